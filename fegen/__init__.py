@@ -1,0 +1,1 @@
+"""Hot-spot stress concentration factors of welded tubular joints."""

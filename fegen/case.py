@@ -1,0 +1,67 @@
+"""A resolved case: everything that decides the result, in mm, N, MPa and degrees."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from .geometry.joint import Joint
+
+Load = Literal[
+    "brace_tension",
+    "brace_compression",
+    "brace_ipb",
+    "brace_opb",
+    "balanced_axial",
+    "chord_tension",
+    "chord_compression",
+    "chord_ipb",
+]
+Level = Literal["coarse", "normal", "fine", "finest"]
+ChordEnds = Literal["pinned", "fixed", "fixed-pinned", "free"]
+
+
+@dataclass(frozen=True)
+class Contact:
+    type: Literal["sliding", "tied"] = "sliding"
+    friction: float = 0.3
+
+
+@dataclass(frozen=True)
+class Supports:
+    chord_ends: ChordEnds | None = None  # None: free for an X-joint's brace force, otherwise pinned
+    reacting_end: Literal["left", "right", "both"] = "right"  # takes the force along a pinned chord
+
+
+@dataclass(frozen=True)
+class MeshOptions:
+    level: Level = "normal"
+    symmetry: bool = True
+
+
+@dataclass(frozen=True)
+class HotSpot:
+    rule: Literal["linear", "quadratic", "cidect", "dnv"] = "linear"
+    min_distance: float = 4.0
+    stress: Literal["normal", "principal"] = "normal"
+
+
+@dataclass(frozen=True)
+class CombinedLoad:
+    """Loads solved together, each at its own nominal stress in MPa. SCFs refer to the first."""
+
+    name: str
+    stresses: Mapping[Load, float]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    joint: Joint
+    loads: tuple[Load, ...]
+    combined: tuple[CombinedLoad, ...] = ()
+    contact: Contact = field(default_factory=Contact)
+    supports: Supports = field(default_factory=Supports)
+    mesh: MeshOptions = field(default_factory=MeshOptions)
+    hot_spot: HotSpot = field(default_factory=HotSpot)
+    grade: float | None = None  # the concrete's cube strength, where the case gave it
+    notes: tuple[str, ...] = ()  # what was changed to make the joint buildable

@@ -1,0 +1,1 @@
+"""Sections, joints and the lines where their members meet."""

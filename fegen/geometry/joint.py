@@ -1,0 +1,70 @@
+"""A joint: one chord and a list of braces.
+
+The chord runs along x from -length/2 (left) to +length/2 (right). Plane 0 holds the z axis, and a
+positive plane turns from z towards y.
+"""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from .section import Section
+
+Family = Literal["T", "Y", "X", "K", "N", "custom"]
+BraceEnd = Literal["free", "guided", "pinned", "fixed"]
+
+
+@dataclass(frozen=True)
+class Elastic:
+    """Young's modulus in MPa, and Poisson's ratio."""
+
+    young: float
+    poisson: float
+
+
+STEEL = Elastic(205000.0, 0.3)
+CONCRETE = Elastic(34500.0, 0.2)
+
+
+@dataclass(frozen=True)
+class Skin:
+    """A softer outer layer of the chord's core, which stands for imperfect filling."""
+
+    depth: float
+    young: float
+
+
+@dataclass(frozen=True)
+class Chord:
+    section: Section
+    length: float
+    filled: bool = False
+    steel: Elastic = STEEL
+
+
+@dataclass(frozen=True)
+class Brace:
+    """A brace and its weld. The heel is on the side to which it leans."""
+
+    section: Section
+    length: float  # along its axis, from the heel to the end plate
+    brace_leg: float
+    chord_leg: float
+    angle: float = 90.0  # to the chord, at most 90 degrees
+    lean: Literal["left", "right"] = "left"
+    position: float = 0.0  # x at which its axis passes through the chord's outer face
+    plane: float = 0.0  # degrees; a multiple of 90 on a rectangular chord
+    filled: bool = False
+    steel: Elastic = STEEL
+    end: BraceEnd = "free"  # guided: moves only along its axis
+    share: float | None = None  # its nominal stress under a brace load, over brace 1's; None: by family
+
+
+@dataclass(frozen=True)
+class Joint:
+    """`family` names how the list of braces was filled in; it selects loads and formulae, never the mesher."""
+
+    family: Family
+    chord: Chord
+    braces: tuple[Brace, ...]
+    concrete: Elastic = field(default=CONCRETE)
+    skin: Skin | None = None

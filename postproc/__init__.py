@@ -1,0 +1,1 @@
+"""Stresses along weld toes to SCFs; formulae, fitting, fatigue and reports."""

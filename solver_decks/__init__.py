@@ -1,0 +1,1 @@
+"""A neutral finite-element model, its decks, its solvers and their results."""
