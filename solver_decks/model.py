@@ -136,3 +136,4 @@ class Solution:
     reactions: Mapping[str, tuple[float, ...]] = field(default_factory=dict)  # by rigid end, 6 each
     checks: Mapping[str, float] = field(default_factory=dict)  # such as "equilibrium", relative
     timings: Mapping[str, float] = field(default_factory=dict)  # s by stage; shared work counts once
+    openings: Floats | None = None  # (n,) contact gap in mm at the nodes of contact surfaces, else NaN
