@@ -1,0 +1,14 @@
+"""Readers of results solved elsewhere. Each takes the model's nodes (n, 3) and raises ResultError."""
+
+from importlib.resources import files
+
+from .field_report import read_field_report
+from .frd import read_frd
+from .table import read_nodal_table
+
+__all__ = ["odb_export_script", "read_field_report", "read_frd", "read_nodal_table"]
+
+
+def odb_export_script() -> str:
+    """A script for `abaqus python` that writes the table `read_nodal_table` reads from an .odb."""
+    return files(__name__).joinpath("export_odb.py.txt").read_text(encoding="ascii")

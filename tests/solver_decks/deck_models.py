@@ -1,0 +1,117 @@
+"""Small models that between them use every feature of a deck."""
+
+import json
+import os
+import subprocess
+import sys
+
+import numpy as np
+
+from solver_decks import write_deck
+from solver_decks.brick import FACE, FACE_NODES, face_nodes
+from solver_decks.calculix import find_ccx
+from solver_decks.model import (
+    ContactPair,
+    LoadCase,
+    Material,
+    Model,
+    Part,
+    RigidEnd,
+    Seam,
+    Springs,
+    Support,
+)
+from solver_decks.results import read_frd
+from tests.solver_decks.blocks import block, join, plane_nodes, plane_surface
+
+STEEL = Material("STEEL", 200_000, 0.0)
+CONCRETE = Material("CONCRETE", 40_000, 0.0)
+
+
+def cantilever(**loads):
+    """100 long in x, 10 wide and 20 high, between a fixed plate and a loaded one."""
+    nodes, elements = block((5, 2, 2), (100, 10, 20), (0, -5, -10))
+    return Model(
+        "Cantilever",
+        nodes,
+        elements,
+        (Part("BEAM", np.arange(len(elements)), STEEL),),
+        tuple(LoadCase(name, {"TIP": load}) for name, load in loads.items()),
+        rigid_ends=(
+            RigidEnd("ROOT", plane_nodes(nodes, 0, 0), (0, 0, 0), tuple(range(6))),
+            RigidEnd("TIP", plane_nodes(nodes, 0, 100), (100, 0, 0)),
+        ),
+    )
+
+
+def seamed(*, plate):
+    """A coarse block under a fine one, on three symmetry planes, pressed by 7 on x = 10 and 3 on top.
+
+    With `plate`, x = 10 is a rigid end instead, which has some of the seam's masters.
+    """
+    steel = Material("STEEL", 200_000, 0.3)
+    nodes, elements, (coarse, fine) = join(
+        block((1, 1, 1), (10, 10, 10)), block((2, 2, 1), (10, 10, 10), (0, 0, 10))
+    )
+    end = plane_nodes(nodes, 0, 10) if plate else np.array([], int)
+    masters = face_nodes(elements, plane_surface(nodes, elements, 2, 10, coarse))[0]
+    followers = np.setdiff1d(plane_nodes(nodes, 2, 10, elements[fine]), end)
+    assert np.allclose(nodes[masters, :2] / 5 - 1, FACE_NODES)
+    weights = FACE.values(nodes[followers, :2] / 5 - 1)
+    sides = {"XYZ"[axis]: np.setdiff1d(plane_nodes(nodes, axis, 0), end) for axis in range(3)}
+    return Model(
+        "Seam",
+        nodes,
+        elements,
+        (Part("COARSE", coarse, steel), Part("FINE", fine, steel)),
+        (
+            LoadCase("pull", {"PLATE": (2000, 0, 0, 0, 0, 0)})
+            if plate
+            else LoadCase("press", pressures={"SIDE": 7, "TOP": 3}),
+        ),
+        node_sets=sides,
+        surfaces={
+            "SIDE": plane_surface(nodes, elements, 0, 10),
+            "TOP": plane_surface(nodes, elements, 2, 20),
+        },
+        supports=tuple(Support(name, (axis,)) for axis, name in enumerate(sides)),
+        rigid_ends=(RigidEnd("PLATE", end, (10, 5, 10), (1, 2, 3, 4, 5)),) if plate else (),
+        seams=(Seam("SEAM", followers, np.tile(masters, (len(followers), 1)), weights),),
+    )
+
+
+def stacked(pressure=10.0, shear=0.0, *, friction=0.0, tied=False, spring=1e-3, scale=1.0):
+    """A concrete slab, 20 x 20 x 2, on a held steel one. A plate presses and shears it, and springs hold it."""
+    nodes, elements, (lower, upper) = join(
+        block((2, 2, 1), (20, 20, 2), (-10, -10, -2)), block((2, 2, 1), (20, 20, 2), (-10, -10, 0))
+    )
+    top = plane_nodes(nodes, 2, 2)
+    force = 400 * scale**2
+    return Model(
+        "Slabs",
+        nodes * scale,
+        elements,
+        (Part("BASE", lower, STEEL), Part("SLAB", upper, CONCRETE)),
+        (LoadCase("load", {"PLATE": (shear * force, 0, -pressure * force, 0, 0, 0)}),),
+        node_sets={"GROUND": plane_nodes(nodes, 2, -2)},
+        surfaces={
+            "SLAB_FACE": plane_surface(nodes, elements, 2, 0, upper),
+            "BASE_FACE": plane_surface(nodes, elements, 2, 0, lower),
+        },
+        supports=(Support("GROUND", (0, 1, 2)),),
+        rigid_ends=(RigidEnd("PLATE", top, (0, 0, 2 * scale), (1, 3, 4, 5)),),
+        contacts=(ContactPair("JOINT", "SLAB_FACE", "BASE_FACE", friction, tied, wall=2 * scale),),
+        springs=(Springs("STEADY", top, spring * scale / len(top)),),
+    )
+
+
+def solve_abaqus_deck(model, load, folder):
+    """The Abaqus deck, converted by the independent abq2ccx and solved by CalculiX."""
+    (folder / "abaqus.inp").write_text(write_deck(model, load, "abaqus"))
+    converter = [sys.executable, "-m", "abq2ccx", "abaqus.inp", "-o", "converted.inp", "--no-log", "--json"]
+    report = subprocess.run(converter, cwd=folder, capture_output=True, check=True, timeout=300).stdout
+    assert json.loads(report)["status"] == "converted"
+    with (folder / "converted.log").open("w") as log:
+        single = os.environ | {"OMP_NUM_THREADS": "1"}
+        subprocess.run([find_ccx(), "converted"], cwd=folder, stdout=log, env=single, check=True, timeout=600)
+    return read_frd(folder / "converted.frd", model.nodes)

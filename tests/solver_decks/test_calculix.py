@@ -1,0 +1,254 @@
+"""The CalculiX deck against closed forms, and what `solve` accepts and refuses."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+from pytest import approx
+
+from solver_decks import SolverError, calculix
+from solver_decks.model import ContactPair, LoadCase, Model, Part, RigidEnd, Support
+from tests.solver_decks.blocks import block, join, plane_nodes, plane_surface
+from tests.solver_decks.deck_models import CONCRETE, STEEL, cantilever, seamed, stacked
+
+BAR = cantilever(pull=(2000, 0, 0, 0, 0, 0))
+
+
+def solve(model, folder, **options):
+    return calculix.solve(model, folder, threads=1, **options)
+
+
+@pytest.fixture
+def wrapped_ccx(tmp_path, monkeypatch):
+    """Puts a shell script in ccx's place; $REAL is the true program and $2 the job."""
+    real = calculix.find_ccx()
+
+    def install(commands):
+        script = tmp_path / "wrapper"
+        script.write_text(f"#!/bin/sh\nREAL='{real}'\n{commands}\n")
+        script.chmod(0o755)
+        monkeypatch.setenv("CCX", str(script))
+
+    return install
+
+
+def test_beam_under_force_and_both_moments(tmp_path):
+    model = cantilever(pull=(2000, 0, 0, 0, 0, 0), about_y=(0, 0, 0, 0, 1e4, 0), about_z=(0, 0, 0, 0, 0, 1e4))
+    messages = []
+    pull, about_y, about_z = solve(model, tmp_path / "a folder", progress=messages.append)
+    x, y, z = model.nodes.T
+    assert pull.stresses[:, 0] == approx(10, rel=1e-4)
+    assert pull.displacements[:, 0] == approx(10 * x / 200_000, rel=1e-4)
+    assert about_y.stresses[:, 0] == approx(1e4 * z / (10 * 20**3 / 12), abs=0.005)
+    assert about_z.stresses[:, 0] == approx(-1e4 * y / (20 * 10**3 / 12), abs=0.005)
+    assert about_y.reactions["ROOT"] == approx((0, 0, 0, 0, -1e4, 0), abs=0.1)
+    assert [s.load for s in (pull, about_y, about_z)] == ["pull", "about_y", "about_z"]
+    assert pull.openings is None
+    assert messages[-1] == "CalculiX: about_z"
+
+
+def test_shear_components_come_in_our_order(tmp_path):
+    model = cantilever(along_y=(0, 200, 0, 0, 0, 0), along_z=(0, 0, 200, 0, 0, 0))
+    centre = np.flatnonzero((model.nodes == (40, 0, 0)).all(axis=1))[0]
+    along_y, along_z = solve(model, tmp_path)
+    assert (np.abs(along_y.stresses[centre]) > 0.5).tolist() == [0, 0, 0, 1, 0, 0]
+    assert (np.abs(along_z.stresses[centre]) > 0.5).tolist() == [0, 0, 0, 0, 1, 0]
+    assert along_z.reactions["ROOT"] == approx((0, 0, -200, 0, 200 * 100, 0), abs=0.5)
+
+
+def test_seam_on_symmetry_planes_passes_the_patch_test(tmp_path):
+    (solution,) = solve(seamed(plate=False), tmp_path)
+    assert np.abs(solution.stresses - (-7, 0, -3, 0, 0, 0)).max() < 1e-3
+
+
+def test_seam_masters_may_be_in_a_rigid_end(tmp_path):
+    model = seamed(plate=True)
+    (solution,) = solve(model, tmp_path)
+    (seam,) = model.seams
+    moved = solution.displacements
+    assert moved[seam.nodes] == approx(np.einsum("km,kmd->kd", seam.weights, moved[seam.masters]), abs=1e-8)
+    assert solution.checks["equilibrium"] < 1e-5
+
+
+def test_contact_carries_pressure_and_opens_in_tension(tmp_path):
+    (pressed,) = solve(stacked(pressure=10), tmp_path)
+    assert pressed.stresses[:, 2] == approx(-10, rel=1e-3)
+    assert np.nanmax(pressed.openings) == 0
+    model = stacked(pressure=-1, spring=1e4)
+    (lifted,) = solve(model, tmp_path)
+    touching = model.nodes[:, 2] == 0
+    assert lifted.openings[touching] == approx(400 / 1e4, rel=1e-3)
+    assert np.isnan(lifted.openings[~touching]).all()
+    assert np.abs(lifted.stresses).max() < 1e-3
+
+
+@pytest.mark.parametrize("friction", [0, 0.3])
+def test_sliding_block_leaves_the_springs_what_friction_cannot_hold(tmp_path, friction):
+    model = stacked(pressure=10, shear=5, friction=friction, spring=1e4)
+    (solution,) = solve(model, tmp_path)
+    plate = solution.displacements[model.rigid_ends[0].nodes[0]]
+    assert plate[0] == approx(400 * (5 - friction * 10) / 1e4, rel=0.01)
+
+
+def test_stresses_with_contact_do_not_depend_on_size(tmp_path):
+    small, large = (solve(stacked(10, 2, friction=0.3, scale=s), tmp_path)[0] for s in (1, 20))
+    assert large.stresses == approx(small.stresses, abs=1e-3)
+    assert large.displacements == approx(20 * small.displacements, abs=1e-6)
+
+
+def test_tie_carries_tension(tmp_path):
+    (solution,) = solve(stacked(pressure=-10, tied=True), tmp_path)
+    assert solution.stresses[:, 2] == approx(10, rel=1e-3)
+    assert solution.displacements[:, 2].max() == approx(10 * (2 / 200_000 + 2 / 40_000), rel=1e-4)
+
+
+@pytest.mark.parametrize("tied", [False, True])
+def test_core_with_wall_and_base_pairs_that_share_an_edge(tmp_path, tied):
+    """The pairs also reach a symmetry plane and the rigid plate that presses core and wall together."""
+    nodes, elements, (core, wall, base) = join(
+        block((1, 1, 2), (10, 10, 10)),
+        block((1, 1, 2), (2, 10, 10), (10, 0, 0)),
+        block((1, 1, 1), (10, 10, 2), (0, 0, -2)),
+    )
+    top = plane_nodes(nodes, 2, 10)
+    sets = {
+        "X": np.setdiff1d(plane_nodes(nodes, 0, 0), top),
+        "Y": np.setdiff1d(plane_nodes(nodes, 1, 0), top),
+        "GROUND": plane_nodes(nodes, 2, -2),
+    }
+    model = Model(
+        "Filled brace",
+        nodes,
+        elements,
+        (Part("CORE", core, CONCRETE), Part("STEEL", np.concatenate([wall, base]), STEEL)),
+        (LoadCase("press", {"TOP": (0, 0, -1000, 0, 0, 0)}),),
+        node_sets=sets,
+        surfaces={
+            "CORE_SIDE": plane_surface(nodes, elements, 0, 10, core),
+            "CORE_FOOT": plane_surface(nodes, elements, 2, 0, core),
+            "WALL": plane_surface(nodes, elements, 0, 10, wall),
+            "BASE": plane_surface(nodes, elements, 2, 0, base),
+        },
+        supports=(Support("X", (0,)), Support("Y", (1,)), Support("GROUND", (2,))),
+        rigid_ends=(RigidEnd("TOP", top, (0, 0, 10), (0, 1, 3, 4, 5)),),
+        contacts=(
+            ContactPair("SIDE", "CORE_SIDE", "WALL", 0.3, tied, wall=2),
+            ContactPair("FOOT", "CORE_FOOT", "BASE", 0.3, tied, wall=2),
+        ),
+    )
+    (solution,) = solve(model, tmp_path)
+    # By statics the base carries the whole load, however core and wall share it.
+    assert (
+        solution.displacements[plane_nodes(nodes, 2, 0, elements[base]), 2].min() < -10 * 2 / 200_000 * 0.99
+    )
+    assert solution.checks["equilibrium"] < 1e-3
+
+
+def test_unsupported_model_is_refused_though_ccx_finishes(tmp_path):
+    root, tip = BAR.rigid_ends
+    with pytest.raises(SolverError, match=r"out of equilibrium.*supports.*pull\.log"):
+        solve(replace(BAR, rigid_ends=(replace(root, held=(1, 2)), tip)), tmp_path)
+    assert "Job finished" in (tmp_path / "pull.log").read_text()
+
+
+def test_inverted_element_is_reported_in_the_solvers_words(tmp_path):
+    with pytest.raises(SolverError, match=r"nonpositive jacobian.*exit status 201.*another mesh"):
+        solve(replace(BAR, nodes=BAR.nodes * (1, 1, -1)), tmp_path)
+
+
+def test_results_of_another_load_fail_the_equilibrium_check(tmp_path, wrapped_ccx):
+    wrapped_ccx('sed -i "s/^TIP_REF, 1, 2000./TIP_REF, 1, 1990./" $2.inp; exec "$REAL" "$@"')
+    with pytest.raises(SolverError, match=r"out of equilibrium by 0\.005"):
+        solve(BAR, tmp_path)
+
+
+def test_card_that_ccx_skips_with_a_warning_fails_the_job(tmp_path, wrapped_ccx):
+    wrapped_ccx('sed -i "s/^.STATIC/*STATIC, STABILIZE/" $2.inp; exec "$REAL" "$@"')
+    with pytest.raises(SolverError, match="WARNING reading"):
+        solve(BAR, tmp_path)
+
+
+def test_results_of_an_earlier_job_are_never_read(tmp_path, wrapped_ccx):
+    solve(BAR, tmp_path)
+    wrapped_ccx("echo ' Job finished'")
+    with pytest.raises(SolverError, match=r"cannot read .*pull\.frd"):
+        solve(BAR, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("commands", "reason"),
+    [
+        ('"$REAL" "$@"; kill -9 $$', r"signal 9.*memory"),
+        ('"$REAL" "$@" | head -5', "before the end of the job"),
+        ('"$REAL" "$@"; truncate -s -500 $2.frd', "cut short"),
+    ],
+)
+def test_job_that_did_not_end_cleanly_is_refused(tmp_path, wrapped_ccx, commands, reason):
+    wrapped_ccx(commands)
+    with pytest.raises(SolverError, match=reason):
+        solve(BAR, tmp_path)
+
+
+def test_missing_ccx_gives_the_install_command(tmp_path, monkeypatch):
+    assert calculix.ccx_version().startswith("2.")
+    monkeypatch.delenv("CCX", raising=False)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    assert calculix.find_ccx() is None
+    assert calculix.ccx_version() is None
+    with pytest.raises(SolverError, match="apt-get install calculix-ccx"):
+        solve(BAR, tmp_path)
+
+
+def test_load_cases_run_side_by_side_and_come_back_in_order(tmp_path, wrapped_ccx):
+    # The first job waits for the end of the second, which one after the other would never come.
+    wrapped_ccx(
+        'if [ $2 = first ]; then timeout 30 sh -c "until [ -e done ]; do sleep 0.05; done" || exit 1; fi\n'
+        '[ $CCX_NPROC_EQUATION_SOLVER$OMP_NUM_THREADS = 11 ] && "$REAL" "$@" && touch done'
+    )
+    model = cantilever(first=(2000, 0, 0, 0, 0, 0), second=(4000, 0, 0, 0, 0, 0))
+    solutions = calculix.solve(model, tmp_path, threads=2)
+    assert [s.stresses[0, 0] for s in solutions] == approx([10, 20], rel=1e-4)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 60
+    while not (result := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return result
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_ccx_ends_when_we_do(tmp_path, wrapped_ccx, ending):
+    wrapped_ccx("echo $$ > starting; mv starting pid; exec sleep 100")
+    program = (
+        "import signal, sys; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "from solver_decks import calculix; from tests.solver_decks.deck_models import stacked\n"
+        "try: calculix.solve(stacked(), sys.argv[1])\n"
+        "except KeyboardInterrupt: input()"  # stays alive, as a notebook does
+    )
+    command = [sys.executable, "-c", program, tmp_path]
+    with subprocess.Popen(command, cwd=Path(__file__).parents[2], stdin=subprocess.PIPE) as caller:
+        try:
+            wait_for((tmp_path / "pid").exists)
+            pid = int((tmp_path / "pid").read_text())
+            wait_for(lambda: psutil.Process(caller.pid).status() == psutil.STATUS_SLEEPING)
+            assert not has_ended(pid)
+            os.kill(caller.pid, ending)
+            wait_for(lambda: has_ended(pid))
+        finally:
+            caller.kill()

@@ -1,0 +1,149 @@
+"""The text of the decks, our check of the Abaqus one, and its conversion by abq2ccx."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from solver_decks import DIALECTS, calculix, check_abaqus_deck, write_deck
+from solver_decks.decks.cards import real
+from solver_decks.model import LoadCase
+from tests.solver_decks.deck_models import cantilever, seamed, solve_abaqus_deck, stacked
+
+MODELS = {
+    "beam": cantilever(load=(10, 20, 30, 4000, 5000, 6000)),
+    "seam": seamed(plate=False),
+    "seam_and_plate": seamed(plate=True),
+    "tie": stacked(-10, 2, tied=True),
+    "frictionless": stacked(10, 1, spring=1e4),
+    "friction": stacked(10, 5, friction=0.3, spring=1e4),
+}
+QUICK = settings(derandomize=True, max_examples=60, deadline=None, database=None)
+
+
+def abaqus_deck(name):
+    return write_deck(MODELS[name], MODELS[name].load_cases[0], "abaqus")
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_abaqus_deck_passes_our_check_and_solves_alike_when_converted(tmp_path, name):
+    assert check_abaqus_deck(abaqus_deck(name)) == []
+    model = MODELS[name]
+    (native,) = calculix.solve(model, tmp_path, threads=1)
+    converted = solve_abaqus_deck(model, model.load_cases[0], tmp_path)
+    assert converted.stresses == approx(native.stresses, abs=2e-3 * np.abs(native.stresses).max())
+    assert converted.displacements == approx(
+        native.displacements, abs=2e-3 * np.abs(native.displacements).max()
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "fault"),
+    [
+        ("beam", "*ELASTIC", "*ELASTICK", "not a keyword"),
+        ("beam", "*ELASTIC\n200000., 0.\n", "", "lacks its *ELASTIC"),
+        ("beam", "200000., 0.", "200000., 0.5", "not a valid poisson"),
+        ("beam", "200000., 0.", "2.000000000000000E+05, 0.", "longer than 20"),
+        ("beam", "200000., 0.", "nan, 0.", "not a valid positive"),
+        ("beam", "*HEADING\n", "*HEADING\n" + "x" * 257 + "\n", "longer than 256"),
+        ("beam", "Cantilever", "Träger", "ASCII"),
+        ("beam", "*BOUNDARY\n", "*BOUNDARY\n\n", "blank"),
+        ("beam", "MATERIAL=STEEL", "MATERIAL=IRON", "material IRON is not defined"),
+        ("beam", "NAME=STEEL", "NAME=S355.J2", "not a name"),
+        ("beam", "NAME=load", "NAME=1st", "not a name"),
+        ("beam", "*SOLID SECTION, ELSET=BEAM, MATERIAL=STEEL\n", "", "has no section"),
+        ("beam", "PIN NSET=TIP_PLATE", "PIN NSET=TIP_PLATE, ROT NODE=1", "no parameter ROT NODE"),
+        ("beam", "PIN NSET=TIP_PLATE", "PIN NSET=TOP", "nset TOP is not defined"),
+        ("beam", "PIN NSET=TIP_PLATE", "PIN NSET=ROOT_PLATE", "already follows"),
+        ("beam", "*STATIC", "*STATIC, SOLVER=SPOOLES", "no parameter SOLVER"),
+        ("beam", "C3D20R", "C3D20RH", "not one of"),
+        ("beam", ",\n", ", ", "21 entries"),
+        ("beam", ",\n", "\n", "16 entries; expected 21"),
+        ("beam", "\n2, 0., ", "\n1, 0., ", "node 1 is defined twice"),
+        ("beam", "\n2, 0., ", "\n1234567890, 0., ", "9 digits"),
+        ("beam", "\n2, 0., ", "\n9999, 0., ", "node 2 is not defined"),
+        ("beam", "TIP_REF, 5,", "TIP_PLATE, 5,", "no rotations"),
+        ("beam", "ROOT_REF, 1, 1", "ROOT_PLATE, 1, 1", "held node already follows"),
+        ("beam", "ROOT_REF, 6, 6", "ROOT_REF, 7, 7", "not one of"),
+        ("beam", "*END STEP\n", "", "no complete step"),
+        ("beam", "*BOUNDARY", "*CLOAD", "wrong side"),
+        ("beam", "*OUTPUT, FIELD\n", "", "cannot follow"),
+        ("seam", ", S4\n", ", S7\n", "not one of"),
+        ("seam", "SIDE, P", "SIDES, P", "surface SIDES is not defined"),
+        ("seam", "*EQUATION\n", "*EQUATION\n2\n1, 1, 1., 2, 1, -1.\n", "held node already follows"),
+        ("seam", "*EQUATION\n", "*EQUATION\n2\n20, 1, 0., 2, 1, -1.\n", "first factor is zero"),
+        ("seam", "*EQUATION\n", "*EQUATION\n3\n20, 1, 1., 2, 1, -1.\n", "expected 9"),
+        ("tie", "JOINT_TIED, BASE_FACE", "JOINT_TIED, FLOOR", "surface FLOOR is not defined"),
+        ("tie", "TYPE=NODE\nJOINT_TIED", "TYPE=NODE\nPLATE_PLATE", "already follows"),
+        ("friction", "\n0.3\n", "\n0.3, 1000.\n", "2 entries; expected 1"),
+        ("friction", "INTERACTION=JOINT", "INTERACTION=OTHER", "interaction OTHER is not defined"),
+        ("friction", "CSTRESS", "CSTR", "not one of"),
+        ("friction", "ELSET=STEADY_X\n1\n", "ELSET=STEADY_X\n", "*SPRING needs"),
+    ],
+)
+def test_planted_fault_is_found(name, old, new, fault):
+    deck = abaqus_deck(name)
+    assert old in deck
+    assert fault in "\n".join(check_abaqus_deck(deck.replace(old, new, 1)))
+
+
+def test_calculix_deck_is_not_taken_for_abaqus():
+    faults = "\n".join(check_abaqus_deck(write_deck(MODELS["friction"], "load", "calculix")))
+    assert all(word in faults for word in ("ROT NODE", "*CONTROLS", "*EL FILE", "expected 1"))
+
+
+@QUICK
+@given(st.data())
+def test_check_finds_a_stray_word_on_any_data_line(data):
+    lines = abaqus_deck(data.draw(st.sampled_from(sorted(MODELS)))).splitlines()
+    number = data.draw(st.sampled_from([i for i, line in enumerate(lines) if i > 3 and line[0] != "*"]))
+    fields = lines[number].split(",")
+    fields[data.draw(st.integers(0, len(fields) - 1))] = "stray"
+    lines[number] = ",".join(fields)
+    assert check_abaqus_deck("\n".join(lines))
+
+
+@QUICK
+@given(st.floats(allow_nan=False, allow_infinity=False, min_value=-1e300, max_value=1e300))
+def test_numbers_fit_the_field_and_keep_their_value(value):
+    assert len(real(value)) <= 20
+    assert "." in real(value)
+    assert float(real(value)) == approx(value, rel=1e-12, abs=1e-300)
+
+
+@QUICK
+@given(st.text(max_size=300), st.sampled_from(DIALECTS))
+def test_title_changes_one_plain_line_only(title, dialect):
+    model = MODELS["seam"]
+    plain = write_deck(model, "press", dialect).splitlines()
+    lines = write_deck(replace(model, title=title), "press", dialect).splitlines()
+    heading = lines.pop(2)
+    assert lines == plain[:2] + plain[3:]
+    assert heading.isascii() and heading.isprintable() and len(heading) <= 80
+    assert title.replace("\x7f", " ").startswith(json.loads(heading))
+
+
+def test_title_that_looks_like_cards_is_not_obeyed(tmp_path):
+    model = replace(cantilever(pull=(2000, 0, 0, 0, 0, 0)), title='*ERROR\n*INCLUDE, INPUT=x\r="Süd" <b>,')
+    assert check_abaqus_deck(write_deck(model, "pull", "abaqus")) == []
+    assert calculix.solve(model, tmp_path, threads=1)[0].stresses[:, 0] == approx(10, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("change", "load", "dialect", "message"),
+    [
+        ({}, "load", "ansys", "calculix or abaqus"),
+        ({}, "other", "abaqus", "it has load"),
+        ({}, LoadCase("../up"), "calculix", "letters, digits"),
+        ({}, LoadCase("load", {"END": (1, 0, 0, 0, 0, 0)}), "calculix", "acts on END"),
+        ({}, LoadCase("load", {"TIP": (np.nan, 0, 0, 0, 0, 0)}), "calculix", "cannot hold"),
+        ({"node_sets": {"tip_ref": np.arange(2)}}, "load", "calculix", "two things"),
+    ],
+)
+def test_what_a_solver_would_misread_is_refused(change, load, dialect, message):
+    with pytest.raises(ValueError, match=message):
+        write_deck(replace(MODELS["beam"], **change), load, dialect)
