@@ -1,0 +1,166 @@
+"""Refuse joints that cannot be built, with the figures and what would work."""
+
+import math
+from dataclasses import replace
+from itertools import combinations, permutations
+
+import numpy as np
+
+from postproc.paths import Walls
+
+from ..errors import InputError
+from .curves import separations
+from .intersection import Intersection, intersect
+from .joint import Brace, Joint
+from .tube import facing_section
+
+WIDEST_BRACE = 0.97  # of the chord's width; beyond it the brace's wall runs tangent to the chord's
+KEEP_OFF = 0.4  # chord walls; nearer than this to another toe, a read-out would measure that toe's notch
+_LEAST_WELD_GAP = 0.2  # chord walls; closer welds run into one bead
+
+
+def walls(joint: Joint, index: int) -> Walls:
+    """What the read-out rules need to know of the brace at `index` (from 0) and of the chord."""
+    brace = joint.braces[index].section
+    chord = facing_section(joint.chord, joint.braces[index])
+    return Walls(
+        chord_radius=chord.width / 2,
+        chord_thickness=chord.thickness,
+        brace_radius=brace.width / 2,
+        brace_thickness=brace.thickness,
+        circular_chord=chord.shape == "chs",
+        circular_brace=brace.shape == "chs",
+    )
+
+
+def _gap_between(first: Intersection, second: Intersection) -> float:
+    gaps = []
+    for one, other in permutations((first, second)):
+        ahead, beside = separations(*one.sampled_toe, other.sampled_toe[0], one.chord_tube.section.perimeter)
+        # Measuring along the normal at the nearest sample gives the sign, and no error from the spacing.
+        nearest = (ahead**2 + beside**2).argmin(axis=0)
+        gaps.append(np.take_along_axis(ahead, nearest[None], axis=0).min())
+    return float(min(gaps))
+
+
+def weld_gap(joint: Joint) -> float:
+    """Least distance on the chord between two braces' weld toes; negative where they overlap."""
+    pairs = combinations([intersect(joint.chord, brace) for brace in joint.braces], 2)
+    return min((_gap_between(*pair) for pair in pairs), default=math.inf)
+
+
+def gap_for_read_out(joint: Joint, reach: float) -> float:
+    """The `weld_gap` that leaves room to read the chord's stress up to `reach` mm from each toe."""
+    return reach + 1.05 * KEEP_OFF * joint.chord.section.thickness
+
+
+def weld_notes(joint: Joint) -> tuple[str, ...]:
+    """Says where a weld's leg on the chord is shorter than the case asks."""
+    shortest = [float(intersect(joint.chord, brace).legs.min()) for brace in joint.braces]
+    return tuple(
+        f"The weld of brace {number} has its chord leg shortened locally from {brace.chord_leg:.3g} to "
+        f"{leg:.3g} mm, where the chord's curvature leaves no room for a straight weld face."
+        for number, (brace, leg) in enumerate(zip(joint.braces, shortest, strict=True), start=1)
+        if leg < 0.999 * brace.chord_leg
+    )
+
+
+def check_joint(joint: Joint) -> None:
+    """Raises InputError unless the joint can be welded and meshed."""
+    for number, brace in enumerate(joint.braces, start=1):
+        _check_brace(joint, number, brace)
+    numbered = enumerate((intersect(joint.chord, brace) for brace in joint.braces), start=1)
+    for (one, first), (other, second) in combinations(numbered, 2):
+        _check_pair(f"braces {one} and {other}", first, second)
+    _check_chord(joint)
+
+
+def _weldable(joint: Joint, brace: Brace) -> bool:
+    if brace.section.width > WIDEST_BRACE * facing_section(joint.chord, brace).width:
+        return False
+    return bool(intersect(joint.chord, brace).legs.min() > 0)
+
+
+def _narrowed(brace: Brace, width: float) -> Brace:
+    section = brace.section
+    height = section.height if section.shape == "rhs" else width
+    radius = min(section.corner_radius, width / 2)
+    return replace(brace, section=replace(section, width=width, height=height, corner_radius=radius))
+
+
+def _check_brace(joint: Joint, number: int, brace: Brace) -> None:
+    section, facing = brace.section, facing_section(joint.chord, brace)
+    if facing.shape != "chs" and brace.plane % 90:
+        raise InputError(
+            f"brace {number} has plane = {brace.plane:g}, which is on a corner of the rectangular chord: "
+            "use 0, 90, 180 or 270"
+        )
+    if section.thickness > 0.92 * section.corner_radius:
+        raise InputError(
+            f"brace {number} has thickness = {section.thickness:g} mm, which leaves no bore: "
+            f"use at most {0.9 * section.corner_radius:.4g} mm"
+        )
+    if not _weldable(joint, brace):
+        widths = facing.width * np.arange(WIDEST_BRACE, 0.1, -0.01)
+        fitting = (w for w in widths if w < section.width and _weldable(joint, _narrowed(brace, w)))
+        width = next(fitting, None)
+        size = "diameter" if section.shape == "chs" else "width"
+        if width is None:
+            raise InputError(
+                f"brace {number} leaves no weld bead with weld.brace_leg = {brace.brace_leg:g} mm and "
+                f"weld.chord_leg = {brace.chord_leg:g} mm: lengthen brace_leg or shorten chord_leg"
+            )
+        raise InputError(
+            f"brace {number} is too wide to weld: its {size} is {section.width:g} mm on a chord "
+            f"{facing.width:g} mm wide (beta {section.width / facing.width:.3g}). "
+            f"A {size} of {width:.4g} mm (beta {width / facing.width:.2f}) would work"
+        )
+    shortest = brace.brace_leg + max(section.width, section.height) / 2 + 2 * section.thickness
+    if brace.length < shortest:
+        raise InputError(
+            f"brace {number} has length = {brace.length:g} mm, which puts its end plate on the weld: "
+            f"use at least {math.ceil(shortest)} mm"
+        )
+
+
+def _check_pair(names: str, first: Intersection, second: Intersection) -> None:
+    gap = _gap_between(first, second)
+    least = _LEAST_WELD_GAP * first.chord_tube.section.thickness
+    if gap < least:
+        fault = f"overlap by {-gap:.3g} mm" if gap < 0 else f"are only {gap:.3g} mm apart"
+        raise InputError(
+            f"the welds of {names} {fault}, and overlapping joints are not modelled: "
+            f"widen the gap between them by at least {least - gap:.3g} mm"
+        )
+    for one, other in permutations((first, second)):
+        arcs = one.samples[::4]
+        along = np.linspace(one.footprint(arcs)[0], one.end, 24)
+        points = one.brace_tube.point(along, arcs)
+        height = other.brace_tube.local(points)[..., 0]
+        above = (points - other.brace_tube.origin)[..., 1:] @ other.brace_tube.axis[1:] > 0
+        if np.any((other.brace_tube.encloses(points) > 0) & above & (height < other.end)):
+            raise InputError(
+                f"{names} run into each other above the chord: change their lean, position or length"
+            )
+
+
+def _check_chord(joint: Joint) -> None:
+    chord, section = joint.chord, joint.chord.section
+    if section.thickness > 0.92 * section.corner_radius:
+        raise InputError(
+            f"chord.thickness = {section.thickness:g} mm leaves no bore: "
+            f"use at most {0.9 * section.corner_radius:.4g} mm"
+        )
+    reach = max(np.abs(intersect(chord, brace).sampled_toe[0][:, 0]).max() for brace in joint.braces)
+    shortest = 2 * (reach + max(section.width / 4, 3 * section.thickness))
+    if chord.length < shortest:
+        raise InputError(
+            f"chord.length = {chord.length:g} mm is too short, as a weld lies {reach:.4g} mm from its "
+            f"middle: use at least {math.ceil(shortest)} mm"
+        )
+    deepest = 0.3 * (min(section.width, section.height) / 2 - section.thickness)
+    if joint.skin and joint.skin.depth > deepest:
+        raise InputError(
+            f"concrete.skin_depth = {joint.skin.depth:g} mm is no skin on this core: "
+            f"use at most {math.floor(deepest * 10) / 10:g} mm"
+        )

@@ -1,0 +1,35 @@
+"""The coordinate planes in which a joint is its own mirror image."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .joint import Joint
+from .section import Floats
+from .tube import brace_tube
+
+AXES = "xyz"
+
+
+def reflection(plane: str) -> Floats:
+    """Factors (3,) that mirror a vector in the plane where that coordinate is zero."""
+    return np.where(np.arange(3) == AXES.index(plane), -1.0, 1.0)
+
+
+def mirror_partners(joint: Joint, plane: str) -> tuple[int, ...] | None:
+    """Which brace each becomes in the mirror, or None if the joint changes."""
+    tubes = [brace_tube(joint.chord, brace) for brace in joint.braces]
+    poses = np.array([[tube.origin / joint.chord.section.width, tube.axis] for tube in tubes])
+    unplaced = [replace(b, position=0, plane=0, lean="left", share=None, end="free") for b in joint.braces]
+    partners = []
+    for pose, brace in zip(poses * reflection(plane), unplaced, strict=True):
+        distances = np.abs(poses - pose).max(axis=(1, 2))
+        nearest = int(distances.argmin())
+        if distances[nearest] > 1e-10 or unplaced[nearest] != brace:
+            return None
+        partners.append(nearest)
+    return tuple(partners)
+
+
+def mirror_planes(joint: Joint) -> tuple[str, ...]:
+    return tuple(plane for plane in AXES if mirror_partners(joint, plane) is not None)

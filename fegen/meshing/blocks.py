@@ -1,0 +1,73 @@
+"""Sweep the chord's layout and the braces' zones into blocks of bricks."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from ..geometry.joint import Joint
+from ..geometry.section import Floats
+from ..geometry.tube import chord_tube
+from .assembly import Block, modelled
+from .brace import core_bricks, wall_positions
+from .cells import sweep
+from .core import heart_section, outer_depths, outer_positions
+from .grading import with_middles
+from .layout import Layout
+from .levels import Fineness
+from .weld import leg_fractions, weld_bricks
+from .zone import Zone
+
+_FIRST, _LAST, _SECOND_EDGE = 0, 1, 3  # faces S1, S2 and S4 of swept bricks
+
+
+def _layers(positions: Floats) -> Floats:
+    """The layer of each brick that `sweep` makes of these positions."""
+    return np.arange(len(positions) // 2).repeat(positions.shape[1])
+
+
+def chord_blocks(joint: Joint, layout: Layout, fineness: Fineness, symmetry: Sequence[str]) -> Iterator[Block]:
+    tube = chord_tube(joint.chord)
+    groups = [layout.outside, layout.covered, *layout.plugs]
+    quads = np.concatenate(groups)
+    kept = modelled(tube.at(quads), symmetry)
+    group = np.arange(len(groups)).repeat([len(quads) for quads in groups])[kept]
+    depths = with_middles(np.array(fineness.wall) * tube.section.thickness)
+    positions = tube.point(quads[kept, :, 0], quads[kept, :, 1], depths[:, None, None])
+    layer = _layers(positions)
+    outermost = np.where(layer == 0, np.resize(group, len(layer)), -1)
+    surfaces = {"CHORD_OUTER": (outermost == 0, _FIRST), "CHORD_INNER": (layer == layer[-1], _LAST)}
+    surfaces |= {f"PLUG_{n}": (outermost == n + 1, _FIRST) for n in range(1, len(layout.plugs) + 1)}
+    yield Block("steel", "CHORD", sweep(positions), surfaces)
+    if joint.chord.filled:
+        yield from _core_blocks(joint, layout, fineness, positions[-1])
+
+
+def _core_blocks(joint: Joint, layout: Layout, fineness: Fineness, inner_face: Floats) -> Iterator[Block]:
+    positions = outer_positions(joint, fineness, inner_face)
+    bricks, layer = sweep(positions), _layers(positions)
+    in_skin = outer_depths(joint, fineness)[layer] < (joint.skin.depth if joint.skin else 0)
+    for name, part in (("CHORD_CORE_SKIN", in_skin), ("CHORD_CORE", ~in_skin)):
+        faces = {"CHORD_CORE_FACE": (layer[part] == 0, _FIRST), "SEAM_OUTER": (layer[part] == layer[-1], _LAST)}
+        yield Block("core", name, bricks[part], faces)
+
+    quads, on_rim = heart_section(joint.chord.section, fineness)
+    along = with_middles(layout.cross_sections)
+    heart = np.empty((len(along), len(quads), 8, 3))
+    heart[..., 0], heart[..., 1:] = along[:, None, None], quads
+    bricks = sweep(heart)
+    yield Block("heart", "CHORD_CORE", bricks, {"SEAM_HEART": (np.resize(on_rim, len(bricks)), _SECOND_EDGE)})
+
+
+def brace_blocks(number: int, zone: Zone, plug: Floats, fineness: Fineness) -> Iterator[Block]:
+    name = f"BRACE_{number}"
+    positions = wall_positions(zone, fineness)
+    layer = _layers(positions)
+    row = np.resize(np.arange(positions.shape[1]) // (len(zone.arcs) // 2), len(layer))
+    above_weld = row >= len(leg_fractions(fineness)) - 1
+    faces = {f"{name}_OUTER": ((layer == 0) & above_weld, _FIRST), f"{name}_INNER": (layer == layer[-1], _LAST)}
+    yield Block("steel", name, sweep(positions), faces)
+    yield Block("steel", f"WELD_{number}", weld_bricks(zone, fineness))
+    if zone.intersection.brace.filled:
+        bricks = core_bricks(zone, fineness, zone.intersection.chord_tube.at(plug))
+        base = {f"{name}_CORE_BASE": (np.arange(len(bricks)) < len(plug), _FIRST)}
+        yield Block(name, f"{name}_CORE", bricks, base)

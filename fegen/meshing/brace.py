@@ -1,0 +1,53 @@
+"""A brace's wall and its core, swept from the chord's face to the end plate."""
+
+import numpy as np
+
+from ..geometry.section import Floats
+from .cells import grid_quads, sweep
+from .grading import graded, with_middles
+from .levels import Fineness
+from .weld import leg_fractions
+from .zone import Zone, squeezed
+
+
+def _stretch(zone: Zone) -> Floats:
+    """At each station, the distance along the brace that takes a point 1 mm from the sloping toe."""
+    return with_middles(1 / zone.intersection.root_directions(zone.arcs[::2])[0][:, 0])
+
+
+def _levels(zone: Zone, fineness: Fineness, foot: Floats, stretch: Floats) -> Floats:
+    """Distances along the axis (2n + 1, ...) of the mesh lines above points that start at `foot` (...)."""
+    brace, rings = zone.intersection.brace, zone.brace_rings
+    column = (-1,) + (1,) * foot.ndim
+    toe, end = foot + brace.brace_leg, zone.intersection.end
+    weld = foot + brace.brace_leg * leg_fractions(fineness).reshape(column)
+    near = toe + squeezed(rings.reshape(column) * stretch, 0.7 * (end - toe))
+    rest = max(brace.length - brace.brace_leg - rings[-1], rings[-1])
+    growth = fineness.far_field
+    largest = 0.4 * growth * brace.section.perimeter
+    fractions = graded([rest], (1 + growth) * (rings[-1] - rings[-2]), growth, largest) / rest
+    far = near[-1] + fractions.reshape(column) * (end - near[-1])
+    return with_middles(np.concatenate([weld, near[1:], far[1:]]))
+
+
+def wall_positions(zone: Zone, fineness: Fineness) -> Floats:
+    """Quadrilaterals (depths, f, 8, 3) through the wall, from outside; in rows that start at the chord."""
+    intersection = zone.intersection
+    depths = with_middles(np.array(fineness.wall) * intersection.brace.section.thickness)[:, None]
+    along = _levels(zone, fineness, intersection.footprint(zone.arcs, depths)[0], _stretch(zone))
+    grids = intersection.brace_tube.point(along, zone.arcs, depths)
+    return np.stack([grid_quads(grid) for grid in grids.swapaxes(0, 1)])
+
+
+def core_bricks(zone: Zone, fineness: Fineness, plug: Floats) -> Floats:
+    """Swept from the quadrilaterals (f, 8, 3) inside the brace, with the wall's own mesh lines."""
+    tube = zone.intersection.brace_tube
+    foot, across, up = np.moveaxis(tube.local(plug), -1, 0)
+    _, wall_across, wall_up = tube.local(tube.point(0, zone.arcs[:-1], tube.section.thickness)).T
+
+    def at_wall(values: Floats) -> Floats:
+        return np.interp(np.arctan2(across, up), np.arctan2(wall_across, wall_up), values, period=2 * np.pi)
+
+    nearness = (across**2 + up**2) / at_wall(wall_across**2 + wall_up**2)
+    along = _levels(zone, fineness, foot, 1 + nearness * (at_wall(_stretch(zone)[:-1]) - 1))
+    return sweep(plug + (along - foot)[..., None] * tube.axis)

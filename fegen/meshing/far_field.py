@@ -1,0 +1,113 @@
+"""The structured grid that covers the unrolled chord away from its braces. Each cell is 2 x 2 elements."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..geometry.curves import inside, lengths_along
+from ..geometry.intersection import intersect
+from ..geometry.joint import Joint
+from ..geometry.section import Floats
+from ..geometry.symmetry import mirror_planes
+from .grading import divide, with_middles
+from .levels import Fineness
+
+
+@dataclass(frozen=True)
+class Window:
+    """The part of the unrolled chord that is meshed and then mirrored to give the rest."""
+
+    planes: tuple[str, ...]
+    low: tuple[float, float]
+    high: tuple[float, float]
+    cut: float | None  # where the tube is slit, if neither y nor z is a plane
+
+
+def window(joint: Joint) -> Window:
+    planes = mirror_planes(joint)
+    perimeter, end = joint.chord.section.perimeter, joint.chord.length / 2
+    cut = None
+    if "z" in planes:
+        start, stop = (0 if "y" in planes else -perimeter / 4), perimeter / 4
+    elif "y" in planes:
+        start, stop = 0, perimeter / 2
+    else:
+        cut = _clearest_line(joint)
+        start, stop = cut, cut + perimeter
+    return Window(planes, (0 if "x" in planes else -end, start), (end, stop), cut)
+
+
+def _clearest_line(joint: Joint) -> float:
+    """The arc of the line along the chord that keeps farthest from every weld."""
+    section = joint.chord.section
+    half = section.perimeter / 2
+    lines = np.arange(720) / 360 * half
+    if section.shape != "chs":
+        lines = np.concatenate([lines[::180], section.corners.mean(axis=1)])
+    clearance = np.full(len(lines), np.inf)
+    for brace in joint.braces:
+        arcs = intersect(joint.chord, brace).sampled_toe[0][:, 1]
+        from_middle = np.abs((lines - (arcs.max() + arcs.min()) / 2 + half) % (2 * half) - half)
+        clearance = np.minimum(clearance, from_middle - np.ptp(arcs) / 2)
+    if clearance.max() < 0.1 * section.thickness:
+        planes = ", ".join(f"{brace.plane:g}" for brace in joint.braces)
+        raise InputError(
+            f"the braces in planes {planes} leave no straight line along the chord free of welds, which the "
+            "mesher needs unless the joint is symmetric about plane 0 or 90: narrow or turn a brace"
+        )
+    return float(lines[clearance.argmax()])
+
+
+def cell_size(polygon: Floats, fineness: Fineness) -> float:
+    """Of the grid beside a brace's outermost ring."""
+    return float(lengths_along(polygon)[-1] / 14 * fineness.far_field)
+
+
+def grid_lines(
+    joint: Joint, view: Window, polygons: Sequence[Floats], fineness: Fineness
+) -> tuple[Floats, Floats]:
+    """Lines along x and round the chord, close together where they pass the braces' `polygons`."""
+    section, scale = joint.chord.section, fineness.far_field
+
+    def lines(axis: int, largest: float, breaks: Floats) -> Floats:
+        low, high = view.low[axis], view.high[axis]
+        positions = np.linspace(low, high, 1000)
+        sizes = np.full_like(positions, largest)
+        for polygon in polygons:
+            beyond = np.maximum(polygon[:, axis].min() - positions, positions - polygon[:, axis].max())
+            sizes = np.minimum(sizes, cell_size(polygon, fineness) + 0.55 * scale * beyond.clip(0))
+        margin = 0.02 * section.thickness
+        between = np.sort(breaks[(breaks > low + margin) & (breaks < high - margin)])
+        between = between[np.diff(between, prepend=-np.inf) > margin]
+        return divide(positions, sizes, [low, *between, high])
+
+    breaks = np.empty(0)
+    if section.shape != "chs":
+        corners = np.linspace(*section.corners.T, math.ceil(0.9 / scale) + 1).ravel()
+        breaks = (corners + section.perimeter * np.arange(-1, 2)[:, None]).ravel()
+    along = lines(0, 0.5 * scale * section.perimeter, np.empty(0))
+    return along, lines(1, scale * section.perimeter / 7.5, breaks)
+
+
+def cells_to_clear(along: Floats, around: Floats, polygons: Sequence[Floats], fineness: Fineness) -> Floats:
+    """True (cells along, cells around) for cells that come too near a polygon, or lie inside one."""
+    cleared = np.zeros((len(along) - 1, len(around) - 1), dtype=bool)
+    centres = np.stack(np.meshgrid(with_middles(along)[1::2], with_middles(around)[1::2], indexing="ij"), -1)
+    for polygon in polygons:
+        points = with_middles(with_middles(polygon))
+        gap_along = np.maximum(along[:-1, None] - points[:, 0], points[:, 0] - along[1:, None]).clip(0)
+        gap_around = np.maximum(around[:-1, None] - points[:, 1], points[:, 1] - around[1:, None]).clip(0)
+        distances = np.hypot(gap_along[:, None], gap_around).min(axis=-1)
+        cleared |= distances < 0.3 * cell_size(polygon, fineness)
+        cleared |= inside(centres.reshape(-1, 2), polygon[:-1]).reshape(cleared.shape)
+    # Cleared cells that touch only at a corner would pinch the free region's outline.
+    while True:
+        a, b, c, d = cleared[:-1, :-1], cleared[1:, :-1], cleared[:-1, 1:], cleared[1:, 1:]
+        pinched = (a == d) & (b == c) & (a != b)
+        if not pinched.any():
+            return cleared
+        for quadrant in (a, b, c, d):
+            quadrant |= pinched

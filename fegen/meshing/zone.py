@@ -1,0 +1,100 @@
+"""The structured zone round one brace: where its mesh lines cross the weld, and how far its rings reach."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geometry.curves import free_radius, lengths_along, limit_slope
+from ..geometry.intersection import Intersection, intersect
+from ..geometry.joint import Joint
+from ..geometry.section import Floats, Section
+from .grading import divide, graded, with_middles
+from .levels import Fineness
+
+_SHARE_OF_ROOM = 0.7  # rings leave the rest of the way to the midline between two welds to the free mesh
+
+
+@dataclass(frozen=True, eq=False)
+class Zone:
+    """Stations come in fours: two quadratic elements make one edge of the free mesh that surrounds them."""
+
+    intersection: Intersection
+    arcs: Floats  # (4n + 1,) round the brace; the even ones are element corners
+    reach: Floats  # (n + 1,) of the rings on the chord, at every fourth station
+    chord_rings: Floats  # distances from the toe, where there is room
+    brace_rings: Floats
+
+
+def ring_distances(section: Section, fineness: Fineness, min_distance: float) -> Floats:
+    """From the toe, through the read-out points, to where the wall's bending has begun to fade."""
+    wall = section.thickness
+    first = max(0.4 * wall, min_distance)
+    outer = max(first + 1.1 * wall, 0.65 * math.sqrt(section.width / 2 * wall))
+    return graded([first, first + 0.6 * wall, outer], fineness.first_ring * wall, fineness.ring_growth)
+
+
+def _turning_radius(directions: Floats, lengths: Floats) -> Floats:
+    """At each sample of a closed curve, the length over which `directions` turn by a radian."""
+    rates = np.linalg.norm(np.diff(directions, axis=0), axis=1) / np.diff(lengths)
+    around = np.concatenate([rates[-1:], rates, rates[:1]])
+    return 1 / np.maximum(around[1:], around[:-1]).clip(1e-9)
+
+
+def _element_lengths(intersection: Intersection, room: Floats, scale: float) -> Floats:
+    """Wanted along the chord's toe, at the intersection's samples."""
+    toe, outward = intersection.sampled_toe
+    chord, brace = intersection.chord_tube, intersection.brace_tube
+    lengths = lengths_along(toe)
+    wall = max(chord.section.thickness, brace.section.thickness)
+    in_plan = _turning_radius(outward, lengths)
+    tightest = np.minimum.reduce(
+        [
+            in_plan,
+            _turning_radius(brace.normal(intersection.samples), lengths),
+            _turning_radius(chord.normal(toe[:, 1]), lengths),
+        ]
+    )
+    # Stress varies little over a wall's thickness, so a tight bend may turn further in each element.
+    turn = (0.6 * np.sqrt(wall / tightest)).clip(math.radians(9), math.radians(22.5))
+    sizes = scale * np.minimum.reduce([turn * tightest, np.full_like(room, lengths[-1] / 20), 2.5 * room])
+    # The free mesh's straight edges must not cut far into rings that a neighbour has squeezed.
+    sizes = np.minimum(sizes, np.sqrt(0.25 * room * in_plan))
+    return limit_slope(sizes, lengths, 0.4 * scale)
+
+
+def plan_zones(joint: Joint, fineness: Fineness, min_distance: float, cut: float | None) -> list[Zone]:
+    """`cut` is the arc at which the chord is unrolled, where no symmetry plane does that."""
+    chord = joint.chord
+    perimeter = chord.section.perimeter
+    intersections = [intersect(chord, brace) for brace in joint.braces]
+    toes = np.concatenate([intersection.sampled_toe[0] for intersection in intersections])
+    chord_rings = ring_distances(chord.section, fineness, min_distance)
+    zones = []
+    for intersection in intersections:
+        toe, outward = intersection.sampled_toe
+        room = np.minimum(free_radius(toe, outward, toes, perimeter), chord.length / 2 - np.abs(toe[:, 0]))
+        if cut is not None:
+            room = np.minimum(room, np.abs((toe[:, 1] - cut + perimeter / 2) % perimeter - perimeter / 2))
+        lengths, samples = lengths_along(toe), intersection.samples
+        sizes = _element_lengths(intersection, room, fineness.along_toe)
+        vertices = divide(samples, 2 * sizes, intersection.breaks, lengths)
+        reach = limit_slope(np.minimum(_SHARE_OF_ROOM * room, chord_rings[-1]), lengths, 0.5)
+        zones.append(
+            Zone(
+                intersection,
+                arcs=with_middles(with_middles(vertices)),
+                reach=np.interp(vertices, samples, reach),
+                chord_rings=chord_rings,
+                brace_rings=ring_distances(intersection.brace.section, fineness, min_distance),
+            )
+        )
+    return zones
+
+
+def squeezed(distances: Floats, available: Floats) -> Floats:
+    """Rings (rings, ...) at `distances`, or evenly spaced where only `available` (...) is left for them."""
+    shape = (-1,) + (1,) * available.ndim
+    if distances.ndim == 1:
+        distances = distances.reshape(shape)
+    return np.minimum(distances, np.linspace(0, 1, len(distances)).reshape(shape) * available)
