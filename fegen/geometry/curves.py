@@ -28,9 +28,7 @@ def limit_slope(values: Floats, lengths: Floats, slope: float) -> Floats:
     return np.minimum(forward, backward)[len(values) : 2 * len(values)]
 
 
-def separations(
-    points: Floats, normals: Floats, others: Floats, perimeter: float
-) -> tuple[Floats, Floats]:
+def separations(points: Floats, normals: Floats, others: Floats, perimeter: float) -> tuple[Floats, Floats]:
     """How far each of `others` lies ahead of each point and beside it, the short way round the tube."""
     along = others[:, 0] - points[:, :1]
     around = others[:, 1] - points[:, 1:]

@@ -25,7 +25,9 @@ def _layers(positions: Floats) -> Floats:
     return np.arange(len(positions) // 2).repeat(positions.shape[1])
 
 
-def chord_blocks(joint: Joint, layout: Layout, fineness: Fineness, symmetry: Sequence[str]) -> Iterator[Block]:
+def chord_blocks(
+    joint: Joint, layout: Layout, fineness: Fineness, symmetry: Sequence[str]
+) -> Iterator[Block]:
     tube = chord_tube(joint.chord)
     groups = [layout.outside, layout.covered, *layout.plugs]
     quads = np.concatenate(groups)
@@ -47,7 +49,10 @@ def _core_blocks(joint: Joint, layout: Layout, fineness: Fineness, inner_face: F
     bricks, layer = sweep(positions), _layers(positions)
     in_skin = outer_depths(joint, fineness)[layer] < (joint.skin.depth if joint.skin else 0)
     for name, part in (("CHORD_CORE_SKIN", in_skin), ("CHORD_CORE", ~in_skin)):
-        faces = {"CHORD_CORE_FACE": (layer[part] == 0, _FIRST), "SEAM_OUTER": (layer[part] == layer[-1], _LAST)}
+        faces = {
+            "CHORD_CORE_FACE": (layer[part] == 0, _FIRST),
+            "SEAM_FINE": (layer[part] == layer[-1], _LAST),
+        }
         yield Block("core", name, bricks[part], faces)
 
     quads, on_rim = heart_section(joint.chord.section, fineness)
@@ -64,7 +69,10 @@ def brace_blocks(number: int, zone: Zone, plug: Floats, fineness: Fineness) -> I
     layer = _layers(positions)
     row = np.resize(np.arange(positions.shape[1]) // (len(zone.arcs) // 2), len(layer))
     above_weld = row >= len(leg_fractions(fineness)) - 1
-    faces = {f"{name}_OUTER": ((layer == 0) & above_weld, _FIRST), f"{name}_INNER": (layer == layer[-1], _LAST)}
+    faces = {
+        f"{name}_OUTER": ((layer == 0) & above_weld, _FIRST),
+        f"{name}_INNER": (layer == layer[-1], _LAST),
+    }
     yield Block("steel", name, sweep(positions), faces)
     yield Block("steel", f"WELD_{number}", weld_bricks(zone, fineness))
     if zone.intersection.brace.filled:

@@ -70,7 +70,9 @@ def _size_function(
         sizes = np.minimum((lengths + growth * distances).min(axis=1), largest)
         if section.shape == "chs":
             return sizes
-        from_corner = np.abs((points[:, 1:] - corners + perimeter / 2) % perimeter - perimeter / 2).min(axis=1)
+        from_corner = np.abs((points[:, 1:] - corners + perimeter / 2) % perimeter - perimeter / 2).min(
+            axis=1
+        )
         beyond = (from_corner - corner_length / 2).clip(0)
         return np.minimum(sizes, 0.8 * fineness.far_field * corner_length + growth * beyond)
 

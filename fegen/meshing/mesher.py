@@ -88,9 +88,9 @@ def _refuse_inverted(parts: Assembly, quality: Floats) -> None:
 
 def _join_core(parts: Assembly) -> tuple[Floats, tuple[Seam, ...]]:
     """The seam in the chord's core. Its nodes move onto the heart's faces, so rotations strain nothing."""
-    if "SEAM_OUTER" not in parts.surfaces:
+    if "SEAM_FINE" not in parts.surfaces:
         return parts.nodes, ()
-    joined = np.unique(face_nodes(parts.elements, parts.surfaces["SEAM_OUTER"]))
+    joined = np.unique(face_nodes(parts.elements, parts.surfaces["SEAM_FINE"]))
     heart = face_nodes(parts.elements, parts.surfaces["SEAM_HEART"])
     masters, weights = locate(parts.nodes[joined], parts.nodes, heart)
     nodes = parts.nodes.copy()

@@ -1,0 +1,26 @@
+"""Loads, supports and read-out paths. Checking a case needs numpy alone; the mesher loads on first use."""
+
+from typing import TYPE_CHECKING
+
+from ..case import Case
+from .limits import check_case, estimate_unknowns
+
+if TYPE_CHECKING:
+    from .problem import Problem
+
+__all__ = ["Problem", "build_problems", "check_case", "estimate_unknowns"]
+
+
+def build_problems(case: Case) -> "tuple[Problem, ...]":
+    """One problem for each group of loads that share symmetry and supports."""
+    from . import problem
+
+    return problem.build_problems(case)
+
+
+def __getattr__(name: str) -> type:
+    if name != "Problem":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .problem import Problem
+
+    return Problem

@@ -1,0 +1,160 @@
+"""From a case to the models that solvers take."""
+
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+
+import numpy as np
+
+from solver_decks.brick import face_nodes
+from solver_decks.model import (
+    ContactPair,
+    Integers,
+    LoadCase,
+    Material,
+    Model,
+    Part,
+    RigidEnd,
+    Seam,
+    Solution,
+    Springs,
+    Support,
+)
+
+from ..case import Case
+from ..geometry.joint import Elastic, Joint
+from ..geometry.symmetry import AXES
+from ..meshing.levels import LEVELS
+from ..meshing.mesher import JointMesh, mesh_joint
+from .limits import check_case
+from .loads import BRACE_FORCES, Loading, end_points, loadings
+from .probe import Probe
+from .read_out import probes, sample
+from .restraints import Restraint, planes_through, restraint
+
+_SPRING = 1e-6  # times the core's modulus and width: far too weak to carry load
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The loads of a case that share symmetry and supports, with the means to read their results."""
+
+    model: Model
+    mesh: JointMesh
+    nominal: Mapping[str, tuple[float, ...]]  # by load, for each brace
+    probes: tuple[Probe, ...]
+    seconds: float
+
+    def member_check(self, solution: Solution) -> float | None:
+        """Brace 1's mean axial stress at mid-length over its nominal stress, under a brace force."""
+        meeting = self.mesh.zones[0].intersection
+        if solution.load not in BRACE_FORCES or meeting.brace.filled or meeting.brace.share == 0:
+            return None
+        arcs = np.linspace(0, meeting.brace.section.perimeter, 64, endpoint=False)
+        unrolled = np.stack([np.full_like(arcs, meeting.end - meeting.brace.length / 2), arcs], axis=1)
+        sampled = sample(self.mesh, "brace", meeting.brace_tube, unrolled, np.tile([1.0, 0], (len(arcs), 1)))
+        ring = replace(
+            self.probes[1], **dict(zip(("nodes", "weights", "along", "across"), sampled, strict=True))
+        )
+        stresses = replace(ring, index=np.arange(len(arcs))).read(solution.stresses)
+        return float(stresses[:, 0].mean() / self.nominal[solution.load][0])
+
+
+def build_problems(case: Case) -> tuple[Problem, ...]:
+    check_case(case)
+    groups: dict[Restraint, list[Loading]] = {}
+    for loading in loadings(case):
+        groups.setdefault(restraint(case, loading), []).append(loading)
+    meshed: dict[tuple[str, ...], tuple[JointMesh, tuple[Probe, ...]]] = {}
+    problems = []
+    for held, group in groups.items():
+        start = time.perf_counter()
+        if held.symmetry not in meshed:
+            mesh = mesh_joint(case.joint, case.mesh.level, held.symmetry, case.hot_spot.min_distance)
+            meshed[held.symmetry] = mesh, probes(case.joint, mesh, case.hot_spot.min_distance)
+        mesh, paths = meshed[held.symmetry]
+        model = _model(case, mesh, held, group)
+        nominal = {loading.name: loading.nominal for loading in group}
+        problems.append(Problem(model, mesh, nominal, paths, time.perf_counter() - start))
+    return tuple(problems)
+
+
+def _parts(joint: Joint, mesh: JointMesh) -> tuple[Part, ...]:
+    def material(name: str, elastic: Elastic) -> Material:
+        return Material(name, elastic.young, elastic.poisson)
+
+    steel, concrete = material("STEEL", joint.chord.steel), material("CONCRETE", joint.concrete)
+    materials = {"CHORD": steel, "CHORD_CORE": concrete}
+    if joint.skin:
+        materials["CHORD_CORE_SKIN"] = replace(concrete, name="CONCRETE_SKIN", young=joint.skin.young)
+    for number, brace in enumerate(joint.braces, start=1):
+        own = steel if brace.steel == joint.chord.steel else material(f"STEEL_BRACE_{number}", brace.steel)
+        materials |= {f"BRACE_{number}": own, f"WELD_{number}": own, f"BRACE_{number}_CORE": concrete}
+    sets = mesh.element_sets
+    return tuple(Part(name, sets[name], material) for name, material in materials.items() if name in sets)
+
+
+def _contacts(case: Case, mesh: JointMesh) -> Iterator[ContactPair]:
+    chord_wall = case.joint.chord.section.thickness
+    pairs = [("CHORD_CONTACT", "CHORD_CORE_FACE", "CHORD_INNER", chord_wall)]
+    for number, brace in enumerate(case.joint.braces, start=1):
+        name = f"BRACE_{number}"
+        pairs.append((f"{name}_CONTACT", f"{name}_CORE_FACE", f"{name}_INNER", brace.section.thickness))
+        pairs.append((f"{name}_BEARING", f"{name}_CORE_BASE", f"PLUG_{number}", chord_wall))
+    tied, resolution = case.contact.type == "tied", LEVELS[case.mesh.level].contact
+    for name, slave, master, wall in pairs:
+        if slave in mesh.surfaces:
+            yield ContactPair(name, slave, master, case.contact.friction, tied, wall, resolution * wall)
+
+
+def _springs(case: Case, mesh: JointMesh) -> Springs:
+    """At the extremities of the core's heart."""
+    heart = np.unique(face_nodes(mesh.elements, mesh.surfaces["SEAM_HEART"])[:, :4])
+    diagonals = np.array(list(product((-1, 1), repeat=3)))
+    nodes = np.unique(heart[(mesh.nodes[heart] @ diagonals.T).argmax(axis=0)])
+    return Springs(
+        "CORE_SPRINGS", nodes, _SPRING * case.joint.concrete.young * case.joint.chord.section.width
+    )
+
+
+def _off_plates(seam: Seam, on_plates: Integers) -> Seam:
+    kept = ~np.isin(seam.nodes, on_plates)
+    return Seam(seam.name, seam.nodes[kept], seam.masters[kept], seam.weights[kept])
+
+
+def _model(case: Case, mesh: JointMesh, held: Restraint, group: Sequence[Loading]) -> Model:
+    points, plates = end_points(case.joint), dict(held.plates)
+    ends = tuple(
+        RigidEnd(name, mesh.node_sets[name], tuple((points[name].round(9) + 0.0).tolist()), dofs)
+        for name, dofs in plates.items()
+    )
+    on_plates = np.concatenate([end.nodes for end in ends])
+    supports = tuple(Support(f"SYMMETRY_{plane.upper()}", (AXES.index(plane),)) for plane in held.symmetry)
+    off_plates = {s.node_set: np.setdiff1d(mesh.node_sets[s.node_set], on_plates) for s in supports}
+
+    def modelled_load(name: str, loading: Loading) -> tuple[float, ...]:
+        load = loading.end_loads[name] / 2 ** len(planes_through(points[name], held.symmetry))
+        load[list(plates[name])] = 0
+        return tuple((load + 0.0).tolist())
+
+    load_cases = tuple(
+        LoadCase(each.name, {name: modelled_load(name, each) for name in each.end_loads if name in plates})
+        for each in group
+    )
+    has_chord_plates = any(name.startswith("CHORD") for name in plates)
+    loose_core = case.joint.chord.filled and case.contact.type == "sliding" and not has_chord_plates
+    return Model(
+        title=case.name,
+        nodes=mesh.nodes,
+        elements=mesh.elements,
+        parts=_parts(case.joint, mesh),
+        load_cases=load_cases,
+        node_sets={name: nodes for name, nodes in mesh.node_sets.items() if name not in plates} | off_plates,
+        surfaces=mesh.surfaces,
+        supports=supports,
+        rigid_ends=ends,
+        contacts=tuple(_contacts(case, mesh)),
+        seams=tuple(_off_plates(seam, on_plates) for seam in mesh.seams),
+        springs=(_springs(case, mesh),) if loose_core else (),
+    )

@@ -1,0 +1,93 @@
+"""Eliminate supports, rigid ends, seams and ties: all nodal displacements as a map of the free unknowns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, eye_array, kron
+from scipy.spatial import KDTree
+
+from ..brick import face_nodes
+from ..errors import SolverError
+from ..model import ContactPair, Floats, Integers, Model, RigidEnd
+
+
+@dataclass(frozen=True, eq=False)
+class Constraints:
+    """Degrees of freedom are 3 for each node, then 6 for each rigid end."""
+
+    expansion: csr_array  # every degree of freedom from the independent ones, held ones included
+    dependent: Floats  # (n,) True for nodes that follow others
+    held: Floats  # True for degrees of freedom that are zero
+    follows: csr_array  # (n, n) which independent nodes each node moves with; rigid ends left out
+
+
+def facing_nodes(model: Model, pair: ContactPair) -> tuple[Integers, Integers]:
+    """The slave's faces (f, 8), and the master's nodes at the same places."""
+    slave = face_nodes(model.elements, model.surfaces[pair.slave])
+    master = np.unique(face_nodes(model.elements, model.surfaces[pair.master]))
+    distinct, index = np.unique(slave, return_inverse=True)
+    distances, nearest = KDTree(model.nodes[master]).query(model.nodes[distinct])
+    if distances.max() > 1e-6 * np.ptp(model.nodes, axis=0).max():
+        raise SolverError(
+            f"contact pair {pair.name} has a node {distances.max():.3g} mm from any on its master surface; "
+            "the built-in solver needs coincident nodes"
+        )
+    return slave, master[nearest][index.reshape(slave.shape)]
+
+
+def rigid_motion(offsets: Floats) -> Floats:
+    """(n, 3, 6): displacements of points at `offsets` from a reference point, by its six motions."""
+    rotations = np.cross(np.eye(3), offsets[:, None]).swapaxes(1, 2)
+    return np.concatenate([np.broadcast_to(np.eye(3), rotations.shape), rotations], axis=2)
+
+
+def _plate_entries(model: Model, end: RigidEnd, first: int) -> tuple[Floats, Integers, Integers]:
+    motion = rigid_motion(model.nodes[end.nodes] - end.point)
+    node, direction, dof = np.nonzero(motion)
+    return motion[node, direction, dof], 3 * end.nodes[node] + direction, first + dof
+
+
+def _node_links(model: Model, on_plate: Floats) -> tuple[csr_array, Floats]:
+    """Each node as a blend of nodes that are independent or on a plate; and which nodes are blends."""
+    count = len(model.nodes)
+    leader = np.arange(count)
+    for pair in (pair for pair in model.contacts if pair.tied):
+        slave, master = facing_nodes(model, pair)
+        leader[slave] = np.where(on_plate[slave], slave, master)
+    seamed = np.zeros(count, dtype=bool)
+    rows, columns, weights = [], [], []
+    for seam in model.seams:
+        seamed[seam.nodes] = True
+        rows.append(seam.nodes.repeat(seam.masters.shape[1]))
+        columns.append(leader[seam.masters].ravel())
+        weights.append(seam.weights.ravel())
+    plain = np.flatnonzero(~seamed)
+    places = np.concatenate([plain, *rows]), np.concatenate([leader[plain], *columns])
+    links = coo_array((np.concatenate([np.ones(len(plain)), *weights]), places), shape=(count, count))
+    return links.tocsr(), seamed | (leader != np.arange(count))
+
+
+def constraints(model: Model) -> Constraints:
+    count = len(model.nodes)
+    size = 3 * count + 6 * len(model.rigid_ends)
+    held, on_plate = np.zeros(size, dtype=bool), np.zeros(count, dtype=bool)
+    for support in model.supports:
+        held[3 * model.node_sets[support.node_set][:, None] + np.array(support.held)] = True
+    entries = []
+    for first, end in zip(range(3 * count, size, 6), model.rigid_ends, strict=True):
+        on_plate[end.nodes] = True
+        held[first + np.array(end.held, dtype=int)] = True
+        entries.append(_plate_entries(model, end, first))
+    own = np.flatnonzero(np.append(~on_plate.repeat(3), np.ones(size - 3 * count, dtype=bool)))
+    values, rows, columns = map(np.concatenate, zip((np.ones(len(own)), own, own), *entries, strict=True))
+    plates = csr_array((values, (rows, columns)), shape=(size, size))
+
+    links, blended = _node_links(model, on_plate)
+    blend = kron(links, eye_array(3), format="coo")
+    # A support on a node that follows others replaces its equation.
+    kept = ~held[blend.row] & (blend.data != 0)
+    direct = np.flatnonzero(held | (np.arange(size) >= 3 * count))
+    places = np.append(blend.row[kept], direct), np.append(blend.col[kept], direct)
+    blends = csr_array((np.append(blend.data[kept], np.ones(len(direct))), places), shape=(size, size))
+    follows = csr_array((~on_plate[links.indices], links.indices, links.indptr), shape=links.shape)
+    return Constraints(blends @ plates, blended | on_plate, held, follows)

@@ -1,0 +1,128 @@
+"""Sliding interfaces as weighted gaps (a mortar method on matching meshes).
+
+Tractions are bilinear between the corner nodes of the slave's faces. Holding every node apart instead would
+fail, as a uniform pressure gives the corners of an 8-node face forces of the opposite sign.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from ..brick import FACE, FACE_NODES, face_areas, gauss_rule
+from ..model import ContactPair, Floats, Integers, Model
+from .constraints import facing_nodes
+
+_POINTS = gauss_rule(2)[0]
+_SHAPES = FACE.values(_POINTS)  # (9, 8)
+_HATS = ((1 + _POINTS[:, None] * FACE_NODES[:4]) / 2).prod(axis=-1)  # (9, 4)
+
+
+@dataclass(frozen=True, eq=False)
+class Interface:
+    """m patches, each with its mean opening and, if any pair has friction, its two mean slips."""
+
+    gaps: csr_array  # (m or 3m, degrees of freedom); a slip that cannot happen has an empty row
+    friction: Floats  # (m,)
+    areas: Floats  # (m,)
+    slaves: Integers  # nodes that face each other
+    masters: Integers
+    normals: Floats  # (len(slaves), 3) from slave to master
+
+
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True).clip(1e-300)
+
+
+def _sum_by(labels: Integers, values: Floats) -> Floats:
+    return np.stack([np.bincount(labels.ravel(), column) for column in values.reshape(labels.size, -1).T], 1)
+
+
+def _patches(points: Floats, kinds: Integers, corners: Integers, resolution: float) -> Integers:
+    """Numbers the corner nodes so that close neighbours of one kind share a number.
+
+    The rings at a toe are far finer than the pressure behind the wall can vary.
+    """
+    edges = np.stack([corners, np.roll(corners, 1, axis=1)], axis=-1).reshape(-1, 2)
+    edges = edges[kinds[edges[:, 0]] == kinds[edges[:, 1]]]
+    labels = np.arange(len(points))
+    while resolution > 0:
+        centres = _sum_by(labels, points) / np.bincount(labels)[:, None]
+        first, second = labels[np.concatenate([edges, edges[:, ::-1]])].T
+        lengths = np.linalg.norm(centres[first] - centres[second], axis=1) / resolution
+        close = (first != second) & (lengths < 1)
+        if not close.any():
+            break
+        first, second = first[close], second[close]
+        # Ties are broken alike in mirror images, so that a symmetric model matches the whole one.
+        tie_break = np.abs(centres[first] + centres[second]) @ np.sqrt([1, 2, 3])
+        order = np.lexsort((np.minimum(first, second), tie_break, lengths[close].round(5), first))
+        best = order[np.diff(first[order], prepend=-1) > 0]
+        own = np.arange(len(centres))
+        nearest = own.copy()
+        nearest[first[best]] = second[best]
+        merged = np.where(nearest[nearest] == own, np.minimum(own, nearest), own)
+        labels = np.unique(merged, return_inverse=True)[1][labels]
+    return labels
+
+
+def _tangents(normals: Floats, held: Floats) -> Floats:
+    """(m, 2, 3). On a symmetry plane one runs along the plane and the other is zero."""
+    held = held & (np.abs(normals) < 0.5)
+    axis = np.where(held.any(axis=1), held.argmax(axis=1), np.abs(normals).argmin(axis=1))
+    first = _unit(np.cross(np.eye(3)[axis], normals))
+    return (
+        np.stack([first, np.cross(normals, first)], axis=1) * (held.sum(axis=1)[:, None] < [2, 1])[..., None]
+    )
+
+
+def _pair(model: Model, pair: ContactPair, held: Floats, size: int, with_slips: bool) -> Interface:
+    slave, master = facing_nodes(model, pair)
+    vertices, where, corners = np.unique(slave[:, :4], return_index=True, return_inverse=True)
+    corners = corners.reshape(-1, 4)
+    both_held = held[vertices] & held[master[:, :4].ravel()[where]]
+    labels = _patches(model.nodes[vertices], both_held @ [1, 2, 4], corners, pair.resolution)
+    patch = labels[corners]
+
+    vectors = face_areas(model.nodes[slave])
+    weights, normals = np.linalg.norm(vectors, axis=-1), _unit(vectors)
+    areas = np.bincount(patch.ravel(), (weights @ _HATS).ravel())
+    directions = np.broadcast_to(normals[:, None, None], (len(slave), 4, 1, 9, 3))
+    if with_slips:
+        tangents = _tangents(_unit(_sum_by(patch, _HATS.T @ vectors)), _sum_by(labels, both_held) > 0)
+        tangents = tangents[patch][:, :, :, None] * (pair.friction > 0)
+        in_surface = tangents - (tangents * directions).sum(axis=-1, keepdims=True) * directions
+        directions = np.concatenate([directions, in_surface], axis=2)
+    shares = weights[:, None] * _HATS.T / areas[patch][..., None]
+    values = _SHAPES.T @ (directions * shares[:, :, None, :, None])  # (f, corner, component, node, xyz)
+
+    components = directions.shape[2]
+    rows = np.broadcast_to(
+        (components * patch[..., None] + np.arange(components))[..., None, None], values.shape
+    )
+
+    def side(nodes: Integers) -> csr_array:
+        columns = np.broadcast_to((3 * nodes[..., None] + np.arange(3))[:, None, None], values.shape)
+        return csr_array(
+            (values.ravel(), (rows.ravel(), columns.ravel())), shape=(components * len(areas), size)
+        )
+
+    slaves, first, index = np.unique(slave, return_index=True, return_inverse=True)
+    tangent_pairs = FACE.gradients(FACE_NODES) @ model.nodes[slave][:, None]
+    node_normals = _unit(_sum_by(index, _unit(np.cross(tangent_pairs[:, :, 0], tangent_pairs[:, :, 1]))))
+    friction = np.full(len(areas), pair.friction)
+    return Interface(side(master) - side(slave), friction, areas, slaves, master.ravel()[first], node_normals)
+
+
+def interface(model: Model, held: Floats) -> Interface | None:
+    """All sliding pairs together. `held` marks the degrees of freedom that are zero."""
+    sliding = [pair for pair in model.contacts if not pair.tied]
+    if not sliding:
+        return None
+    with_slips = any(pair.friction > 0 for pair in sliding)
+    at_nodes = held[: model.nodes.size].reshape(-1, 3)
+    parts = [_pair(model, pair, at_nodes, len(held), with_slips) for pair in sliding]
+    arrays = ((p.friction, p.areas, p.slaves, p.masters, p.normals) for p in parts)
+    return Interface(
+        vstack([p.gaps for p in parts], format="csr"), *map(np.concatenate, zip(*arrays, strict=True))
+    )
