@@ -49,7 +49,6 @@ class ContactPair:
     friction: float = 0.0
     tied: bool = False
     wall: float = 1.0  # thickness of the thinner body, mm: scales the penalty slopes in decks
-    resolution: float = 0.0  # mm; the built-in solver gives nodes closer than this one traction
 
 
 @dataclass(frozen=True, eq=False)

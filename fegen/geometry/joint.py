@@ -61,7 +61,7 @@ class Brace:
 
 @dataclass(frozen=True)
 class Joint:
-    """`family` names how the list of braces was filled in; it selects loads and formulae, never the mesher."""
+    """`family` names how the list of braces was filled in; it selects loads and formulae, not the mesher."""
 
     family: Family
     chord: Chord

@@ -9,7 +9,7 @@ from ..geometry.curves import free_radius, lengths_along, limit_slope
 from ..geometry.intersection import Intersection, intersect
 from ..geometry.joint import Joint
 from ..geometry.section import Floats, Section
-from .grading import divide, graded, with_middles
+from .grading import divide, with_middles
 from .levels import Fineness
 
 _SHARE_OF_ROOM = 0.7  # rings leave the rest of the way to the midline between two welds to the free mesh
@@ -26,12 +26,22 @@ class Zone:
     brace_rings: Floats
 
 
-def ring_distances(section: Section, fineness: Fineness, min_distance: float) -> Floats:
+def ring_distances(section: Section, brace: Section, fineness: Fineness, min_distance: float) -> Floats:
     """From the toe, through the read-out points, to where the wall's bending has begun to fade."""
     wall = section.thickness
     first = max(0.4 * wall, min_distance)
-    outer = max(first + 1.1 * wall, 0.65 * math.sqrt(section.width / 2 * wall))
-    return graded([first, first + 0.6 * wall, outer], fineness.first_ring * wall, fineness.ring_growth)
+    # The quadratic rule, usual for rectangular braces, magnifies any unevenness between its points.
+    read = first + wall * np.array([0, 0.6, 1] if brace.shape == "chs" else [0, 0.5, 0.6, 1])
+    outer = max(read[-1] + 0.9 * wall, 0.65 * math.sqrt(section.width / 2 * wall))
+    distances = outer * np.linspace(0, 1, 300) ** 2
+    from_read_out = np.maximum(
+        read[0] - distances, distances - read[-2 if brace.shape == "chs" else -1]
+    ).clip(0)
+    sizes = np.minimum(
+        fineness.first_ring * wall + fineness.ring_growth * distances,
+        fineness.read_out_ring * wall + fineness.ring_growth * from_read_out,
+    )
+    return divide(distances, sizes, [0, *read, outer])
 
 
 def _turning_radius(directions: Floats, lengths: Floats) -> Floats:
@@ -47,6 +57,7 @@ def _element_lengths(intersection: Intersection, room: Floats, scale: float) -> 
     chord, brace = intersection.chord_tube, intersection.brace_tube
     lengths = lengths_along(toe)
     wall = max(chord.section.thickness, brace.section.thickness)
+    longest = lengths[-1] / (36 if brace.section.shape == "chs" else 44)
     in_plan = _turning_radius(outward, lengths)
     tightest = np.minimum.reduce(
         [
@@ -57,7 +68,7 @@ def _element_lengths(intersection: Intersection, room: Floats, scale: float) -> 
     )
     # Stress varies little over a wall's thickness, so a tight bend may turn further in each element.
     turn = (0.6 * np.sqrt(wall / tightest)).clip(math.radians(9), math.radians(22.5))
-    sizes = scale * np.minimum.reduce([turn * tightest, np.full_like(room, lengths[-1] / 20), 2.5 * room])
+    sizes = scale * np.minimum.reduce([turn * tightest, np.full_like(room, longest), 2.5 * room])
     # The free mesh's straight edges must not cut far into rings that a neighbour has squeezed.
     sizes = np.minimum(sizes, np.sqrt(0.25 * room * in_plan))
     return limit_slope(sizes, lengths, 0.4 * scale)
@@ -69,9 +80,10 @@ def plan_zones(joint: Joint, fineness: Fineness, min_distance: float, cut: float
     perimeter = chord.section.perimeter
     intersections = [intersect(chord, brace) for brace in joint.braces]
     toes = np.concatenate([intersection.sampled_toe[0] for intersection in intersections])
-    chord_rings = ring_distances(chord.section, fineness, min_distance)
     zones = []
     for intersection in intersections:
+        section = intersection.brace.section
+        chord_rings = ring_distances(chord.section, section, fineness, min_distance)
         toe, outward = intersection.sampled_toe
         room = np.minimum(free_radius(toe, outward, toes, perimeter), chord.length / 2 - np.abs(toe[:, 0]))
         if cut is not None:
@@ -86,7 +98,7 @@ def plan_zones(joint: Joint, fineness: Fineness, min_distance: float, cut: float
                 arcs=with_middles(with_middles(vertices)),
                 reach=np.interp(vertices, samples, reach),
                 chord_rings=chord_rings,
-                brace_rings=ring_distances(intersection.brace.section, fineness, min_distance),
+                brace_rings=ring_distances(section, section, fineness, min_distance),
             )
         )
     return zones

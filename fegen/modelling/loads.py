@@ -62,8 +62,8 @@ def _through_chord(case: Case, stresses: Floats) -> dict[str, Floats]:
     pinned = all(brace.end == "pinned" for brace in joint.braces)
     if joint.family not in ("K", "N") or not pinned or case.supports.chord_ends != "free":
         raise InputError(
-            f'"balanced_axial" cannot load brace {_held_braces(joint)[0] + 1}, whose end is held: set its end '
-            'to "free", or drive a K- or N-joint through its chord with brace.end = "pinned" and '
+            f'"balanced_axial" cannot load brace {_held_braces(joint)[0] + 1}, whose end is held: '
+            'set it to "free", or drive a K- or N-joint through its chord with brace.end = "pinned" and '
             'supports.chord_ends = "free"'
         )
     tubes = [brace_tube(joint.chord, brace) for brace in joint.braces]

@@ -25,7 +25,6 @@ from solver_decks.model import (
 from ..case import Case
 from ..geometry.joint import Elastic, Joint
 from ..geometry.symmetry import AXES
-from ..meshing.levels import LEVELS
 from ..meshing.mesher import JointMesh, mesh_joint
 from .limits import check_case
 from .loads import BRACE_FORCES, Loading, end_points, loadings
@@ -102,10 +101,10 @@ def _contacts(case: Case, mesh: JointMesh) -> Iterator[ContactPair]:
         name = f"BRACE_{number}"
         pairs.append((f"{name}_CONTACT", f"{name}_CORE_FACE", f"{name}_INNER", brace.section.thickness))
         pairs.append((f"{name}_BEARING", f"{name}_CORE_BASE", f"PLUG_{number}", chord_wall))
-    tied, resolution = case.contact.type == "tied", LEVELS[case.mesh.level].contact
+    tied = case.contact.type == "tied"
     for name, slave, master, wall in pairs:
         if slave in mesh.surfaces:
-            yield ContactPair(name, slave, master, case.contact.friction, tied, wall, resolution * wall)
+            yield ContactPair(name, slave, master, case.contact.friction, tied, wall)
 
 
 def _springs(case: Case, mesh: JointMesh) -> Springs:

@@ -20,7 +20,7 @@ _HATS = ((1 + _POINTS[:, None] * FACE_NODES[:4]) / 2).prod(axis=-1)  # (9, 4)
 
 @dataclass(frozen=True, eq=False)
 class Interface:
-    """m patches, each with its mean opening and, if any pair has friction, its two mean slips."""
+    """m patches, one round each corner node, each with its mean opening and, if any pair has friction, its two mean slips."""
 
     gaps: csr_array  # (m or 3m, degrees of freedom); a slip that cannot happen has an empty row
     friction: Floats  # (m,)
@@ -38,34 +38,6 @@ def _sum_by(labels: Integers, values: Floats) -> Floats:
     return np.stack([np.bincount(labels.ravel(), column) for column in values.reshape(labels.size, -1).T], 1)
 
 
-def _patches(points: Floats, kinds: Integers, corners: Integers, resolution: float) -> Integers:
-    """Numbers the corner nodes so that close neighbours of one kind share a number.
-
-    The rings at a toe are far finer than the pressure behind the wall can vary.
-    """
-    edges = np.stack([corners, np.roll(corners, 1, axis=1)], axis=-1).reshape(-1, 2)
-    edges = edges[kinds[edges[:, 0]] == kinds[edges[:, 1]]]
-    labels = np.arange(len(points))
-    while resolution > 0:
-        centres = _sum_by(labels, points) / np.bincount(labels)[:, None]
-        first, second = labels[np.concatenate([edges, edges[:, ::-1]])].T
-        lengths = np.linalg.norm(centres[first] - centres[second], axis=1) / resolution
-        close = (first != second) & (lengths < 1)
-        if not close.any():
-            break
-        first, second = first[close], second[close]
-        # Ties are broken alike in mirror images, so that a symmetric model matches the whole one.
-        tie_break = np.abs(centres[first] + centres[second]) @ np.sqrt([1, 2, 3])
-        order = np.lexsort((np.minimum(first, second), tie_break, lengths[close].round(5), first))
-        best = order[np.diff(first[order], prepend=-1) > 0]
-        own = np.arange(len(centres))
-        nearest = own.copy()
-        nearest[first[best]] = second[best]
-        merged = np.where(nearest[nearest] == own, np.minimum(own, nearest), own)
-        labels = np.unique(merged, return_inverse=True)[1][labels]
-    return labels
-
-
 def _tangents(normals: Floats, held: Floats) -> Floats:
     """(m, 2, 3). On a symmetry plane one runs along the plane and the other is zero."""
     held = held & (np.abs(normals) < 0.5)
@@ -78,18 +50,16 @@ def _tangents(normals: Floats, held: Floats) -> Floats:
 
 def _pair(model: Model, pair: ContactPair, held: Floats, size: int, with_slips: bool) -> Interface:
     slave, master = facing_nodes(model, pair)
-    vertices, where, corners = np.unique(slave[:, :4], return_index=True, return_inverse=True)
-    corners = corners.reshape(-1, 4)
+    vertices, where, patch = np.unique(slave[:, :4], return_index=True, return_inverse=True)
+    patch = patch.reshape(-1, 4)
     both_held = held[vertices] & held[master[:, :4].ravel()[where]]
-    labels = _patches(model.nodes[vertices], both_held @ [1, 2, 4], corners, pair.resolution)
-    patch = labels[corners]
 
     vectors = face_areas(model.nodes[slave])
     weights, normals = np.linalg.norm(vectors, axis=-1), _unit(vectors)
     areas = np.bincount(patch.ravel(), (weights @ _HATS).ravel())
     directions = np.broadcast_to(normals[:, None, None], (len(slave), 4, 1, 9, 3))
     if with_slips:
-        tangents = _tangents(_unit(_sum_by(patch, _HATS.T @ vectors)), _sum_by(labels, both_held) > 0)
+        tangents = _tangents(_unit(_sum_by(patch, _HATS.T @ vectors)), both_held)
         tangents = tangents[patch][:, :, :, None] * (pair.friction > 0)
         in_surface = tangents - (tangents * directions).sum(axis=-1, keepdims=True) * directions
         directions = np.concatenate([directions, in_surface], axis=2)

@@ -81,8 +81,8 @@ def _solve(model: Model, stage: Callable) -> list[Solution]:
             for name, limit in _LIMITS.items():
                 if not checks[name] <= limit:
                     raise SolverError(
-                        f"{case.name} fails its {name} check ({checks[name]:.2g} of the load, limit {limit:g}): "
-                        "some part of the model is probably not held against this load"
+                        f"{case.name} fails its {name} check ({checks[name]:.2g} of the load, "
+                        f"limit {limit:g}): some part of the model is probably not held against this load"
                     )
             openings = _openings(contact, displacements) if contact else None
             checks |= contact_checks[index]
