@@ -1,0 +1,7 @@
+"""Read users' files as editors, Windows and spreadsheets save them. pandas loads on first use."""
+
+from .table import numbers, read_table
+from .text import read_text
+from .words import shown, suggestion
+
+__all__ = ["numbers", "read_table", "read_text", "shown", "suggestion"]

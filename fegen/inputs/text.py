@@ -1,0 +1,111 @@
+"""Bytes to text. All decoding of users' files is done here."""
+
+import codecs
+import os
+import re
+import unicodedata
+from pathlib import Path
+
+from ..errors import InputError
+
+MOST_BYTES = 256 * 2**20
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DOCUMENTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"{\\rtf", b"%PDF")
+_LETTERS = "àáâãäåæçèéêëíîïñòóôõöøùúûüœß"
+_SIGNS = "°µ²³×±§·½¼€Øøà\xa0\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026"  # noqa: RUF001
+# In Western text accents stand among plain letters. Other scripts, read as Windows-1252, come in runs.
+_WESTERN = re.compile(
+    rf"(?<=[a-z])[{_LETTERS}]{{1,2}}(?![{_LETTERS}])|(?<![^\0-\x7f])[{_LETTERS}]{{1,2}}(?=[a-z])"
+    rf"|(?<![^\0-\x7f])[{_SIGNS}](?![^\0-\x7f])",
+    re.IGNORECASE,
+)
+_BEFORE_COMMENT = re.compile(rb"""(?:[^#"']|"(?:[^"\\]|\\.)*"|'[^']*')*+#""")
+_FENCE = re.compile(r"\A(\s*)```\w*[ \t]*(\n.*\n)```\s*\Z", re.DOTALL)
+
+
+def read_text(path: str | Path, most_bytes: int = MOST_BYTES, comments: bool = False) -> str:
+    """The file's text, with "\\n" for every line end and accents composed.
+
+    Reads UTF-8, UTF-16, UTF-32 and Western Windows text, and any code page that the environment variable
+    FEGEN_ENCODING names. With `comments`, what follows a # may be in any code page and may be dropped.
+    """
+    data = _read_bytes(Path(path), most_bytes)
+    if data.startswith(_DOCUMENTS):
+        raise InputError(f"{path} is a workbook or a formatted document: save it as plain text or CSV")
+    try:
+        text = _decode(data, comments)
+    except UnicodeError:
+        raise InputError(f"{path} is cut short or mixes encodings: save it again as UTF-8") from None
+    except InputError as error:
+        raise InputError(f"{path}, {error}") from None
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}, line {line}: a NUL byte, which is not text: save it as plain UTF-8 text")
+    return unicodedata.normalize("NFC", _FENCE.sub(r"\1\2", text))
+
+
+def _read_bytes(path: Path, most_bytes: int) -> bytes:
+    too_large = (
+        f"{path} is larger than the limit of {most_bytes / 2**20:g} MB: check that it is the right file"
+    )
+    try:
+        if path.is_dir():
+            raise InputError(f"{path} is a folder: name a file in it")
+        if path.stat().st_size > most_bytes:
+            raise InputError(too_large)
+        with path.open("rb") as file:
+            data = file.read(most_bytes + 1)
+    except FileNotFoundError:
+        longer = [path.with_name(path.name + suffix) for suffix in (".toml", ".csv", ".txt")]
+        mend = next((f"did you mean {other}?" for other in longer if other.is_file()), "check the path")
+        raise InputError(f"{path} does not exist: {mend}") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
+    if len(data) > most_bytes:  # a pipe has no size
+        raise InputError(too_large)
+    return data
+
+
+def _decode(data: bytes, comments: bool) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return data.decode(encoding)
+    for encoding, high, low in (
+        ("utf-16-le", data[1:200:2], data[:200:2]),
+        ("utf-16-be", data[:200:2], data[1:200:2]),
+    ):
+        if high.count(0) > len(high) / 2 > low.count(0):
+            return data.decode(encoding)
+    try:
+        return data.decode()
+    except UnicodeDecodeError:
+        data = data.removeprefix(codecs.BOM_UTF8)
+    if encoding := os.environ.get("FEGEN_ENCODING", ""):
+        try:
+            return data.decode(encoding)
+        except LookupError:
+            raise InputError(
+                f"FEGEN_ENCODING={encoding} is no encoding: use one such as cp1251 or gbk"
+            ) from None
+    return "\n".join(_decode_line(line, number, comments) for number, line in enumerate(data.splitlines(), 1))
+
+
+def _decode_line(line: bytes, number: int, comments: bool) -> str:
+    if comments and (code := _BEFORE_COMMENT.match(line)):
+        line = code[0]
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        text = line.decode("cp1252", errors="replace")
+    if not _WESTERN.sub("", text).isascii():
+        raise InputError(
+            f"line {number}: the text is not UTF-8, and its encoding cannot be told from the file: save it as "
+            "UTF-8, or name its code page in the environment, such as FEGEN_ENCODING=gbk"
+        )
+    return text
