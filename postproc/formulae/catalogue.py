@@ -1,0 +1,51 @@
+"""The one table of formulae: each module of published/, and each JSON file of fitted/."""
+
+import importlib
+import pkgutil
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+from . import published
+from .definition import Formula
+
+FITTED_FOLDER = Path(__file__).with_name("fitted")
+
+
+@cache
+def published_formulae() -> tuple[Formula, ...]:
+    names = sorted(module.name for module in pkgutil.iter_modules(published.__path__))
+    modules = [importlib.import_module(f"{published.__name__}.{name}") for name in names]
+    return tuple(formula for module in modules for formula in module.FORMULAE)
+
+
+@cache
+def _shipped(path: Path) -> Formula:
+    from .stored import FittedFormula
+
+    return FittedFormula.from_json(path.read_text(encoding="utf-8")).formula()
+
+
+def table(extra: Iterable[Formula] = ()) -> dict[str, Formula]:
+    """Every formula by name: the papers', the fitted ones, then the design codes'.
+
+    One of `extra` replaces a bundled fitted formula of its name.
+    """
+    formulae = {formula.name: formula for formula in published_formulae()}
+    for group in ([_shipped(path) for path in sorted(FITTED_FOLDER.glob("*.json"))], list(extra)):
+        taken = {formula.name for formula in published_formulae()}
+        for formula in group:
+            if formula.name in taken:
+                raise ValueError(f'two formulae are named "{formula.name}": give one another name')
+            taken.add(formula.name)
+            formulae[formula.name] = formula
+    return dict(sorted(formulae.items(), key=lambda item: "filling" not in item[1].covers))
+
+
+def named(names: Iterable[str], formulae: dict[str, Formula]) -> list[Formula]:
+    """Those formulae, or all of them where no name is given."""
+    names = list(dict.fromkeys(names))
+    for name in names:
+        if name not in formulae:
+            raise ValueError(f'there is no formula "{name}": choose from {", ".join(formulae)}')
+    return [formulae[name] for name in names or formulae]

@@ -1,0 +1,148 @@
+"""The columns that describe a joint under one load, and the view of them that an equation gets."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from ..paths import Floats
+
+AXIAL = ("brace_tension", "brace_compression")
+BRACE_BENDING = ("brace_ipb", "brace_opb")
+CHORD_LOADS = ("chord_tension", "chord_compression", "chord_ipb")
+LOADS = (*AXIAL, *BRACE_BENDING, "balanced_axial", *CHORD_LOADS)
+CROWNS = ("crown_heel", "crown_toe")
+MID_WALLS = ("crown_heel", "saddle", "crown_toe")
+LINES = {"A": "brace", "B": "chord", "C": "chord", "D": "chord", "E": "brace"}
+LOCATIONS = (*MID_WALLS, *LINES, "max")
+KEYS = ["load", "brace", "side", "location"]
+BRACE_COUNT = {"T": 1, "X": 2, "K": 2, "KT": 3, "other": 0}
+
+KIND = ("joint", "chord_shape", "brace_shape", "filling")
+RIG = ("chord_ends", "reacting_end", "brace_ends", "contact", "core", "position")
+WORDS: Mapping[str, tuple[str, ...]] = {
+    "joint": (*BRACE_COUNT, "Y", "N"),
+    "chord_shape": ("chs", "shs", "rhs"),
+    "brace_shape": ("chs", "shs", "rhs", "mixed"),
+    "filling": ("hollow", "chord", "braces", "both", "mixed"),
+    "chord_ends": ("pinned", "fixed", "fixed-pinned", "free"),
+    "reacting_end": ("left", "right", "both"),
+    "brace_ends": ("free", "guided", "pinned", "fixed", "mixed"),
+    "contact": ("sliding", "tied"),
+    "core": ("sound", "skin"),
+    "position": ("mid-span", "off-centre"),
+    # Which braces carry a brace load: one, all alike, two with opposite signs, or so that forces cancel.
+    "sharing": ("one", "all", "opposed", "balanced", "other"),
+}
+_OF_BRACE = ("beta", "tau", "theta", "share")
+_GAPS = {(1, 2): "zeta", (1, 3): "zeta_13", (2, 3): "zeta_23"}
+NUMBERS = (
+    *("two_gamma", "alpha", "grade", "modular_ratio", "eccentricity_ratio", "fixity", "chord_stress"),
+    *(name + suffix for suffix in ("", "_2", "_3") for name in _OF_BRACE),
+    *_GAPS.values(),
+)
+_FIXITY = {"fixed": 0.5, "fixed-pinned": 0.7, "pinned": 1.0, "free": 1.0}
+_USUAL_MODULAR_RATIO = 34500 / 205000
+
+Columns = Mapping[str, np.ndarray]
+
+
+def usual_sharing(joint: np.ndarray, load: np.ndarray) -> np.ndarray:
+    """How the braces share a load unless the case says otherwise."""
+    everywhere = (joint == "X") | np.isin(load, CHORD_LOADS)
+    return np.where(everywhere, "all", np.where(load == "balanced_axial", "balanced", "one"))
+
+
+def complete(joints: pd.DataFrame) -> dict[str, np.ndarray]:
+    """Every column as an array, with the defaults that are safe; the rest stay NaN or empty."""
+    count = len(joints)
+    columns: dict[str, np.ndarray] = {}
+    for name in (*WORDS, "load"):
+        columns[name] = joints[name].fillna("").to_numpy(object) if name in joints else np.full(count, "")
+    for name in NUMBERS:
+        columns[name] = joints[name].to_numpy(float) if name in joints else np.full(count, np.nan)
+
+    def default(name: str, values: np.ndarray | float) -> None:
+        known = columns[name]
+        columns[name] = np.where(np.isnan(known) if name in NUMBERS else known == "", values, known)
+
+    joint = columns["joint"]
+    default("theta", np.where(np.isin(joint, ("T", "X")), 90, np.nan))
+    columns["joint"] = joint = np.where(joint == "Y", "T", np.where(joint == "N", "K", joint))
+    default("sharing", usual_sharing(joint, columns["load"]))
+    default("share", 1.0)
+    for suffix in ("_2", "_3"):
+        default("share" + suffix, 1.0 * (columns["sharing"] != "one"))
+        for name in ("beta", "tau", "theta"):
+            default(name + suffix, columns[name])
+    default("zeta_13", columns["zeta"] + columns["zeta_23"] + columns["beta_2"])
+    default("fixity", np.array([_FIXITY.get(ends, np.nan) for ends in columns["chord_ends"]]))
+    default("modular_ratio", np.isin(columns["filling"], ("chord", "both")) * _USUAL_MODULAR_RATIO)
+    return columns
+
+
+class Parameters:
+    """Joints of one kind, seen from one brace: `beta`, `tau` and `theta` are that brace's own.
+
+    Any of `NUMBERS` is an attribute. `used` collects those that were read, to explain a missing value.
+    """
+
+    def __init__(self, columns: Columns, brace: int = 1, braces: int = 1, used: set[str] | None = None):
+        self._columns, self._brace, self._braces = columns, brace, braces
+        self.used = set() if used is None else used
+
+    def __getattr__(self, name: str) -> Floats:
+        if name not in NUMBERS:
+            raise AttributeError(name)
+        self.used.add(name)
+        return self._columns[f"{name}_{self._brace}" if name in _OF_BRACE and self._brace > 1 else name]
+
+    def __len__(self) -> int:
+        return len(self._columns["beta"])
+
+    def missing(self, name: str) -> np.ndarray:
+        """Where a column is not given."""
+        return np.isnan(self._columns[name])
+
+    def take(self, rows: np.ndarray) -> "Parameters":
+        return Parameters({k: v[rows] for k, v in self._columns.items()}, self._brace, self._braces)
+
+    @cached_property
+    def others(self) -> tuple["Parameters", ...]:
+        numbers = (number for number in range(1, self._braces + 1) if number != self._brace)
+        return tuple(Parameters(self._columns, number, self._braces, self.used) for number in numbers)
+
+    def gap_to(self, other: "Parameters") -> Floats:
+        """Over the chord's width."""
+        name = _GAPS[min(self._brace, other._brace), max(self._brace, other._brace)]
+        self.used.add(name)
+        return self._columns[name]
+
+    @property
+    def zeta(self) -> Floats:
+        """The gap ratio; of a KT-joint's brace, the larger of its two."""
+        gaps = [self.gap_to(other) for other in self.others]
+        return np.max(gaps, axis=0) if gaps else np.full(len(self), np.nan)
+
+    @property
+    def gamma(self) -> Floats:
+        return self.two_gamma / 2
+
+    @property
+    def sin_theta(self) -> Floats:
+        return np.sin(np.radians(self.theta))
+
+    @property
+    def gap_over_brace_wall(self) -> Floats:
+        return self.zeta * self.two_gamma / self.tau
+
+    @property
+    def brace_mismatch(self) -> Floats:
+        """The largest relative difference between the braces in beta, tau or theta."""
+        spreads = [self.over_braces(name) for name in ("beta", "tau", "theta")]
+        return np.max([1 - spread.min(axis=0) / spread.max(axis=0) for spread in spreads], axis=0)
+
+    def over_braces(self, name: str) -> Floats:
+        """(braces, n)"""
+        return np.array([getattr(brace, name) for brace in (self, *self.others)])

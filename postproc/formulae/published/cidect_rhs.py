@@ -1,0 +1,113 @@
+"""CIDECT Design Guide 8: hollow rectangular T-, X- and gap K-joints."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from ...paths import Floats
+from ..definition import FREE_BRACES, Equation, Formula, Limit, limits
+from ..expressions import Product, in_beta
+from ..parameters import AXIAL, CHORD_LOADS, LINES, Parameters
+
+_MINIMUM = 2.0
+_IPB = ("brace_ipb",)
+_BRACE_LOADS = (  # loads, lines, polynomial, exponent of two_gamma
+    (AXIAL, "AE", (0.013, 0.693, -0.278), (0.790, 1.898, -2.109)),
+    (AXIAL, "B", (0.143, -0.204, 0.064), (1.377, 1.715, -1.103)),
+    (AXIAL, "C", (0.077, -0.129, 0.061, -0.0003), (1.565, 1.874, -1.028)),
+    (AXIAL, "D", (0.208, -0.387, 0.209), (0.925, 2.389, -1.881)),
+    (_IPB, "AE", (0.390, -1.054, 1.115), (-0.154, 4.555, -3.809)),
+    (_IPB, "B", (-0.011, 0.085, -0.073), (1.722, 1.151, -0.697)),
+    (_IPB, "C", (0.952, -3.062, 2.382, 0.0228), (-0.690, 5.817, -4.685)),
+    (_IPB, "D", (-0.054, 0.332, -0.258), (2.084, -1.062, 0.527)),
+)
+_CHORD_LOADS = {
+    "C": Product({"1": 0.725}, {"two_gamma": {"beta": 0.248}, "tau": {"1": 0.19}}),
+    "D": Product({"1": 1.373}, {"two_gamma": {"beta": 0.205}, "tau": {"1": 0.24}}),
+}
+_K_LIMITS = (
+    *limits(beta=(0.35, 1), two_gamma=(10, 35), tau=(0.25, 1), theta=(30, 60)),
+    *limits(brace_mismatch=(0, 0), eccentricity_ratio=(-0.55, 0.25)),
+    Limit("gap_over_brace_wall", 2),
+)
+
+
+def _chord_bending(line: str, p: Parameters) -> Floats:
+    return _CHORD_LOADS[line](p) * p.chord_stress
+
+
+def _x_factor(lines: str, axial: bool, p: Parameters) -> Floats:
+    inclined = 1.2 * p.sin_theta ** (1 if lines == "AE" else 2)
+    full_width = {"C": 0.65, "D": 0.5}.get(lines, 1) if axial else 1
+    return np.where((p.theta >= 40) & (p.theta <= 80), inclined, 1) * np.where(p.beta >= 1, full_width, 1)
+
+
+def _t_and_x() -> Iterator[Equation]:
+    for loads, lines, polynomial, exponent in _BRACE_LOADS:
+        powers = {"two_gamma": in_beta(*exponent)} | ({} if lines == "AE" else {"tau": {"1": 0.75}})
+        label = f"{lines}, {'axial' if loads == AXIAL else 'bending'}"
+        value = Product(in_beta(*polynomial), powers)
+        equation = Equation(label, loads, LINES[lines[0]], tuple(lines), value, minimum=_MINIMUM)
+        bending = partial(_chord_bending, lines) if lines in _CHORD_LOADS else None
+        yield replace(equation, joints=("T",), chord_bending=bending)
+        yield replace(equation, joints=("X",), factor=partial(_x_factor, lines, loads == AXIAL))
+    for line, value in _CHORD_LOADS.items():
+        yield Equation(f"{line}, chord load", CHORD_LOADS, "chord", (line,), value, joints=("T", "X"))
+
+
+def _k_chord(p: Parameters) -> Floats:
+    """(0.48*beta - 0.5*beta^2 - 0.012/beta + 0.012/g) * two_gamma^1.72 * tau^0.78 * g^0.2 * sin_theta^2.09"""
+    gap = p.zeta * p.two_gamma
+    polynomial = 0.48 * p.beta - 0.5 * p.beta**2 - 0.012 / p.beta + 0.012 / gap
+    return polynomial * p.two_gamma**1.72 * p.tau**0.78 * gap**0.2 * p.sin_theta**2.09
+
+
+def _k_chord_load(p: Parameters) -> Floats:
+    """(2.45 + 1.23*beta) * g^-0.27"""
+    return (2.45 + 1.23 * p.beta) * (p.zeta * p.two_gamma) ** -0.27
+
+
+_K_BRACE = Product(
+    in_beta(-0.008, 0.45, -0.34), {"two_gamma": {"1": 1.36}, "tau": {"1": -0.66}, "sin_theta": {"1": 1.29}}
+)
+_k = partial(Equation, locations=("max",), joints=("K",), limits=_K_LIMITS, minimum=_MINIMUM)
+
+FORMULAE = (
+    Formula(
+        name="cidect-rhs",
+        title="Hollow rectangular T-, X- and gap K-joints",
+        source="Zhao et al., CIDECT Design Guide 8, Design guide for circular and rectangular hollow section "
+        "welded joints under fatigue loading (2001)",
+        covers={"joint": ("X", "T", "K"), "chord_shape": ("shs", "rhs"), "brace_shape": ("shs", "rhs")},
+        assumes={"filling": ("hollow",), "brace_shape": ("shs",), "position": ("mid-span",), **FREE_BRACES},
+        limits=limits(
+            beta=(0.35, 1), two_gamma=(12.5, 25), tau=(0.25, 1), theta=(90, 90), brace_mismatch=(0, 0)
+        ),
+        rule="cidect",
+        stress="normal",
+        equations=(
+            *_t_and_x(),
+            _k("K, chord", ("balanced_axial",), "chord", value=_k_chord),
+            _k("K, brace", ("balanced_axial",), "brace", value=_K_BRACE),
+            _k("K, chord load", CHORD_LOADS, "chord", value=_k_chord_load),
+        ),
+        remarks=(
+            "The guide itself was not consulted, so its equations go by name here, not by number. The "
+            "brace-load equations of T- and X-joints reproduce Table 8 of Diao et al. (2024). The chord-load "
+            "equations and those for a K-joint's chord each rest on one other implementation.",
+            "A T-joint's brace load also bends the chord. That part, `chord_bending`, is the chord-load SCF "
+            "times the hollow chord's beam stress at the brace's face, and is included at lines C and D.",
+            "The exponent of line D under axial load has 2.389*beta, which reproduces Diao et al. Van "
+            "Wingerde's thesis is quoted with 2.398, which gives 0.8 to 2.9 % more.",
+            "`design_scf` has the minimum of 2.0, and two **unverified** factors for X-joints: 1.2*sin_theta^2 "
+            "(chord) or 1.2*sin_theta (brace) from 40 to 80 degrees, and 0.65 (C) and 0.5 (D) at beta = 1 "
+            "under axial load. `scf` stays the value for 90 degrees.",
+            "For fillet welds multiply lines A and E by 1.4 (**unverified**). That is not applied, as the "
+            "welds modelled here are fully penetrated.",
+            "g is the gap over the chord's wall. The K-joint's chord equation turns negative above beta 0.94 "
+            "to 0.98, where only the minimum has meaning.",
+        ),
+    ),
+)

@@ -1,0 +1,200 @@
+"""Efthymiou's equations for hollow circular joints, numbered as in DNV-RP-C203, Appendix B."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ...paths import Floats
+from ..definition import FREE_BRACES, Equation, Formula, Function, Limit, limits
+from ..parameters import AXIAL, CROWNS, Parameters
+
+_LIMITS = limits(beta=(0.2, 1), two_gamma=(16, 64), tau=(0.2, 1), alpha=(4, 40), theta=(20, 90))
+_FURTHER_LIMITS = {"T": (), "X": (Limit("brace_mismatch", 0, 0),)}
+
+
+def _short(p: Parameters, loss: Floats, rate: Floats) -> Floats:
+    return np.where(p.alpha >= 12 - 1e-9, 1, 1 - loss * np.exp(-rate))
+
+
+def _f_axial(p: Parameters) -> Floats:
+    """F1 for fixed chord ends, otherwise F2."""
+    b, g = p.beta, p.gamma
+    f1 = _short(p, (0.83 * b - 0.56 * b**2 - 0.02) * g**0.23, 0.21 * g**-1.16 * p.alpha**2.5)
+    f2 = _short(p, (1.43 * b - 0.97 * b**2 - 0.03) * g**0.04, 0.71 * g**-1.38 * p.alpha**2.5)
+    return np.select([p.fixity <= 0.5, (p.fixity > 0.5) | (f1 == f2)], [f1, f2], np.nan)
+
+
+def _f3(p: Parameters) -> Floats:
+    return _short(p, 0.55 * p.beta**1.8 * p.gamma**0.16, 0.49 * p.gamma**-0.89 * p.alpha**1.8)
+
+
+def _f4(p: Parameters) -> Floats:
+    return _short(p, 1.07 * p.beta**1.88, 0.16 * p.gamma**-1.06 * p.alpha**2.4)
+
+
+def _e3(p: Parameters) -> Floats:
+    shape = 0.187 - 1.25 * p.beta**1.1 * (p.beta - 0.96)
+    return 1.3 + p.gamma * p.tau**0.52 * p.alpha**0.1 * shape * p.sin_theta ** (2.7 - 0.01 * p.alpha)
+
+
+def _e5(p: Parameters) -> Floats:
+    """With fixity 0.5 this is Eq (1), as (6) and (7) are (2) and (4)."""
+    e1 = p.gamma * p.tau**1.1 * (1.11 - 3 * (p.beta - 0.52) ** 2) * p.sin_theta**1.6
+    inclined = p.tau * p.beta**2 * np.sqrt(1 - p.beta**2) * np.sin(np.radians(2 * p.theta)) ** 2
+    return e1 + np.where(p.theta == 90, 0, 2 * (p.fixity - 0.5) * (0.8 * p.alpha - 6) * inclined)
+
+
+def _e6(p: Parameters) -> Floats:
+    return _e13(p) + p.tau * p.beta * p.fixity / 2 * p.alpha * p.sin_theta
+
+
+def _e7(p: Parameters) -> Floats:
+    return _e15(p) + p.beta * p.tau * (p.fixity / 5 * p.alpha - 1.2)
+
+
+def _e8(p: Parameters) -> Floats:
+    return 1.45 * p.beta * p.tau**0.85 * p.gamma ** (1 - 0.68 * p.beta) * p.sin_theta**0.7
+
+
+def _e9(p: Parameters) -> Floats:
+    inclined = p.sin_theta ** (0.06 * p.gamma - 1.16)
+    return 1 + 0.65 * p.beta * p.tau**0.4 * p.gamma ** (1.09 - 0.77 * p.beta) * inclined
+
+
+def _e10(p: Parameters) -> Floats:
+    return p.gamma * p.tau * p.beta * (1.7 - 1.05 * p.beta**3) * p.sin_theta**1.6
+
+
+def _to_brace(p: Parameters) -> Floats:
+    """Turns any chord saddle value under out-of-plane bending into the brace's."""
+    return p.tau**-0.54 * p.gamma**-0.05 * (0.99 - 0.47 * p.beta + 0.08 * p.beta**4)
+
+
+def _e12(p: Parameters) -> Floats:
+    return 3.87 * p.gamma * p.tau * p.beta * (1.10 - p.beta**1.8) * p.sin_theta**1.7
+
+
+def _e13(p: Parameters) -> Floats:
+    return p.gamma**0.2 * p.tau * (2.65 + 5 * (p.beta - 0.65) ** 2) - 3 * p.tau * p.beta * p.sin_theta
+
+
+def _e14(p: Parameters) -> Floats:
+    return 1 + 1.9 * p.gamma * p.tau**0.5 * p.beta**0.9 * (1.09 - p.beta**1.7) * p.sin_theta**2.5
+
+
+def _e15(p: Parameters) -> Floats:
+    return 3 + p.gamma**1.2 * (0.12 * np.exp(-4 * p.beta) + 0.011 * p.beta**2 - 0.045)
+
+
+def _e16(p: Parameters) -> Floats:
+    return p.gamma * p.tau * p.beta * (1.56 - 1.34 * p.beta**4) * p.sin_theta**1.6
+
+
+def _one_of_x(p: Parameters) -> Floats:
+    return 1 - 0.26 * p.beta**3
+
+
+def _e20(p: Parameters) -> Floats:
+    sines, betas = p.over_braces("sin_theta"), p.over_braces("beta")
+    unequal = (sines.max(axis=0) / sines.min(axis=0) * betas.max(axis=0) / betas.min(axis=0)) ** 0.3
+    gap = 1.64 + 0.29 * p.beta**-0.38 * np.arctan(8 * p.zeta)
+    return p.tau**0.9 * p.gamma**0.5 * (0.67 - p.beta**2 + 1.16 * p.beta) * p.sin_theta * unequal * gap
+
+
+def _e21(p: Parameters) -> Floats:
+    return 1 + (1.97 - 1.57 * p.beta**0.25) * p.tau**-0.14 * p.sin_theta**0.7 * _e20(p)
+
+
+def _spacing(p: Parameters, other: Parameters) -> Floats:
+    return 1 + p.gap_to(other) * p.sin_theta / p.beta
+
+
+def _stiffening(by: Parameters, spacing: Floats) -> Floats:
+    return 1 - 0.08 * np.sqrt(by.beta * by.gamma) * np.exp(-0.8 * spacing)
+
+
+def _opb_alone(p: Parameters) -> Floats:
+    """Eq (25) of a K-joint; (30) and (31) of a KT-joint's outer and middle brace."""
+    middle = len(p.others) == 2 and p.others[0].gap_to(p.others[1]) > p.zeta
+    factors = [
+        _stiffening(other, _spacing(p, other)) ** np.where(middle, (other.beta / p.beta) ** 2, 1)
+        for other in p.others
+    ]
+    return _e10(p) * np.prod(factors, axis=0)
+
+
+def _opb_together(p: Parameters) -> Floats:
+    """Eq (23) of a K-joint; (27) and (28) of a KT-joint."""
+    reach = 2.05 * np.sqrt(p.over_braces("beta").max(axis=0))
+    spacings = [(other, _spacing(p, other)) for other in p.others]
+    carried = [_e10(other) * _stiffening(p, x) * reach * np.exp(-1.3 * x) for other, x in spacings]
+    return _opb_alone(p) + np.sum(carried, axis=0)
+
+
+def _times(factors: tuple[Function, ...], p: Parameters) -> Floats:
+    return np.prod([factor(p) for factor in factors], axis=0)
+
+
+_SADDLE, _IPB, _OPB = ("saddle",), ("brace_ipb",), ("brace_opb",)
+# joints, sharing, loads, locations, factors common to both sides, then (label, factors) of chord and brace
+_ROWS = (
+    ("T K KT", "one", AXIAL, _SADDLE, (_f_axial,), ("(1), (5)", _e5), ("(3)", _e3)),
+    ("T X K KT", "one", AXIAL, CROWNS, (), ("(2), (6)", _e6), ("(4), (7)", _e7)),
+    ("T X K KT", "one", _IPB, CROWNS, (), ("(8)", _e8), ("(9)", _e9)),
+    ("X", "all", _IPB, CROWNS, (), ("(8)", _e8), ("(9)", _e9)),
+    ("K", "opposed", _IPB, CROWNS, (), ("(8)", _e8), ("(9)", _e9)),
+    ("T X", "one", _OPB, _SADDLE, (_e10, _f3), ("(10)",), ("(11)", _to_brace)),
+    ("X", "all", AXIAL, _SADDLE, (_f_axial,), ("(12)", _e12), ("(14)", _e14)),
+    ("X", "all", AXIAL, CROWNS, (), ("(13)", _e13), ("(15)", _e15)),
+    ("X", "all", _OPB, _SADDLE, (_e16, _f3), ("(16)",), ("(17)", _to_brace)),
+    ("X", "one", AXIAL, _SADDLE, (_one_of_x, _f_axial), ("(18)", _e5), ("(19)", _e3)),
+    ("K KT", "balanced", ("balanced_axial",), ("max",), (), ("(20)", _e20), ("(21)", _e21)),
+    ("K", "all", _OPB, _SADDLE, (_opb_together, _f4), ("(23)",), ("(24)", _to_brace)),
+    ("K", "one", _OPB, _SADDLE, (_opb_alone, _f3), ("(25)",), ("(26)", _to_brace)),
+    ("KT", "all", _OPB, _SADDLE, (_opb_together,), ("(27), (28)",), ("from (27), (28)", _to_brace)),
+    ("KT", "one", _OPB, _SADDLE, (_opb_alone,), ("(30), (31)",), ("from (30), (31)", _to_brace)),
+)
+
+
+def _equations() -> Iterator[Equation]:
+    for joints, sharing, loads, locations, common, *sides in _ROWS:
+        for side, (label, *factors) in zip(("chord", "brace"), sides, strict=True):
+            for joint in joints.split():
+                yield Equation(
+                    str(label),
+                    loads,
+                    side,
+                    locations,
+                    partial(_times, (*common, *(factor for factor in factors if callable(factor)))),
+                    joints=(joint,),
+                    sharing=(sharing,),
+                    limits=(*_LIMITS, *_FURTHER_LIMITS.get(joint, (Limit("zeta", 0, 1),))),
+                    minimum=1.5,
+                )
+
+
+FORMULAE = (
+    Formula(
+        name="efthymiou",
+        title="Hollow circular T-, Y-, X-, gap K- and KT-joints",
+        source="Efthymiou (1988), with the equation numbers of DNV-RP-C203, Appendix B",
+        covers={"joint": ("T", "X", "K", "KT"), "chord_shape": ("chs",), "brace_shape": ("chs",)},
+        assumes={"filling": ("hollow",), "position": ("mid-span",), **FREE_BRACES},
+        limits=_LIMITS,
+        rule="dnv",
+        stress="principal",
+        equations=tuple(_equations()),
+        remarks=(
+            "Neither the paper nor the standard was consulted. The equations agree with other "
+            "implementations and reproduce their test values.",
+            "The fixity C is 0.5 for fixed chord ends, 1.0 for pinned or free ones, and the usual design "
+            "value of 0.7 for fixed-pinned.",
+            "Below alpha = 12, saddle values include the short-chord factors: F1 (fixed ends) or F2 under "
+            "axial load, and F3 or F4 under out-of-plane bending, except on a KT-joint. They jump to 1 at 12.",
+            "**Unverified:** the short-chord factors where one brace of an X- or K-joint is loaded, the "
+            "read-out rule and stress measure, and API's minimum of 1.5 in `design_scf` (CIDECT's is 2.0).",
+            "Overlapping joints are not covered, so zeta starts at 0.",
+        ),
+    ),
+)

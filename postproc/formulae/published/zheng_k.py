@@ -1,0 +1,64 @@
+"""Circular K-joints with a filled chord. zheng_k.csv is the paper's Table 10."""
+
+import csv
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from ..definition import FILLED_CHORD_RIG, FREE_BRACES, Equation, Formula, Limit, limits
+from ..expressions import Expression, Product, in_beta, product
+
+_PLACES = {"C": "crown_toe", "S": "saddle", "H": "crown_heel"}
+_BRACES = {"tension": 1, "compression": 2, "": None}
+
+
+def _product(row: dict[str, str]) -> Product:
+    """Eq (1), with mu taken into the polynomial."""
+    polynomial = in_beta(*(float(row["mu"]) * float(row[name]) for name in ("c0", "c1", "c2")))
+    return product(polynomial, {"gamma/20": float(row["a"]), "tau/0.4": float(row["b"])})
+
+
+def _equations() -> Iterator[Equation]:
+    rows = csv.DictReader(Path(__file__).with_suffix(".csv").read_text(encoding="utf-8").splitlines())
+    for (load, brace, place), group in groupby(
+        rows, lambda row: (row["load"], row["brace"], row["location"])
+    ):
+        pieces = {float(row["theta"]): _product(row) for row in group}
+        yield Equation(
+            f"(1)-(3), {place}" if brace else "(1)-(3)",
+            (load,),
+            "brace" if place.startswith("B") else "chord",
+            (_PLACES[place[1]] if brace else "max",),
+            Expression(tuple(pieces.values()), tuple(pieces)),
+            brace=_BRACES[brace],
+        )
+
+
+FORMULAE = (
+    Formula(
+        name="zheng-k",
+        title="Circular K-joints with a filled chord",
+        source="Zheng, Nakamura, Okumatsu and Nishikawa, Formulation of stress concentration factors for "
+        "concrete-filled steel tubular (CFST) K-joints under three loading conditions without shear forces, "
+        "Eqs (1)-(3) and Table 10",
+        covers={"joint": ("K",), "chord_shape": ("chs",), "brace_shape": ("chs",), "filling": ("chord",)},
+        assumes={"chord_ends": ("pinned",), **FREE_BRACES, **FILLED_CHORD_RIG},
+        limits=(
+            *limits(beta=(0.3, 0.6), two_gamma=(40, 80), tau=(0.4, 1), theta=(30, 60)),
+            *limits(brace_mismatch=(0, 0), eccentricity_ratio=(0, 0)),
+            Limit("gap_over_brace_wall", 2),
+        ),
+        rule="linear",
+        stress="normal",
+        equations=tuple(_equations()),
+        remarks=(
+            "Between 30, 45 and 60 degrees the value lies on the parabola through those three, Eqs (2) and "
+            "(3). The factor mu of Table 10 is multiplied into each polynomial below.",
+            "Brace 1 is in tension. The paper's CC and BC are the crown toe, CH and BH the heel. It gives no "
+            "value for the chord at the compressed brace's heel, and one value, the largest, for a chord load.",
+            "It states both zero eccentricity and a gap of at least 2t. 42 of its 272 models cannot have both.",
+            "It does not say which chord end takes the braces' resultant, on which the crown values depend, "
+            "nor name its stress measure. All its models had alpha = 12.",
+        ),
+    ),
+)

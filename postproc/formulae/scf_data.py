@@ -1,0 +1,199 @@
+"""Bring a table of joints, or of their SCFs, into one checked form."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from .definition import Formula
+from .parameters import BRACE_BENDING, CROWNS, KIND, LINES, LOADS, LOCATIONS, NUMBERS, WORDS, complete
+
+RULES = ("linear", "quadratic", "cidect", "dnv")
+STRESSES = ("normal", "principal")
+NEAR_ZERO = 0.05  # below this an SCF is mostly discretisation error, and a ratio to it means nothing
+_ALIASES = {
+    **dict.fromkeys(("brace.beta", "\N{GREEK SMALL LETTER BETA}"), "beta"),
+    **dict.fromkeys(("brace.tau", "\N{GREEK SMALL LETTER TAU}"), "tau"),
+    **dict.fromkeys(("brace.angle", "angle", "\N{GREEK SMALL LETTER THETA}"), "theta"),
+    **dict.fromkeys(("chord.alpha", "\N{GREEK SMALL LETTER ALPHA}"), "alpha"),
+    **dict.fromkeys(("chord.two_gamma", "2gamma", "2_gamma", "2\N{GREEK SMALL LETTER GAMMA}"), "two_gamma"),
+    **{"\N{GREEK SMALL LETTER GAMMA}": "gamma", "concrete.grade": "grade"},
+}
+# In the wide layout each of these columns holds the SCFs of one side and location.
+_WIDE = {line.lower(): (side, line) for line, side in LINES.items()} | {
+    f"{side}_{location}": (side, location)
+    for side in ("chord", "brace")
+    for location in (*LOCATIONS, "crown")
+    if location not in LINES
+}
+NUMERIC = (*NUMBERS, "gamma", "brace", "scf", *_WIDE)
+_TEXTS = (*WORDS, "load", "side", "location", "rule", "stress")
+_BOUNDS = {  # above the first, up to the second
+    **{f"beta{suffix}": (0, 1.0) for suffix in ("", "_2", "_3")},
+    **{f"theta{suffix}": (np.pi / 2 + 1e-3, 90) for suffix in ("", "_2", "_3")},  # refuses radians
+    **{f"tau{suffix}": (0, 100) for suffix in ("", "_2", "_3")},
+    **{"two_gamma": (2, 1e4), "alpha": (0, 1e4)},
+}
+
+
+def column_name(header: object) -> str:
+    name = "_".join(str(header).lower().split())
+    return _ALIASES.get(name, name)
+
+
+def kind_of(formula: Formula) -> dict[str, str]:
+    """The joint that a formula was made for; of several, the first."""
+    return {name: {**formula.covers, **formula.assumes}[name][0] for name in KIND}
+
+
+def refuse(frame: pd.DataFrame, wrong: pd.Series, name: str, mend: str) -> None:
+    """Raises ValueError for the first wrong row. An index named "line" holds a file's line numbers."""
+    if wrong.any():
+        row = int(np.argmax(wrong.to_numpy(bool)))
+        value = frame[name].iloc[row]
+        shown = "empty" if pd.isna(value) or value == "" else f'"{value}"'
+        raise ValueError(f"{frame.index.name or 'row'} {frame.index[row]}: {name} is {shown}: {mend}")
+
+
+def _words(
+    frame: pd.DataFrame, name: str, allowed: Sequence[str], needed: bool, free: bool = False
+) -> pd.Series:
+    text = frame[name].astype(object).fillna("").astype(str).str.strip()
+    spelt = {word.lower().replace("-", "_"): word for word in allowed} | ({} if needed else {"": ""})
+    words = text.str.lower().str.replace(r"[\s-]+", "_", regex=True).map(spelt)
+    if free:
+        words = words.where(words.notna() | (text == ""), text)
+    refuse(frame, words.isna(), name, f"use one of {', '.join(allowed)}")
+    return words
+
+
+def _numbers(frame: pd.DataFrame, name: str) -> pd.Series:
+    numbers = pd.to_numeric(frame[name], errors="coerce").astype(float)
+    refuse(frame, frame[name].notna() & ~np.isfinite(numbers), name, "give a number")
+    if name in _BOUNDS:
+        low, high = _BOUNDS[name]
+        mend = (
+            "give degrees, up to 90" if "theta" in name else f"give a number above {low} and up to {high:g}"
+        )
+        refuse(frame, (numbers <= low) | (numbers > high + 1e-9), name, mend)
+    return numbers
+
+
+def renamed(frame: pd.DataFrame) -> pd.DataFrame:
+    frame = frame.rename(columns=column_name)
+    for name in frame.columns[frame.columns.duplicated()]:
+        if name in (*NUMERIC, *_TEXTS):
+            raise ValueError(f'two columns stand for "{name}": keep one')
+    return frame.loc[:, ~frame.columns.duplicated()]
+
+
+def with_constants(frame: pd.DataFrame, constants: Mapping[str, object]) -> pd.DataFrame:
+    """Adds columns that have one value throughout."""
+    frame = renamed(frame)
+    for key, value in constants.items():
+        name = column_name(key)
+        if name not in (*NUMBERS, "gamma", "brace", *_TEXTS):
+            raise ValueError(f'"{key}" describes no joint: use one of {", ".join((*_TEXTS, *NUMBERS))}')
+        if name in frame:
+            raise ValueError(f'"{key}" is already a column of the table: leave out one of the two')
+        frame[name] = value
+    return frame
+
+
+def described(
+    joints: pd.DataFrame, defaults: Mapping[str, str] | None = None, strict: bool = False
+) -> pd.DataFrame:
+    """Checked joints. `defaults` stand in for absent columns; `strict` refuses unknown ones."""
+    frame = renamed(joints)
+    if strict and (unknown := [name for name in frame if name not in (*NUMERIC, *_TEXTS)]):
+        raise ValueError(f'"{unknown[0]}" is no parameter: use {", ".join((*NUMBERS, *WORDS))}')
+    frame = frame.assign(**{name: value for name, value in (defaults or {}).items() if name not in frame})
+    if "gamma" in frame:
+        doubled = 2 * _numbers(frame, "gamma")
+        if "two_gamma" in frame:
+            apart = (doubled / _numbers(frame, "two_gamma") - 1).abs() > 0.01
+            refuse(frame, apart, "gamma", "it must be half of two_gamma")
+        else:
+            frame["two_gamma"] = doubled
+    if absent := [name for name in ("beta", "two_gamma", "tau") if name not in frame]:
+        raise ValueError(
+            f"the table has no column {', '.join(absent)}: every formula needs {', '.join(absent)}"
+        )
+    if absent := [name for name in (*KIND, "load") if name not in frame]:
+        choices = "; ".join(f"{name} ({', '.join(WORDS.get(name, LOADS))})" for name in absent)
+        raise ValueError(
+            f"the table does not say what was analysed: add a column, or set a value, for {choices}"
+        )
+    for name in [name for name in NUMBERS if name in frame]:
+        frame[name] = _numbers(frame, name)
+    for name in ("beta", "two_gamma", "tau"):
+        refuse(frame, frame[name].isna(), name, "give a number in every row")
+    for name in [name for name in WORDS if name in frame]:
+        frame[name] = _words(frame, name, WORDS[name], needed=name in KIND)
+    frame["load"] = _words(frame, "load", LOADS, needed=True, free=True)  # a combined load has its own name
+    if "grade" in frame:
+        refuse(frame, frame.grade < 0, "grade", "give the cube strength in MPa, or 0 for a hollow joint")
+        frame["filling"] = frame.filling.mask(frame.grade == 0, "hollow")
+        frame["grade"] = frame.grade.mask(frame.filling == "hollow")
+    return frame
+
+
+def _long(frame: pd.DataFrame) -> pd.DataFrame:
+    if "scf" in frame:
+        return frame
+    wide = [name for name in frame if name in _WIDE]
+    if not wide:
+        raise ValueError(
+            'the table has no SCFs: give a column "scf", with "side" and "location", or one column for each '
+            "place, such as chord_saddle, brace_crown, chord_max or A to E"
+        )
+    parts = [
+        frame.assign(side=_WIDE[name][0], location=_WIDE[name][1], scf=_numbers(frame, name)) for name in wide
+    ]
+    return pd.concat(parts).drop(columns=wide)
+
+
+def scf_data(table: pd.DataFrame, defaults: Mapping[str, str] | None = None) -> pd.DataFrame:
+    """One SCF a row, with every column of `complete`. Rows of one joint and load share `situation`."""
+    if table.empty:
+        raise ValueError("the table has no rows")
+    frame = _long(renamed(table))
+    if "location" in frame:
+        frame["location"] = _words(frame, "location", (*LOCATIONS, "crown"), needed=True)
+        if "side" not in frame and frame.location.isin(list(LINES)).all():
+            frame["side"] = frame.location.map(LINES)
+    frame = described(frame, defaults)
+    if absent := [name for name in ("side", "location") if name not in frame]:
+        raise ValueError(
+            f"the table does not say where its SCFs lie: add a column, or set a value, for {absent[0]}"
+        )
+    frame["side"] = _words(frame, "side", ("chord", "brace"), needed=True)
+    lines = frame.location.map(LINES)
+    refuse(
+        frame,
+        lines.notna() & (lines != frame.side),
+        "side",
+        "lines A and E lie on the brace, B to D on the chord",
+    )
+    frame["scf"] = _numbers(frame, "scf")
+    braces = _numbers(frame, "brace") if "brace" in frame else pd.Series(1, frame.index)
+    refuse(frame, ~(braces >= 1) | (braces % 1 != 0), "brace", "give the brace's number, from 1")
+    frame["brace"] = braces.astype(int)
+    for name, allowed in (("rule", RULES), ("stress", STRESSES)):
+        frame[name] = _words(frame, name, allowed, needed=False) if name in frame else ""
+    notes = frame["note"].astype(str) if "note" in frame else pd.Series("", frame.index)
+    frame["on_corner"] = notes.str.contains("corner", na=False) & frame.scf.notna()
+    frame["case"] = frame["case"].astype(object).fillna("") if "case" in frame else frame.get("model", "")
+    frame = frame.assign(**complete(frame))
+    either = frame.location == "crown"
+    upright = frame.joint.isin(["T", "X"]) & (frame.theta == 90)
+    refuse(frame, either & ~upright, "location", "this joint's crowns differ: use crown_heel or crown_toe")
+    frame = pd.concat([frame[~either], *(frame[either].assign(location=crown) for crown in CROWNS)])
+    identity = ["case", "load", *WORDS, *NUMBERS]
+    frame["situation"] = frame.groupby(identity, dropna=False, sort=False).ngroup().to_numpy()
+    # A moment has no preferred sign, and `max` is a magnitude.
+    frame["scf"] = np.where(
+        frame.load.isin(BRACE_BENDING) | (frame.location == "max"), frame.scf.abs(), frame.scf
+    )
+    kept = [*identity, "situation", "brace", "side", "location", "scf", "rule", "stress", "on_corner"]
+    return frame[kept].reset_index(drop=True)
