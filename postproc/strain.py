@@ -35,7 +35,7 @@ def strain_concentration(
 
 
 def scf_from_sncf(sncf: ArrayLike, shape: str) -> Floats:
-    """Where only the strain normal to the toe was measured: 1.2 times it for "chs", 1.1 for "shs" and "rhs"."""
+    """From the strain normal to the toe alone: 1.2 times it for "chs", 1.1 for "shs" and "rhs"."""
     if shape not in _FACTORS:
         raise ValueError(f'shape is "{shape}": use one of {", ".join(_FACTORS)}')
     return _FACTORS[shape] * np.asarray(sncf, float)

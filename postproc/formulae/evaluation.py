@@ -111,7 +111,7 @@ def apply(formulae: Iterable[Formula], joints: pd.DataFrame) -> pd.DataFrame:
         blocks = [block for formula in formulae for block in _blocks(formula, columns)]
     joined = {
         name: np.concatenate(
-            [block.get(name, np.full(len(block["row"]), np.nan)) for block in blocks] or [[]]
+            [block.get(name, np.full(len(block["row"]), np.nan)) for block in blocks] or [np.empty(0)]
         )
         for name in (*COLUMNS, "row")
     }

@@ -35,6 +35,7 @@ WORDS: Mapping[str, tuple[str, ...]] = {
     # Which braces carry a brace load: one, all alike, two with opposite signs, or so that forces cancel.
     "sharing": ("one", "all", "opposed", "balanced", "other"),
 }
+RATIOS = ("beta", "two_gamma", "tau", "theta", "alpha", "grade", "zeta", "eccentricity_ratio")
 _OF_BRACE = ("beta", "tau", "theta", "share")
 _GAPS = {(1, 2): "zeta", (1, 3): "zeta_13", (2, 3): "zeta_23"}
 NUMBERS = (

@@ -197,3 +197,11 @@ def scf_data(table: pd.DataFrame, defaults: Mapping[str, str] | None = None) -> 
     )
     kept = [*identity, "situation", "brace", "side", "location", "scf", "rule", "stress", "on_corner"]
     return frame[kept].reset_index(drop=True)
+
+
+def assumptions(table: pd.DataFrame, defaults: Mapping[str, str]) -> list[str]:
+    """A note of the defaults that the table needs, if it needs any."""
+    given = _long(renamed(table)).columns
+    lines = "location" in given and "side" not in given  # lines A to E imply their side
+    taken = [f"{k} = {v}" for k, v in defaults.items() if k not in given and not (lines and k == "side")]
+    return [f"The table does not say, so these were taken: {', '.join(taken)}"] if taken else []

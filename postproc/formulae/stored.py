@@ -10,21 +10,11 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from .catalogue import published_formulae
 from .definition import Equation, Formula, limits
 from .expressions import ADDED, TERMS, Expression, Product, chord_bending
-from .parameters import KIND, LOCATIONS, RIG, WORDS
+from .parameters import KIND, LOCATIONS, RATIOS, RIG, WORDS
 from .scf_data import RULES, STRESSES
 
 FORMAT = 1
-RANGED = (
-    "beta",
-    "two_gamma",
-    "tau",
-    "theta",
-    "alpha",
-    "grade",
-    "zeta",
-    "eccentricity_ratio",
-    "brace_mismatch",
-)
+RANGED = (*RATIOS, "brace_mismatch")
 
 
 def check_name(name: str) -> str:

@@ -42,9 +42,10 @@ def _formula(printed: bool) -> Formula:
         )
         for label, side, leading, polynomial, exponents in _EQUATIONS
     )
+    version = "printed" if printed else "tabulated"
     return Formula(
         name="chen-k-printed" if printed else "chen-k",
-        title=f"K-joints with a filled circular chord and square braces, as {'printed' if printed else 'tabulated'}",
+        title=f"K-joints with a filled circular chord and square braces, as {version}",
         source="Chen, Hu and Yang (2016), Investigation on SCFs of concrete-filled circular chord and square "
         "braces K-joints under balanced axial loading, Eqs (6) and (7)",
         covers={"joint": ("K",), "chord_shape": ("chs",), "brace_shape": ("shs",), "filling": ("chord",)},

@@ -191,7 +191,8 @@ FORMULAE = (
             "The fixity C is 0.5 for fixed chord ends, 1.0 for pinned or free ones, and the usual design "
             "value of 0.7 for fixed-pinned.",
             "Below alpha = 12, saddle values include the short-chord factors: F1 (fixed ends) or F2 under "
-            "axial load, and F3 or F4 under out-of-plane bending, except on a KT-joint. They jump to 1 at 12.",
+            "axial load, and F3 or F4 under out-of-plane bending, except on a KT-joint. They jump to 1 at "
+            "12.",
             "**Unverified:** the short-chord factors where one brace of an X- or K-joint is loaded, the "
             "read-out rule and stress measure, and API's minimum of 1.5 in `design_scf` (CIDECT's is 2.0).",
             "Overlapping joints are not covered, so zeta starts at 0.",

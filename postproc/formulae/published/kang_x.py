@@ -20,9 +20,9 @@ FORMULAE = (
             Equation("(4)", AXIAL, "chord", ("max",), None, note=_WHY),
         ),
         remarks=(
-            "**Gives no value.** At beta 0.5, gamma 10 and tau 0.5 the printed equations give 0.10 and e^345; "
-            "with only the first number in the exponent, 45 and 976. The definition of Delta is cut off, "
-            "though grade/30 fits its stated range.",
+            "**Gives no value.** At beta 0.5, gamma 10 and tau 0.5 the printed equations give 0.10 and "
+            "e^345; with only the first number in the exponent, 45 and 976. The definition of Delta is cut "
+            "off, though grade/30 fits its stated range.",
             "`fegen fit --form kang-x` fits the paper's form to other results.",
         ),
     ),

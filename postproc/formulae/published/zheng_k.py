@@ -55,8 +55,10 @@ FORMULAE = (
             "Between 30, 45 and 60 degrees the value lies on the parabola through those three, Eqs (2) and "
             "(3). The factor mu of Table 10 is multiplied into each polynomial below.",
             "Brace 1 is in tension. The paper's CC and BC are the crown toe, CH and BH the heel. It gives no "
-            "value for the chord at the compressed brace's heel, and one value, the largest, for a chord load.",
-            "It states both zero eccentricity and a gap of at least 2t. 42 of its 272 models cannot have both.",
+            "value for the chord at the compressed brace's heel, and one value, the largest, for a chord "
+            "load.",
+            "It states both zero eccentricity and a gap of at least 2t. 42 of its 272 models cannot have "
+            "both.",
             "It does not say which chord end takes the braces' resultant, on which the crown values depend, "
             "nor name its stress measure. All its models had alpha = 12.",
         ),

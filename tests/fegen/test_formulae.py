@@ -1,0 +1,139 @@
+"""Which formulae a case gets, and with which parameters."""
+
+import math
+from dataclasses import replace
+
+import pytest
+
+from fegen.case import Case, Contact, Supports
+from fegen.formulae import formula, parameters
+from fegen.geometry.joint import Brace, Chord, Joint
+from fegen.geometry.section import Section
+from postproc.formulae import scf
+
+CHORD = Chord(Section.circular(600, 12), 3600)
+FILLED = replace(CHORD, filled=True)
+BRACE = Brace(Section.circular(300, 12), 900, 12, 6)
+RATIOS = {"beta": 0.5, "two_gamma": 50, "tau": 1, "alpha": 12}
+LEFT = replace(BRACE, angle=45, position=-300)
+RIGHT = replace(BRACE, angle=45, position=300, lean="right")
+
+
+def case(*braces, chord=CHORD, load="brace_tension", family="custom", **options):
+    return Case("joint", Joint(family, chord, braces), (load,), **options)
+
+
+def value(values, name, side, location, brace=1):
+    return values.set_index(["formula", "brace", "side", "location"]).loc[name, brace, side, location]
+
+
+def square(width, wall):
+    return Section("shs", width, width, wall, 2 * wall)
+
+
+def test_a_filled_t_joint_gets_its_formula_and_the_hollow_one_marked(tmp_path):
+    values = formula(case(BRACE, chord=FILLED), tmp_path)
+    assumed = values.groupby("formula").as_assumed
+    assert assumed.all()["zheng-t"] and not assumed.any()["efthymiou"]
+    assert "hollow-section" in value(values, "efthymiou", "chord", "saddle").note
+    heel, toe = (value(values, "zheng-t", "chord", crown) for crown in ("crown_heel", "crown_toe"))
+    beam = math.pi * 300 * 12 * 3600 / 4 / FILLED.section.modulus(34500 / 205000)
+    assert heel.scf == toe.scf and toe.chord_bending == pytest.approx(beam)
+    assert (
+        (tmp_path / "formulae.csv").read_text().startswith("formula,load,brace,side,location,scf,in_range,")
+    )
+    assert "zheng-t" not in set(formula(case(BRACE)).formula)
+
+
+@pytest.mark.parametrize(
+    ("brace", "options", "word"),
+    [
+        (BRACE, {"supports": Supports("fixed")}, "chord_ends pinned, not fixed"),
+        (BRACE, {"contact": Contact("tied")}, "not tied"),
+        (replace(BRACE, position=600), {}, "off-centre"),
+        (replace(BRACE, angle=60), {}, "theta = 60"),
+    ],
+)
+def test_another_rig_or_angle_is_never_passed_over(brace, options, word):
+    row = value(formula(case(brace, chord=FILLED, **options)), "zheng-t", "chord", "saddle")
+    assert not (row.in_range and row.as_assumed) and word in row.note
+
+
+@pytest.mark.parametrize(("ends", "fixity"), [(None, 1), ("fixed", 0.5), ("fixed-pinned", 0.7)])
+def test_efthymious_fixity_follows_the_supports(ends, fixity):
+    row = value(formula(case(BRACE, supports=Supports(ends))), "efthymiou", "chord", "crown_toe")
+    assert row.scf == pytest.approx(25**0.2 * (2.65 + 5 * 0.15**2) + 0.5 * (fixity / 2 * 12 - 3))
+
+
+@pytest.mark.parametrize(
+    ("second", "load", "equations"),
+    [
+        (replace(BRACE, plane=180, share=1), "brace_tension", ["(12)", "(12)"]),
+        (replace(BRACE, plane=180), "brace_tension", ["(18)"]),
+        (replace(BRACE, plane=180, share=1), "brace_opb", ["(16)", "(16)"]),
+        (replace(BRACE, plane=180, share=0.5), "brace_tension", []),
+        (replace(BRACE, plane=180, share=1, position=400), "brace_tension", []),
+        (replace(BRACE, plane=90, share=1), "brace_tension", []),
+    ],
+)
+def test_a_custom_joint_is_an_x_only_where_it_truly_is_one(second, load, equations):
+    values = formula(case(BRACE, second, load=load)).query("formula == 'efthymiou'")
+    assert values.query("side == 'chord' and location == 'saddle'").equation.tolist() == equations
+
+
+@pytest.mark.parametrize("load", ["brace_ipb", "balanced_axial"])
+def test_both_braces_of_an_inclined_x_joint_get_values(load):
+    values = formula(case(LEFT, replace(RIGHT, plane=180), family="X", load=load))
+    first, second = (value(values, "efthymiou", "chord", "crown_toe", brace) for brace in (1, 2))
+    assert first.scf == second.scf and first.in_range and first.as_assumed
+
+
+def test_a_k_joint_has_its_gap_and_each_brace_its_own_equations():
+    joint = case(LEFT, RIGHT, chord=FILLED, load="balanced_axial")
+    ratios = parameters(joint)
+    assert (ratios["zeta"], ratios["eccentricity_ratio"]) == pytest.approx((1 - 0.5 * math.sqrt(2), 0))
+    values = formula(joint)
+    for brace in (1, 2):
+        row = value(values, "zheng-k", "chord", "crown_toe", brace)
+        assert row.in_range and row.as_assumed
+        assert row.scf == scf("zheng-k", "balanced_axial", "chord", "crown_toe", brace, theta=45, **RATIOS)
+    assert set(values[values.formula == "efthymiou"].location) == {"max"}
+    apart = formula(case(LEFT, replace(RIGHT, position=420), chord=FILLED, load="balanced_axial"))
+    assert "eccentricity_ratio = 0.1 " in value(apart, "zheng-k", "chord", "saddle").note
+    assert formula(case(LEFT, replace(RIGHT, lean="left"), load="balanced_axial")).empty
+
+
+def test_a_kt_joints_unloaded_middle_brace_gets_no_value():
+    braces = replace(LEFT, position=-400), BRACE, replace(RIGHT, position=400)
+    values = formula(case(*braces, load="balanced_axial")).query("formula == 'efthymiou' and side == 'chord'")
+    assert values.brace.tolist() == [1, 3]
+    gap = (800 - 300 * math.sqrt(2)) / 600
+    expected = 5 * (0.67 - 0.25 + 0.58) * 0.5**0.5 * 2**0.15 * (1.64 + 0.29 * 0.5**-0.38 * math.atan(8 * gap))
+    assert values.scf.tolist() == pytest.approx([expected] * 2)
+
+
+@pytest.mark.parametrize(
+    ("ends", "load", "moment"),
+    [  # per unit force or moment, 50 mm from the middle of a 1200 mm beam
+        ("pinned", "brace_tension", 550 / 2),
+        ("fixed", "brace_tension", 1200 / 8 - 50 / 2),
+        ("fixed-pinned", "brace_tension", 5 * 1200 / 32 - 5 / 16 * 50),
+        ("pinned", "brace_ipb", 1 / 2 - 50 / 1200),
+        ("fixed", "brace_ipb", 1 / 2 - 1.5 * 50 / 1200),
+    ],
+)
+def test_a_square_t_joint_includes_its_chords_bending(ends, load, moment):
+    chord, brace = Chord(square(200, 10), 1200), replace(BRACE, section=square(100, 5))
+    row = value(
+        formula(case(brace, chord=chord, load=load, supports=Supports(ends))), "cidect-rhs", "chord", "D"
+    )
+    size = brace.section.modulus() if load == "brace_ipb" else brace.section.area()
+    bending = 1.373 * 20**0.1025 * 0.5**0.24 * moment * size / chord.section.modulus()
+    local = scf("cidect-rhs", load, "chord", "D", beta=0.5, two_gamma=20, tau=0.5)
+    assert (row.chord_bending, row.scf) == pytest.approx((bending, local + bending))
+
+
+def test_kang_is_listed_without_a_value():
+    filled = replace(BRACE, filled=True)
+    row = value(formula(case(filled, replace(filled, plane=180), family="X")), "kang-x", "chord", "max")
+    assert math.isnan(row.scf) and "unusable" in row.note
