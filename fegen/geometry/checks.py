@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations, permutations
 
 import numpy as np
@@ -12,11 +13,11 @@ from ..errors import InputError
 from .curves import separations
 from .intersection import Intersection, intersect
 from .joint import Brace, Joint
+from .section import Section
 from .tube import facing_section
 
 WIDEST_BRACE = 0.97  # of the chord's width; beyond it the brace's wall runs tangent to the chord's
 KEEP_OFF = 0.4  # chord walls; nearer than this to another toe, a read-out would measure that toe's notch
-_LEAST_WELD_GAP = 0.2  # chord walls; closer welds run into one bead
 
 
 def walls(joint: Joint, index: int) -> Walls:
@@ -49,6 +50,11 @@ def weld_gap(joint: Joint) -> float:
     return min((_gap_between(*pair) for pair in pairs), default=math.inf)
 
 
+def least_weld_gap(chord: Section) -> float:
+    """Closer welds run into one bead."""
+    return 0.2 * chord.thickness
+
+
 def gap_for_read_out(joint: Joint, reach: float) -> float:
     """The `weld_gap` that leaves room to read the chord's stress up to `reach` mm from each toe."""
     return reach + 1.05 * KEEP_OFF * joint.chord.section.thickness
@@ -65,10 +71,16 @@ def weld_notes(joint: Joint) -> tuple[str, ...]:
     )
 
 
-def check_joint(joint: Joint) -> None:
-    """Raises InputError unless the joint can be welded and meshed."""
+def check_braces(joint: Joint) -> None:
+    """Raises InputError unless each brace, on its own, can be welded to the chord."""
     for number, brace in enumerate(joint.braces, start=1):
         _check_brace(joint, number, brace)
+
+
+@lru_cache(maxsize=16)
+def check_joint(joint: Joint) -> None:
+    """Raises InputError unless the joint can be welded and meshed."""
+    check_braces(joint)
     numbered = enumerate((intersect(joint.chord, brace) for brace in joint.braces), start=1)
     for (one, first), (other, second) in combinations(numbered, 2):
         _check_pair(f"braces {one} and {other}", first, second)
@@ -125,7 +137,7 @@ def _check_brace(joint: Joint, number: int, brace: Brace) -> None:
 
 def _check_pair(names: str, first: Intersection, second: Intersection) -> None:
     gap = _gap_between(first, second)
-    least = _LEAST_WELD_GAP * first.chord_tube.section.thickness
+    least = least_weld_gap(first.chord_tube.section)
     if gap < least:
         fault = f"overlap by {-gap:.3g} mm" if gap < 0 else f"are only {gap:.3g} mm apart"
         raise InputError(

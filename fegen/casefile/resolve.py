@@ -1,0 +1,66 @@
+"""From a case file's tables to a Case."""
+
+import re
+from dataclasses import replace
+from typing import Any, get_args
+
+from ..case import Case, CombinedLoad, Contact, HotSpot, Load, MeshOptions, Supports
+from ..errors import InputError
+from ..geometry.checks import check_joint, weld_notes
+from ..geometry.joint import CONCRETE, Elastic, Joint, Skin
+from . import members, schema
+from .placement import place
+
+
+def young_from_grade(grade: float) -> float:
+    """Concrete's modulus from its cube strength, both in MPa, by the relation of the Chinese code GB 50010."""
+    return 1e5 / (2.2 + 34.7 / grade)
+
+
+def _filled(joint: Joint, table: schema.Concrete) -> Joint:
+    members.given("concrete.", table)
+    young = young_from_grade(table.grade) if table.grade else table.young or CONCRETE.young
+    skin = None
+    if table.skin_depth is not None or table.skin_young is not None:
+        if table.skin_depth is None or table.skin_young is None or not joint.chord.filled:
+            raise InputError("a skin needs concrete.skin_depth, concrete.skin_young and chord.filled = true")
+        section = joint.chord.section
+        key = f"concrete.skin_depth = {table.skin_depth}"
+        depth = members.length(key, table.skin_depth, members.chord_sizes(section), section.thickness / 20)
+        skin = Skin(depth, table.skin_young)
+    return replace(joint, concrete=Elastic(young, table.poisson), skin=skin)
+
+
+def _combined(name: str, stresses: dict[Load, float]) -> CombinedLoad:
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name) or name in (*get_args(Load), "scf", "toe", "formulae"):
+        raise InputError(
+            f"combined.{name} cannot name a load's files: use a new word of letters, digits and _"
+        )
+    if not stresses or not all(stresses.values()):
+        raise InputError(
+            f"combined.{name} needs loads with stresses other than 0, such as brace_tension = 40"
+        )
+    return CombinedLoad(name, stresses)
+
+
+def resolve(document: dict[str, Any]) -> Case:
+    file = schema.validate(document)
+    joint, notes = place(file, members.chord(file))
+    joint = _filled(joint, file.concrete)
+    check_joint(joint)
+    usual: list[Load] = ["balanced_axial"] if joint.family in ("K", "N") else ["brace_tension"]
+    loads = tuple(dict.fromkeys(usual if file.loads is None else file.loads))
+    if not loads and not file.combined:
+        raise InputError('loads = [] leaves nothing to solve: list at least one, such as "brace_tension"')
+    return Case(
+        name=file.name,
+        joint=joint,
+        loads=loads,
+        combined=tuple(_combined(*item) for item in file.combined.items()),
+        contact=Contact(**dict(file.contact)),
+        supports=Supports(**dict(file.supports)),
+        mesh=MeshOptions(**dict(file.mesh)),
+        hot_spot=HotSpot(**dict(file.hot_spot)),
+        grade=file.concrete.grade,
+        notes=notes + weld_notes(joint),
+    )

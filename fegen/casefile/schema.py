@@ -1,0 +1,220 @@
+"""The keys of a case file and the values that each takes."""
+
+import re
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema
+
+from ..case import ChordEnds, Level, Load
+from ..errors import InputError
+from ..geometry.joint import BraceEnd
+from ..geometry.section import Shape
+from ..inputs import suggestion
+
+MOST_BRACES = 8
+MULTIPLE = re.compile(r"\s*(-?(?:\d+\.?\d*|\.\d+))?\s*\*?\s*([tdTD])\s*")
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("should be a number")
+    return value
+
+
+def _length(value: Any) -> float | str:
+    if isinstance(value, str) and MULTIPLE.fullmatch(value):
+        return value
+    try:
+        if abs(number := float(_no_boolean(value))) < 1e7:
+            return number
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ValueError('should be a finite number of mm, or a multiple of t, d, T or D such as "0.5t"')
+
+
+def _number(least: float, most: float) -> Any:
+    return Annotated[float, Field(ge=least, le=most, allow_inf_nan=False), BeforeValidator(_no_boolean)]
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+Word = BeforeValidator(_lower)
+_LENGTH_SCHEMA = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": f"^{MULTIPLE.pattern}$"}]}
+Length = Annotated[float | str, BeforeValidator(_length), WithJsonSchema(_LENGTH_SCHEMA)]
+Modulus: Any = _number(10, 1e6)
+Poisson: Any = _number(0, 0.45)
+Ratio: Any = _number(0.01, 1000)
+Angle: Any = _number(15, 90)
+Signed: Any = _number(-10000, 10000)
+Grade: Any = _number(5, 200)
+Friction: Any = _number(0, 1)
+Distance: Any = _number(0, 100)
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+
+class Steel(_Table):
+    young: Modulus | None = Field(None, description="MPa")
+    poisson: Poisson | None = None
+
+
+class Member(_Table):
+    shape: Annotated[Shape, Word] = "chs"
+    diameter: Length | None = None
+    width: Length | None = Field(None, description="Across the joint's plane")
+    height: Length | None = Field(None, description="In the joint's plane; rhs only")
+    corner_radius: Length | None = Field(None, description='Outer; default "2t"')
+    thickness: Length | None = None
+    length: Length | None = None
+    filled: bool = False
+    steel: Steel = Field(default_factory=Steel)
+
+
+class Chord(Member):
+    two_gamma: Ratio | None = Field(None, description="D/T, instead of thickness")
+    alpha: Ratio | None = Field(None, description="2L/D, instead of length")
+
+
+class Brace(Member):
+    beta: Ratio | None = Field(None, description="d/D, instead of diameter or width")
+    tau: Ratio | None = Field(None, description="t/T, instead of thickness")
+    angle: Angle | None = Field(None, description="Degrees to the chord")
+    end: Annotated[BraceEnd, Word] = "free"
+    share: Signed | None = Field(None, description="Factor on the nominal stress of brace loads")
+
+
+class ListedBrace(Brace):
+    position: Length = Field(0.0, description="Where its axis crosses the chord's face, from mid-length")
+    plane: Signed = Field(0.0, description="Degrees round the chord")
+    lean: Annotated[Literal["left", "right"], Word] = "left"
+
+
+class Weld(_Table):
+    brace_leg: Length = "1t"
+    chord_leg: Length = "0.5t"
+
+
+class Concrete(_Table):
+    young: Modulus | None = Field(None, description="MPa")
+    grade: Grade | None = Field(None, description="Cube strength in MPa, instead of young")
+    poisson: Poisson = 0.2
+    skin_depth: Length | None = None
+    skin_young: Modulus | None = None
+
+
+class Contact(_Table):
+    type: Annotated[Literal["sliding", "tied"], Word] = "sliding"
+    friction: Friction = 0.3
+
+
+class Supports(_Table):
+    chord_ends: Annotated[ChordEnds, Word] | None = None
+    reacting_end: Annotated[Literal["left", "right", "both"], Word] = "right"
+
+
+class Mesh(_Table):
+    level: Annotated[Level, Word] = "normal"
+    symmetry: bool = True
+
+
+class HotSpot(_Table):
+    rule: Annotated[Literal["linear", "quadratic", "cidect", "dnv"], Word] = "linear"
+    min_distance: Distance = 4.0
+    stress: Annotated[Literal["normal", "principal"], Word] = "normal"
+
+
+def _family(value: Any) -> Any:
+    word = _lower(value)
+    return word.upper() if isinstance(word, str) and word != "custom" else word
+
+
+def _listed(value: Any) -> Any:
+    return value.replace(",", " ").split() if isinstance(value, str) else value
+
+
+class CaseFile(_Table):
+    """A fegen case file. Units are mm, N, MPa and degrees."""
+
+    name: Annotated[str, Field(max_length=500, coerce_numbers_to_str=True)] = "Joint"
+    joint: Annotated[Literal["T", "Y", "X", "K", "N", "KT", "custom"], BeforeValidator(_family)] | None = None
+    loads: Annotated[list[Annotated[Load, Word]], BeforeValidator(_listed)] | None = None
+    gap: Length | None = None
+    eccentricity: Length | None = None
+    make_room: bool = Field(False, description="Raise the eccentricity until the gap can be read")
+    chord: Chord
+    brace: Brace = Field(default_factory=Brace)
+    brace2: Brace | None = None
+    braces: Annotated[list[ListedBrace], Field(min_length=1, max_length=MOST_BRACES)] | None = None
+    weld: Weld = Field(default_factory=Weld)
+    steel: Steel = Field(default_factory=Steel)
+    concrete: Concrete = Field(default_factory=Concrete)
+    contact: Contact = Field(default_factory=Contact)
+    supports: Supports = Field(default_factory=Supports)
+    mesh: Mesh = Field(default_factory=Mesh)
+    hot_spot: HotSpot = Field(default_factory=HotSpot)
+    combined: dict[str, dict[Load, Signed]] = Field(default_factory=dict)
+    sweep: Any = None
+
+
+def _table_in(annotation: Any) -> type[_Table] | None:
+    if isinstance(annotation, type) and issubclass(annotation, _Table):
+        return annotation
+    return next(filter(None, map(_table_in, get_args(annotation))), None)
+
+
+def _keys(table: type[_Table], prefix: str = "") -> list[str]:
+    keys = []
+    for name, field in table.model_fields.items():
+        inner = _table_in(field.annotation)
+        keys += _keys(inner, f"{prefix}{name}.") if inner else [prefix + name]
+    return keys
+
+
+KEYS = [key for key in _keys(CaseFile) if key not in ("sweep", "combined")]
+
+
+def is_key(key: str) -> bool:
+    """Whether a dotted key, such as brace.beta or braces.2.angle, can be given a value."""
+    if key.startswith("combined."):
+        return key.count(".") == 2
+    listed = re.fullmatch(r"braces\.[1-9]\.(.+)", key)
+    return f"braces.{listed[1]}" in KEYS if listed else key in KEYS and not key.startswith("braces.")
+
+
+def unknown_key(key: str) -> InputError:
+    table, _, word = re.sub(r"\.\d+", "", key).rpartition(".")
+    prefix = f"{table}." if table else ""
+    siblings = dict.fromkeys(k.removeprefix(prefix).split(".")[0] for k in KEYS if k.startswith(prefix))
+    homes = [k for k in KEYS if k.rpartition(".")[2] == word and k.count(".") < 2]
+    if homes and siblings:
+        where = "before the first [table]" if homes == [word] else f"as {' or '.join(homes[:2])}"
+        return InputError(f"{key} is not a key: give {word} {where}")
+    return InputError(
+        f"{key} is not a key: {suggestion(word, siblings) if siblings else suggestion(key, KEYS)}"
+    )
+
+
+def validate(document: dict[str, Any]) -> CaseFile:
+    try:
+        return CaseFile.model_validate(document)
+    except ValidationError as errors:
+        # A misspelt key also shows as a missing one; the spelling is the cause.
+        error = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
+    place = [p + 1 if isinstance(p, int) else p for p in error["loc"] if p != "[key]"]
+    key, value = ".".join(map(str, place[:1] if place[0] == "loads" else place)), error["input"]
+    if error["type"] == "extra_forbidden":
+        raise unknown_key(key)
+    if error["type"] == "missing":
+        raise InputError(f"the case has no [{key}] table: add one (fegen example lists whole cases)")
+    mend = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if error["type"] == "literal_error":
+        mend = "is unknown: " + suggestion(str(value), re.findall(r"'([^']+)'", error["ctx"]["expected"]))
+    elif error["type"] == "model_type":
+        mend = f"should be a table, written [{key}]"
+    elif error["type"] == "too_long":
+        raise InputError(f"{key} has {len(value)} entries, past the limit of {MOST_BRACES}: remove some")
+    raise InputError(f"{key} = {repr(value)[:80]} {mend}")
