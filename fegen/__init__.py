@@ -1,1 +1,45 @@
-"""Hot-spot stress concentration factors of welded tubular joints."""
+"""Hot-spot stress concentration factors of welded tubular joints.
+
+The names in `__all__` are the public interface. Each loads its module on first use.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "AnalysisError": ".errors",
+    "Case": ".case",
+    "InputError": ".errors",
+    "Result": ".runs.result",
+    "ResultError": "solver_decks.errors",
+    "Slurm": ".sweeps.slurm",
+    "SolverError": "solver_decks.errors",
+    "compare": ".study",
+    "deck": ".runs.elsewhere",
+    "doctor": ".installation",
+    "example": ".examples",
+    "fit": ".study",
+    "formula": ".formulae",
+    "life": ".fatigue",
+    "load_case": ".casefile",
+    "load_result": ".runs.folder",
+    "load_sweep": ".sweeps.collecting",
+    "mesh": ".runs.mesh_files",
+    "post": ".runs.elsewhere",
+    "run": ".runs.solving",
+    "sweep": ".sweeps.driver",
+    "validate": ".validation",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -72,7 +72,7 @@ def solve(
     """
     if (program := find_ccx()) is None:
         raise SolverError(f"CalculiX ({os.environ.get('CCX') or 'ccx'}) was not found; {INSTALL}")
-    threads = max(1, threads or _cores())
+    threads = max(1, threads or cores())
     slots = max(1, min(threads, len(model.load_cases)))
     waiting = list(model.load_cases)
     running: list[_Job] = []
@@ -100,7 +100,7 @@ def solve(
     return tuple(solutions[load.name] for load in model.load_cases)
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

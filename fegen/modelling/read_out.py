@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from postproc.hot_spots import greatest_reach
 from postproc.paths import Side, Toe, Walls
+from postproc.rules import greatest_reach
 from solver_decks.brick import face_nodes
 from solver_decks.model import Floats, Integers
 

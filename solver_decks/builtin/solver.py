@@ -20,6 +20,7 @@ from .interface import Interface, interface
 from .system import assemble, load_vector, spring_stiffness
 
 _LIMITS = {"residual": 1e-5, "equilibrium": 1e-5, "spring_share": 1e-3}  # of the applied load
+_FEW_NODES = 30_000  # below this, waking threads costs more than they save
 
 
 def solve(
@@ -36,7 +37,7 @@ def solve(
         yield
         timings[name] += time.perf_counter() - start
 
-    with threadpool_limits(threads):
+    with threadpool_limits(1 if len(model.nodes) < _FEW_NODES else threads):
         solutions = _solve(model, stage)
     return (replace(solutions[0], timings=dict(timings)), *solutions[1:])
 

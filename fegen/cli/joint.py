@@ -1,0 +1,78 @@
+"""The commands for one joint."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import fegen
+
+from .common import CaseArgument, Out, Settings, Solver, out_folder, overrides, print_table, progress, say
+from .scfs import print_result
+
+Figures = Annotated[
+    str | None, typer.Option(metavar="png|svg", help="Also write the report's plots as files.")
+]
+
+
+def run(
+    case: CaseArgument,
+    solver: Solver = "builtin",
+    converge: Annotated[
+        bool, typer.Option("--converge", help="Solve three meshes and estimate errors.")
+    ] = False,
+    threads: Annotated[int | None, typer.Option(min=1, help="Cores to use.", show_default="all")] = None,
+    figures: Figures = None,
+    out: Out = None,
+    settings: Settings = None,
+) -> None:
+    """Mesh and solve a joint, and print its SCFs beside the formulae."""
+    folder, changes = out_folder(out, case), overrides(settings)
+    with progress() as step:
+        options = {"solver": solver.lower(), "converge": converge, "threads": threads, "figures": figures}
+        result = fegen.run(case, folder, overrides=changes, progress=step, **options)
+    print_result(result)
+    say(f"Wrote scf.csv, toe.csv, result.json and report.html to {folder}")
+
+
+def mesh(case: CaseArgument, out: Out = None, settings: Settings = None) -> None:
+    """Write the whole joint's mesh for gmsh and ParaView."""
+    summary = fegen.mesh(case, out_folder(out, case), overrides=overrides(settings))
+    print_table(["group", "cells"], summary.groups.items(), left=1)
+    for name, value in summary.figures.items():
+        say(f"{name.replace('_', ' ')}: {round(value, 3):,}")
+    say(f"Wrote joint.msh and joint.vtu to {out_folder(out, case)}")
+
+
+def deck(
+    case: CaseArgument,
+    dialect: Annotated[str, typer.Option("--format", help="calculix or abaqus.")] = "calculix",
+    out: Out = None,
+    settings: Settings = None,
+) -> None:
+    """Write an input deck for each load."""
+    folder = out_folder(out, case)
+    for path in fegen.deck(case, folder, dialect.lower(), overrides=overrides(settings)).values():
+        say(f"Wrote {path}")
+    say(f"Solve each deck in that folder, then run: fegen post {folder}")
+
+
+def post(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="A run's folder, or decks with their results.")
+    ],
+    rule: Annotated[str | None, typer.Option(help="linear, quadratic, cidect or dnv.")] = None,
+    stress: Annotated[str | None, typer.Option(help="normal or principal.")] = None,
+    figures: Figures = None,
+    out: Annotated[Path | None, typer.Option(help="Folder for the results.", show_default="DIR")] = None,
+    settings: Settings = None,
+) -> None:
+    """Read SCFs from results solved elsewhere, or again by another rule."""
+    changes = overrides(settings)
+    rule, stress = changes.pop("hot_spot.rule", rule), changes.pop("hot_spot.stress", stress)
+    if changes:
+        raise fegen.InputError(
+            f"{next(iter(changes))} cannot change without solving again: post sets hot_spot.rule and .stress"
+        )
+    print_result(fegen.post(folder, out, rule=rule, stress=stress, figures=figures))
+    say(f"Wrote scf.csv, toe.csv, result.json and report.html to {out or folder}")

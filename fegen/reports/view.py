@@ -1,0 +1,82 @@
+"""The faces and fields that the report's 3D view draws."""
+
+import base64
+import json
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from solver_decks.brick import FACES, face_nodes
+from solver_decks.model import Floats, Integers, Solution
+
+from ..geometry.symmetry import AXES
+
+if TYPE_CHECKING:
+    from ..meshing import JointMesh
+    from ..modelling import Problem
+
+
+def _encoded(values: np.ndarray, kind: str) -> str:
+    return base64.b64encode(values.astype(kind).tobytes()).decode()
+
+
+def steel_faces(mesh: "JointMesh") -> Integers:
+    """(f, 8) the free faces of the steel, without those that a symmetry plane cuts."""
+    steel = np.concatenate([rows for name, rows in mesh.element_sets.items() if "CORE" not in name])
+    faces = mesh.elements[steel][:, FACES].reshape(-1, 8)
+    # Two mid-side nodes that lie opposite each other name a face.
+    middles = faces[:, 4:]
+    first, rows = middles.argmin(axis=1), np.arange(len(faces))
+    keys = middles[rows, first] * len(mesh.nodes) + middles[rows, (first + 2) % 4]
+    _, index, counts = np.unique(keys, return_index=True, return_counts=True)
+    free = faces[index[counts == 1]]
+    on_plane = (mesh.nodes[free] == 0).all(axis=1)[:, [AXES.index(plane) for plane in mesh.symmetry]]
+    return free[~on_plane.any(axis=1)]
+
+
+def _largest_principal(stresses: Floats) -> Floats:
+    principals = np.linalg.eigvalsh(stresses[:, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]])
+    return np.where(principals[:, 2] >= -principals[:, 0], principals[:, 2], principals[:, 0])
+
+
+def _camera(points: Floats, margin: float) -> dict[str, Any]:
+    centre = (points.max(axis=0) + points.min(axis=0)) / 2
+    return {"centre": centre.tolist(), "span": margin * float(np.linalg.norm(np.ptp(points, axis=0)))}
+
+
+def view_data(solved: Sequence[tuple["Problem", Solution]]) -> str:
+    surfaces: dict[str, Any] = {}
+    used: dict[str, Integers] = {}
+    loads = []
+    for problem, solution in solved:
+        mesh, load = problem.mesh, dict[str, Any](name=solution.load)
+        for field in ("stress",) if solution.openings is None else ("stress", "opening"):
+            key = f"{field}-{''.join(mesh.symmetry)}"
+            if key not in surfaces:
+                cores = [
+                    face_nodes(mesh.elements, mesh.surfaces[pair.slave]) for pair in problem.model.contacts
+                ]
+                used[key], faces = np.unique(
+                    steel_faces(mesh) if field == "stress" else np.concatenate(cores), return_inverse=True
+                )
+                surfaces[key] = {
+                    "points": _encoded(mesh.nodes[used[key]], "<f4"),
+                    "faces": _encoded(faces, "<u4"),
+                    "mirrors": [AXES.index(plane) for plane in mesh.symmetry],
+                }
+            if field == "opening" and solution.openings is not None:
+                values, share = solution.openings[used[key]], 1.0
+            else:
+                values = _largest_principal(solution.stresses[used[key]]) / abs(
+                    problem.nominal[solution.load][0]
+                )
+                share = 0.97
+            limit = max(float(np.quantile(np.abs(values), share)), 1e-6)
+            load[field] = {"surface": key, "values": _encoded(values, "<f4"), "limit": limit}
+        loads.append(load)
+    first = solved[0][0]
+    toes = np.concatenate([probe.toe.points for probe in first.probes])
+    mirror = [-1 if axis in first.mesh.symmetry else 1 for axis in AXES]
+    whole = _camera(np.concatenate([first.mesh.nodes, first.mesh.nodes * mirror]), 0.65)
+    return json.dumps({"surfaces": surfaces, "loads": loads, "weld": _camera(toes, 1.0), "whole": whole})

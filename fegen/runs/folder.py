@@ -1,0 +1,71 @@
+"""A run's folder. result.json is written last, so a folder that has it is complete."""
+
+import json
+from contextlib import suppress
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+
+from .. import __version__
+from ..casefile.stored import case_from_dict, case_to_dict
+from ..errors import InputError
+from ..files import atomic_path, write_atomic, write_csv, write_json
+from ..folders import DIGITS, PathLike, read_stored
+from . import archive
+from .result import Result
+
+FORMAT = 1
+SUMMARY, PATHS, VIEW = "result.json", "paths.npz", "view.json"
+_FIGURES, _FIGURE_KINDS = ("scf_round_toe", "read_out"), ("png", "svg")
+
+
+def versions() -> dict[str, str]:
+    found = {"fegen": __version__}
+    for package in ("numpy", "scipy", "gmsh", "cvxopt"):
+        with suppress(PackageNotFoundError):
+            found[package] = version(package)
+    return found
+
+
+def clear(folder: Path) -> None:
+    """Removes what an earlier run wrote, so that none of it passes for the new run's."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        loads = list(json.loads((folder / SUMMARY).read_bytes())["checks"])
+        for name in [SUMMARY, VIEW, *(f"{load}.vtu" for load in loads)]:
+            (folder / Path(name).name).unlink(missing_ok=True)
+
+
+def check_figures(kind: str | None) -> None:
+    if kind not in (None, *_FIGURE_KINDS):
+        raise InputError(f"figures = {kind!r} is unknown: use png or svg")
+
+
+def write_tables(result: Result, folder: Path, minimal: bool = False, figures: str | None = None) -> None:
+    for kind in _FIGURE_KINDS:
+        for name in _FIGURES:
+            (folder / f"{name}.{kind}").unlink(missing_ok=True)
+    if figures:
+        from ..reports import run_figures
+
+        for name, figure in zip(_FIGURES, run_figures(result), strict=True):
+            with atomic_path(folder / f"{name}.{figures}") as path:
+                figure.savefig(path, dpi=130)
+    archive.save({"paths": result.paths, "coarser": dict(result.coarser)}, folder / PATHS)
+    if not minimal:
+        from ..reports import run_report
+
+        write_csv(result.toe, folder / "toe.csv", DIGITS)
+        write_csv(result.formulae, folder / "formulae.csv", DIGITS)
+        view = (folder / VIEW).read_text("ascii") if (folder / VIEW).exists() else None
+        write_atomic(folder / "report.html", run_report(result, view))
+    write_csv(result.scf, folder / "scf.csv", DIGITS)
+
+
+def write_summary(result: Result, folder: Path) -> None:
+    write_json({"format": FORMAT, "case": case_to_dict(result.case), **result.summary}, folder / SUMMARY)
+
+
+def load_result(folder: PathLike) -> Result:
+    """Opens the folder of a run, or of one case of a sweep."""
+    stored = read_stored(Path(folder) / SUMMARY, FORMAT, "the folder of a finished run")
+    del stored["format"]
+    return Result(case_from_dict(stored.pop("case", None)), stored, **archive.load(Path(folder) / PATHS))

@@ -1,0 +1,139 @@
+// A small depth-buffer renderer. It needs no WebGL, so it also draws on remote desktops and in print.
+"use strict";
+(() => {
+  const data = JSON.parse(document.getElementById("data").textContent);
+  const canvas = document.getElementById("view"), context = canvas.getContext("2d");
+  const loadMenu = document.getElementById("load"), fieldMenu = document.getElementById("field");
+  const { width, height } = canvas, picture = context.createImageData(width, height);
+  const depths = new Float32Array(width * height), pixels = picture.data;
+  const decode = (text, Type) => new Type(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
+  const TRIANGLES = [[0, 4, 7], [4, 1, 5], [5, 2, 6], [6, 3, 7], [4, 5, 6], [4, 6, 7]];
+  const RIM = [0, 4, 1, 5, 2, 6, 3, 7, 0];
+  const PALETTES = {
+    stress: ["#2a4b9b", "#4575b4", "#74add1", "#abd9e9", "#d5ebf2", "#eeeee6", "#fee8a8", "#fdc070", "#f88d51", "#de4a32", "#a50026"],
+    opening: ["#8b939b", "#fff2b0", "#fedc7e", "#feb24c", "#fd8d3c", "#f5552a", "#d31a1c", "#900026"],
+  };
+  let camera, scene, waiting = false;
+
+  function choose() {
+    const load = data.loads[loadMenu.selectedIndex], name = fieldMenu.value, field = load[name];
+    const surface = data.surfaces[field.surface];
+    let mirrors = [[1, 1, 1]];
+    for (const axis of surface.mirrors) mirrors = mirrors.flatMap((m) => [m, m.map((f, i) => (i === axis ? -f : f))]);
+    const colours = PALETTES[name], count = colours.length;
+    scene = {
+      name, mirrors, colours, limit: field.limit,
+      points: decode(surface.points, Float32Array), faces: decode(surface.faces, Uint32Array),
+      channels: colours.map((c) => [1, 3, 5].map((i) => parseInt(c.slice(i, i + 2), 16))),
+      // The first band of the opening is for what counts as closed.
+      bands: decode(field.values, Float32Array).map((value) => name === "stress"
+        ? ((value / field.limit + 1) * count) / 2
+        : Math.min((value / field.limit) * 100, 1 + (value / field.limit) * (count - 1))),
+    };
+    request();
+  }
+
+  function fill(x, y, z, a, b, c) {
+    const ux = x[b] - x[a], uy = y[b] - y[a], uz = z[b] - z[a], vx = x[c] - x[a], vy = y[c] - y[a], vz = z[c] - z[a];
+    const area = ux * vy - uy * vx, { bands, channels } = scene;
+    if (!area) return;
+    const light = 0.55 + (0.45 * Math.abs(area)) / Math.hypot(uy * vz - uz * vy, uz * vx - ux * vz, area);
+    const left = Math.max(0, Math.ceil(Math.min(x[a], x[b], x[c]))), right = Math.min(width - 1, Math.max(x[a], x[b], x[c]));
+    const bottom = Math.min(height - 1, Math.max(y[a], y[b], y[c]));
+    for (let row = Math.max(0, Math.ceil(Math.min(y[a], y[b], y[c]))); row <= bottom; row++) {
+      for (let column = left; column <= right; column++) {
+        const dx = column - x[a], dy = row - y[a], u = (dx * vy - dy * vx) / area, v = (ux * dy - uy * dx) / area;
+        const at = row * width + column, depth = z[a] + u * uz + v * vz;
+        if (u < -1e-6 || v < -1e-6 || u + v > 1 + 1e-6 || depth < depths[at]) continue;
+        depths[at] = depth;
+        const band = Math.floor(bands[a] + u * (bands[b] - bands[a]) + v * (bands[c] - bands[a]));
+        const colour = channels[Math.max(0, Math.min(channels.length - 1, band))];
+        for (let i = 0; i < 3; i++) pixels[4 * at + i] = light * colour[i];
+      }
+    }
+  }
+
+  function stroke(x, y, z, a, b) {
+    if (Math.max(x[a], x[b]) < 0 || Math.min(x[a], x[b]) > width || Math.max(y[a], y[b]) < 0 || Math.min(y[a], y[b]) > height) return;
+    const steps = Math.ceil(Math.max(Math.abs(x[b] - x[a]), Math.abs(y[b] - y[a])));
+    for (let step = 0; step < steps; step++) {
+      const t = step / steps, column = Math.round(x[a] + t * (x[b] - x[a])), row = Math.round(y[a] + t * (y[b] - y[a]));
+      const at = row * width + column;
+      if (column < 0 || column >= width || row < 0 || row >= height || z[a] + t * (z[b] - z[a]) < depths[at] - 1.5) continue;
+      for (let i = 0; i < 3; i++) pixels[4 * at + i] *= 0.78;
+    }
+  }
+
+  function legend() {
+    const { colours, limit, name } = scene, count = colours.length, top = 44, step = 24;
+    context.fillStyle = "#ffffffdd";
+    context.fillRect(0, 0, 150, top + count * step + 16);
+    context.font = "16px sans-serif";
+    colours.forEach((colour, band) => {
+      context.fillStyle = colour;
+      context.fillRect(14, top + (count - 1 - band) * step, 26, step);
+    });
+    context.fillStyle = "#222";
+    context.fillText(name === "stress" ? "stress / nominal" : "gap, mm", 12, 24);
+    for (let edge = 0; edge <= count; edge++) {
+      const gap = (limit * Math.max(edge - 1, 0.07)) / (count - 1);
+      const label = name === "stress" ? (limit * ((2 * edge) / count - 1)).toFixed(2) : edge ? gap.toPrecision(2) : "closed";
+      context.fillText(label, 46, top + (count - edge) * step + (name !== "stress" && !edge ? -3 : 5));
+    }
+  }
+
+  function draw() {
+    waiting = false;
+    pixels.fill(255);
+    depths.fill(-Infinity);
+    const { points, faces } = scene, { turn, tilt, centre } = camera, scale = height / camera.span;
+    const [ct, st, cl, sl] = [Math.cos(turn), Math.sin(turn), Math.cos(tilt), Math.sin(tilt)];
+    const copies = scene.mirrors.map((mirror) => {
+      const [x, y, z] = [0, 1, 2].map(() => new Float32Array(points.length / 3));
+      for (let n = 0; n < x.length; n++) {
+        const [p, q, r] = [0, 1, 2].map((i) => scale * (mirror[i] * points[3 * n + i] - centre[i]));
+        const away = st * p + ct * q;
+        x[n] = width / 2 + camera.x + ct * p - st * q;
+        y[n] = height / 2 + camera.y - (cl * r + sl * away);
+        z[n] = sl * r - cl * away;
+      }
+      return [x, y, z];
+    });
+    for (const [x, y, z] of copies)
+      for (let f = 0; f < faces.length; f += 8) for (const [a, b, c] of TRIANGLES) fill(x, y, z, faces[f + a], faces[f + b], faces[f + c]);
+    for (const [x, y, z] of copies)
+      for (let f = 0; f < faces.length; f += 8) for (let k = 0; k < 8; k++) stroke(x, y, z, faces[f + RIM[k]], faces[f + RIM[k + 1]]);
+    context.putImageData(picture, 0, 0);
+    legend();
+    canvas.dataset.painted = depths.reduce((sum, depth) => sum + (depth > -Infinity), 0);
+  }
+
+  function request() {
+    if (!waiting) setTimeout(draw);
+    waiting = true;
+  }
+  function look(target) {
+    camera = { turn: 0.55, tilt: 0.5, x: 0, y: 0, ...data[target] };
+    request();
+  }
+
+  for (const load of data.loads) loadMenu.add(new Option(load.name));
+  if (data.loads[0].opening) fieldMenu.add(new Option("Lift-off from the concrete", "opening"));
+  loadMenu.onchange = fieldMenu.onchange = choose;
+  for (const target of ["whole", "weld"]) document.getElementById(target).onclick = () => look(target);
+  canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
+  canvas.onpointermove = (event) => {
+    if (!event.buttons) return;
+    if (event.shiftKey) [camera.x, camera.y] = [camera.x + event.movementX, camera.y + event.movementY];
+    else [camera.turn, camera.tilt] = [camera.turn + event.movementX / 200, camera.tilt + event.movementY / 200];
+    request();
+  };
+  canvas.addEventListener("wheel", (event) => {
+    event.preventDefault();
+    const factor = event.deltaY > 0 ? 1.15 : 1 / 1.15;
+    Object.assign(camera, { span: camera.span * factor, x: camera.x / factor, y: camera.y / factor });
+    request();
+  }, { passive: false });
+  choose();
+  look("weld");
+})();
