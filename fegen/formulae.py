@@ -16,10 +16,13 @@ from postproc.formulae import Formula, table
 from postproc.formulae.evaluation import apply
 
 from .case import Case
+from .casefile import load_case
 from .errors import InputError
+from .files import write_csv
 from .geometry.joint import Brace, Joint
 from .geometry.section import Section
 from .geometry.tube import brace_tube, facing_section, sine_and_cosine
+from .inputs import read_text
 from .modelling.loads import BRACE_FORCES, LEFT_END, RIGHT_END, Loading, brace_end, loadings
 
 if TYPE_CHECKING:
@@ -41,16 +44,10 @@ def formula(
     `extra` adds fitted formulae, or their files. A value suits the case where `in_range` and `as_assumed`
     both hold; otherwise `note` says why not.
     """
-    if not isinstance(case, Case):
-        from .casefile import load_case
-
-        case = load_case(Path(case))
     with as_input_error():
         formulae = table(load_formulae(extra))
-    values = apply(formulae.values(), pd.DataFrame(describe(case))).reset_index(drop=True)
+    values = apply(formulae.values(), pd.DataFrame(describe(load_case(case)))).reset_index(drop=True)
     if out is not None:
-        from .files import write_csv
-
         write_csv(values, Path(out) / "formulae.csv")
     return values
 
@@ -138,8 +135,6 @@ def load_formulae(extra: Iterable[Extra]) -> list[Formula]:
     for item in [extra] if isinstance(extra, str | os.PathLike) else extra:
         if isinstance(item, str | os.PathLike):
             from postproc.formulae.stored import FittedFormula
-
-            from .inputs import read_text
 
             with as_input_error(item):
                 item = FittedFormula.from_json(read_text(Path(item)))

@@ -92,7 +92,7 @@ def fit(
         equations=tuple(equations),
     )
     figures_shown = ["count", "mean", "cov", "error", "cross_validated_error", "design_factor", "safe"]
-    return Fit(formula, pd.DataFrame(rows, columns=[*KEYS, *figures_shown, "note"]))
+    return Fit(formula, pd.DataFrame(rows, columns=[*KEYS, *figures_shown, "equation", "note"]))
 
 
 def _defaults(form: str) -> dict[str, str]:
@@ -219,6 +219,7 @@ def _fit_place(
     }
     return equation, {
         **equation.model_dump(include={"error", "cross_validated_error", "design_factor"}),
+        "equation": str(expression),
         "mean": ratios.mean(),
         "cov": ratios.std(ddof=1) / ratios.mean(),
         "safe": np.mean(ratios * equation.design_factor >= 1 - 1e-8),

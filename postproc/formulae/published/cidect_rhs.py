@@ -102,8 +102,8 @@ FORMULAE = (
             "The exponent of line D under axial load has 2.389*beta, which reproduces Diao et al. Van "
             "Wingerde's thesis is quoted with 2.398, which gives 0.8 to 2.9 % more.",
             "`design_scf` has the minimum of 2.0, and two **unverified** factors for X-joints: "
-            "1.2*sin_theta^2 (chord) or 1.2*sin_theta (brace) from 40 to 80 degrees, and 0.65 (C) and 0.5 (D) at beta = "
-            "1 under axial load. `scf` stays the value for 90 degrees.",
+            "1.2*sin_theta^2 (chord) or 1.2*sin_theta (brace) from 40 to 80 degrees, and 0.65 (C) and "
+            "0.5 (D) at beta = 1 under axial load. `scf` stays the value for 90 degrees.",
             "For fillet welds multiply lines A and E by 1.4 (**unverified**). That is not applied, as the "
             "welds modelled here are fully penetrated.",
             "g is the gap over the chord's wall. The K-joint's chord equation turns negative above beta 0.94 "

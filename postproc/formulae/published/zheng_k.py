@@ -45,7 +45,7 @@ FORMULAE = (
         assumes={"chord_ends": ("pinned",), **FREE_BRACES, **FILLED_CHORD_RIG},
         limits=(
             *limits(beta=(0.3, 0.6), two_gamma=(40, 80), tau=(0.4, 1), theta=(30, 60)),
-            *limits(brace_mismatch=(0, 0), eccentricity_ratio=(0, 0)),
+            *limits(brace_mismatch=(0, 0), eccentricity_ratio=(-0.001, 0.001)),
             Limit("gap_over_brace_wall", 2),
         ),
         rule="linear",
@@ -57,8 +57,8 @@ FORMULAE = (
             "Brace 1 is in tension. The paper's CC and BC are the crown toe, CH and BH the heel. It gives no "
             "value for the chord at the compressed brace's heel, and one value, the largest, for a chord "
             "load.",
-            "It states both zero eccentricity and a gap of at least 2t. 42 of its 272 models cannot have "
-            "both.",
+            "It states both zero eccentricity (here, within the rounding of a gap) and a gap of at least "
+            "2t. 42 of its 272 models cannot have both.",
             "It does not say which chord end takes the braces' resultant, on which the crown values depend, "
             "nor name its stress measure. All its models had alpha = 12.",
         ),

@@ -1,0 +1,57 @@
+"""`fegen formula`."""
+
+import math
+from collections import defaultdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from .common import CaseArgument, Out, Settings, out_folder, overrides, print_table, say
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Extra = Annotated[
+    list[Path] | None, typer.Option(metavar="FILE", help="A formula from `fegen fit` to add; repeatable.")
+]
+
+
+def figure(value: float, style: str = ".2f") -> str:
+    return "-" if math.isnan(value) else format(value, style)
+
+
+def formula(case: CaseArgument, out: Out = None, settings: Settings = None, extra: Extra = None) -> None:
+    """Print every formula that applies to a joint, without an FE analysis."""
+    from .. import formulae
+    from ..casefile import load_case
+
+    resolved, folder = load_case(case, overrides(settings)), out_folder(out, case)
+    values = formulae.formula(resolved, folder, extra or ())
+    ratios = ", ".join(f"{name} {value:.4g}" for name, value in formulae.parameters(resolved).items())
+    say(f"{resolved.name}: {ratios}")
+    for name, rows in values.groupby("formula", sort=False):
+        say("")
+        say(f"{name} ({rows.rule.iloc[0]} rule, {rows.stress.iloc[0]} stress)")
+        _print_values(rows)
+    say("")
+    bare = [load for load in resolved.loads if load not in set(values.load)]
+    if bare := bare + [load.name for load in resolved.combined]:
+        say(f"No formula covers this joint under {', '.join(bare)}: use `fegen run`.")
+    say(f"Wrote {folder / 'formulae.csv'}")
+
+
+def _print_values(values: "DataFrame") -> None:
+    """The design value is shown only where a minimum or factor changes one."""
+    columns = ["scf", "design_scf"] if ((values.design_scf - values.scf).abs() > 0).any() else ["scf"]
+    footnotes: dict[str, int] = defaultdict(lambda: len(footnotes) + 1)
+    rows = []
+    for row in values.to_dict("records"):
+        marks = [f"[{footnotes[note]}]" for note in row["note"].split("; ") if note]
+        place = [row[key] for key in ("load", "brace", "side", "location", "equation")]
+        figures = [figure(row[column]) for column in columns]
+        rows.append([*place, *figures, "yes" if row["in_range"] else "NO", "".join(marks)])
+    headings = ["load", "brace", "side", "location", "equation", *["SCF", "design"][: len(columns)]]
+    print_table([*headings, "in range", ""], rows, left=5)
+    for note, number in footnotes.items():
+        say(f"[{number}] {note}")
