@@ -1,4 +1,4 @@
-"""Reactions, equilibrium and contact gaps from the nodal results of another solver."""
+"""Reactions, equilibrium and contact gaps from the nodal results of a solver."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ def balance(model: Model, load: LoadCase, forces: Floats) -> tuple[dict[str, tup
     """
     size = float(np.linalg.norm(np.ptp(model.nodes, axis=0)))
     per_force = np.repeat([1, 1 / size], 3)  # makes moments comparable with forces
-    pressure = _pressure_forces(model, load)
+    pressure = pressure_forces(model, load)
     applied = np.linalg.norm(pressure, axis=1).sum()
     residual = forces - pressure
     free = ~held_directions(model)
@@ -59,7 +59,8 @@ def openings(model: Model, displacements: Floats) -> Floats | None:
     return gaps if sliding else None
 
 
-def _pressure_forces(model: Model, load: LoadCase) -> Floats:
+def pressure_forces(model: Model, load: LoadCase) -> Floats:
+    """(n, 3) nodal forces equivalent to the load's pressures."""
     forces = np.zeros(model.nodes.shape)
     shapes = FACE.values(gauss_rule(2)[0])
     for name, pressure in load.pressures.items():

@@ -58,16 +58,16 @@ class _Table(BaseModel):
 
 
 class Steel(_Table):
-    young: Modulus | None = Field(None, description="MPa")
+    young: Modulus | None = Field(default=None, description="MPa")
     poisson: Poisson | None = None
 
 
 class Member(_Table):
     shape: Annotated[Shape, Word] = "chs"
     diameter: Length | None = None
-    width: Length | None = Field(None, description="Across the joint's plane")
-    height: Length | None = Field(None, description="In the joint's plane; rhs only")
-    corner_radius: Length | None = Field(None, description='Outer; default "2t"')
+    width: Length | None = Field(default=None, description="Across the joint's plane")
+    height: Length | None = Field(default=None, description="In the joint's plane; rhs only")
+    corner_radius: Length | None = Field(default=None, description='Outer; default "2t"')
     thickness: Length | None = None
     length: Length | None = None
     filled: bool = False
@@ -75,21 +75,23 @@ class Member(_Table):
 
 
 class Chord(Member):
-    two_gamma: Ratio | None = Field(None, description="D/T, instead of thickness")
-    alpha: Ratio | None = Field(None, description="2L/D, instead of length")
+    two_gamma: Ratio | None = Field(default=None, description="D/T, instead of thickness")
+    alpha: Ratio | None = Field(default=None, description="2L/D, instead of length")
 
 
 class Brace(Member):
-    beta: Ratio | None = Field(None, description="d/D, instead of diameter or width")
-    tau: Ratio | None = Field(None, description="t/T, instead of thickness")
-    angle: Angle | None = Field(None, description="Degrees to the chord")
+    beta: Ratio | None = Field(default=None, description="d/D, instead of diameter or width")
+    tau: Ratio | None = Field(default=None, description="t/T, instead of thickness")
+    angle: Angle | None = Field(default=None, description="Degrees to the chord")
     end: Annotated[BraceEnd, Word] = "free"
-    share: Signed | None = Field(None, description="Factor on the nominal stress of brace loads")
+    share: Signed | None = Field(default=None, description="Factor on the nominal stress of brace loads")
 
 
 class ListedBrace(Brace):
-    position: Length = Field(0.0, description="Where its axis crosses the chord's face, from mid-length")
-    plane: Signed = Field(0.0, description="Degrees round the chord")
+    position: Length = Field(
+        default=0.0, description="Where its axis crosses the chord's face, from mid-length"
+    )
+    plane: Signed = Field(default=0.0, description="Degrees round the chord")
     lean: Annotated[Literal["left", "right"], Word] = "left"
 
 
@@ -99,8 +101,8 @@ class Weld(_Table):
 
 
 class Concrete(_Table):
-    young: Modulus | None = Field(None, description="MPa")
-    grade: Grade | None = Field(None, description="Cube strength in MPa, instead of young")
+    young: Modulus | None = Field(default=None, description="MPa")
+    grade: Grade | None = Field(default=None, description="Cube strength in MPa, instead of young")
     poisson: Poisson = 0.2
     skin_depth: Length | None = None
     skin_young: Modulus | None = None
@@ -144,7 +146,7 @@ class CaseFile(_Table):
     loads: Annotated[list[Annotated[Load, Word]], BeforeValidator(_listed)] | None = None
     gap: Length | None = None
     eccentricity: Length | None = None
-    make_room: bool = Field(False, description="Raise the eccentricity until the gap can be read")
+    make_room: bool = Field(default=False, description="Raise the eccentricity until the gap can be read")
     chord: Chord
     brace: Brace = Field(default_factory=Brace)
     brace2: Brace | None = None

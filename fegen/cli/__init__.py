@@ -8,14 +8,25 @@ import typer
 
 import fegen
 
-from . import joint, setup, sweep
+from . import formula, joint, life, setup, study, sweep
 from .common import errors, say
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for command in (joint.run, joint.mesh, joint.deck, joint.post, sweep.sweep):
+for command in (
+    joint.run,
+    joint.mesh,
+    joint.deck,
+    joint.post,
+    formula.formula,
+    life.life,
+    sweep.sweep,
+    study.compare,
+    study.fit,
+    setup.example,
+    setup.doctor,
+    setup.schema,
+):
     app.command()(command)
-for helper in (setup.example, setup.doctor, setup.schema):
-    app.command()(helper)
 
 
 def _version(asked: bool) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .section import Floats
+from .section import Flags, Floats
 
 
 def unit(vectors: Floats) -> Floats:
@@ -47,7 +47,7 @@ def free_radius(points: Floats, normals: Floats, others: Floats, perimeter: floa
     return np.where(ahead > tolerance, radii, perimeter).min(axis=1).clip(max=perimeter)
 
 
-def inside(points: Floats, polygon: Floats) -> Floats:
+def inside(points: Floats, polygon: Floats) -> Flags:
     """True for points (n, 2) within a polygon (m, 2), by its winding round them."""
     start = polygon - points[:, None]
     end = np.roll(start, -1, axis=1)

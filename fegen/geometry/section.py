@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating]
+Flags = NDArray[np.bool_]
 Shape = Literal["chs", "shs", "rhs"]
 
 

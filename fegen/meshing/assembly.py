@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver_decks.model import Floats, Integers, Surface
+from solver_decks.model import Flags, Floats, Integers, Surface
 
 from ..geometry.symmetry import AXES
 from .cells import merge
@@ -19,7 +19,7 @@ class Block:
     body: str
     element_set: str
     bricks: Floats  # (e, 20, 3)
-    surfaces: Mapping[str, tuple[Floats, int]] = field(default_factory=dict)  # name -> brick mask, face
+    surfaces: Mapping[str, tuple[Flags, int]] = field(default_factory=dict)  # name -> brick mask, face
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class Assembly:
     surfaces: dict[str, Surface]
 
 
-def modelled(cells: Floats, symmetry: Sequence[str]) -> Floats:
+def modelled(cells: Floats, symmetry: Sequence[str]) -> Flags:
     """True for cells (n, nodes, 3) on the positive side of every symmetry plane."""
     return (cells[..., [AXES.index(plane) for plane in symmetry]].sum(axis=1) > 0).all(axis=1)
 

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from solver_decks.model import Integers
+
 from ..geometry.joint import Joint
 from ..geometry.section import Floats
 from ..geometry.tube import chord_tube
@@ -20,7 +22,7 @@ from .zone import Zone
 _FIRST, _LAST, _SECOND_EDGE = 0, 1, 3  # faces S1, S2 and S4 of swept bricks
 
 
-def _layers(positions: Floats) -> Floats:
+def _layers(positions: Floats) -> Integers:
     """The layer of each brick that `sweep` makes of these positions."""
     return np.arange(len(positions) // 2).repeat(positions.shape[1])
 

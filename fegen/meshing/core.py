@@ -7,7 +7,7 @@ end in flattened bricks. The outer part stops half-way, and a seam of equations 
 import numpy as np
 
 from ..geometry.joint import Joint
-from ..geometry.section import Floats, Section
+from ..geometry.section import Flags, Floats, Section
 from .cells import anticlockwise, grid_quads
 from .grading import with_middles
 from .levels import Fineness
@@ -41,7 +41,7 @@ def outer_positions(joint: Joint, fineness: Fineness, inner_face: Floats) -> Flo
     return with_middles(levels)
 
 
-def heart_section(section: Section, fineness: Fineness) -> tuple[Floats, Floats]:
+def heart_section(section: Section, fineness: Fineness) -> tuple[Floats, Flags]:
     """Quadrilaterals (f, 8, 2) that fill the heart's ellipse, and which have their second edge on its rim."""
     count = 1 if fineness.far_field > 0.6 else 2
     steps = np.linspace(-1, 1, 4 * count + 1)

@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..geometry.curves import inside, lengths_along
 from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
-from ..geometry.section import Floats
+from ..geometry.section import Flags, Floats
 from ..geometry.symmetry import mirror_planes
 from .grading import divide, with_middles
 from .levels import Fineness
@@ -86,13 +86,15 @@ def grid_lines(
 
     breaks = np.empty(0)
     if section.shape != "chs":
-        corners = np.linspace(*section.corners.T, math.ceil(0.9 / scale) + 1).ravel()
+        corners = np.linspace(
+            section.corners[:, 0], section.corners[:, 1], math.ceil(0.9 / scale) + 1
+        ).ravel()
         breaks = (corners + section.perimeter * np.arange(-1, 2)[:, None]).ravel()
     along = lines(0, 0.5 * scale * section.perimeter, np.empty(0))
     return along, lines(1, scale * section.perimeter / 7.5, breaks)
 
 
-def cells_to_clear(along: Floats, around: Floats, polygons: Sequence[Floats], fineness: Fineness) -> Floats:
+def cells_to_clear(along: Floats, around: Floats, polygons: Sequence[Floats], fineness: Fineness) -> Flags:
     """True (cells along, cells around) for cells that come too near a polygon, or lie inside one."""
     cleared = np.zeros((len(along) - 1, len(around) - 1), dtype=bool)
     centres = np.stack(np.meshgrid(with_middles(along)[1::2], with_middles(around)[1::2], indexing="ij"), -1)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..geometry.curves import inside
 from ..geometry.joint import Joint
-from ..geometry.section import Floats, Section
+from ..geometry.section import Flags, Floats, Section
 from .cells import anticlockwise, split_polygons, straight_quads
 from .far_field import Window, cell_size, cells_to_clear, grid_lines
 from .levels import Fineness
@@ -45,7 +45,7 @@ def _in_window(edges: Floats, view: Window, tolerance: float) -> Floats:
     return edges[((middles > view.low + margins[0]) & (middles < view.high - margins[1])).all(axis=1)]
 
 
-def _border(cells: Floats, along: Floats, around: Floats) -> Floats:
+def _border(cells: Flags, along: Floats, around: Floats) -> Floats:
     """Anticlockwise edges round the marked cells of a grid."""
     padded = np.pad(cells, 1)
     index = np.argwhere(cells)
@@ -82,7 +82,7 @@ def _size_function(
 def _mirrored(quads: Floats, view: Window, perimeter: float) -> Floats:
     mirrors = {"x": ([-1, 1], [0, 0]), "y": ([1, -1], [0, 0]), "z": ([1, -1], [0, perimeter / 2])}
     for plane in view.planes:
-        factor, shift = mirrors[plane]
+        factor, shift = np.array(mirrors[plane])
         quads = np.concatenate([quads, anticlockwise(quads * factor + shift)])
     return quads
 

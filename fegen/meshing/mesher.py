@@ -7,7 +7,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from solver_decks.brick import FACES, face_nodes
-from solver_decks.model import Floats, Integers, Seam, Surface
+from solver_decks.model import Flags, Floats, Integers, Seam, Surface
 
 from ..errors import AnalysisError
 from ..geometry.checks import check_joint
@@ -114,13 +114,13 @@ def _core_walls(parts: Assembly, braces: int, tolerance: float) -> dict[str, Sur
 def _node_sets(
     joint: Joint, parts: Assembly, zones: Sequence[Zone], symmetry: Sequence[str], tolerance: float
 ) -> dict[str, Integers]:
-    def nodes_of(prefixes: tuple[str, ...]) -> Floats:
+    def nodes_of(prefixes: tuple[str, ...]) -> Flags:
         used = np.zeros(len(parts.nodes), dtype=bool)
         for name, numbers in parts.element_sets.items():
             used[parts.elements[numbers]] |= name.startswith(prefixes)
         return used
 
-    def on(surface: str) -> Floats:
+    def on(surface: str) -> Flags:
         used = np.zeros(len(parts.nodes), dtype=bool)
         if surface in parts.surfaces:
             used[face_nodes(parts.elements, parts.surfaces[surface])] = True

@@ -90,7 +90,7 @@ def _on_braces(case: Case, load: str, stress: float) -> tuple[dict[str, Floats],
         return _through_chord(case, stresses), nominal
     tubes = [brace_tube(joint.chord, brace) for brace in joint.braces]
     end_loads = {}
-    for index in np.flatnonzero(stresses):
+    for index in np.flatnonzero(stresses).tolist():
         brace, tube = joint.braces[index], tubes[index]
         if index in held and index != first:
             continue
@@ -99,7 +99,8 @@ def _on_braces(case: Case, load: str, stress: float) -> tuple[dict[str, Floats],
                 f'brace {index + 1} has end = "{brace.end}", which would take "{load}" itself: '
                 'set it to "free"'
             )
-        force, moment = np.zeros(3), np.zeros(3)
+        force: Floats = np.zeros(3)
+        moment: Floats = np.zeros(3)
         if load in BRACE_FORCES:
             force = brace.section.area() * tube.axis
         elif load == "brace_opb":
@@ -114,19 +115,23 @@ def _on_braces(case: Case, load: str, stress: float) -> tuple[dict[str, Floats],
     return end_loads, nominal
 
 
-def _on_chord(joint: Joint, load: str, stress: float) -> tuple[dict[str, Floats], Floats]:
-    chord, first = joint.chord, joint.braces[0]
+def chord_properties(joint: Joint) -> tuple[float, float]:
+    """Area and section modulus of the chord's equivalent steel section, bent in brace 1's plane."""
+    chord = joint.chord
     modular_ratio = joint.concrete.young / chord.steel.young if chord.filled else 0
-    section, signs = facing_section(chord, first), np.ones(len(joint.braces))
+    section = facing_section(chord, joint.braces[0])
+    return section.area(modular_ratio), section.modulus(modular_ratio)
+
+
+def _on_chord(joint: Joint, load: str, stress: float) -> tuple[dict[str, Floats], Floats]:
+    (area, modulus), first, signs = chord_properties(joint), joint.braces[0], np.ones(len(joint.braces))
     if load == "chord_ipb":
         # The fibre under brace 1 is in tension.
-        right = np.concatenate(
-            [np.zeros(3), section.modulus(modular_ratio) * brace_tube(chord, first).across]
-        )
+        right = np.concatenate([np.zeros(3), modulus * brace_tube(joint.chord, first).across])
         signs[[sine_and_cosine(brace.plane - first.plane)[1] < 0 for brace in joint.braces]] = -1
     else:
         stress = -stress if load == "chord_compression" else stress
-        right = np.array([section.area(modular_ratio), 0, 0, 0, 0, 0])
+        right = np.array([area, 0, 0, 0, 0, 0])
     return {LEFT_END: -stress * right, RIGHT_END: stress * right}, stress * signs
 
 

@@ -53,10 +53,7 @@ class Problem:
         arcs = np.linspace(0, meeting.brace.section.perimeter, 64, endpoint=False)
         unrolled = np.stack([np.full_like(arcs, meeting.end - meeting.brace.length / 2), arcs], axis=1)
         sampled = sample(self.mesh, "brace", meeting.brace_tube, unrolled, np.tile([1.0, 0], (len(arcs), 1)))
-        ring = replace(
-            self.probes[1], **dict(zip(("nodes", "weights", "along", "across"), sampled, strict=True))
-        )
-        stresses = replace(ring, index=np.arange(len(arcs))).read(solution.stresses)
+        stresses = Probe(self.probes[1].toe, *sampled, index=np.arange(len(arcs))).read(solution.stresses)
         return float(stresses[:, 0].mean() / self.nominal[solution.load][0])
 
 

@@ -66,15 +66,18 @@ def _without_lone_anchor(holds: Holds) -> Holds:
     return {end: held - {0} for end, held in holds.items()} if lone else holds
 
 
-def _is_symmetric(case: Case, loading: Loading, holds: Holds, plane: str) -> bool:
+def is_symmetric(case: Case, loading: Loading, plane: str, reverses: bool = False) -> bool:
+    """Whether the mirror leaves joint, supports and load as they are, or only `reverses` the load."""
+    holds = _whole_holds(case, loading)
     partners = mirror_partners(case.joint, plane)
     if partners is None:
         return False
     images = {brace_end(index): brace_end(partner) for index, partner in enumerate(partners)}
     if plane == "x":
         images |= {LEFT_END: RIGHT_END, RIGHT_END: LEFT_END}
-        holds = _without_lone_anchor(holds)
-    factors = np.concatenate([reflection(plane), -reflection(plane)])
+        if not reverses or abs(sum(load[0] for load in loading.end_loads.values())) < 1e-6:
+            holds = _without_lone_anchor(holds)
+    factors = np.concatenate([reflection(plane), -reflection(plane)]) * (-1 if reverses else 1)
     for end, held in holds.items():
         image = images.get(end, end)
         load, mirrored = (loading.end_loads.get(name, np.zeros(6)) for name in (end, image))
@@ -125,7 +128,7 @@ def planes_through(point: Floats, symmetry: tuple[str, ...]) -> list[str]:
 
 def restraint(case: Case, loading: Loading) -> Restraint:
     holds = _whole_holds(case, loading)
-    symmetry = tuple(p for p in AXES if case.mesh.symmetry and _is_symmetric(case, loading, holds, p))
+    symmetry = tuple(p for p in AXES if case.mesh.symmetry and is_symmetric(case, loading, p))
     if "x" in symmetry:
         holds = _without_lone_anchor(holds)
     points = end_points(case.joint)

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..files import atomic_path
 from ..modelling.probe import Probe
 
-_TYPES = {kind.__name__: kind for kind in (Probe, Toe, ToeStresses, Walls)}
+_TYPES: dict[Any, Any] = {kind.__name__: kind for kind in (Probe, Toe, ToeStresses, Walls)}
 
 
 def save(content: Any, path: Path) -> None:

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array, eye_array, kron
-from scipy.spatial import KDTree
 
 from ..brick import face_nodes
+from ..constraints import contact_nodes, held_directions
 from ..errors import SolverError
-from ..model import ContactPair, Floats, Integers, Model, RigidEnd
+from ..model import ContactPair, Flags, Floats, Integers, Model, RigidEnd
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,23 +16,22 @@ class Constraints:
     """Degrees of freedom are 3 for each node, then 6 for each rigid end."""
 
     expansion: csr_array  # every degree of freedom from the independent ones, held ones included
-    dependent: Floats  # (n,) True for nodes that follow others
-    held: Floats  # True for degrees of freedom that are zero
+    dependent: Flags  # (n,) True for nodes that follow others
+    held: Flags  # True for degrees of freedom that are zero
     follows: csr_array  # (n, n) which independent nodes each node moves with; rigid ends left out
 
 
 def facing_nodes(model: Model, pair: ContactPair) -> tuple[Integers, Integers]:
     """The slave's faces (f, 8), and the master's nodes at the same places."""
     slave = face_nodes(model.elements, model.surfaces[pair.slave])
-    master = np.unique(face_nodes(model.elements, model.surfaces[pair.master]))
-    distinct, index = np.unique(slave, return_inverse=True)
-    distances, nearest = KDTree(model.nodes[master]).query(model.nodes[distinct])
+    slaves, masters = contact_nodes(model, pair)
+    distances = np.linalg.norm(model.nodes[slaves] - model.nodes[masters], axis=1)
     if distances.max() > 1e-6 * np.ptp(model.nodes, axis=0).max():
         raise SolverError(
             f"contact pair {pair.name} has a node {distances.max():.3g} mm from any on its master surface; "
             "the built-in solver needs coincident nodes"
         )
-    return slave, master[nearest][index.reshape(slave.shape)]
+    return slave, masters[np.searchsorted(slaves, slave)]
 
 
 def rigid_motion(offsets: Floats) -> Floats:
@@ -47,7 +46,7 @@ def _plate_entries(model: Model, end: RigidEnd, first: int) -> tuple[Floats, Int
     return motion[node, direction, dof], 3 * end.nodes[node] + direction, first + dof
 
 
-def _node_links(model: Model, on_plate: Floats) -> tuple[csr_array, Floats]:
+def _node_links(model: Model, on_plate: Flags) -> tuple[csr_array, Flags]:
     """Each node as a blend of nodes that are independent or on a plate; and which nodes are blends."""
     count = len(model.nodes)
     leader = np.arange(count)
@@ -71,8 +70,7 @@ def constraints(model: Model) -> Constraints:
     count = len(model.nodes)
     size = 3 * count + 6 * len(model.rigid_ends)
     held, on_plate = np.zeros(size, dtype=bool), np.zeros(count, dtype=bool)
-    for support in model.supports:
-        held[3 * model.node_sets[support.node_set][:, None] + np.array(support.held)] = True
+    held[: 3 * count] = held_directions(model).ravel()
     entries = []
     for first, end in zip(range(3 * count, size, 6), model.rigid_ends, strict=True):
         on_plate[end.nodes] = True

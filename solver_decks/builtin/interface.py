@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ..brick import FACE, FACE_NODES, face_areas, gauss_rule
-from ..model import ContactPair, Floats, Integers, Model
+from ..model import ContactPair, Flags, Floats, Integers, Model
 from .constraints import facing_nodes
 
 _POINTS = gauss_rule(2)[0]
@@ -20,14 +20,11 @@ _HATS = ((1 + _POINTS[:, None] * FACE_NODES[:4]) / 2).prod(axis=-1)  # (9, 4)
 
 @dataclass(frozen=True, eq=False)
 class Interface:
-    """m patches, one round each corner node, each with its mean opening and, if any pair has friction, its two mean slips."""
+    """m patches, one round each corner node: their mean openings and, with friction, two mean slips each."""
 
     gaps: csr_array  # (m or 3m, degrees of freedom); a slip that cannot happen has an empty row
     friction: Floats  # (m,)
     areas: Floats  # (m,)
-    slaves: Integers  # nodes that face each other
-    masters: Integers
-    normals: Floats  # (len(slaves), 3) from slave to master
 
 
 def _unit(vectors: Floats) -> Floats:
@@ -38,7 +35,7 @@ def _sum_by(labels: Integers, values: Floats) -> Floats:
     return np.stack([np.bincount(labels.ravel(), column) for column in values.reshape(labels.size, -1).T], 1)
 
 
-def _tangents(normals: Floats, held: Floats) -> Floats:
+def _tangents(normals: Floats, held: Flags) -> Floats:
     """(m, 2, 3). On a symmetry plane one runs along the plane and the other is zero."""
     held = held & (np.abs(normals) < 0.5)
     axis = np.where(held.any(axis=1), held.argmax(axis=1), np.abs(normals).argmin(axis=1))
@@ -48,7 +45,7 @@ def _tangents(normals: Floats, held: Floats) -> Floats:
     )
 
 
-def _pair(model: Model, pair: ContactPair, held: Floats, size: int, with_slips: bool) -> Interface:
+def _pair(model: Model, pair: ContactPair, held: Flags, size: int, with_slips: bool) -> Interface:
     slave, master = facing_nodes(model, pair)
     vertices, where, patch = np.unique(slave[:, :4], return_index=True, return_inverse=True)
     patch = patch.reshape(-1, 4)
@@ -56,7 +53,7 @@ def _pair(model: Model, pair: ContactPair, held: Floats, size: int, with_slips: 
 
     vectors = face_areas(model.nodes[slave])
     weights, normals = np.linalg.norm(vectors, axis=-1), _unit(vectors)
-    areas = np.bincount(patch.ravel(), (weights @ _HATS).ravel())
+    areas = _sum_by(patch, weights @ _HATS)[:, 0]
     directions = np.broadcast_to(normals[:, None, None], (len(slave), 4, 1, 9, 3))
     if with_slips:
         tangents = _tangents(_unit(_sum_by(patch, _HATS.T @ vectors)), both_held)
@@ -77,14 +74,10 @@ def _pair(model: Model, pair: ContactPair, held: Floats, size: int, with_slips: 
             (values.ravel(), (rows.ravel(), columns.ravel())), shape=(components * len(areas), size)
         )
 
-    slaves, first, index = np.unique(slave, return_index=True, return_inverse=True)
-    tangent_pairs = FACE.gradients(FACE_NODES) @ model.nodes[slave][:, None]
-    node_normals = _unit(_sum_by(index, _unit(np.cross(tangent_pairs[:, :, 0], tangent_pairs[:, :, 1]))))
-    friction = np.full(len(areas), pair.friction)
-    return Interface(side(master) - side(slave), friction, areas, slaves, master.ravel()[first], node_normals)
+    return Interface(side(master) - side(slave), np.full(len(areas), pair.friction), areas)
 
 
-def interface(model: Model, held: Floats) -> Interface | None:
+def interface(model: Model, held: Flags) -> Interface | None:
     """All sliding pairs together. `held` marks the degrees of freedom that are zero."""
     sliding = [pair for pair in model.contacts if not pair.tied]
     if not sliding:
@@ -92,7 +85,5 @@ def interface(model: Model, held: Floats) -> Interface | None:
     with_slips = any(pair.friction > 0 for pair in sliding)
     at_nodes = held[: model.nodes.size].reshape(-1, 3)
     parts = [_pair(model, pair, at_nodes, len(held), with_slips) for pair in sliding]
-    arrays = ((p.friction, p.areas, p.slaves, p.masters, p.normals) for p in parts)
-    return Interface(
-        vstack([p.gaps for p in parts], format="csr"), *map(np.concatenate, zip(*arrays, strict=True))
-    )
+    friction, areas = np.hstack([[part.friction, part.areas] for part in parts])
+    return Interface(vstack([part.gaps for part in parts], format="csr"), friction, areas)

@@ -10,13 +10,14 @@ import numpy as np
 from scipy.sparse import csr_array
 from threadpoolctl import threadpool_limits
 
+from ..balance import openings
 from ..errors import SolverError
 from ..model import Floats, Model, Solution
 from .cholesky import Factor
 from .constraints import Constraints, constraints, rigid_motion
 from .coulomb import Coulomb
 from .elasticity import Bricks
-from .interface import Interface, interface
+from .interface import interface
 from .system import assemble, load_vector, spring_stiffness
 
 _LIMITS = {"residual": 1e-5, "equilibrium": 1e-5, "spring_share": 1e-3}  # of the applied load
@@ -85,11 +86,9 @@ def _solve(model: Model, stage: Callable) -> list[Solution]:
                         f"{case.name} fails its {name} check ({checks[name]:.2g} of the load, "
                         f"limit {limit:g}): some part of the model is probably not held against this load"
                     )
-            openings = _openings(contact, displacements) if contact else None
+            gaps = openings(model, displacements)
             checks |= contact_checks[index]
-            solutions.append(
-                Solution(case.name, displacements, stresses, reactions, checks, openings=openings)
-            )
+            solutions.append(Solution(case.name, displacements, stresses, reactions, checks, openings=gaps))
     return solutions
 
 
@@ -118,10 +117,3 @@ def _balance(
     }
     at_ends = reactions[count:].reshape(-1, 6).tolist()
     return {end.name: tuple(load) for end, load in zip(model.rigid_ends, at_ends, strict=True)}, checks
-
-
-def _openings(contact: Interface, displacements: Floats) -> Floats:
-    gaps = ((displacements[contact.masters] - displacements[contact.slaves]) * contact.normals).sum(axis=1)
-    openings = np.full(len(displacements), np.nan)
-    openings[contact.slaves] = openings[contact.masters] = gaps.clip(0)
-    return openings

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import bsr_array, csc_array, csr_array, diags_array, tril
 
-from ..brick import FACE, face_areas, face_nodes, gauss_rule
-from ..model import Floats, LoadCase, Model
+from ..balance import pressure_forces
+from ..model import Flags, Floats, LoadCase, Model
 from .constraints import Constraints
 from .elasticity import Bricks
 from .ordering import node_order
@@ -28,11 +28,7 @@ def spring_stiffness(model: Model) -> Floats:
 
 def load_vector(model: Model, case: LoadCase) -> Floats:
     """On every degree of freedom."""
-    forces = np.zeros_like(model.nodes, dtype=float)
-    shapes = FACE.values(gauss_rule(2)[0])
-    for name, pressure in case.pressures.items():
-        faces = face_nodes(model.elements, model.surfaces[name])
-        np.add.at(forces, faces, -pressure * shapes.T @ face_areas(model.nodes[faces]))
+    forces = pressure_forces(model, case)
     return np.concatenate(
         [forces.ravel(), *(case.end_loads.get(e.name, np.zeros(6)) for e in model.rigid_ends)]
     )
@@ -45,7 +41,7 @@ def assemble(model: Model, bricks: Bricks, constraints: Constraints) -> System:
     blocks[diagonal] += spring_stiffness(model)[order[rows[diagonal]], None, None] * np.eye(3)
     blocks[diagonal] = np.tril(blocks[diagonal])
 
-    def matrix(chosen: Floats) -> csc_array:
+    def matrix(chosen: Flags) -> csc_array:
         starts = np.searchsorted(columns[chosen], np.arange(count + 1))
         transposed = bsr_array((blocks[chosen].swapaxes(1, 2), rows[chosen], starts), shape=(3 * count,) * 2)
         return transposed.tocsr().T

@@ -71,7 +71,7 @@ def seams(model: Model) -> Iterator[str]:
         equations = []
         for node, masters, weights in zip(seam.nodes, seam.masters, seam.weights, strict=True):
             terms = [(m + 1, -w) for m, w in zip(masters, weights, strict=True) if abs(w) > 1e-12]
-            for axis in np.flatnonzero(~held[node]):
+            for axis in np.flatnonzero(~held[node]).tolist():
                 equations.append(equation([(n, axis + 1, w) for n, w in [(node + 1, 1.0), *terms]]))
         if equations:
             yield f"** {seam.name}\n*EQUATION"
