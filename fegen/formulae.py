@@ -19,6 +19,7 @@ from .case import Case
 from .casefile import load_case
 from .errors import InputError
 from .files import write_csv
+from .folders import DIGITS, PathLike, make_folder
 from .geometry.joint import Brace, Joint
 from .geometry.section import Section
 from .geometry.tube import brace_tube, facing_section, sine_and_cosine
@@ -30,13 +31,13 @@ if TYPE_CHECKING:
 
 __all__ = ["formula", "parameters"]
 
-Extra: TypeAlias = "str | os.PathLike[str] | FittedFormula | Formula"
+Extra: TypeAlias = "PathLike | FittedFormula | Formula"
 _CLOSE = 0.01  # of a size: hand-written positions and shares are rounded
 
 
 def formula(
-    case: Case | str | os.PathLike[str],
-    out: str | os.PathLike[str] | None = None,
+    case: Case | PathLike,
+    out: PathLike | None = None,
     extra: Iterable[Extra] = (),
 ) -> pd.DataFrame:
     """Every formula that applies to the case's basic loads; `out` is a folder for formulae.csv.
@@ -48,7 +49,7 @@ def formula(
         formulae = table(load_formulae(extra))
     values = apply(formulae.values(), pd.DataFrame(describe(load_case(case)))).reset_index(drop=True)
     if out is not None:
-        write_csv(values, Path(out) / "formulae.csv")
+        write_csv(values, make_folder(out) / "formulae.csv", DIGITS)
     return values
 
 

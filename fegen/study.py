@@ -1,6 +1,5 @@
 """Hold formulae against a sweep or a table of SCFs, and fit new ones."""
 
-import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,11 +11,13 @@ from postproc import compare as comparing
 from postproc.compare import Comparison
 from postproc.formulae import Formula, table
 from postproc.formulae.catalogue import named
-from postproc.formulae.parameters import KEYS
-from postproc.formulae.scf_data import NUMERIC, RULES, STRESSES, column_name, with_constants
+from postproc.formulae.scf_data import NUMERIC, column_name, with_constants
+from postproc.hot_spots import KEYS, STRESSES
+from postproc.rules import RULES
 
 from .errors import InputError
 from .files import atomic_path, write_atomic, write_csv
+from .folders import DIGITS, PathLike, make_folder
 from .formulae import Extra, as_input_error, describe, load_formulae
 from .inputs import numbers, read_table
 
@@ -25,13 +26,13 @@ if TYPE_CHECKING:
 
 __all__ = ["compare", "fit"]
 
-Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = PathLike | pd.DataFrame
 ReadOut: TypeAlias = tuple[str | None, str | None]  # rule and stress; None: as the case was run
 
 
 def compare(
     source: Source,
-    out: str | os.PathLike[str] | None = None,
+    out: PathLike | None = None,
     *,
     names: Sequence[str] = (),
     extra: Iterable[Extra] = (),
@@ -63,7 +64,7 @@ def compare(
 
 def fit(
     source: Source,
-    out: str | os.PathLike[str] | None = None,
+    out: PathLike | None = None,
     *,
     form: str = "power",
     name: str | None = None,
@@ -190,13 +191,12 @@ def _check_replaceable(path: Path) -> None:
 
 
 def _write_tables(tables: Mapping[str, pd.DataFrame], folder: Path, source: Source) -> None:
-    if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file: give a folder for the results")
+    make_folder(folder)
     for name in tables:
         if not isinstance(source, pd.DataFrame) and (folder / name).resolve() == Path(source).resolve():
             raise InputError(f"the results would replace {source}: choose another folder for them")
     for name, frame in tables.items():
-        write_csv(frame, folder / name, float_format="%.6g")
+        write_csv(frame, folder / name, float_format=DIGITS)
 
 
 def _write_figures(pairs: pd.DataFrame, folder: Path, suffix: str) -> None:

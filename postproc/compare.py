@@ -9,8 +9,9 @@ import pandas as pd
 from .formulae import Formula, table
 from .formulae.catalogue import named
 from .formulae.evaluation import apply
-from .formulae.parameters import KEYS, KIND, RATIOS
+from .formulae.parameters import KIND, RATIOS
 from .formulae.scf_data import NEAR_ZERO, assumptions, kind_of, scf_data
+from .hot_spots import KEYS
 
 __all__ = ["Comparison", "compare"]
 

@@ -35,7 +35,7 @@ def formula(case: CaseArgument, out: Out = None, settings: Settings = None, extr
         say(f"{name} ({rows.rule.iloc[0]} rule, {rows.stress.iloc[0]} stress)")
         _print_values(rows)
     say("")
-    bare = [load for load in resolved.loads if load not in set(values.load)]
+    bare: list[str] = [load for load in resolved.loads if load not in set(values.load)]
     if bare := bare + [load.name for load in resolved.combined]:
         say(f"No formula covers this joint under {', '.join(bare)}: use `fegen run`.")
     say(f"Wrote {folder / 'formulae.csv'}")

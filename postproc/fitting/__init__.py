@@ -8,9 +8,10 @@ import pandas as pd
 
 from ..formulae import table
 from ..formulae.expressions import ADDED, TERMS
-from ..formulae.parameters import BRACE_COUNT, KEYS, KIND, LOCATIONS, NUMBERS, RIG, Parameters
+from ..formulae.parameters import BRACE_COUNT, KIND, LOCATIONS, NUMBERS, RIG, Parameters
 from ..formulae.scf_data import NEAR_ZERO, assumptions, kind_of, scf_data
 from ..formulae.stored import RANGED, FittedEquation, FittedFormula, Piece, check_name
+from ..hot_spots import KEYS
 from .forms import FORMS, Form
 from .regression import FitError, coefficient_count, cross_validate, regress, varies
 

@@ -16,7 +16,6 @@ CROWNS = ("crown_heel", "crown_toe")
 MID_WALLS = ("crown_heel", "saddle", "crown_toe")
 LINES = {"A": "brace", "B": "chord", "C": "chord", "D": "chord", "E": "brace"}
 LOCATIONS = (*MID_WALLS, *LINES, "max")
-KEYS = ["load", "brace", "side", "location"]
 BRACE_COUNT = {"T": 1, "X": 2, "K": 2, "KT": 3, "other": 0}
 
 KIND = ("joint", "chord_shape", "brace_shape", "filling")

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from ..hot_spots import ON_CORNER, STRESSES
+from ..rules import RULES
 from .definition import Formula
 from .parameters import BRACE_BENDING, CROWNS, KIND, LINES, LOADS, LOCATIONS, NUMBERS, WORDS, complete
 
-RULES = ("linear", "quadratic", "cidect", "dnv")
-STRESSES = ("normal", "principal")
 NEAR_ZERO = 0.05  # below this an SCF is mostly discretisation error, and a ratio to it means nothing
 _ALIASES = {
     **dict.fromkeys(("brace.beta", "\N{GREEK SMALL LETTER BETA}"), "beta"),
@@ -55,14 +55,10 @@ def refuse(frame: pd.DataFrame, wrong: pd.Series, name: str, mend: str) -> None:
         raise ValueError(f"{frame.index.name or 'row'} {frame.index[row]}: {name} is {shown}: {mend}")
 
 
-def _words(
-    frame: pd.DataFrame, name: str, allowed: Sequence[str], needed: bool, free: bool = False
-) -> pd.Series:
+def _words(frame: pd.DataFrame, name: str, allowed: Sequence[str], needed: bool) -> pd.Series:
     text = frame[name].astype(object).fillna("").astype(str).str.strip()
     spelt = {word.lower().replace("-", "_"): word for word in allowed} | ({} if needed else {"": ""})
     words = text.str.lower().str.replace(r"[\s-]+", "_", regex=True).map(spelt)
-    if free:
-        words = words.where(words.notna() | (text == ""), text)
     refuse(frame, words.isna(), name, f"use one of {', '.join(allowed)}")
     return words
 
@@ -130,7 +126,7 @@ def described(
         refuse(frame, frame[name].isna(), name, "give a number in every row")
     for name in [name for name in WORDS if name in frame]:
         frame[name] = _words(frame, name, WORDS[name], needed=name in KIND)
-    frame["load"] = _words(frame, "load", LOADS, needed=True, free=True)  # a combined load has its own name
+    frame["load"] = _words(frame, "load", LOADS, needed=True)
     if "grade" in frame:
         refuse(frame, frame.grade < 0, "grade", "give the cube strength in MPa, or 0 for a hollow joint")
         frame["filling"] = frame.filling.mask(frame.grade == 0, "hollow")
@@ -179,10 +175,10 @@ def scf_data(table: pd.DataFrame, defaults: Mapping[str, str] | None = None) -> 
     braces = _numbers(frame, "brace") if "brace" in frame else pd.Series(1, frame.index)
     refuse(frame, ~(braces >= 1) | (braces % 1 != 0), "brace", "give the brace's number, from 1")
     frame["brace"] = braces.astype(int)
-    for name, allowed in (("rule", RULES), ("stress", STRESSES)):
+    for name, allowed in (("rule", tuple(RULES)), ("stress", tuple(STRESSES))):
         frame[name] = _words(frame, name, allowed, needed=False) if name in frame else ""
     notes = frame["note"].astype(str) if "note" in frame else pd.Series("", frame.index)
-    frame["on_corner"] = notes.str.contains("corner", na=False) & frame.scf.notna()
+    frame["on_corner"] = notes.str.contains(ON_CORNER, regex=False, na=False) & frame.scf.notna()
     frame["case"] = frame["case"].astype(object).fillna("") if "case" in frame else frame.get("model", "")
     frame = frame.assign(**complete(frame))
     either = frame.location == "crown"

@@ -7,11 +7,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
+from ..hot_spots import STRESSES
+from ..rules import RULES
 from .catalogue import published_formulae
 from .definition import Equation, Formula, limits
 from .expressions import ADDED, TERMS, Expression, Product, chord_bending
-from .parameters import KIND, LOCATIONS, RATIOS, RIG, WORDS
-from .scf_data import RULES, STRESSES
+from .parameters import KIND, LOADS, LOCATIONS, RATIOS, RIG, WORDS
 
 FORMAT = 1
 RANGED = (*RATIOS, "brace_mismatch")
@@ -66,6 +67,7 @@ class FittedEquation(_Record):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        _among(self.load, LOADS)
         _among(self.location, LOCATIONS)
         _among(self.sharing, WORDS["sharing"])
         _among(self.added, (None, *ADDED))
@@ -127,8 +129,8 @@ class FittedFormula(_Record):
             _among(name, RIG)
             for value in values:
                 _among(value, WORDS[name])
-        _among(self.rule, RULES)
-        _among(self.stress, STRESSES)
+        _among(self.rule, tuple(RULES))
+        _among(self.stress, tuple(STRESSES))
         places = [(e.load, e.sharing, e.brace, e.side, e.location) for e in self.equations]
         if len(set(places)) < len(places):
             raise ValueError("two equations have the same load, brace, side and location: keep one")

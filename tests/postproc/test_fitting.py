@@ -15,6 +15,7 @@ from postproc.comparison_plots import parity_figure, trend_figure
 from postproc.fitting import FittedFormula, fit
 from postproc.formulae import catalogue, evaluate, scf, table
 from postproc.formulae.manual import page
+from postproc.hot_spots import ON_CORNER
 
 DIAO = pd.read_csv(Path(__file__).parents[2] / "cases" / "published" / "diao2024_fe.csv")
 LEVELS = {"beta": [0.3, 0.4, 0.5, 0.6], "two_gamma": [40, 60, 80], "tau": [0.4, 0.7, 1.0]}
@@ -183,7 +184,7 @@ def test_compare_gives_the_statistics_of_known_ratios_and_keeps_groups_apart():
     )
     exact = scf("zheng-t", "brace_tension", "chord", "saddle", **joints)
     scfs = joints.assign(chord_saddle=exact / [0.9, 1.1, 1.3, np.nan, -2, 0.5, 3, 2], load="brace_tension")
-    scfs["note"] = [""] * 5 + ["runs onto the chord's corner", "", ""]
+    scfs["note"] = [""] * 5 + [ON_CORNER, "", ""]
     scfs["chord_ends"] = ["pinned"] * 7 + ["fixed"]
     summary = compare(scfs, ["zheng-t"]).summary.set_index("group")
     figures = summary.loc["in range", ["count", "mean", "cov", "min", "max", "unsafe", "left_out"]]
