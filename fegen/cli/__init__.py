@@ -8,7 +8,7 @@ import typer
 
 import fegen
 
-from . import formula, joint, life, setup, study, sweep
+from . import formula, joint, life, setup, study, sweep, validate
 from .common import errors, say
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -22,6 +22,7 @@ for command in (
     sweep.sweep,
     study.compare,
     study.fit,
+    validate.validate,
     setup.example,
     setup.doctor,
     setup.schema,

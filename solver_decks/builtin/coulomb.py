@@ -82,11 +82,13 @@ def _newton(flexibility: Floats, free_gaps: Floats, friction: Floats, forces: Fl
             best, stalled, damping = residual, 0, damping / 4
         elif (stalled := stalled + 1) >= _PATIENCE and iteration > 12:
             best, stalled, damping = residual, 0, max(5 * damping, 0.3)
-        forces = _step(flexibility, free_gaps - damping * forces, friction, trial, damping)
+        forces = _step(flexibility, free_gaps - damping * forces, friction, forces, trial, damping)
     return State(forces, residual, iteration)
 
 
-def _step(flexibility: Floats, free_gaps: Floats, friction: Floats, trial: Floats, damping: float) -> Floats:
+def _step(
+    flexibility: Floats, free_gaps: Floats, friction: Floats, last: Floats, trial: Floats, damping: float
+) -> Floats:
     """Forces that meet the conditions linearised about `trial`. Open patches drop out of the equations."""
     closed = np.flatnonzero(trial[:, 0] > 0)
     forces = np.zeros_like(trial)
@@ -98,7 +100,8 @@ def _step(flexibility: Floats, free_gaps: Floats, friction: Floats, trial: Float
     # Each patch's rows are normal, square to its slip, and along it. A slipping patch loses the last, as its
     # friction along the slip follows from its pressure.
     shear, limit = np.linalg.norm(trial[closed, 1:], axis=1), friction[closed] * trial[closed, 0]
-    slips = shear > limit
+    # Friction that would flip over in one step has passed through sticking, so that is tried first.
+    slips = (shear > limit) & ((last[closed, 1:] * trial[closed, 1:]).sum(axis=1) >= 0)
     along = np.where(slips[:, None], trial[closed, 1:] / shear.clip(1e-100)[:, None], [1, 0])
     rows = np.zeros((len(closed), 3, 3))
     rows[:, 0, 0], rows[:, 1, 1:], rows[:, 2, 1:] = 1, along[:, ::-1] * [-1, 1], along

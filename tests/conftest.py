@@ -1,0 +1,40 @@
+import pytest
+from hypothesis import settings
+
+import fegen
+from fegen.cli import main
+from fegen.examples import cases_folder
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def coarse():
+    """A bundled case on the coarse mesh. Keyword arguments are dotted keys, with __ for the dot."""
+
+    def load(example, **keys):
+        overrides = {key.replace("__", "."): value for key, value in keys.items()}
+        return fegen.load_case(cases_folder() / f"{example}.toml", {"mesh.level": "coarse"} | overrides)
+
+    return load
+
+
+@pytest.fixture(scope="session")
+def filled_run(coarse, tmp_path_factory):
+    """The standard filled T-joint's result and folder. Tests must not change the folder."""
+    folder = tmp_path_factory.mktemp("filled")
+    return fegen.run(coarse("t-filled"), folder), folder
+
+
+@pytest.fixture
+def command(capsys, tmp_path, monkeypatch):
+    """Runs fegen in an empty folder, and returns its exit status and all that it printed."""
+    monkeypatch.chdir(tmp_path)
+
+    def call(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return ended.value.code, "".join(capsys.readouterr())
+
+    return call

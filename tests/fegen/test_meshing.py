@@ -1,0 +1,134 @@
+"""Meshes against closed forms, and the properties that every one must have."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from fegen import AnalysisError, InputError
+from fegen.geometry.section import Section
+from fegen.geometry.symmetry import mirror_planes
+from fegen.meshing import mesh_joint, mesher
+from fegen.modelling import build_problems, estimate_unknowns
+from solver_decks.brick import FACES, face_areas, face_nodes, volumes
+from tests.fegen.joints import random_case
+
+
+@given(st.floats(50, 500), st.floats(50, 500), st.floats(0.05, 0.5))
+def test_section_properties_match_its_outline(width, height, rounding):
+    section = Section("rhs", width, height, 1.0, rounding * min(width, height))
+    (y, z), (y1, z1) = (
+        section.outline(np.linspace(0, section.perimeter, 8001)[s])[0].T for s in np.s_[:-1, 1:]
+    )
+    doubled = z * y1 - y * z1
+    assert np.hypot(y1 - y, z1 - z).sum() == pytest.approx(section.perimeter, rel=1e-4)
+    assert doubled.sum() / 2 == pytest.approx(section.enclosed_area(), rel=1e-4)
+    assert (doubled * (z**2 + z * z1 + z1**2)).sum() / 12 == pytest.approx(
+        section.enclosed_inertia(), rel=1e-4
+    )
+
+
+def free_faces(mesh, sets):
+    faces = mesh.elements[np.concatenate([mesh.element_sets[name] for name in sets])][:, FACES].reshape(-1, 8)
+    _, first, counts = np.unique(np.sort(faces), axis=0, return_index=True, return_counts=True)
+    assert counts.max() <= 2
+    return faces[first[counts == 1]]
+
+
+def check_mesh(joint, level):
+    mesh = mesh_joint(joint, level)
+
+    def volume(name):
+        return volumes(mesh.nodes[mesh.elements[mesh.element_sets[name]]]).sum()
+
+    section, length = joint.chord.section, joint.chord.length
+    assert mesh.figures["worst_scaled_jacobian"] > 0
+    assert volume("CHORD") == pytest.approx(section.area() * length, rel=0.005)
+    if joint.chord.filled:
+        assert volume("CHORD_CORE") == pytest.approx(
+            section.enclosed_area(section.thickness) * length, rel=0.005
+        )
+    for number, zone in enumerate(mesh.zones, start=1):
+        # A prism's volume is its area times its mean height, here summed over strips of the wall.
+        own = zone.intersection.brace.section
+        depths = own.thickness * np.array([[0.2113], [0.7887]])
+        arcs = np.linspace(0, own.perimeter, 2001)
+        points, normals = own.outline(arcs)
+        widths = np.linalg.norm(np.diff(points - depths[..., None] * normals, axis=1), axis=2)
+        heights = zone.intersection.end - zone.intersection.footprint(arcs[1:], depths)[0]
+        assert volume(f"BRACE_{number}") == pytest.approx(
+            (widths * heights).sum() * own.thickness / 2, rel=0.005
+        )
+
+    # Every free face is a named surface, an end, or the weld's face: none is a crack inside.
+    named = {
+        tuple(face) for s in mesh.surfaces.values() for face in np.sort(face_nodes(mesh.elements, s)).tolist()
+    }
+    ends = np.concatenate([nodes for name, nodes in mesh.node_sets.items() if name.endswith("_END")])
+    free = free_faces(mesh, list(mesh.element_sets))
+    free = free[~np.isin(free, ends).all(axis=1)]
+    unnamed = [face for face in np.sort(free).tolist() if tuple(face) not in named]
+    across_weld = 2 * (len(mesher.LEVELS[level].weld) - 1)
+    assert len(unnamed) == sum(len(zone.arcs) // 2 for zone in mesh.zones) * across_weld
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_joints_mesh_whole_and_joined(seed):
+    try:
+        case = random_case(seed, "coarse" if seed % 5 else "normal")
+    except InputError as error:
+        assert "thickness" in str(error) or "tau" in str(error) or "corner_radius" in str(error)
+        return
+    check_mesh(case.joint, case.mesh.level)
+
+
+@pytest.mark.parametrize("name", ["kt-hollow", "multiplanar", "n-hollow", "x-filled-braces"])
+def test_examples_mesh_whole_and_joined(name, coarse):
+    joint = coarse(name, chord__filled=True).joint
+    check_mesh(joint, "coarse")
+
+
+def test_weld_has_the_volume_of_its_swept_triangle(coarse):
+    # On a flat chord face, by Pappus: legs 8 and 4 round a brace of radius 50.
+    joint = coarse("x-square", brace__shape="chs", brace__diameter=100).joint
+    mesh = mesh_joint(joint, "coarse")
+    weld = volumes(mesh.nodes[mesh.elements[mesh.element_sets["WELD_1"]]]).sum()
+    assert weld == pytest.approx(8 * 4 / 2 * 2 * np.pi * (50 + 4 / 3), rel=1e-3)
+
+
+def test_skin_has_its_stated_depth_and_contact_faces_oppose(coarse):
+    joint = coarse("t-filled", concrete__skin_depth=10, concrete__skin_young=3450).joint
+    mesh = mesh_joint(joint, "coarse", mirror_planes(joint))
+    skin = volumes(mesh.nodes[mesh.elements[mesh.element_sets["CHORD_CORE_SKIN"]]]).sum()
+    assert 4 * skin == pytest.approx(np.pi * (288**2 - 278**2) * 3600, rel=1e-3)
+    steel, core = (
+        face_nodes(mesh.elements, mesh.surfaces[name]) for name in ("CHORD_INNER", "CHORD_CORE_FACE")
+    )
+    assert not np.intersect1d(steel, core).size
+    assert face_areas(mesh.nodes[steel]).sum(axis=1) == pytest.approx(
+        -face_areas(mesh.nodes[core]).sum(axis=1), abs=1e-6
+    )
+
+
+def test_nodes_lie_on_the_read_out_points(coarse):
+    case = coarse("t-filled", mesh__level="normal")
+    (problem,) = build_problems(case)
+    for probe in problem.probes:
+        columns = [np.abs(probe.toe.distances - distance).argmin() for distance in (4.8, 12)]
+        named = [station for stations in probe.toe.locations.values() for station in stations]
+        assert probe.weights[probe.index[np.ix_(named, columns)]].max(axis=-1) == pytest.approx(1, abs=1e-4)
+    assert estimate_unknowns(case) == pytest.approx(problem.mesh.figures["unknowns"], rel=0.25)
+
+
+def test_an_inverted_element_is_an_error(coarse, monkeypatch):
+    def folded(*arguments):
+        parts = assemble(*arguments)
+        parts.nodes[parts.elements[0, 0]] += 3 * (
+            parts.nodes[parts.elements[0, 6]] - parts.nodes[parts.elements[0, 0]]
+        )
+        return parts
+
+    assemble = mesher.assemble
+    monkeypatch.setattr(mesher, "assemble", folded)
+    with pytest.raises(AnalysisError, match="inverted"):
+        mesh_joint(coarse("t-hollow").joint, "coarse")

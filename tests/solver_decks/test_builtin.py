@@ -1,0 +1,161 @@
+"""The built-in solver against closed forms."""
+
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from solver_decks import SolverError
+from solver_decks.brick import EDGES
+from solver_decks.builtin import cholesky, coulomb, solve
+from solver_decks.model import ContactPair, LoadCase, Material, Model, Part, RigidEnd, Springs, Support
+from tests.solver_decks.blocks import block, join, plane_nodes, plane_surface
+from tests.solver_decks.deck_models import cantilever, seamed
+
+YOUNG, POISSON = 200_000, 0.3
+
+
+def solid(nodes, elements, load, poisson=POISSON, **rest):
+    parts = (Part("ALL", np.arange(len(elements)), Material("STEEL", YOUNG, poisson)),)
+    return Model("test", nodes, elements, parts, (load,), **rest)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_distorted_patch_holds_a_uniform_stress(seed):
+    nodes, elements = block((3, 3, 3), (3, 3, 3))
+    sets = {name: plane_nodes(nodes, axis, 0) for axis, name in enumerate("XYZ")}
+    surfaces = {name: plane_surface(nodes, elements, axis, 3) for axis, name in enumerate("XYZ")}
+    nodes += np.random.default_rng(seed).uniform(-0.25, 0.25, nodes.shape) * ((nodes > 0) & (nodes < 3))
+    nodes[elements[:, 8:]] = nodes[elements[:, EDGES]].mean(axis=2)
+    supports = tuple(Support(name, (axis,)) for axis, name in enumerate("XYZ"))
+    load = LoadCase("press", pressures={"X": 10, "Y": -20, "Z": 5})
+    (solution,) = solve(solid(nodes, elements, load, node_sets=sets, surfaces=surfaces, supports=supports))
+    assert np.abs(solution.stresses - [-10, 20, -5, 0, 0, 0]).max() < 1e-7
+
+
+def lame_error(count):
+    """Of the hoop stress at the bore of a quarter cylinder, radii 100 and 200, in plane strain."""
+    nodes, elements = block((count, count, 1), (100, np.pi / 2, 50), (100, 0, 0))
+    ends = np.union1d(plane_nodes(nodes, 2, 0), plane_nodes(nodes, 2, 50))
+    sets = {"Y": plane_nodes(nodes, 1, 0), "X": plane_nodes(nodes, 1, np.pi / 2), "Z": ends}
+    surfaces = {"BORE": plane_surface(nodes, elements, 0, 100)}
+    at_bore = plane_nodes(nodes, 0, 100, sets["Y"])
+    radius, angle, height = nodes.T
+    nodes = np.stack([radius * np.cos(angle), radius * np.sin(angle), height], axis=1)
+    supports = tuple(Support(name, (axis,)) for axis, name in enumerate("XYZ"))
+    load = LoadCase("press", pressures={"BORE": 30})
+    (solution,) = solve(solid(nodes, elements, load, node_sets=sets, surfaces=surfaces, supports=supports))
+    return abs(solution.stresses[at_bore, 1].mean() / (30 * 5 / 3) - 1)
+
+
+def test_thick_cylinder_converges_to_lame_at_second_order():
+    errors = np.array([lame_error(count) for count in (8, 16, 32)])
+    assert errors[-1] < 1e-3
+    assert np.log2(errors[:-1] / errors[1:]) == pytest.approx(2, abs=0.2)
+
+
+@pytest.mark.parametrize(
+    ("load", "stress"),
+    [
+        ((1000, 0, 0, 0, 0, 0), lambda y, z: 1000 / 200 + 0 * y),
+        ((0, 0, 0, 0, 1e4, 0), lambda y, z: 1e4 * z / (10 * 20**3 / 12)),
+        ((0, 0, 0, 0, 0, 1e4), lambda y, z: -1e4 * y / (20 * 10**3 / 12)),
+    ],
+)
+def test_beam_under_force_and_moments(load, stress):
+    model = cantilever(load=load)
+    (solution,) = solve(model)
+    assert solution.stresses[:, 0] == pytest.approx(stress(*model.nodes.T[1:]), abs=1e-6)
+    assert solution.reactions["ROOT"] == pytest.approx(-np.array(load), abs=1e-4)
+
+
+def test_a_seam_passes_a_uniform_stress_along_it():
+    model = seamed(plate=True)
+    (solution,) = solve(model)
+    assert solution.checks["equilibrium"] < 1e-9
+    (seam,) = model.seams
+    blended = np.einsum("km,kmi->ki", seam.weights, solution.displacements[seam.masters])
+    assert solution.displacements[seam.nodes] == pytest.approx(blended, abs=1e-12)
+
+
+def slider(push, press=1000.0, friction=0.3, spring=50.0, tied=False):
+    """A flat block pressed on a base and pushed sideways against a soft spring."""
+    nodes, elements, (base, top) = join(
+        block((3, 3, 2), (30, 30, 6)), block((3, 3, 2), (30, 30, 4), (0, 0, 6))
+    )
+    anchor = plane_nodes(nodes, 2, 8)[:1]
+    return solid(
+        nodes,
+        elements,
+        LoadCase("push", {"TOP": (*push, -press, 0, 0, 0)}),
+        poisson=0,
+        surfaces={
+            "A": plane_surface(nodes, elements, 2, 6, top),
+            "B": plane_surface(nodes, elements, 2, 6, base),
+        },
+        rigid_ends=(
+            RigidEnd("BASE", plane_nodes(nodes, 2, 0), (15, 15, 0), tuple(range(6))),
+            RigidEnd("TOP", plane_nodes(nodes, 2, 10), (15, 15, 10), (3, 4, 5)),
+        ),
+        contacts=(ContactPair("PAIR", "A", "B", friction, tied),),
+        springs=(Springs("SPRING", anchor, spring),),
+    )
+
+
+@pytest.fixture
+def springs_may_carry_load(monkeypatch):
+    monkeypatch.setitem(sys.modules["solver_decks.builtin.solver"]._LIMITS, "spring_share", 1)
+
+
+@pytest.mark.parametrize(
+    ("push", "friction", "carried"),
+    [
+        ((200, 0), 0.3, (200, 0)),
+        ((500, 0), 0.3, (300, 0)),
+        ((300, 400), 0.3, (180, 240)),
+        ((100, 0), 0, (0, 0)),
+    ],
+)
+def test_block_sticks_or_slides_at_coulombs_limit(push, friction, carried, springs_may_carry_load):
+    (solution,) = solve(slider(push, friction=friction))
+    assert solution.reactions["BASE"][:3] == pytest.approx([-carried[0], -carried[1], 1000], abs=0.05)
+
+
+def test_a_pulled_block_lifts_off_unless_it_is_tied(springs_may_carry_load):
+    (loose,), (tied,) = solve(slider((0, 0), press=-100)), solve(slider((0, 0), press=-100, tied=True))
+    assert loose.reactions["BASE"][2] == pytest.approx(0, abs=1e-6)
+    assert np.nanmin(loose.openings) == pytest.approx(100 / 50, rel=1e-3)
+    assert tied.reactions["BASE"][2] == pytest.approx(-100, rel=1e-4)
+
+
+def test_a_load_that_only_the_weak_springs_hold_is_refused():
+    with pytest.raises(SolverError, match="spring_share"):
+        solve(slider((500, 0)))
+
+
+def test_a_loose_model_is_refused():
+    model = cantilever(load=(0, 0, 100, 0, 0, 0))
+    with pytest.raises(SolverError, match="not held"):
+        solve(replace(model, rigid_ends=model.rigid_ends[1:]))
+
+
+def test_unconverged_contact_is_an_error(monkeypatch):
+    monkeypatch.setattr(coulomb, "MOST_ITERATIONS", 0)
+    with pytest.raises(SolverError, match="did not converge"):
+        solve(slider((200, 0)))
+
+
+def test_portable_fallbacks_give_the_same_solution(monkeypatch):
+    model = slider((200, 100))
+    solves = []
+    plain = cholesky.Factor.solve
+    monkeypatch.setattr(
+        cholesky.Factor, "solve", lambda f, loads: solves.append(loads.shape[1]) or plain(f, loads)
+    )
+    (usual,) = solve(model)
+    assert max(solves) == 2, "the flexibility was not read from the factor"
+    monkeypatch.setitem(sys.modules, "pymetis", None)
+    monkeypatch.setattr(cholesky._Supernodes, "of", lambda *_: None)
+    (portable,) = solve(model)
+    assert portable.stresses == pytest.approx(usual.stresses, abs=1e-5)
