@@ -55,10 +55,10 @@ def with_decimal_points(
         if None in chosen.values():
             row = next(row for row, cell in enumerate(columns[name]) if chosen.get(cell, "") is None)
             line, cell = lines[row], columns[name][row]
+            either = " or ".join(options[cell].values())
             raise InputError(
-                f"line {line}: {name} is {shown(cell)}, which could be {' or '.join(options[cell].values())}: "
-                "save the file without thousands separators and with one kind of decimal mark, "
-                "or write this number with a fourth decimal"
+                f"line {line}: {name} is {shown(cell)}, which could be {either}: remove the thousands "
+                "separators, or if this is a decimal, write it with a fourth place"
             )
         respelt[name] = [chosen.get(cell) or cell for cell in columns[name]]
     return respelt

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..files import unguarded
-from .decimals import PLAIN, with_decimal_points
+from .decimals import PLAIN, readings, with_decimal_points
 from .headings import ABSENT, LOOK_AHEAD, check_units, find_headings, find_separator, heading, is_units
 from .text import MOST_BYTES, read_text
 from .words import shown
@@ -96,7 +96,11 @@ def _parse(text: str, wanted: Sequence[str]) -> tuple[dict[str, list[str]], list
         rows = [[",".join(row).rstrip(",")] for row in rows]
     names = _names(rows[top], lines[top], wanted)
     rows, lines = rows[top + 1 :], lines[top + 1 :]
-    if len(rows) > 1 and is_units(rows[0]) and {cell.lower() for cell in rows[0]} - {"", "-", "n"}:
+    if (
+        len(rows) > 1
+        and is_units(rows[0])
+        and any(u and readings(c) for u, c in zip(*rows[:2], strict=False))
+    ):
         check_units(rows.pop(0), lines.pop(0))
     _check_rows(rows, lines, len(names))
     cells = {}

@@ -105,7 +105,7 @@ def _decode_line(line: bytes, number: int, comments: bool) -> str:
         text = line.decode("cp1252", errors="replace")
     if not _WESTERN.sub("", text).isascii():
         raise InputError(
-            f"line {number}: the text is not UTF-8, and its encoding cannot be told from the file: save it as "
-            "UTF-8, or name its code page in the environment, such as FEGEN_ENCODING=gbk"
+            f"line {number}: the text is not UTF-8, and its encoding cannot be told from the file: "
+            "save it as UTF-8, or name its code page in the environment, such as FEGEN_ENCODING=gbk"
         )
     return text
