@@ -5,10 +5,23 @@ from typing import Any
 
 from ..case import Case
 from ..folders import PathLike
-from .document import apply_overrides, read_document
+from .document import apply_overrides, parse_settings, read_document
+from .editors import json_schema
 from .resolve import resolve
+from .schema import check_key
+from .stored import case_from_dict, case_to_dict
 
-__all__ = ["load_case"]
+__all__ = [
+    "apply_overrides",
+    "case_from_dict",
+    "case_to_dict",
+    "check_key",
+    "json_schema",
+    "load_case",
+    "parse_settings",
+    "read_document",
+    "resolve",
+]
 
 
 def load_case(source: PathLike | Case, overrides: Mapping[str, Any] | None = None) -> Case:

@@ -1,7 +1,6 @@
 """A case file as nested tables, before its values are checked."""
 
 import copy
-import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -11,7 +10,8 @@ from ..errors import InputError
 from ..folders import PathLike
 from ..inputs import read_text
 from ..inputs.decimals import PLAIN
-from .schema import is_key, unknown_key
+from .schema import SHAPE_KEYS, check_key, plain_word
+from .syntax import parse_toml
 
 # Keys that say the same thing in two ways.
 ALTERNATIVES = (
@@ -21,46 +21,36 @@ ALTERNATIVES = (
     ("gap", "eccentricity"),
     ("young", "grade"),
 )
-_TOML_MENDS = {
-    r"[\u201c\u201d\u2018\u2019\u201e]": "replace the curly quotes with straight ones",
-    r"=\s*-?\d+,\d": "write a decimal point, not a comma",
-    r"=\s*-?\.\d": "write a 0 before the decimal point",
-    r"=\s*[\d.]+\s*[tdTD]\b": 'put a multiple in quotes, such as "0.5t"',
-    r"=\s*[\d.]+\s*[a-zA-Z°]": "leave out the unit",
-    r"=\s*(True|False|TRUE|FALSE|[Yy]es|[Nn]o)\b": "write true or false",
-    r"=\s*\[?[a-zA-Z]": "put words in quotes",
-    r"": "write key = value or [table], once each, with text in quotes",
-}
+MOST_BYTES = 2**20
+_DEEPEST = 8
 
 
-def _lower_keys(value: Any, where: str = "") -> Any:
+def _with_plain_keys(value: Any, where: tuple[str, ...] = ()) -> Any:
+    if len(where) > _DEEPEST:
+        raise InputError(f"{'.'.join(where)[:80]} is nested too deeply to be a key: remove it")
     if isinstance(value, list):
-        return [_lower_keys(item, where) for item in value]
+        return [_with_plain_keys(item, (*where, str(n))) for n, item in enumerate(value, start=1)]
     if not isinstance(value, dict):
         return value
     table: dict[str, Any] = {}
     for key, item in value.items():
-        if (name := key.strip().lower()) in table:
-            raise InputError(f"{where}{name} is given twice, in different letter case: remove one")
-        table[name] = _lower_keys(item, f"{where}{name}.")
+        if (name := plain_word(key)) in table:
+            raise InputError(
+                f"{'.'.join([*where, name])} is given twice, in different letter case: remove one"
+            )
+        table[name] = _with_plain_keys(item, (*where, name))
     return table
 
 
 def read_document(path: PathLike) -> dict[str, Any]:
-    # Word processors and web pages leave no-break spaces, which TOML refuses outside strings.
-    text = read_text(Path(path), 2**20, comments=True).replace("\u00a0", " ")
+    """Keys are in lower case, and `name` defaults to the file's."""
+    text = read_text(Path(path), MOST_BYTES, comments=True)
     try:
-        document: dict[str, Any] = _lower_keys(tomllib.loads(text))
-    except tomllib.TOMLDecodeError as error:
-        lines = text.rstrip().split("\n")
-        number = (
-            min(int(found[1]), len(lines)) if (found := re.search(r"line (\d+)", str(error))) else len(lines)
-        )
-        line, cause = lines[number - 1].strip()[:100], str(error).partition(" (at")[0]
-        mend = next(mend for sign, mend in _TOML_MENDS.items() if re.search(sign, line))
-        raise InputError(f"{path}, line {number}, is not valid TOML ({cause}): `{line}`: {mend}") from error
-    except (RecursionError, ValueError) as error:
-        raise InputError(f"{path} is nested too deeply or holds an absurd number: simplify it") from error
+        document: dict[str, Any] = _with_plain_keys(parse_toml(text))
+    except InputError as error:
+        raise InputError(f"{path}, {error}") from None
+    if not document:
+        raise InputError(f"{path} is empty: start from a case that fegen example lists")
     return {"name": Path(path).stem} | document
 
 
@@ -84,7 +74,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
         key, equals, text = setting.partition("=")
         if not equals:
             raise InputError(f"--set {setting} has no value: write key=value, such as brace.beta=0.4")
-        key, value = key.strip().lower(), parse_value(text)
+        key, value = plain_word(key), parse_value(text)
         overrides[key] = text if key == "name" and not isinstance(value, str) else value
     return overrides
 
@@ -94,15 +84,25 @@ def rivals(key: str) -> list[str]:
     return [other for group in ALTERNATIVES if key in group for other in group if other != key]
 
 
+def reshaped(table: Mapping[str, Any], shape: Any) -> dict[str, Any]:
+    """A member's keys for another shape: its diameter and width stand for each other, and the rest go."""
+    kept = SHAPE_KEYS.get(str(plain_word(shape)))
+    if kept is None:
+        return dict(table)
+    renamed = {kept[0] if key in ("diameter", "width") else key: value for key, value in table.items()}
+    return {key: value for key, value in renamed.items() if key in kept or key not in SHAPE_KEYS["rhs"]}
+
+
 def apply_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy without [sweep], in which each dotted key has replaced its value and its alternatives."""
     result = copy.deepcopy({key: value for key, value in document.items() if key != "sweep"})
-    for dotted, value in overrides.items():
-        if not is_key(dotted):
-            raise unknown_key(dotted)
+    overrides = {check_key(dotted): value for dotted, value in overrides.items()}
+    # Shapes go first, so that they adapt only the file's own dimensions.
+    for dotted, value in sorted(overrides.items(), key=lambda item: not item[0].endswith(".shape")):
         *tables, key = dotted.split(".")
         table: Any = result
         for name in tables:
-            if isinstance(table, list) and name.isdigit() and int(name) <= len(table):
+            if isinstance(table, list) and name.isdigit() and 1 <= int(name) <= len(table):
                 table = table[int(name) - 1]
             elif isinstance(table, dict) and not name.isdigit():
                 table = table.setdefault(name, {})
@@ -114,5 +114,9 @@ def apply_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -
             if ".".join([*tables, rival]) in overrides:
                 raise InputError(f"{dotted} and {rival} are both set, but exclude each other: keep one")
             table.pop(rival, None)
+        if key == "shape" and plain_word(table.get(key, "chs")) != plain_word(value):
+            adapted = reshaped(table, value)
+            table.clear()
+            table.update(adapted)
         table[key] = value
     return result

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import InputError
-from ..geometry.joint import STEEL, Brace, Chord, Elastic
+from ..geometry.joint import STEEL, Brace, Chord, Elastic, Joint
 from ..geometry.section import Section
 from . import schema
-from .document import ALTERNATIVES, rivals
+from .document import ALTERNATIVES, reshaped, rivals
 
 Sizes = Mapping[str, float]  # those of t, d, T and D that are known so far
 
@@ -17,7 +17,7 @@ def length(key: str, value: float | str, sizes: Sizes, least: float = -1e6, most
     if isinstance(value, str) and (multiple := schema.MULTIPLE.fullmatch(value)):
         if multiple[2] not in sizes:
             known = f" or a multiple of {', '.join(sizes)}" if sizes else ""
-            raise InputError(f'{key} = "{value}" cannot refer to {multiple[2]}: give mm{known}')
+            raise InputError(f"{key} refers to {multiple[2]}, which is not known yet: give mm{known}")
         number = float(multiple[1] or 1) * sizes[multiple[2]]
     else:
         number = float(value)
@@ -53,32 +53,32 @@ def _dimension(
     return length(f"{name}.{key} = {values[key]}", values[key], *limits)
 
 
-def _section(name: str, values: Mapping[str, Any], chord: Sizes) -> Section:
+def _stated(values: Mapping[str, Any], size: str, wall: str) -> dict[str, float]:
+    """Those of a member's width and wall that are given in mm, which anything may refer to."""
+    both = {size: values.get("diameter", values.get("width")), wall: values.get("thickness")}
+    return {symbol: value for symbol, value in both.items() if isinstance(value, float) and value > 0}
+
+
+def _section(name: str, values: Mapping[str, Any], known: Sizes, face: float | None = None) -> Section:
+    """`face` is the width of the chord under a brace; None for the chord itself."""
     shape = values.get("shape", "chs")
-    size = "diameter" if shape == "chs" else "width"
-    allowed = {
-        "chs": ["diameter"],
-        "shs": ["width", "corner_radius"],
-        "rhs": ["width", "height", "corner_radius"],
-    }
+    allowed = schema.SHAPE_KEYS[shape]
     for key in ("diameter", "width", "height", "corner_radius"):
-        if key in values and key not in allowed[shape]:
-            raise InputError(
-                f'{name}.{key} does not belong to shape = "{shape}": give {", ".join(allowed[shape])}'
-            )
-    least = 0.05 * chord["D"] if chord else 10
+        if key in values and key not in allowed:
+            raise InputError(f'{name}.{key} does not belong to shape = "{shape}": give {", ".join(allowed)}')
+    least = 0.05 * face if face else 10
     width = _dimension(
-        name, values, size, "beta" if chord else "", lambda b: b * chord["D"], chord, least, 20000
+        name, values, allowed[0], "beta" if face else "", lambda b: b * face, known, least, 20000
     )
-    sizes = {**chord, "d" if chord else "D": width}
+    sizes = {**known, "d" if face else "D": width}
     height = width
     if shape == "rhs":
         height = _dimension(name, values, "height", "", None, sizes, width / 4, 4 * width)
     ratio, rule = (
-        ("tau", lambda tau: tau * chord["T"]) if chord else ("two_gamma", lambda ratio: width / ratio)
+        ("tau", lambda tau: tau * known["T"]) if face else ("two_gamma", lambda ratio: width / ratio)
     )
     side = min(width, height)
-    thickest = side * (0.45 if chord else 0.2)
+    thickest = side * (0.45 if face else 0.2)
     wall = _dimension(name, values, "thickness", ratio, rule, sizes, side / 500, thickest)
     if shape == "chs":
         return Section.circular(width, wall)
@@ -94,34 +94,54 @@ def chord_sizes(section: Section) -> dict[str, float]:
     return {"D": section.width, "T": section.thickness}
 
 
-def brace_sizes(chord: Chord, section: Section) -> dict[str, float]:
-    return chord_sizes(chord.section) | {"d": section.width, "t": section.thickness}
+def brace_sizes(chord: Section, brace: Section) -> dict[str, float]:
+    return chord_sizes(chord) | {"d": brace.width, "t": brace.thickness}
+
+
+def joint_sizes(joint: Joint) -> dict[str, float]:
+    """For lengths that belong to no one brace, t and d are those of brace 1."""
+    return brace_sizes(joint.chord.section, joint.braces[0].section)
+
+
+def _brace_values(file: schema.CaseFile, name: str, own: schema.Brace | None) -> dict[str, Any]:
+    """From [brace], overridden by the brace's `own` table."""
+    overrides, shared = given(f"{name}.", own), given("brace.", file.brace)
+    if overrides.get("shape", file.brace.shape) != file.brace.shape:
+        shared = reshaped(shared, overrides["shape"])
+    dropped = {rival for key in overrides for rival in rivals(key)}
+    return {key: value for key, value in shared.items() if key not in dropped} | overrides
+
+
+def _brace_section(name: str, values: Mapping[str, Any], chord: Section) -> Section:
+    face = chord.height if values.get("plane", 0) % 180 == 90 else chord.width
+    return _section(name, values, chord_sizes(chord) | _stated(values, "d", "t"), face)
 
 
 def chord(file: schema.CaseFile) -> Chord:
-    values = given("chord.", file.chord)
-    section = _section("chord", values, {})
-    width, sizes = section.width, chord_sizes(section)
+    """Its t and d are those of brace 1."""
+    name, own = ("braces.1", file.braces[0]) if file.braces else ("brace", None)
+    values, first = given("chord.", file.chord), _brace_values(file, name, own)
+    section = _section("chord", values, _stated(values, "D", "T") | _stated(first, "d", "t"))
+    width, sizes = section.width, brace_sizes(section, _brace_section(name, first, section))
     span = _dimension(
         "chord", values, "length", "alpha", lambda a: a * width / 2, sizes, width / 2, 100 * width
     )
     return Chord(section, span, file.chord.filled, steel(file.steel, file.chord.steel))
 
 
+def min_distance(file: schema.CaseFile, joint: Joint) -> float:
+    return length("hot_spot.min_distance", file.hot_spot.min_distance, joint_sizes(joint), 0, 100)
+
+
 def brace(
     file: schema.CaseFile, chord: Chord, name: str, own: schema.Brace | None, angle: float | None
 ) -> Brace:
-    """From [brace], overridden by the brace's `own` table. `angle` is its family's default, if it has one."""
-    overrides = given(f"{name}.", own)
-    dropped = {rival for key in overrides for rival in rivals(key)}
-    shared = given("brace.", file.brace)
-    if overrides.get("shape", file.brace.shape) != file.brace.shape:
-        dropped |= {"diameter", "width", "height", "corner_radius"}
-    values = {key: value for key, value in shared.items() if key not in dropped} | overrides
-    section = _section(name, values, chord_sizes(chord.section))
+    """`angle` is its family's default, if it has one."""
+    values = _brace_values(file, name, own)
+    section = _brace_section(name, values, chord.section)
     if (angle := values.get("angle", angle)) is None:
         raise InputError(f"{name}.angle is missing: give the brace's angle to the chord, such as 45")
-    sizes, wall = brace_sizes(chord, section), section.thickness
+    sizes, wall = brace_sizes(chord.section, section), section.thickness
     legs = {
         key: length(f"weld.{key} = {value}", value, sizes, 0.1 * wall, 10 * wall) for key, value in file.weld
     }

@@ -46,11 +46,10 @@ def _gap_for(joint: Joint, gap: float, between_welds: float) -> float:
 
 
 def _gap_joint(file: schema.CaseFile, joint: Joint) -> tuple[Joint, tuple[str, ...]]:
-    first = joint.braces[0]
     slopes, half_height = sum(map(_cotangent, joint.braces)), joint.chord.section.height / 2
     if slopes == 0:
         raise InputError("both braces have angle = 90, so their axes never meet: list them under [[braces]]")
-    sizes = members.brace_sizes(joint.chord, first.section)
+    sizes = members.joint_sizes(joint)
     footprints = _half_footprints(joint.braces)
     if file.gap is not None:
         gap = members.length("gap", file.gap, sizes)
@@ -66,7 +65,7 @@ def _gap_joint(file: schema.CaseFile, joint: Joint) -> tuple[Joint, tuple[str, .
 
     check_braces(joint)
     rule, least = file.hot_spot.rule, least_weld_gap(joint.chord.section)
-    reach = max(chord_reach(walls(joint, index), rule, file.hot_spot.min_distance) for index in (0, 1))
+    reach = max(chord_reach(walls(joint, index), rule, members.min_distance(file, joint)) for index in (0, 1))
     roomy = gap_for_read_out(joint, reach)
     start = max(gap, 0)
     if file.make_room and (wider := _gap_for(joint, start, roomy)) > gap:
@@ -94,6 +93,12 @@ def place(file: schema.CaseFile, chord: Chord) -> tuple[Joint, tuple[str, ...]]:
     for key in ("gap", "eccentricity", "brace2"):
         if key in top and family not in (("K", "N", "X") if key == "brace2" else ("K", "N")):
             raise InputError(f"{key} has no meaning for joint = {family or 'custom'}: remove it")
+    if file.make_room and family not in ("K", "N"):
+        raise InputError(
+            f"make_room moves the braces of K and N only, not of {family or 'custom'}: remove it"
+        )
+    if family == "KT" and file.braces and len(file.braces) != 3:
+        raise InputError(f'joint = "KT" has three [[braces]], not {len(file.braces)}: set joint = "custom"')
     if file.braces:
         listed = [members.brace(file, chord, f"braces.{n}", own, 90) for n, own in enumerate(file.braces, 1)]
         return Joint("custom", chord, tuple(listed)), ()
@@ -105,6 +110,13 @@ def place(file: schema.CaseFile, chord: Chord) -> tuple[Joint, tuple[str, ...]]:
     if family == "N" and own.angle is None and first.angle != 90:
         own = own.model_copy(update={"angle": 90.0})
     second = members.brace(file, chord, "brace2", own, first.angle)
+    if family == "N" and 90 not in (first.angle, second.angle):
+        raise InputError(
+            f"an N-joint has one brace at 90 degrees, not {first.angle:g} and {second.angle:g}: "
+            'remove brace2.angle, or set joint = "K"'
+        )
+    if family == "N" and first.angle == 90 and own.angle is None:
+        raise InputError("brace2.angle is missing: give the inclined brace's angle to the chord, such as 45")
     if family == "X":
         if second.angle != first.angle:
             raise InputError(

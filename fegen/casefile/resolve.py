@@ -11,6 +11,9 @@ from ..geometry.joint import CONCRETE, Elastic, Joint, Skin
 from . import members, schema
 from .placement import place
 
+# The loads, a run's own files, and the names that Windows keeps for devices.
+_TAKEN = re.compile("|".join([*get_args(Load), "scf|toe|formulae", r"con|prn|aux|nul|com\d|lpt\d"]))
+
 
 def young_from_grade(grade: float) -> float:
     """Concrete's modulus from its cube strength, both in MPa, by the relation of the Chinese code GB 50010."""
@@ -26,13 +29,13 @@ def _filled(joint: Joint, table: schema.Concrete) -> Joint:
             raise InputError("a skin needs concrete.skin_depth, concrete.skin_young and chord.filled = true")
         section = joint.chord.section
         key = f"concrete.skin_depth = {table.skin_depth}"
-        depth = members.length(key, table.skin_depth, members.chord_sizes(section), section.thickness / 20)
+        depth = members.length(key, table.skin_depth, members.joint_sizes(joint), section.thickness / 20)
         skin = Skin(depth, table.skin_young)
     return replace(joint, concrete=Elastic(young, table.poisson), skin=skin)
 
 
 def _combined(name: str, stresses: dict[Load, float]) -> CombinedLoad:
-    if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name) or name in (*get_args(Load), "scf", "toe", "formulae"):
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name) or _TAKEN.fullmatch(name):
         raise InputError(
             f"combined.{name} cannot name a load's files: use a new word of letters, digits and _"
         )
@@ -48,7 +51,7 @@ def resolve(document: dict[str, Any]) -> Case:
     joint, notes = place(file, members.chord(file))
     joint = _filled(joint, file.concrete)
     check_joint(joint)
-    usual: list[Load] = ["balanced_axial"] if joint.family in ("K", "N") else ["brace_tension"]
+    usual: list[Load] = ["balanced_axial"] if file.joint in ("K", "N", "KT") else ["brace_tension"]
     loads = tuple(dict.fromkeys(usual if file.loads is None else file.loads))
     if not loads and not file.combined:
         raise InputError('loads = [] leaves nothing to solve: list at least one, such as "brace_tension"')
@@ -60,7 +63,7 @@ def resolve(document: dict[str, Any]) -> Case:
         contact=Contact(**dict(file.contact)),
         supports=Supports(**dict(file.supports)),
         mesh=MeshOptions(**dict(file.mesh)),
-        hot_spot=HotSpot(**dict(file.hot_spot)),
+        hot_spot=HotSpot(file.hot_spot.rule, members.min_distance(file, joint), file.hot_spot.stress),
         grade=file.concrete.grade,
         notes=notes + weld_notes(joint),
     )

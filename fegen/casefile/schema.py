@@ -1,6 +1,7 @@
 """The keys of a case file and the values that each takes."""
 
 import re
+import unicodedata
 from typing import Annotated, Any, Literal, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema
@@ -9,23 +10,42 @@ from ..case import ChordEnds, Level, Load
 from ..errors import InputError
 from ..geometry.joint import BraceEnd
 from ..geometry.section import Shape
-from ..inputs import suggestion
+from ..inputs import shown, suggestion
 
 MOST_BRACES = 8
+SHAPE_KEYS = {
+    "chs": ("diameter",),
+    "shs": ("width", "corner_radius"),
+    "rhs": ("width", "height", "corner_radius"),
+}
+# What engineers call our keys, where spelling alone would not lead to them.
+_OTHER_NAMES = {
+    "e": "young",
+    "gamma": "two_gamma",
+    "modulus": "young",
+    "mu": "friction",
+    "nu": "poisson",
+    "t": "thickness",
+    "theta": "angle",
+    "wall": "thickness",
+}
 MULTIPLE = re.compile(r"\s*(-?(?:\d+\.?\d*|\.\d+))?\s*\*?\s*([tdTD])\s*")
 
 
-def _no_boolean(value: Any) -> Any:
+def _numeric(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError("should be a number")
+    if isinstance(value, str) and re.search(r"\d,\d", value):
+        raise ValueError("should have a decimal point, not a comma")
     return value
 
 
 def _length(value: Any) -> float | str:
+    _numeric(value)
     if isinstance(value, str) and MULTIPLE.fullmatch(value):
         return value
     try:
-        if abs(number := float(_no_boolean(value))) < 1e7:
+        if abs(number := float(value)) < 1e7:
             return number
     except (TypeError, ValueError, OverflowError):
         pass
@@ -33,24 +53,27 @@ def _length(value: Any) -> float | str:
 
 
 def _number(least: float, most: float) -> Any:
-    return Annotated[float, Field(ge=least, le=most, allow_inf_nan=False), BeforeValidator(_no_boolean)]
+    return Annotated[float, Field(ge=least, le=most, allow_inf_nan=False), BeforeValidator(_numeric)]
 
 
-def _lower(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
+def plain_word(value: Any) -> Any:
+    """A key or a word in the one spelling that is compared."""
+    return unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
 
 
-Word = BeforeValidator(_lower)
+Word = BeforeValidator(plain_word)
 _LENGTH_SCHEMA = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": f"^{MULTIPLE.pattern}$"}]}
 Length = Annotated[float | str, BeforeValidator(_length), WithJsonSchema(_LENGTH_SCHEMA)]
-Modulus: Any = _number(10, 1e6)
+# The lower limits catch a modulus given in GPa.
+SteelModulus: Any = _number(10000, 1e6)
+CoreModulus: Any = _number(250, 1e6)
+SkinModulus: Any = _number(50, 1e6)
 Poisson: Any = _number(0, 0.45)
 Ratio: Any = _number(0.01, 1000)
 Angle: Any = _number(15, 90)
 Signed: Any = _number(-10000, 10000)
 Grade: Any = _number(5, 200)
 Friction: Any = _number(0, 1)
-Distance: Any = _number(0, 100)
 
 
 class _Table(BaseModel):
@@ -58,7 +81,7 @@ class _Table(BaseModel):
 
 
 class Steel(_Table):
-    young: Modulus | None = Field(default=None, description="MPa")
+    young: SteelModulus | None = Field(default=None, description="MPa")
     poisson: Poisson | None = None
 
 
@@ -101,11 +124,11 @@ class Weld(_Table):
 
 
 class Concrete(_Table):
-    young: Modulus | None = Field(default=None, description="MPa")
+    young: CoreModulus | None = Field(default=None, description="MPa")
     grade: Grade | None = Field(default=None, description="Cube strength in MPa, instead of young")
     poisson: Poisson = 0.2
     skin_depth: Length | None = None
-    skin_young: Modulus | None = None
+    skin_young: SkinModulus | None = Field(default=None, description="MPa")
 
 
 class Contact(_Table):
@@ -125,12 +148,12 @@ class Mesh(_Table):
 
 class HotSpot(_Table):
     rule: Annotated[Literal["linear", "quadratic", "cidect", "dnv"], Word] = "linear"
-    min_distance: Distance = 4.0
+    min_distance: Length = 4.0
     stress: Annotated[Literal["normal", "principal"], Word] = "normal"
 
 
 def _family(value: Any) -> Any:
-    word = _lower(value)
+    word = plain_word(value)
     return word.upper() if isinstance(word, str) and word != "custom" else word
 
 
@@ -182,22 +205,39 @@ KEYS = [key for key in _keys(CaseFile) if key not in ("sweep", "combined")]
 def is_key(key: str) -> bool:
     """Whether a dotted key, such as brace.beta or braces.2.angle, can be given a value."""
     if key.startswith("combined."):
-        return key.count(".") == 2
+        return key.count(".") == 2 and key.rpartition(".")[2] in get_args(Load)
     listed = re.fullmatch(r"braces\.[1-9]\.(.+)", key)
     return f"braces.{listed[1]}" in KEYS if listed else key in KEYS and not key.startswith("braces.")
 
 
 def unknown_key(key: str) -> InputError:
     table, _, word = re.sub(r"\.\d+", "", key).rpartition(".")
+    if key.startswith("combined.") and key.count(".") == 2:
+        return InputError(f"{key} is not a load: {suggestion(word, get_args(Load))}")
+    if table == "combined":
+        return InputError(f"{key} is not a key: give a load of it, such as {key}.brace_tension")
+    if key.startswith("braces.") and f"braces.{word}" in KEYS:
+        return InputError(f"{key} is not a key: count the braces from 1, as in braces.1.{word}")
     prefix = f"{table}." if table else ""
     siblings = dict.fromkeys(k.removeprefix(prefix).split(".")[0] for k in KEYS if k.startswith(prefix))
     homes = [k for k in KEYS if k.rpartition(".")[2] == word and k.count(".") < 2]
+    if _OTHER_NAMES.get(word) in siblings:
+        return InputError(f'{key} is not a key: did you mean "{_OTHER_NAMES[word]}"?')
+    if inner := [k for k in KEYS if k.startswith(f"{prefix}{word}.")]:
+        return InputError(f"{key} is a table: set one of its keys, such as {inner[0]}")
     if homes and siblings:
         where = "before the first [table]" if homes == [word] else f"as {' or '.join(homes[:2])}"
         return InputError(f"{key} is not a key: give {word} {where}")
     return InputError(
         f"{key} is not a key: {suggestion(word, siblings) if siblings else suggestion(key, KEYS)}"
     )
+
+
+def check_key(key: str) -> str:
+    """The dotted key in its plain spelling; InputError with a suggestion if there is no such key."""
+    if not is_key(plain := plain_word(key)):
+        raise unknown_key(plain)
+    return str(plain)
 
 
 def validate(document: dict[str, Any]) -> CaseFile:
@@ -215,8 +255,14 @@ def validate(document: dict[str, Any]) -> CaseFile:
     mend = error["msg"].removeprefix("Value error, ").removeprefix("Input ")
     if error["type"] == "literal_error":
         mend = "is unknown: " + suggestion(str(value), re.findall(r"'([^']+)'", error["ctx"]["expected"]))
+    elif error["type"] in ("greater_than_equal", "less_than_equal") and key.endswith("young"):
+        mend += " (in MPa, not GPa or Pa)"
+    elif error["type"] == "list_type" and key == "braces":
+        mend = "should be a list: head each brace [[braces]], with double brackets"
+    elif error["type"] == "dict_type":
+        mend = "should be a table, such as [combined.service] with brace_tension = 40"
     elif error["type"] == "model_type":
         mend = f"should be a table, written [{key}]"
     elif error["type"] == "too_long":
         raise InputError(f"{key} has {len(value)} entries, past the limit of {MOST_BRACES}: remove some")
-    raise InputError(f"{key} = {repr(value)[:80]} {mend}")
+    raise InputError(f"{key} = {shown(value)} {mend}")
