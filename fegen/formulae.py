@@ -24,7 +24,8 @@ from .geometry.joint import Brace, Joint
 from .geometry.section import Section
 from .geometry.tube import brace_tube, facing_section, sine_and_cosine
 from .inputs import read_text
-from .modelling.loads import BRACE_FORCES, LEFT_END, RIGHT_END, Loading, brace_end, loadings
+from .modelling.loads import LEFT_END, RIGHT_END, Loading, brace_end, loadings
+from .modelling.restraints import chord_ends
 
 if TYPE_CHECKING:
     from postproc.formulae.stored import FittedFormula
@@ -102,8 +103,7 @@ def describe(case: Case) -> list[dict[str, object]]:
     }
     rows = []
     for loading in loadings(replace(case, combined=())):
-        free = joint.family == "X" and loading.name in BRACE_FORCES
-        ends = case.supports.chord_ends or ("free" if free else "pinned")
+        ends = chord_ends(case, loading)
         shares = _shares(joint, loading)
         rows.append(
             {

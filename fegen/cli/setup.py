@@ -39,6 +39,6 @@ def schema() -> None:
     """Print the case file's JSON Schema, for editors."""
     import json
 
-    from ..casefile.schema import CaseFile
+    from ..casefile import json_schema
 
-    print(json.dumps(CaseFile.model_json_schema(), indent=1))
+    print(json.dumps(json_schema(), indent=1))

@@ -25,11 +25,13 @@ class Restraint:
     plates: tuple[tuple[str, tuple[int, ...]], ...]  # the modelled end plates and what each holds
 
 
+def chord_ends(case: Case, loading: Loading) -> str:
+    free = case.joint.family == "X" and set(loading.components) <= set(BRACE_FORCES)
+    return case.supports.chord_ends or ("free" if free else "pinned")
+
+
 def _chord_holds(case: Case, loading: Loading) -> dict[str, frozenset[int]]:
-    ends, reacting = case.supports.chord_ends, case.supports.reacting_end
-    if ends is None:
-        free = case.joint.family == "X" and set(loading.components) <= set(BRACE_FORCES)
-        ends = "free" if free else "pinned"
+    ends, reacting = chord_ends(case, loading), case.supports.reacting_end
     if ends == "free":
         loaded = LEFT_END in loading.end_loads or RIGHT_END in loading.end_loads
         return {LEFT_END: frozenset(), RIGHT_END: frozenset()} if loaded else {}

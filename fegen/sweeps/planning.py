@@ -70,7 +70,9 @@ def _digest(content: Any) -> str:
 def case_id(case: Case, solver: str) -> str:
     """Defaults are left out, so that a key added by a later release changes no id."""
     anonymous = replace(case, name="", notes=(), loads=tuple(sorted(case.loads)))
-    return _digest([case_to_dict(anonymous, without_defaults=True), solver])
+    return _digest(
+        [case_to_dict(anonymous, without_defaults=True), solver, *(list(c.stresses) for c in case.combined)]
+    )
 
 
 def read_plan(folder: Path) -> Plan:
@@ -103,7 +105,7 @@ def make_plan(path: Path, overrides: Mapping[str, Any], solver: str, folder: Pat
             replaced.get(k, k): overrides[replaced[k]] if k in replaced else v for k, v in swept.items()
         }
         tables = apply_overrides(base, values)
-        source = _digest([tables, solver, __version__])
+        source = _digest([tables, solver, __version__, repr(tables.get("combined"))])
         if source in known:
             entries[source] = replace(known[source], values=values)
             continue

@@ -55,7 +55,6 @@ def script(slurm: Slurm, megabytes: float) -> str:
     """Runs in its own folder, so that no path or name of the user's appears in it."""
     settings = {
         "job-name": "fegen",
-        "output": "%A_%a.log",
         "cpus-per-task": slurm.cpus,
         "mem": slurm.memory or f"{round(1.5 * megabytes)}M",
         "partition": slurm.partition,
@@ -80,10 +79,17 @@ def submit(entries: Sequence[Entry], sweep: Path, options: dict[str, Any], slurm
     folder = Path(tempfile.mkdtemp(prefix="batch-", dir=sweep / "slurm"))
     write_atomic(folder / "cases.jsonl", "".join(job(entry, sweep, options) for entry in entries))
     write_atomic(folder / "job.sh", script(slurm, max(entry.megabytes for entry in entries)))
+    logs = str(folder.absolute()).replace("%", "%%")  # Slurm would expand it
     for start in range(0, len(entries), limit):
         ids = [entry.id for entry in entries[start : start + limit]]
         answer = _call(
-            "sbatch", "--parsable", f"--array=0-{len(ids) - 1}", "job.sh", str(start), folder=folder
+            "sbatch",
+            "--parsable",
+            f"--array=0-{len(ids) - 1}",
+            f"--output={logs}/%A_%a.log",
+            "job.sh",
+            str(start),
+            folder=folder,
         )
         number = re.search(r"^\d+", answer.stdout, re.MULTILINE)
         if answer.returncode or not number:

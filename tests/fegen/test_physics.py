@@ -120,6 +120,16 @@ def test_a_combined_load_on_a_hollow_joint_is_the_sum_of_its_parts(coarse):
     assert table["service"].to_numpy() == pytest.approx(summed.to_numpy(), abs=1e-4)
 
 
+def test_contact_converges_in_a_narrow_filled_brace(coarse):
+    # Its core is wedged by the wall, and plain Newton steps flip the friction to and fro for ever.
+    checks = fegen.run(coarse("kang-x/sweep", brace__beta=0.3, chord__two_gamma=10, brace__tau=0.9)).summary[
+        "checks"
+    ]
+    assert all(
+        0 < load["closed_area_share"] < 1 and load["contact_iterations"] < 40 for load in checks.values()
+    )
+
+
 def test_a_narrow_gap_leaves_the_crown_toe_empty(coarse):
     table = fegen.run(coarse("k-filled", gap=18, chord__filled=False, loads=["balanced_axial"])).scf
     empty = table[table["scf"].isna()]

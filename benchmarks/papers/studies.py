@@ -1,0 +1,200 @@
+"""Solve the side studies behind docs/validation.md, and keep them in cases/studies/.
+
+Resumable: python benchmarks/papers/studies.py [STUDY ...]
+"""
+
+import sys
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import product
+
+import tables
+
+import fegen
+from fegen.sweeps.planning import case_id
+
+CACHE = tables.ROOT / "out" / "benchmarks" / "studies"
+KEYS = ("brace.beta", "chord.two_gamma", "brace.tau", "brace.angle")
+COARSE = {"mesh.level": "coarse"}
+READ_OUTS = {
+    "principal stress": {"stress": "principal"},
+    "linear rule": {"rule": "linear"},
+    "cidect rule": {"rule": "cidect"},
+    "no 4 mm minimum": {"min_distance": 0.0},
+}
+BIG_WELD = {"weld.brace_leg": "1.414t", "weld.chord_leg": "1.414t"}
+SMALL_WELD = {"weld.brace_leg": "1t", "weld.chord_leg": "0.5t"}
+# For each paper: what is common to its study, its joints, and what is varied.
+VARIED = {
+    "zheng-t": (
+        {},
+        [(0.5, 50, 1.0), (0.3, 80, 0.4), (0.6, 40, 0.7)],
+        {
+            "friction 0.2": {"contact.friction": 0.2},
+            "friction 0.6": {"contact.friction": 0.6},
+            "grade 30": {"concrete.grade": 30},
+            "grade 60": {"concrete.grade": 60},
+            "tied": {"contact.type": "tied"},
+            "fixed chord ends": {"supports.chord_ends": "fixed"},
+        },
+    ),
+    "zheng-k": (
+        COARSE | {"loads": ["balanced_axial"]},
+        [(0.4, 60, 1.0, 30), (0.3, 40, 0.6, 45), (0.5, 80, 0.8, 45), (0.4, 50, 0.4, 60)],
+        {
+            "left end reacts": {"supports.reacting_end": "left"},
+            "both ends react": {"supports.reacting_end": "both"},
+            "weld legs 1.414t": BIG_WELD,
+        },
+    ),
+    "chen-k": (
+        COARSE,
+        [(0.4, 10, 0.3), (0.4, 25, 0.75), (0.5, 15, 0.6), (0.7, 20, 0.45)],
+        {
+            "right end pulled": {"supports.reacting_end": "right"},
+            "weld legs 1.414t": BIG_WELD,
+            "chord of 108 mm": {"chord.diameter": 108},
+            "tied": {"contact.type": "tied"},
+        },
+    ),
+    "diao-x": (
+        {"loads": ["brace_tension"]},
+        [
+            (0.4, 12.5, 0.25),
+            (0.4, 20, 0.75),
+            (0.55, 16, 0.5),
+            (0.55, 25, 0.25),
+            (0.7, 20, 0.5),
+            (0.85, 16, 0.75),
+        ],
+        {"default weld": SMALL_WELD, "pinned chord ends": {"supports.chord_ends": "pinned"}},
+    ),
+}
+TABLE_11 = [(0.4, 60, 1, 30), (0.5, 60, 1, 30), (0.3, 40, 1, 35), (0.3, 40, 1, 40), (0.4, 60, 1, 45), (0.5, 60, 1, 45), (0.3, 40, 1, 50), (0.3, 40, 1, 55), (0.4, 60, 1, 60), (0.5, 60, 1, 60)]  # fmt: skip
+TABLE_6_LOADS = {"balanced_axial": 2e5, "chord_compression": 1e6, "chord_ipb": 1e8}  # N and N mm
+HOLLOW = {
+    "circular X": ("zheng-t", {"joint": "X", "loads": ["brace_tension", "brace_ipb"]}, [(0.3, 30, 0.5), (0.5, 50, 1.0), (0.8, 24, 0.7)]),
+    "circular K": ("zheng-k", {"loads": ["balanced_axial"]}, [(0.3, 30, 0.5, 60), (0.5, 40, 0.8, 45), (0.6, 24, 0.6, 35)]),
+    "square X": ("diao-x", {"chord.width": 200, "chord.length": 1200, "brace.length": "3d", **SMALL_WELD}, [(0.4, 20, 0.5), (0.55, 25, 1.0), (0.7, 25, 0.75)]),
+}  # fmt: skip
+
+
+def solved(paper: str, overrides: dict[str, object], solver: str = "builtin") -> fegen.Result:
+    case = fegen.load_case(tables.CASES / paper / "sweep.toml", overrides)
+    folder = CACHE / case_id(case, solver)
+    if not (folder / "result.json").exists():
+        fegen.run(case, folder, solver=solver, minimal=True, threads=1)
+    return fegen.load_result(folder)
+
+
+def rows(result: fegen.Result, labels: dict[str, object]) -> list[dict[str, object]]:
+    scf = result.scf
+    return tables.compact(scf[scf["brace"] == 1] if result.case.joint.family == "X" else scf, labels)
+
+
+def varied() -> Iterator[dict[str, object]]:
+    for paper, (common, joints, changes) in VARIED.items():
+        for values in joints:
+            joint = dict(zip(KEYS, values, strict=False))
+            base = solved(paper, common | joint)
+            results = {"as swept": base} | {
+                name: solved(paper, common | joint | keys) for name, keys in changes.items()
+            }
+            for name, read in READ_OUTS.items():
+                if (hot_spot := replace(base.case.hot_spot, **read)) != base.case.hot_spot:
+                    results[name] = replace(base, case=replace(base.case, hot_spot=hot_spot))
+            for name, result in results.items():
+                yield from rows(result, {"paper": paper, "variant": name} | joint)
+
+
+def superposition() -> Iterator[dict[str, object]]:
+    """Hot-spot stresses in MPa under zheng-k's three loads: summed by its Eq (4), and solved together."""
+    from fegen.modelling.loads import chord_properties
+
+    for values in TABLE_11:
+        joint = dict(zip(KEYS, values, strict=True))
+        apart = solved("zheng-k", COARSE | joint)
+        sizes = apart.case.joint.braces[0].section.area(), *chord_properties(apart.case.joint)
+        stresses = {
+            load: force / size for (load, force), size in zip(TABLE_6_LOADS.items(), sizes, strict=True)
+        }
+        combined = {f"combined.all.{load}": stress for load, stress in stresses.items()}
+        together = solved("zheng-k", COARSE | joint | combined | {"loads": []})
+        for way, result in (("summed", apart), ("solved", together)):
+            scf, nominal = result.scf[result.scf["location"] != "max"], result.summary["nominal_stress"]
+            factors = [
+                nominal[r.load][r.brace - 1] * stresses.get(r.load, 100) / 100 for r in scf.itertuples()
+            ]
+            total = (scf["scf"] * factors).groupby([scf[key] for key in ("brace", "side", "location")]).sum()
+            for (brace, side, location), stress in total.items():
+                yield joint | {"way": way, "place": f"{brace} {side} {location}", "stress": round(stress, 1)}
+
+
+def hollow() -> Iterator[dict[str, object]]:
+    """Each against its code formula, read by that formula's own rule."""
+    for family, (paper, keys, joints) in HOLLOW.items():
+        for values in joints:
+            result = solved(paper, keys | {"chord.filled": False} | dict(zip(KEYS, values, strict=False)))
+            given = result.formulae.query("formula in ['efthymiou', 'cidect-rhs']")
+            for stress in ("normal", "principal"):
+                scf = result.reread(given["rule"].iloc[0], stress).scf.set_index(
+                    ["load", "brace", "side", "location"]
+                )
+                for row in given.query("brace == 1 and scf != 0").itertuples():
+                    ours = scf["scf"][row.load, 1, row.side, row.location]
+                    peak = scf["scf"][row.load, 1, row.side, "max"]
+                    labels = {"family": family, "joint": str(values), "stress": stress, "load": row.load}
+                    figures = {"formula": row.scf, "fe": ours, "peak": peak}
+                    yield (
+                        labels
+                        | {"side": row.side, "location": row.location}
+                        | {k: round(v, 3) for k, v in figures.items()}
+                    )
+
+
+def calculix() -> Iterator[dict[str, object]]:
+    """One joint of each sweep on the coarse mesh, by both solvers."""
+    joints = {
+        "kang-x": ((0.5, 20, 0.5), {"concrete.grade": 30}),
+        "diao-x": ((0.55, 16, 0.5), {"loads": ["brace_tension"]}),
+        "zheng-t": ((0.5, 50, 1.0), {}),
+        "zheng-k": ((0.3, 40, 0.6, 60), {"loads": ["balanced_axial"]}),
+        "chen-k": ((0.4, 20, 0.75), {"concrete.grade": 50}),
+    }
+    for (paper, (values, keys)), solver in product(joints.items(), ("builtin", "calculix")):
+        joint = dict(zip(KEYS, values, strict=False))
+        yield from rows(
+            solved(paper, COARSE | joint | keys, solver), {"paper": paper, "solver": solver} | joint
+        )
+
+
+def k_specimen() -> Iterator[dict[str, object]]:
+    """What could halve the chord saddle's SCF of zheng-k's specimen K-300-4."""
+    variants = {
+        "as validated": {},
+        "linear rule": {"hot_spot.rule": "linear"},
+        "half the lengths": {"chord.alpha": 6, "brace.length": "1.5d"},
+        "brace 2 free": {"brace2.end": "free"},
+        "weld legs 1.414t": BIG_WELD,
+        "compression": {"loads": ["brace_compression"]},
+        "tied": {"contact.type": "tied"},
+    }
+    for name, keys in variants.items():
+        result = fegen.run(tables.CASES / "zheng-k" / "specimens.toml", overrides=COARSE | keys, threads=1)
+        yield from (row for row in rows(result, {"variant": name}) if row["brace"] == 1)
+
+
+def specimens() -> Iterator[dict[str, object]]:
+    for validation in fegen.validate():
+        yield from ({"paper": validation.paper, "finding": finding} for finding in validation.findings)
+
+
+STUDIES = {
+    study.__name__: study for study in (hollow, varied, superposition, k_specimen, specimens, calculix)
+}
+
+if __name__ == "__main__":
+    (tables.CASES / "studies").mkdir(exist_ok=True)
+    for name in sys.argv[1:] or STUDIES:
+        origin = f"fegen {fegen.__version__}; python benchmarks/papers/studies.py {name}"
+        tables.write(list(STUDIES[name]()), tables.CASES / "studies" / f"{name}.csv", origin)

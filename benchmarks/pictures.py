@@ -1,0 +1,81 @@
+"""Draw the mesh pictures of the docs: python benchmarks/pictures.py"""
+
+import numpy as np
+from common import CASES
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from PIL import Image
+
+import fegen
+from fegen.meshing import JointMesh, mesh_joint
+from solver_decks.brick import FACES
+
+IMAGES = CASES.parent / "docs" / "images"
+COLOURS = {"CORE": "#d9d2c0", "WELD": "#f0a040", "BRACE": "#a9c7e4", "CHORD": "#c3ccd4"}
+FAMILIES = {"t-filled": {}, "y-filled": {"brace.angle": 35}, "x-square": {"brace.width": 165}, "x-filled-braces": {}, "k-filled": {}, "k-square-braces": {}, "n-hollow": {}}  # fmt: skip
+
+
+def draw(
+    axes: Axes, mesh: JointMesh, centre: np.ndarray, span: float, eye: list[float], cut: list[float]
+) -> None:
+    """What lies behind the plane through `centre` with the normal `cut`, seen from the direction `eye`."""
+    colours = np.zeros((len(mesh.elements), 3))
+    for name, rows in mesh.element_sets.items():
+        colours[rows] = to_rgb(next(colour for word, colour in COLOURS.items() if word in name))
+    middles = mesh.nodes[mesh.elements].mean(axis=1) - centre
+    kept = np.flatnonzero((middles @ cut <= 0) & (np.linalg.norm(middles, axis=1) < 4 * span))
+    faces = mesh.elements[kept][:, FACES].reshape(-1, 8)
+    keys = mesh.nodes[faces].mean(axis=1).round(3)  # by place, so that faces in contact hide each other
+    _, first, counts = np.unique(keys, axis=0, return_index=True, return_counts=True)
+    free = first[counts == 1]
+    towards = np.array(eye) / np.linalg.norm(eye)
+    right = np.cross([0, 0, 1], towards)
+    right /= np.linalg.norm(right)
+    points = (mesh.nodes[faces[free]] - centre) @ np.array([right, np.cross(towards, right), towards]).T
+    normals = np.cross(points[:, 2] - points[:, 0], points[:, 3] - points[:, 1])
+    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+    order = np.argsort(points[..., 2].max(axis=1))
+    order = order[normals[order, 2] > 0]
+    shades = colours[kept[free // 6]] * (0.8 + 0.2 * normals @ [-0.3, 0.5, 0.8])[:, None]
+    polygons = points[order][:, [0, 4, 1, 5, 2, 6, 3, 7], :2]
+    axes.add_collection(
+        PolyCollection(polygons, facecolors=shades[order].clip(0, 1), edgecolors="#333", linewidths=0.35)
+    )
+    axes.set(xlim=(-span, span), ylim=(-0.72 * span, 0.72 * span), aspect="equal", xticks=[], yticks=[])
+
+
+def save(figure: Figure, name: str) -> None:
+    figure.savefig(IMAGES / name, dpi=100)
+    Image.open(IMAGES / name).convert("RGB").quantize(128).save(IMAGES / name, optimize=True)
+
+
+def main() -> None:
+    IMAGES.mkdir(exist_ok=True)
+    figure = Figure(figsize=(15, 2.75 * len(FAMILIES)), layout="constrained")
+    for row, (name, overrides) in zip(figure.subplots(len(FAMILIES), 4), FAMILIES.items(), strict=True):
+        joint = fegen.load_case(CASES / f"{name}.toml", overrides).joint
+        mesh = mesh_joint(joint)
+        meeting, section = mesh.zones[0].intersection, joint.braces[0].section
+        span = 3 * max(section.thickness, joint.chord.section.thickness)
+        arcs = section.perimeter * np.array([0, 0.5, 0.75, 0.625])
+        heel, toe, saddle, corner = meeting.chord_tube.at(meeting.footprint(arcs)[1])
+        draw(row[0], mesh, heel, span, [-0.2, -1, 0.2], [0, -1, 0])
+        draw(row[1], mesh, toe, span, [0.2, -1, 0.2], [0, -1, 0])
+        draw(row[2], mesh, saddle, 1.5 * span, [0.8, -1, 0.7], [0, 0, 0])
+        draw(row[3], mesh, corner, 2.5 * span, [0.35, -1, 1.1], [0, 0, 0])
+        for axes, place in zip(row, ("heel, cut", "toe, cut", "saddle", "corner"), strict=True):
+            axes.set_title(f"{name}: {place}", fontsize=11)
+    save(figure, "families.png")
+
+    figure = Figure(figsize=(9, 3.4), layout="constrained")
+    mesh = mesh_joint(fegen.load_case(CASES / "t-filled.toml").joint)
+    overview, close = figure.subplots(1, 2)
+    draw(overview, mesh, np.array([0, 0, 310.0]), 300, [0.45, -1, 0.6], [0, 0, 0])
+    draw(close, mesh, np.array([153, 0, 303.0]), 42, [0.35, -1, 0.3], [0, -1, 0])
+    save(figure, "weld-mesh.png")
+
+
+if __name__ == "__main__":
+    main()

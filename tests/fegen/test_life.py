@@ -1,0 +1,100 @@
+"""Fatigue life against published check values and cycles worked out from the curves' equations."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fegen
+from postproc.damage import Cycles, damage, eight_points
+from postproc.sn_curves import CURVES
+
+
+def test_dnv_check_value():
+    # From the unit tests of a public implementation of DNV-RP-C203 (2016).
+    assert CURVES["dnv-cathodic"].cycles(41.75, 25) == pytest.approx(6.09e7, rel=1e-3)
+
+
+def test_eight_point_superposition_check_values():
+    # From the same source. It counts from the crown in tension, which is our crown toe.
+    stresses = (
+        10 * eight_points("axial", 3, 6, 3)
+        + 20 * eight_points("ipb", 2, 0, 2)
+        + 5 * eight_points("opb", 0, 4, 0)
+    )
+    assert np.roll(stresses, 4) == pytest.approx([70, 59.14, 40, 2.57, -10, 30.86, 80, 87.43], abs=0.005)
+
+
+@pytest.mark.parametrize(("wall", "limit", "cut_off"), [(4, 147, 81), (16, 84, 46), (50, 53, 29)])
+def test_cidect_limits(wall, limit, cut_off):
+    cycles = CURVES["cidect"].cycles
+    assert cycles(limit + 1, wall, constant=True) < 5e6 < cycles(limit - 1, wall) < np.inf
+    assert cycles(limit - 1, wall, constant=True) == np.inf
+    assert cycles(cut_off + 1, wall) < 1e8 < cycles(cut_off - 1, wall) == np.inf
+
+
+def test_rainflow_of_the_astm_example():
+    # ASTM E1049's history, repeated, closes to one cycle each of 3, 4, 7 and 9.
+    history = Cycles({"axial": 20 * np.array([-2.0, 1, -3, 5, -1, 3, -4, 4, -2])})
+    influences = {("axial", 1): np.ones(1), ("axial", -1): -np.ones(1)}
+    largest, total = damage(history, influences, CURVES["dnv-corrosion"], 16)
+    assert largest == pytest.approx([180])
+    assert total == pytest.approx([sum((20 * size) ** 3 for size in (3, 4, 7, 9)) / 10**12.03])
+
+
+def test_a_tension_compression_cycle_takes_each_signs_scf(filled_run, tmp_path):
+    result, area = filled_run[0], np.pi * 288 * 12
+    saddle = result.scf.query("side == 'chord' and location == 'saddle'")["scf"].tolist()
+    stress_range = saddle[0] * 200e3 / area + saddle[1] * 100e3 / area
+    cycles = 10 ** ((12.476 - 3 * np.log10(stress_range)) / (1 - 0.18 * np.log10(16 / 12)))
+    chord = fegen.life(result, ranges={"axial": (-100e3, 200e3)}).governing.iloc[0]
+    assert (chord.angle % 180, chord.stress_range, chord.life) == pytest.approx((90, stress_range, cycles))
+
+    (tmp_path / "blocks.csv").write_text(
+        "Spectrum\nCycles;Axial_min;Axial_max\n1000;-100000,0;200000\n", "utf-16"
+    )
+    (tmp_path / "history.csv").write_text("time,axial\n0,0\n1,200e3\n2,-100e3\n3,200e3\n4,-100e3\n")
+    assert fegen.life(result, spectrum=tmp_path / "blocks.csv").governing.damage[0] == pytest.approx(
+        1000 / cycles
+    )
+    assert fegen.life(result, history=tmp_path / "history.csv").governing.damage[0] == pytest.approx(
+        2 / cycles
+    )
+
+
+def test_formula_life_from_the_command(command, tmp_path):
+    command("example", "t-filled")
+    status, text = command(
+        "life", "t-filled.toml", "--range", "axial=-10:20", "--nominal", "--curve", "dnv-air"
+    )
+    saddle = [2.351 * 25**0.39 * (0.818 + 1.254 * 0.378**2), 6.767 * 25**-0.482 * (0.984 + 1.255 * 0.302**2)]
+    life = pd.read_csv(tmp_path / "out" / "t-filled" / "life.csv")["life"][0]
+    assert (status, life) == pytest.approx((0, 10**12.48 / (20 * saddle[0] + 10 * saddle[1]) ** 3), rel=1e-5)
+    assert "zheng-t" in text
+
+
+def test_reversed_bending_of_a_filled_joint_is_its_mirror_image(coarse):
+    case = coarse("t-filled", loads=["brace_ipb"])
+    solved = coarse("t-filled", loads=["brace_ipb"], combined__back__brace_ipb=-100)
+    mirrored, direct = (
+        fegen.life(fegen.run(c), ranges={"ipb": (-30, 50)}, nominal=True) for c in (case, solved)
+    )
+    assert mirrored.toe["stress_range"].tolist() == pytest.approx(
+        direct.toe["stress_range"].tolist(), abs=0.05
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--range", "ipb=0:1e6"], 'add "brace_ipb"'),
+        (["--range", "axal=0:1e5"], "axial"),
+        (["--range", "axial=0:1e9"], "check that it is in N"),
+        (["--range", "axial=0:nan"], "axial"),
+        (["--range", "axial=5"], "FROM:TO"),
+        ([], "one way"),
+    ],
+)
+def test_bad_forces_are_refused(arguments, words, filled_run, command):
+    status, text = command("life", filled_run[1], *arguments)
+    assert status == 2
+    assert words in text
