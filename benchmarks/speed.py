@@ -12,9 +12,15 @@ from pathlib import Path
 
 import pandas as pd
 from common import CASES, PAPERS, RESULTS, machine
+from scipy.sparse import csr_array
 
 import fegen
+from fegen.modelling import build_problems
 from fegen.sweeps.planning import case_id
+from solver_decks.builtin.cholesky import Factor
+from solver_decks.builtin.constraints import constraints
+from solver_decks.builtin.elasticity import Bricks
+from solver_decks.builtin.system import assemble
 
 STAGES = ["mesh", "assemble", "factorise", "contact", "recover", "post"]
 
@@ -36,10 +42,20 @@ def timed(case: Path, threads: int, solver: str = "builtin", level: str = "norma
         "import": whole - sum(stages.values()),
         **stages,
         "whole": whole,
-        "over_factorise": sum(stages.values()) / (stages["factorise"] or float("nan")),
         "peak_MB": summary["peak_megabytes"],
         "scf": pd.read_csv(folder / "scf.csv")["scf"],
     }
+
+
+def bare_factorisation(case: Path) -> float:
+    """Seconds for CHOLMOD to factorise the stiffness of the case's models, without the contact border."""
+    seconds = 0.0
+    for problem in build_problems(fegen.load_case(case)):
+        lower = assemble(problem.model, Bricks(problem.model), constraints(problem.model)).lower
+        start = time.perf_counter()
+        Factor(lower, csr_array((0, lower.shape[0])))
+        seconds += time.perf_counter() - start
+    return seconds
 
 
 def show(rows: dict[str, dict[str, float]]) -> None:
@@ -60,6 +76,9 @@ def main() -> None:
     cases = {paper: CASES / paper / "sweep.toml" for paper in PAPERS}  # the file's own joint is a middle one
     timed(cases["zheng-t"], options.threads)  # fills the disk cache
     rows = {paper: timed(case, options.threads) for paper, case in cases.items()}
+    for paper, row in rows.items():
+        row["bare"] = bare_factorisation(cases[paper])
+        row["over_bare"] = (row["whole"] - row["import"]) / row["bare"]
     show(rows)
     for paper in options.calculix:
         ours, theirs = rows[paper], timed(cases[paper], options.threads, "calculix")

@@ -132,24 +132,21 @@ def superposition() -> Iterator[dict[str, object]]:
 
 def hollow() -> Iterator[dict[str, object]]:
     """Each against its code formula, read by that formula's own rule."""
+    welds = {"default": {}, "small": {"weld.brace_leg": "0.25t", "weld.chord_leg": "0.125t"}}
     for family, (paper, keys, joints) in HOLLOW.items():
-        for values in joints:
-            result = solved(paper, keys | {"chord.filled": False} | dict(zip(KEYS, values, strict=False)))
-            given = result.formulae.query("formula in ['efthymiou', 'cidect-rhs']")
-            for stress in ("normal", "principal"):
-                scf = result.reread(given["rule"].iloc[0], stress).scf.set_index(
-                    ["load", "brace", "side", "location"]
-                )
-                for row in given.query("brace == 1 and scf != 0").itertuples():
-                    ours = scf["scf"][row.load, 1, row.side, row.location]
-                    peak = scf["scf"][row.load, 1, row.side, "max"]
-                    labels = {"family": family, "joint": str(values), "stress": stress, "load": row.load}
-                    figures = {"formula": row.scf, "fe": ours, "peak": peak}
-                    yield (
-                        labels
-                        | {"side": row.side, "location": row.location}
-                        | {k: round(v, 3) for k, v in figures.items()}
-                    )
+        for values, weld, stress in product(joints, welds, ("normal", "principal")):
+            joint = dict(zip(KEYS, values, strict=False))
+            result = solved(paper, keys | {"chord.filled": False} | joint | welds[weld])
+            given = result.formulae.query(
+                "formula in ['efthymiou', 'cidect-rhs'] and brace == 1 and scf != 0"
+            )
+            scf = result.reread(given["rule"].iloc[0], stress).scf.query("brace == 1")
+            scf = scf.set_index(["load", "side", "location"])["scf"].round(3)
+            for row in given.itertuples():
+                labels = {"family": family, "joint": str(values), "weld": weld, "stress": stress}
+                place = {"load": row.load, "side": row.side, "location": row.location}
+                ours = {"fe": scf[row.load, row.side, row.location], "peak": scf[row.load, row.side, "max"]}
+                yield labels | place | {"formula": round(row.scf, 3)} | ours
 
 
 def calculix() -> Iterator[dict[str, object]]:

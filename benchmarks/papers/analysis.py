@@ -1,0 +1,281 @@
+"""The tables of docs/validation.md, from the results that cases/ keeps."""
+
+import re
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import tables
+
+import fegen
+from fegen.formulae import describe
+from postproc.compare import compare
+from postproc.formulae import table as formula_table
+
+PLACE = ["load", "brace", "side", "location"]
+MID_WALLS = ["crown_heel", "saddle", "crown_toe"]
+
+
+def markdown(frame: pd.DataFrame, digits: int = 2) -> str:
+    def cell(value: object) -> str:
+        if isinstance(value, float):
+            return "" if np.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}"
+        return str(value)
+
+    frame = frame.reset_index() if frame.index.names[0] else frame
+    headings = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name in frame]
+    rows = [headings, ["---"] * len(headings), *(map(cell, row) for row in frame.astype(object).to_numpy())]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def swept_keys(table: pd.DataFrame) -> list[str]:
+    return [name for name in table if "." in name and name != "mesh.level"]
+
+
+@cache
+def results(paper: str) -> pd.DataFrame:
+    return tables.read(tables.CASES / paper / "results.csv")
+
+
+@cache
+def study(name: str) -> pd.DataFrame:
+    return tables.read(tables.CASES / "studies" / f"{name}.csv")
+
+
+def overview(papers: list[str]) -> pd.DataFrame:
+    rows = []
+    for paper in papers:
+        origin = (tables.CASES / paper / "results.csv").read_text().partition("\n")[0]
+        joints = results(paper).drop_duplicates(swept_keys(results(paper)))
+        mesh, minutes = "coarse" if "coarse" in origin else "normal", int(re.findall(r"\d+", origin)[-1]) / 60
+        rows.append([paper, len(joints), joints["adjusted"].sum(), mesh, minutes])
+    return pd.DataFrame(rows, columns=["sweep", "joints solved", "adjusted", "mesh", "processor minutes"])
+
+
+def against_formula(paper: str, table: pd.DataFrame, names: list[str]) -> pd.DataFrame:
+    """Formula values beside our SCFs, as `fegen compare` pairs them."""
+    keys, frames = [key for key in swept_keys(table) if table[key].notna().any()], []
+    for number, (values, joint) in enumerate(tables.long(table).groupby(keys, dropna=False)):
+        overrides = {
+            key: value for key, value in zip(keys, np.array(values, object), strict=True) if pd.notna(value)
+        }
+        case = fegen.load_case(
+            tables.CASES / paper / "sweep.toml",
+            {k: getattr(v, "item", lambda v=v: v)() for k, v in overrides.items()},
+        )
+        note = np.where(joint["on_corner"], tables.ON_CORNER, "")
+        frames.append(
+            joint[[*PLACE, "scf"]]
+            .assign(case=number, note=note)
+            .merge(pd.DataFrame(describe(case)), on="load")
+        )
+    return compare(pd.concat(frames, ignore_index=True), names).pairs.dropna(subset="fe")
+
+
+@cache
+def pairs(paper: str) -> pd.DataFrame:
+    table = results(paper)
+    names = (
+        [paper, "chen-k-printed"] if paper == "chen-k" else ["efthymiou"] if paper == "kang-x" else [paper]
+    )
+    found = against_formula(paper, table[table["stress"] == "normal"] if "stress" in table else table, names)
+    return found[(found["location"] != "crown_heel") | (found["theta"] < 90)]  # it equals the crown toe
+
+
+def statistics(paper: str, groups: tuple[str, ...] = ("in range",)) -> pd.DataFrame:
+    """Formula over FE. SCFs under 0.5 are left out, as their ratios mean little."""
+    chosen = pairs(paper)[pairs(paper)["group"].isin(groups) & (pairs(paper)["fe"].abs() >= 0.5)].dropna(
+        subset="ratio"
+    )
+    keys = [key for key in ("formula", "group", *PLACE) if chosen[key].nunique() > 1]
+    ratios = chosen.sort_values("group", kind="stable").groupby(keys, sort=False)["ratio"]
+    unsafe = ratios.agg(lambda ratio: f"{100 * (ratio < 1).mean():.0f} %")
+    return pd.DataFrame(
+        {
+            "count": ratios.size(),
+            "mean": ratios.mean(),
+            "COV": ratios.std() / ratios.mean().abs(),
+            "unsafe": unsafe,
+            "lowest": ratios.min(),
+        }
+    )
+
+
+def variants(paper: str, load: str) -> pd.DataFrame:
+    """Mean of formula over FE on the study's joints, for each thing varied."""
+    table, rows = study("varied").query("paper == @paper and load == @load"), {}
+    for name, own in table.groupby("variant", sort=False):
+        found = against_formula(paper, own, [paper])
+        labels = [found["side"] + " " + found["location"].replace({"crown_heel": "heel", "crown_toe": "toe"})]
+        if found["brace"].nunique() > 1:
+            labels = [found["brace"].astype(str) + " " + labels[0]]
+        rows[name] = found.groupby(labels)["scf"].sum() / found.groupby(labels)["fe"].sum()
+    return pd.DataFrame(rows).T.rename_axis("varied")
+
+
+def changes(paper: str) -> pd.DataFrame:
+    """The range of each variant's SCFs over those as swept, at the largest SCF of each toe."""
+    table = study("varied").query("paper == @paper")
+    wide = table.pivot_table("max", ["brace.beta", "load", "side"], "variant", sort=False)
+    ratios = wide.drop(columns="as swept").div(wide["as swept"], axis=0).groupby("load")
+    return (ratios.min().map("{:.2f}".format) + " to " + ratios.max().map("{:.2f}".format)).T
+
+
+def tension_over_compression(paper: str) -> pd.DataFrame:
+    table = results(paper)
+    table = table[table["brace.filled"]] if paper == "kang-x" else table
+    wide = table.pivot_table("max", [*swept_keys(table), "side"], "load")
+    ratios = (wide["brace_tension"] / wide["brace_compression"]).groupby("side")
+    return ratios.agg(["min", "mean", "max"]).assign(
+        **{"tension worse": ratios.agg(lambda r: f"{100 * (r > 1).mean():.0f} %")}
+    )
+
+
+TABLE_9 = {  # saddle and crown of the chord, then of the brace; tension, then compression
+    "brace.beta": "down up up up down-up up down flat",
+    "chord.two_gamma": "up down up down up up-down down down",
+    "brace.tau": "up up up up up up-down up-down up",
+    "chord.alpha": "flat flat up up flat flat flat flat",
+}
+
+
+def trends() -> pd.DataFrame:
+    """Our change in mean SCF over each parameter's range, beside zheng-t's Table 9."""
+    table, rows = results("zheng-t"), {}
+    for key, stated in TABLE_9.items():
+        grid = table[table["chord.alpha"] == 12]
+        if key == "chord.alpha":
+            grid = table[
+                table["chord.two_gamma"].isin([40, 60, 80]) & table["brace.tau"].isin([0.4, 0.7, 1.0])
+            ]
+        words = iter(stated.split())
+        for side, location, load in (
+            np.array(
+                np.meshgrid(
+                    ["chord", "brace"],
+                    ["saddle", "crown_toe"],
+                    ["brace_tension", "brace_compression"],
+                    indexing="ij",
+                )
+            )
+            .reshape(3, -1)
+            .T
+        ):
+            means = grid[(grid["side"] == side) & (grid["load"] == load)].groupby(key)[location].mean()
+            label = f"{side} {location.split('_')[0]}, {load.split('_')[1]}"
+            rows.setdefault(label, {})[key.split(".")[1]] = (
+                f"{100 * (means.iloc[-1] / means.iloc[0] - 1):+.0f} % ({next(words)})"
+            )
+    return pd.DataFrame(rows).T.rename_axis("SCF")
+
+
+TABLE_8 = {
+    (1, "chord"): (0, 45, 55),
+    (2, "chord"): (0, 0, 100),
+    (1, "brace"): (24, 41, 35),
+    (2, "brace"): (41, 0, 59),
+}
+
+
+def hot_spot_places() -> pd.DataFrame:
+    table, rows = results("zheng-k").query("load == 'balanced_axial'"), {}
+    for (brace, side), stated in TABLE_8.items():
+        toe = table[(table["brace"] == brace) & (table["side"] == side)]
+        shares = 100 * toe[MID_WALLS].abs().idxmax(axis=1).value_counts(normalize=True).reindex(
+            MID_WALLS, fill_value=0
+        )
+        excess = toe["max"].abs() / toe[MID_WALLS].abs().max(axis=1)
+        cells = {
+            place: f"{ours:.0f} % ({theirs} %)"
+            for (place, ours), theirs in zip(shares.items(), stated, strict=True)
+        }
+        rows[f"brace {brace}, {side}"] = cells | {
+            "true peak over these": f"{excess.mean():.2f}, at most {excess.max():.2f}"
+        }
+    return pd.DataFrame(rows).T.rename_axis("toe")
+
+
+def superposition() -> dict[str, float]:
+    wide = study("superposition").pivot_table("stress", [*swept_keys(study("superposition")), "place"], "way")
+    joints = wide.index.names[:-1]
+    peak = wide["solved"].abs().groupby(joints).transform("max")
+    errors = 100 * (wide["summed"] - wide["solved"]).abs() / peak
+    governing = wide["summed"].abs().groupby(joints).max() / wide["solved"].abs().groupby(joints).max()
+    return {"mean": errors.mean(), "worst": errors.max(), "low": governing.min(), "high": governing.max()}
+
+
+def against_published_fe(paper: str) -> pd.DataFrame:
+    """Our SCF over the paper's own FE value, joint by joint."""
+    ours = tables.long(results(paper)).rename(columns=lambda name: name.split(".")[-1])
+    if paper == "diao-x":
+        theirs = pd.read_csv(tables.CASES / "published" / "diao2024_fe.csv")
+        keys = ["load", "beta", "two_gamma", "tau"]
+        both = ours.merge(theirs.melt(keys, list("ABCDE"), "location", "theirs"), on=[*keys, "location"])
+        both["group"] = np.where(
+            both["on_corner"], "on corner", np.where(both["beta"] > 0.8, "beta 0.85", "others")
+        )
+        sums = both.groupby(["load", "location", "group", "stress"])[["scf", "theirs"]].sum()
+        return (sums["scf"] / sums["theirs"]).unstack(["group", "stress"]).sort_index(axis=1)
+    keys, rows = ["beta", "two_gamma", "tau", "grade"], {}
+    theirs = pd.read_csv(tables.CASES / "published" / "chen2016_fe.csv").set_index(keys)
+    for side in ("chord", "brace"):
+        for name, places in (
+            ("heel", ["crown_heel"]),
+            ("largest at mid-wall", MID_WALLS),
+            ("peak round the toe", ["max"]),
+        ):
+            chosen = ours[(ours["side"] == side) & ours["location"].isin(places)]
+            ratio = (
+                chosen["scf"].abs().groupby([chosen[key] for key in keys]).max() / theirs[f"{side}_fe"]
+            ).dropna()
+            rows[f"{side}, {name}"] = {"mean": ratio.mean(), "COV": ratio.std() / ratio.mean()}
+    return pd.DataFrame(rows).T.rename_axis("ours")
+
+
+def filling_of_braces() -> pd.DataFrame:
+    table, keys = results("kang-x"), ["brace.beta", "chord.two_gamma", "brace.tau", "load", "side"]
+    hollow = table[~table["brace.filled"]].set_index(keys)["max"]
+    filled = table[table["brace.filled"]].pivot_table("max", keys, "concrete.grade")
+    ratios = filled.div(hollow, axis=0).stack().groupby(["load", "side"]).agg(["min", "mean", "max"])
+    grades = (filled[60] / filled[15] - 1).abs().groupby(["load", "side"]).max()
+    return ratios.assign(**{"grade 15 to 60, at most": grades.map(lambda change: f"{100 * change:.1f} %")})
+
+
+def hollow() -> pd.DataFrame:
+    """Formula over FE: the range over each family's joints, by the formula's own stress measure."""
+    table, keys = study("hollow").query("location != 'crown_heel'"), ["family", "load", "side", "location"]
+    own = table["stress"] == np.where(table["family"] == "square X", "normal", "principal")
+    default = table["weld"] == "default"
+    columns = {
+        "as the formula reads": (own & default, "fe"),
+        "other stress measure": (~own & default, "fe"),
+        "a quarter of the weld": (own & ~default, "fe"),
+        "over the toe's peak": (own & default, "peak"),
+    }
+    ranges = {}
+    for name, (rows, ours) in columns.items():
+        ratios = (
+            (table["formula"] / table[ours]).abs()[rows].groupby([table[key] for key in keys], sort=False)
+        )
+        ranges[name] = ratios.agg(lambda ratio: f"{ratio.min():.2f} to {ratio.max():.2f}")
+    return pd.DataFrame(ranges)
+
+
+def solvers() -> pd.DataFrame:
+    wide = tables.long(study("calculix")).pivot_table("scf", ["paper", *PLACE], "solver")
+    gaps = 100 * (wide["builtin"] - wide["calculix"]).abs() / wide["calculix"].abs().clip(lower=1)
+    return gaps.groupby("paper").agg(SCFs="size", **{"mean, %": "mean", "largest, %": "max"})
+
+
+def refits() -> pd.DataFrame:
+    rows = {}
+    for name, formula in formula_table().items():
+        if errors := [
+            100 * e.error for e in formula.equations if e.error is not None and e.value is not None
+        ]:
+            rows[f"`{name}`"] = {
+                "equations": len(errors),
+                "median, %": np.median(errors),
+                "largest, %": max(errors),
+            }
+    return pd.DataFrame(rows).T.astype({"equations": int}).rename_axis("formula")
