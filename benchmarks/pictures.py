@@ -14,7 +14,15 @@ from solver_decks.brick import FACES
 
 IMAGES = CASES.parent / "docs" / "images"
 COLOURS = {"CORE": "#d9d2c0", "WELD": "#f0a040", "BRACE": "#a9c7e4", "CHORD": "#c3ccd4"}
-FAMILIES = {"t-filled": {}, "y-filled": {"brace.angle": 35}, "x-square": {"brace.width": 165}, "x-filled-braces": {}, "k-filled": {}, "k-square-braces": {}, "n-hollow": {}}  # fmt: skip
+FAMILIES = {
+    "t-filled": {},
+    "y-filled": {"brace.angle": 35},
+    "x-square": {"brace.width": 165},
+    "x-filled-braces": {},
+    "k-filled": {},
+    "k-square-braces": {},
+    "n-hollow": {},
+}
 
 
 def draw(

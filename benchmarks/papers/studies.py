@@ -70,13 +70,36 @@ VARIED = {
         {"default weld": SMALL_WELD, "pinned chord ends": {"supports.chord_ends": "pinned"}},
     ),
 }
-TABLE_11 = [(0.4, 60, 1, 30), (0.5, 60, 1, 30), (0.3, 40, 1, 35), (0.3, 40, 1, 40), (0.4, 60, 1, 45), (0.5, 60, 1, 45), (0.3, 40, 1, 50), (0.3, 40, 1, 55), (0.4, 60, 1, 60), (0.5, 60, 1, 60)]  # fmt: skip
+TABLE_11 = [
+    (0.4, 60, 1, 30),
+    (0.5, 60, 1, 30),
+    (0.3, 40, 1, 35),
+    (0.3, 40, 1, 40),
+    (0.4, 60, 1, 45),
+    (0.5, 60, 1, 45),
+    (0.3, 40, 1, 50),
+    (0.3, 40, 1, 55),
+    (0.4, 60, 1, 60),
+    (0.5, 60, 1, 60),
+]
 TABLE_6_LOADS = {"balanced_axial": 2e5, "chord_compression": 1e6, "chord_ipb": 1e8}  # N and N mm
 HOLLOW = {
-    "circular X": ("zheng-t", {"joint": "X", "loads": ["brace_tension", "brace_ipb"]}, [(0.3, 30, 0.5), (0.5, 50, 1.0), (0.8, 24, 0.7)]),
-    "circular K": ("zheng-k", {"loads": ["balanced_axial"]}, [(0.3, 30, 0.5, 60), (0.5, 40, 0.8, 45), (0.6, 24, 0.6, 35)]),
-    "square X": ("diao-x", {"chord.width": 200, "chord.length": 1200, "brace.length": "3d", **SMALL_WELD}, [(0.4, 20, 0.5), (0.55, 25, 1.0), (0.7, 25, 0.75)]),
-}  # fmt: skip
+    "circular X": (
+        "zheng-t",
+        {"joint": "X", "loads": ["brace_tension", "brace_ipb"]},
+        [(0.3, 30, 0.5), (0.5, 50, 1.0), (0.8, 24, 0.7)],
+    ),
+    "circular K": (
+        "zheng-k",
+        {"loads": ["balanced_axial"]},
+        [(0.3, 30, 0.5, 60), (0.5, 40, 0.8, 45), (0.6, 24, 0.6, 35)],
+    ),
+    "square X": (
+        "diao-x",
+        {"chord.width": 200, "chord.length": 1200, "brace.length": "3d", **SMALL_WELD},
+        [(0.4, 20, 0.5), (0.55, 25, 1.0), (0.7, 25, 0.75)],
+    ),
+}
 
 
 def solved(paper: str, overrides: dict[str, object], solver: str = "builtin") -> fegen.Result:

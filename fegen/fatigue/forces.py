@@ -11,7 +11,7 @@ from ..case import Case
 from ..errors import InputError
 from ..folders import PathLike
 from ..geometry.section import Floats
-from ..inputs import numbers, read_table, suggestion
+from ..inputs import is_remark, numbers, read_table, suggestion
 from ..modelling.loads import chord_properties
 
 # The load that solves each action's positive sign, and its negative one where that has a name.
@@ -51,18 +51,17 @@ def _table(path: PathLike, known: list[str], ignored: tuple[str, ...] = ()) -> d
     for heading in table:
         if (name := heading.replace(" ", "_")) in known:
             columns[name] = numbers(table, heading).to_numpy()
-        elif name not in ignored:
+        elif name not in ignored and not is_remark(name):
             raise InputError(
-                f'{path} has a column "{heading}", in N, N mm or no unit: {suggestion(name, known)}'
+                f'{path} has an unknown column "{heading}" (forces are in N and N mm, and other text goes under '
+                f'"note"): {suggestion(name, known)}'
             )
     return columns
 
 
 def _blocks(path: PathLike, actions: list[str]) -> tuple[dict[str, Floats], Floats]:
     ends = {action: (f"{action}_min", f"{action}_max") for action in actions}
-    columns = _table(
-        path, ["cycles", *(name for pair in ends.values() for name in pair)], ("block", "name", "note")
-    )
+    columns = _table(path, ["cycles", *(name for pair in ends.values() for name in pair)], ("block", "name"))
     given = {action: pair for action, pair in ends.items() if set(pair) & set(columns)}
     if absent := [
         name for name in ("cycles", *(n for pair in given.values() for n in pair)) if name not in columns
@@ -88,7 +87,7 @@ def read_cycles(
     if spectrum:
         forces, counts = _blocks(spectrum, list(resistances))
     elif history:
-        forces = _table(history, list(resistances), ("time", "t", "step", "date", "note"))
+        forces = _table(history, list(resistances), ("time", "t", "step", "date"))
     else:
         forces, counts = (
             {name: np.array(pair, float)[:, None] for name, pair in (ranges or {}).items()},

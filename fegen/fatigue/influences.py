@@ -115,9 +115,8 @@ def from_formula(
     suiting = [key for key, rows in covering.items() if (rows["in_range"] & rows["as_assumed"]).all()]
     if (chosen := name or next(iter(suiting), None)) not in covering:
         others = f", or accept the warnings of --formula {' or '.join(covering)}" if covering else ""
-        raise InputError(
-            f"{name or 'no formula in range'} {'does not cover' if name else 'covers'} this joint under {', '.join(case.loads)}: give the folder of a run{others}"
-        )
+        lack = f"{name} does not cover" if name else "no formula in range covers"
+        raise InputError(f"{lack} this joint under {', '.join(case.loads)}: give the folder of a run{others}")
     rows = covering[chosen]
     nominal = {loading.name: np.array(loading.nominal) for loading in loadings(case)}
     influences = {}

@@ -11,6 +11,7 @@ from .words import shown
 
 LOOK_AHEAD = 100  # lines within which the headings must stand
 ABSENT = frozenset({"", "na", "n/a", "#n/a", "nan", "none", "null", "-", "\u2013", "\u2014"})
+_REMARK = re.compile(r"(remark|comment|note|description)s?")
 _OUR_UNIT = r"mm|n|mpa|n/mm\^?[2²]|n[ .·*-]?mm|deg|degrees|°|s|cycles|-"
 _OTHER_UNIT = r"m|cm|in|ft|[km]n|[km]?n[ .·*-]?m|[kg]?pa|[kp]si|kips?|lbf?|kg|rad|%|units?"
 _OUR_SUFFIX = re.compile(rf"(?<=\S) ?[(\[]({_OUR_UNIT})[)\]]$")
@@ -19,6 +20,11 @@ _OUR_SUFFIX = re.compile(rf"(?<=\S) ?[(\[]({_OUR_UNIT})[)\]]$")
 def heading(cell: str) -> str:
     """In lower case, without stray spaces, a comment mark, or a unit that is ours in any case."""
     return _OUR_SUFFIX.sub("", " ".join(cell.lower().lstrip("# ").split()))
+
+
+def is_remark(name: str) -> bool:
+    """Where any other unknown column is refused, since it may be a misspelt one that matters."""
+    return bool(_REMARK.fullmatch(name))
 
 
 def find_separator(lines: Sequence[str]) -> str:

@@ -42,12 +42,15 @@ def deck(
         raise InputError(f"format = {format!r} is unknown: {suggestion(format, DIALECTS)}")
     check_case(case)
     folder, problems = make_folder(out), build_problems(case)
+    texts = {load.name: write_deck(p.model, load, format) for p in problems for load in p.model.load_cases}
+    decks = {name: folder / f"{name}.inp" for name in texts}
+    for name, path in decks.items():
+        _refuse_stale_results(path, texts[name])
     (folder / _INDEX).unlink(missing_ok=True)
-    loads, decks = {}, {}
+    loads = {}
     for number, problem in enumerate(problems):
         for load in problem.model.load_cases:
-            decks[load.name] = folder / f"{load.name}.inp"
-            write_atomic(decks[load.name], write_deck(problem.model, load, format))
+            write_atomic(decks[load.name], texts[load.name])
             figures = {"symmetry": "".join(problem.mesh.symmetry), **problem.mesh.figures}
             loads[load.name] = {"model": number, "nominal": problem.nominal[load.name], "mesh": figures}
     if format == "abaqus":
@@ -59,6 +62,16 @@ def deck(
 
 def _result_files(folder: Path, load: str) -> list[Path]:
     return sorted(p for p in folder.iterdir() if p.stem.lower() == load and p.suffix.lower() in _SUFFIXES)
+
+
+def _refuse_stale_results(path: Path, text: str) -> None:
+    """Results on the same mesh, but for another friction or concrete, would pass every check of `post`."""
+    found = _result_files(path.parent, path.stem)
+    if found and not (path.exists() and path.read_text("utf-8", "replace") == text):
+        raise InputError(
+            f"{found[0]} holds the results of another deck, and would be read as this one's: "
+            "move it away, or choose another folder"
+        )
 
 
 def _read_stresses(path: Path, nodes: Floats) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from ..casefile.document import parse_value
 from ..casefile.schema import is_key, unknown_key
 from ..errors import InputError
-from ..inputs import read_table
+from ..inputs import is_remark, read_table
 
 MOST_CASES = 100_000
 SHORT_KEYS = {
@@ -59,7 +59,9 @@ def _table(path: Path) -> list[Values]:
     table = read_table(path)
     _check_count(len(table))
     rows: dict[int, Values] = {line: {} for line in table.index}
-    for name, cells in table.items():
+    for heading, cells in table.items():
+        if is_remark(name := heading.replace(" ", "_")):
+            continue
         if not is_key(key := SHORT_KEYS.get(name, name)):
             raise InputError(f"{path}: the column {unknown_key(key)}")
         for line, cell in cells[cells != ""].items():

@@ -128,3 +128,11 @@ def test_a_missing_ccx_gives_the_install_command(command, monkeypatch):
     status, text = command("run", "t-hollow.toml", "--solver", "calculix")
     assert status == 1
     assert "apt-get install calculix-ccx" in text
+
+
+def test_a_changed_deck_is_not_written_beside_old_results(by_hand, coarse, tmp_path):
+    folder = shutil.copytree(by_hand[0], tmp_path / "again")
+    before = fegen.deck(coarse("t-hollow"), folder)["brace_tension"].read_text()
+    with pytest.raises(fegen.InputError, match=r"brace_tension\.frd holds the results of another deck"):
+        fegen.deck(coarse("t-hollow", steel__poisson=0.25), folder)
+    assert (folder / "brace_tension.inp").read_text() == before

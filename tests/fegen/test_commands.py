@@ -79,6 +79,10 @@ def test_mesh_opens_in_gmsh_with_its_groups(coarse, tmp_path):
     assert len(bricks) == summary.figures["elements"] == len(meshio.read(tmp_path / "joint.vtu").cells[0])
 
 
+HUGE = """joint=X brace.shape=shs brace.beta=0.9 brace.tau=0.2 chord.filled=true brace.filled=true
+    mesh.level=finest mesh.symmetry=false"""
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -90,11 +94,11 @@ def test_mesh_opens_in_gmsh_with_its_groups(coarse, tmp_path):
         (["--set", "loads=balanced_axial"], "second brace"),
         (["--set", "brace.end=fixed"], "brace 1"),
         (["--set", "joint=K", "--set", "brace.angle=45", "--set", "gap=-20"], "overlap"),
-        (["--set", "joint=X", "--set", "brace.shape=shs", "--set", "brace.beta=0.9", "--set", "brace.tau=0.2", "--set", "chord.filled=true", "--set", "brace.filled=true", "--set", "mesh.level=finest", "--set", "mesh.symmetry=false"], "past the limit"),
+        ([f"--set={key}" for key in HUGE.split()], "past the limit"),
         (["--solver", "ansys"], "ansys"),
         (["--out", "t-hollow.toml"], "--out"),
     ],
-)  # fmt: skip
+)
 def test_bad_input_gets_one_message_and_writes_nothing(arguments, words, command, tmp_path):
     command("example", "t-hollow")
     status, text = command("run", "t-hollow.toml", *arguments)

@@ -15,7 +15,8 @@ from tests.fegen.sweep_files import AWKWARD_NAME, write_sweep
 # Appended to a copy of the page: records what a reader would see, then switches the view and turns it.
 OBSERVER = """<script>addEventListener("load", () => setTimeout(() => {
   const canvas = document.querySelector("canvas"), seen = document.body.dataset;
-  seen.pictures = [...document.querySelectorAll("img, svg")].filter((e) => e.clientHeight > 50 && e.naturalWidth !== 0).length;
+  const pictures = [...document.querySelectorAll("img, svg")];
+  seen.pictures = pictures.filter((e) => e.clientHeight > 50 && e.naturalWidth !== 0).length;
   if (!canvas) return;
   const before = canvas.toDataURL();
   canvas.dispatchEvent(new PointerEvent("pointermove", { buttons: 1, movementX: 90 }));

@@ -148,7 +148,7 @@ def test_a_hypercube_has_one_sample_in_each_stratum(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_table_of_joints_as_a_spreadsheet_saves_it(encoding, tmp_path):
-    text = "My joints;;\r\n\r\nName;Beta;Chord.Filled\r\nBrücke;0,4;TRUE\r\n;;\r\nPier;0,55;false\r\n"
+    text = "My joints;;\r\n\r\nName;Beta;Chord.Filled;Remarks\r\nBrücke;0,4;TRUE;as built\r\n;;\r\nPier;0,55;false\r\n"
     (tmp_path / "joints.csv").write_bytes(text.encode(encoding))
     assert expand({"table": "joints.csv"}, tmp_path) == [
         {"name": "Brücke", "brace.beta": 0.4, "chord.filled": True},
