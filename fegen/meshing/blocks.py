@@ -35,7 +35,7 @@ def chord_blocks(
     quads = np.concatenate(groups)
     kept = modelled(tube.at(quads), symmetry)
     group = np.arange(len(groups)).repeat([len(quads) for quads in groups])[kept]
-    depths = with_middles(np.array(fineness.wall) * tube.section.thickness)
+    depths = with_middles(np.array(fineness.chord_wall) * tube.section.thickness)
     positions = tube.point(quads[kept, :, 0], quads[kept, :, 1], depths[:, None, None])
     layer = _layers(positions)
     outermost = np.where(layer == 0, np.resize(group, len(layer)), -1)

@@ -33,7 +33,7 @@ def _levels(zone: Zone, fineness: Fineness, foot: Floats, stretch: Floats) -> Fl
 def wall_positions(zone: Zone, fineness: Fineness) -> Floats:
     """Quadrilaterals (depths, f, 8, 3) through the wall, from outside; in rows that start at the chord."""
     intersection = zone.intersection
-    depths = with_middles(np.array(fineness.wall) * intersection.brace.section.thickness)[:, None]
+    depths = with_middles(np.array(fineness.brace_wall) * intersection.brace.section.thickness)[:, None]
     along = _levels(zone, fineness, intersection.footprint(zone.arcs, depths)[0], _stretch(zone))
     grids = intersection.brace_tube.point(along, zone.arcs, depths)
     return np.stack([grid_quads(grid) for grid in grids.swapaxes(0, 1)])

@@ -17,7 +17,7 @@ from .assembly import Assembly, assemble
 from .blocks import brace_blocks, chord_blocks
 from .far_field import window
 from .layout import lay_out
-from .levels import LEVELS
+from .levels import fineness_for
 from .locate import locate
 from .quality import scaled_jacobians
 from .zone import Zone, plan_zones
@@ -41,7 +41,7 @@ def mesh_joint(
 ) -> JointMesh:
     """Meshes the joint, or the part that the `symmetry` planes leave: the same elements either way."""
     check_joint(joint)
-    fineness, view = LEVELS[level], window(joint)
+    fineness, view = fineness_for(joint, level, min_distance), window(joint)
     if not set(symmetry) <= set(view.planes):
         raise ValueError(f"the joint is symmetric in {view.planes}, not in {tuple(symmetry)}")
     zones = plan_zones(joint, fineness, min_distance, view.cut)

@@ -52,7 +52,7 @@ def _outside(zone: Zone) -> Floats:
 
 def rings(zone: Zone, fineness: Fineness) -> Rings:
     intersection = zone.intersection
-    depths = with_middles(np.array(fineness.wall) * intersection.brace.section.thickness)
+    depths = with_middles(np.array(fineness.brace_wall) * intersection.brace.section.thickness)
     under_wall = intersection.footprint(zone.arcs, depths[::-1, None])[1]
     root, toe = under_wall[-1], intersection.chord_toe(zone.arcs)[0]
     under_weld = root + with_middles(leg_fractions(fineness))[1:, None, None] * (toe - root)

@@ -16,6 +16,23 @@ def estimate_unknowns(case: Case, whole: bool = False) -> int:
     return round(3 * estimate_nodes(case.joint, case.mesh.level, case.hot_spot.min_distance) / 2**planes)
 
 
+def estimate_megabytes(unknowns: int) -> float:
+    """The built-in solver's peak memory, fitted to the runs of docs/performance.md."""
+    return 200 + 650 * (unknowns / 50_000) ** 1.15
+
+
+def check_memory(case: Case, unknowns: int) -> None:
+    """Linux would end the process without a word. The margin allows for the estimate's error."""
+    import psutil
+
+    needed, total = estimate_megabytes(unknowns) / 1e3, psutil.virtual_memory().total / 1e9
+    if needed > 1.25 * total:
+        raise InputError(
+            f'mesh.level = "{case.mesh.level}" would need about {needed:.1f} GB for this joint, and this machine '
+            f"has {total:.1f} GB: use a coarser mesh.level, or a larger machine"
+        )
+
+
 def check_case(case: Case, whole: bool = False) -> int:
     """Raises InputError unless the joint can be built, its supports carry its loads, and its mesh fits.
 

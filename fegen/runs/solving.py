@@ -23,6 +23,7 @@ from ..files import write_atomic
 from ..folders import PathLike, make_folder
 from ..inputs import suggestion
 from ..modelling import build_problems, check_case
+from ..modelling.limits import check_memory
 from ..modelling.probe import Probe
 from . import folder as run_folder
 from .result import Result
@@ -132,7 +133,7 @@ def run(
     if converge:
         levels = _LEVELS[1:] if case.mesh.level == "finest" else _LEVELS[:3]
     cases = [replace(case, mesh=replace(case.mesh, level=level)) for level in levels]
-    check_case(cases[-1])
+    check_memory(cases[-1], check_case(cases[-1]))
     folder = None if out is None else make_folder(out)
     jobs = folder / "calculix" if folder else None
 

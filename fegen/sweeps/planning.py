@@ -16,12 +16,13 @@ from ..errors import InputError
 from ..files import write_atomic
 from ..folders import read_stored
 from ..modelling import check_case
+from ..modelling.limits import estimate_megabytes
 from .design import Values, expand
 
 FORMAT = 1
 PLAN = "sweep.json"
 # Rough costs of the built-in solver on one core at 50,000 unknowns; docs/performance.md has measurements.
-_SECONDS, _MEGABYTES, _CALCULIX_SLOWER = 3.0, 650.0, 100
+_SECONDS, _CALCULIX_SLOWER = 3.0, 100
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class Entry:
 
     @property
     def megabytes(self) -> float:
-        return 200 + _MEGABYTES * (self.unknowns / 50_000) ** 1.15
+        return estimate_megabytes(self.unknowns)
 
     def seconds(self, solver: str) -> float:
         return _SECONDS * (self.unknowns / 50_000) ** 1.5 * (_CALCULIX_SLOWER if solver == "calculix" else 1)

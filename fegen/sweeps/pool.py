@@ -22,8 +22,12 @@ from .planning import Entry
 # -P keeps a user's own fegen.py or numpy.py in the current folder from being imported.
 WORKER = [sys.executable, "-P", "-m", "fegen.sweeps.worker"]
 THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
-# glibc then reuses freed memory; faulting it in afresh for every case costs a fifth of the time.
-_KEEP_MEMORY = {"MALLOC_MMAP_MAX_": "0", "MALLOC_TRIM_THRESHOLD_": str(2**33)}
+# glibc then reuses freed memory, in huge pages; faulting it in afresh for every case costs a fifth of the time.
+_KEEP_MEMORY = {
+    "MALLOC_MMAP_MAX_": "0",
+    "MALLOC_TRIM_THRESHOLD_": str(2**33),
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
+}
 
 
 @dataclass(frozen=True)

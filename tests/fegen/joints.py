@@ -26,7 +26,7 @@ def random_case(seed, level="coarse"):
         "brace": member(beta * width)
         | {"tau": random.uniform(0.2, 1.5), "angle": angle, "filled": random.random() < 0.3},
         "mesh": {"level": level},
-        "make_room": True,
+        "make_room": family in "KN",
     }
     if family in "KN":
         document["brace2"] = {"tau": random.uniform(0.2, 1.5)}

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from types import SimpleNamespace
 
 import gmsh
 import meshio
@@ -118,3 +119,11 @@ def test_doctor_says_what_to_install(command, monkeypatch):
     status, text = command("doctor")
     assert status == 0
     assert "calculix-ccx" in text
+
+
+def test_a_model_too_large_for_the_machine_is_refused(command, monkeypatch):
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(total=1e9))
+    command("example", "k-filled")
+    status, text = command("run", "k-filled.toml", "--converge")
+    assert status == 2
+    assert "has 1.0 GB" in " ".join(text.split())

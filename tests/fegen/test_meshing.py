@@ -9,6 +9,7 @@ from fegen import AnalysisError, InputError
 from fegen.geometry.section import Section
 from fegen.geometry.symmetry import mirror_planes
 from fegen.meshing import mesh_joint, mesher
+from fegen.meshing.levels import LEVELS
 from fegen.modelling import build_problems, estimate_unknowns
 from solver_decks.brick import FACES, face_areas, face_nodes, volumes
 from tests.fegen.joints import random_case
@@ -68,7 +69,7 @@ def check_mesh(joint, level):
     free = free_faces(mesh, list(mesh.element_sets))
     free = free[~np.isin(free, ends).all(axis=1)]
     unnamed = [face for face in np.sort(free).tolist() if tuple(face) not in named]
-    across_weld = 2 * (len(mesher.LEVELS[level].weld) - 1)
+    across_weld = 2 * (len(LEVELS[level].weld) - 1)
     assert len(unnamed) == sum(len(zone.arcs) // 2 for zone in mesh.zones) * across_weld
 
 
@@ -77,7 +78,7 @@ def test_random_joints_mesh_whole_and_joined(seed):
     try:
         case = random_case(seed, "coarse" if seed % 5 else "normal")
     except InputError as error:
-        assert "thickness" in str(error) or "tau" in str(error) or "corner_radius" in str(error)
+        assert "corner_radius" in str(error)  # 2t can exceed half the side of a thick, narrow brace
         return
     check_mesh(case.joint, case.mesh.level)
 
