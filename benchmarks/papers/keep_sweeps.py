@@ -1,4 +1,4 @@
-"""Copy finished sweeps into cases/PAPER/results.csv: python benchmarks/papers/keep_sweeps.py FOLDER PAPER ...
+"""Keep finished sweeps in cases/, and ship their refits: python benchmarks/papers/keep_sweeps.py FOLDER PAPER ...
 
 FOLDER/PAPER is what `fegen sweep cases/PAPER/sweep.toml --out FOLDER/PAPER` wrote.
 """
@@ -10,6 +10,9 @@ import pandas as pd
 import tables
 
 import fegen
+from postproc.formulae.catalogue import FITTED_FOLDER
+
+FITS = {"chen-k": {"locations": ["max"]}, "diao-x": {"skip_corners": True}}
 
 
 def keep(folder: Path, paper: str) -> None:
@@ -35,6 +38,13 @@ def keep(folder: Path, paper: str) -> None:
     tables.write(rows, tables.CASES / paper / "results.csv", origin)
 
 
+def refit(folder: Path, paper: str) -> None:
+    fitted = fegen.fit(folder / paper, form=paper, name=f"{paper}-refit", **FITS.get(paper, {}))
+    (FITTED_FOLDER / f"{paper}-refit.json").write_text(fitted.formula.to_json())
+    print(fitted.summary.round(3).to_string(index=False))
+
+
 if __name__ == "__main__":
     for name in sys.argv[2:]:
         keep(Path(sys.argv[1]), name)
+        refit(Path(sys.argv[1]), name)

@@ -31,7 +31,7 @@ LEVELS = {
 _BEYOND = Fineness(0.4, 0.03, 0.1, 0.26, _FIVE, _FIVE, (0, 0.3, 1), 0.45, 3)
 _MORE_LAYERS = {
     "coarse": (0, 0.35, 1),
-    "normal": (0, 0.17, 0.43, 1),
+    "normal": (0, 0.2, 0.46, 1),
     "fine": (0, 0.1, 0.27, 0.55, 1),
     "finest": _FIVE,
 }
@@ -49,13 +49,16 @@ def _reads_near_corner(joint: Joint, min_distance: float) -> bool:
 def fineness_for(joint: Joint, level: str, min_distance: float) -> Fineness:
     """The level's sizes, made finer where benchmarks/convergence.py shows that such joints need it."""
     sizes, finer = LEVELS[level], _NEXT[level]
-    if any(brace.section.shape != "chs" or brace.angle < 80 for brace in joint.braces):
+    chord, rectangular = joint.chord.section, any(brace.section.shape != "chs" for brace in joint.braces)
+    if rectangular or any(brace.angle < 80 for brace in joint.braces):
         # Two layers misjudge an acute heel by up to 15 %, and the quadratic rule magnifies their error.
         sizes = replace(sizes, brace_wall=_MORE_LAYERS[level])
+    if rectangular and level == "normal" and chord.width < 14 * chord.thickness:
+        sizes = replace(sizes, chord_wall=finer.chord_wall)
     if any(brace.filled for brace in joint.braces):
         # The core presses on the wall just behind the toe.
         sizes = replace(sizes, first_ring=finer.first_ring)
-    if joint.chord.section.shape != "chs":
+    if chord.shape != "chs":
         # A flat wall carries the brace in bending, far beyond the rings.
         sizes = replace(sizes, far_field=finer.far_field)
         if _reads_near_corner(joint, min_distance):
