@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from .formulae import table
 from .hot_spots import KEYS
 
 
@@ -17,6 +18,16 @@ class TextTable:
 def number(value: float, digits: int = 2) -> str:
     """Empty for NaN, and never -0.00."""
     return "" if pd.isna(value) else f"{round(value, digits) + 0.0:.{digits}f}"
+
+
+def _counterpart(name: str, row: dict, scf: pd.DataFrame) -> float:
+    """The FE value that a formula's stands for: the row's own, or the largest of several places."""
+    formula = table().get(name)
+    for equation in formula.equations if formula else ():
+        if equation.largest_of and equation.side == row["side"]:
+            alike = (scf["load"] == row["load"]) & (scf["side"] == row["side"])
+            return scf["scf"][alike & scf["location"].isin(equation.largest_of)].abs().max(skipna=False)
+    return row["scf"]
 
 
 def side_by_side(scf: pd.DataFrame, formulae: pd.DataFrame, rule: str, stress: str) -> TextTable:
@@ -33,7 +44,7 @@ def side_by_side(scf: pd.DataFrame, formulae: pd.DataFrame, rule: str, stress: s
             if (given := by_place.get((name, *place))) is None:
                 cells += ["", ""]
                 continue
-            ratio = row["scf"] / given["scf"] if abs(given["scf"]) > 0.005 else float("nan")
+            ratio = _counterpart(name, row, scf) / given["scf"] if abs(given["scf"]) > 0.005 else float("nan")
             by_size = row["location"] == "max" or row["load"] in ("brace_ipb", "brace_opb")
             cells += [
                 ("" if given["in_range"] else "*") + number(given["scf"]),

@@ -47,9 +47,11 @@ def overview(papers: list[str]) -> pd.DataFrame:
     for paper in papers:
         origin = (tables.CASES / paper / "results.csv").read_text().partition("\n")[0]
         joints = results(paper).drop_duplicates(swept_keys(results(paper)))
-        mesh, minutes = "coarse" if "coarse" in origin else "normal", int(re.findall(r"\d+", origin)[-1]) / 60
-        rows.append([paper, len(joints), joints["adjusted"].sum(), mesh, minutes])
-    return pd.DataFrame(rows, columns=["sweep", "joints solved", "adjusted", "mesh", "processor minutes"])
+        worst, seconds = re.findall(r"[\d.]+", origin)[-2:]
+        mesh = "coarse" if "coarse" in origin else "normal"
+        rows.append([paper, len(joints), joints["adjusted"].sum(), mesh, worst, int(seconds) / 60])
+    columns = ["sweep", "joints solved", "adjusted", "mesh", "worst scaled Jacobian", "processor minutes"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def against_formula(paper: str, table: pd.DataFrame, names: list[str]) -> pd.DataFrame:

@@ -19,10 +19,11 @@ def keep(folder: Path, paper: str) -> None:
     sweep = fegen.load_sweep(folder / paper)
     if len(undone := sweep.status[sweep.status["status"] != "done"]):
         sys.exit(f"{paper} is not complete:\n{undone}")
-    rows, seconds = [], 0.0
+    rows, seconds, worst = [], 0.0, 1.0
     for case in sweep.status.to_dict("records"):
         result = fegen.load_result(sweep.folders[case["case"]])
         seconds += result.summary["timings"]["processor"]
+        worst = min(worst, *(mesh["worst_scaled_jacobian"] for mesh in result.summary["mesh"].values()))
         labels = {key: value for key, value in case.items() if "." in key and pd.notna(value)}
         labels["adjusted"] = int(bool(result.case.notes))
         # Line E of diao-x needs both measures; an X-joint's second brace repeats the first.
@@ -34,7 +35,8 @@ def keep(folder: Path, paper: str) -> None:
     command = f"fegen sweep cases/{paper}/sweep.toml" + (
         "" if level == "normal" else f" --set mesh.level={level}"
     )
-    origin = f"fegen {result.summary['versions']['fegen']}; {command}; {seconds:.0f} processor seconds"
+    figures = f"worst scaled Jacobian {worst:.3f}; {seconds:.0f} processor seconds"
+    origin = f"fegen {result.summary['versions']['fegen']}; {command}; {figures}"
     tables.write(rows, tables.CASES / paper / "results.csv", origin)
 
 

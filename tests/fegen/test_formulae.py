@@ -3,13 +3,16 @@
 import math
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 from fegen.case import Case, Contact, Supports
+from fegen.examples import cases_folder
 from fegen.formulae import formula, parameters
 from fegen.geometry.joint import Brace, Chord, Joint
 from fegen.geometry.section import Section
 from postproc.formulae import scf
+from postproc.side_by_side import side_by_side
 
 CHORD = Chord(Section.circular(600, 12), 3600)
 FILLED = replace(CHORD, filled=True)
@@ -137,3 +140,14 @@ def test_kang_is_listed_without_a_value():
     filled = replace(BRACE, filled=True)
     row = value(formula(case(filled, replace(filled, plane=180), family="X")), "kang-x", "chord", "max")
     assert math.isnan(row.scf) and "unusable" in row.note
+
+
+def test_chen_k_is_shown_against_the_largest_mid_wall_value():
+    formulae = formula(cases_folder() / "chen-k" / "sweep.toml").query("formula == 'chen-k'")
+    places = [(1, "crown_heel", 0.2), (2, "crown_toe", -1.8), (1, "max", 2.5)]
+    scf = pd.DataFrame(places, columns=["brace", "location", "scf"])
+    shown = side_by_side(
+        scf.assign(load="balanced_axial", side="chord", note=""), formulae, "quadratic", "normal"
+    )
+    value, ratio = map(float, shown.rows[0][5:7])
+    assert value * ratio == pytest.approx(1.8, abs=0.03)

@@ -9,7 +9,7 @@ _EQUATIONS = (  # label, side, printed leading factor, polynomial, exponents
     ("(6)", "chord", 0.6, (0.682, 0.983, 0.383), (-0.028, 1.175, -0.063, 0.057)),
     ("(7)", "brace", 0.8, (-2.061, 11.681, -9.680), (-0.086, -0.054, 0.006, 0.139)),
 )
-_NOTE = "largest mid-wall value of both braces, and the peak at a brace's corner can be far higher"
+_NOTE = "held against the largest mid-wall value of both braces, and the peak at a corner can be far higher"
 _TABULATED = (
     "Eqs (6) and (7) as printed are 0.6 and 0.8 times the formula columns of the paper's own Table 3. "
     "Without those leading factors they reproduce the table, and that form is given here.",

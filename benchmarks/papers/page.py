@@ -1,0 +1,28 @@
+"""Write docs/validation.md and its plots from the results in cases/: python benchmarks/papers/page.py [FOLDER]"""
+
+import sys
+from pathlib import Path
+
+import analysis
+import jinja2
+import tables
+from PIL import Image
+
+from fegen.validation import PAPERS
+from postproc.comparison_plots import parity_figure
+
+
+def main(folder: Path) -> None:
+    (folder / "images").mkdir(parents=True, exist_ok=True)
+    for paper in PAPERS:
+        path = folder / "images" / f"parity-{paper}.png"
+        parity_figure(analysis.pairs(paper)).savefig(path, dpi=90)
+        Image.open(path).convert("RGB").quantize(128).save(path, optimize=True)
+    environment = jinja2.Environment(undefined=jinja2.StrictUndefined, keep_trailing_newline=True)
+    environment.filters["table"] = analysis.markdown
+    template = environment.from_string(Path(__file__).with_name("validation.md.jinja").read_text("utf-8"))
+    (folder / "validation.md").write_text(template.render(vars(analysis), papers=PAPERS), "utf-8")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]) if sys.argv[1:] else tables.ROOT / "docs")
