@@ -49,16 +49,13 @@ def _reads_near_corner(joint: Joint, min_distance: float) -> bool:
 def fineness_for(joint: Joint, level: str, min_distance: float) -> Fineness:
     """The level's sizes, made finer where benchmarks/convergence.py shows that such joints need it."""
     sizes, finer = LEVELS[level], _NEXT[level]
-    chord, rectangular = joint.chord.section, any(brace.section.shape != "chs" for brace in joint.braces)
-    if rectangular or any(brace.angle < 80 for brace in joint.braces):
+    if any(brace.section.shape != "chs" or brace.angle < 80 for brace in joint.braces):
         # Two layers misjudge an acute heel by up to 15 %, and the quadratic rule magnifies their error.
         sizes = replace(sizes, brace_wall=_MORE_LAYERS[level])
-    if rectangular and level == "normal" and chord.width < 14 * chord.thickness:
-        sizes = replace(sizes, chord_wall=finer.chord_wall)
     if any(brace.filled for brace in joint.braces):
         # The core presses on the wall just behind the toe.
         sizes = replace(sizes, first_ring=finer.first_ring)
-    if chord.shape != "chs":
+    if joint.chord.section.shape != "chs":
         # A flat wall carries the brace in bending, far beyond the rings.
         sizes = replace(sizes, far_field=finer.far_field)
         if _reads_near_corner(joint, min_distance):
