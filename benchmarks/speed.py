@@ -47,15 +47,20 @@ def timed(case: Path, threads: int, solver: str = "builtin", level: str = "norma
     }
 
 
-def bare_factorisation(case: Path) -> float:
+def bare_factorisation(case: Path, level: str) -> float:
     """Seconds for CHOLMOD to factorise the stiffness of the case's models, without the contact border."""
     seconds = 0.0
-    for problem in build_problems(fegen.load_case(case)):
+    for problem in build_problems(fegen.load_case(case, {"mesh.level": level})):
         lower = assemble(problem.model, Bricks(problem.model), constraints(problem.model)).lower
         start = time.perf_counter()
         Factor(lower, csr_array((0, lower.shape[0])))
         seconds += time.perf_counter() - start
     return seconds
+
+
+def profile(case: Path, threads: int, level: str = "normal") -> dict[str, float]:
+    row, bare = timed(case, threads, level=level), bare_factorisation(case, level)
+    return row | {"bare": bare, "over_bare": (row["whole"] - row["import"]) / bare}
 
 
 def show(rows: dict[str, dict[str, float]]) -> None:
@@ -75,10 +80,7 @@ def main() -> None:
     print(machine())
     cases = {paper: CASES / paper / "sweep.toml" for paper in PAPERS}  # the file's own joint is a middle one
     timed(cases["zheng-t"], options.threads)  # fills the disk cache
-    rows = {paper: timed(case, options.threads) for paper, case in cases.items()}
-    for paper, row in rows.items():
-        row["bare"] = bare_factorisation(cases[paper])
-        row["over_bare"] = (row["whole"] - row["import"]) / row["bare"]
+    rows = {paper: profile(case, options.threads) for paper, case in cases.items()}
     show(rows)
     for paper in options.calculix:
         ours, theirs = rows[paper], timed(cases[paper], options.threads, "calculix")
@@ -91,10 +93,12 @@ def main() -> None:
     if options.scaling:
         whole = RESULTS / "whole.toml"
         whole.write_text((CASES / "t-filled.toml").read_text() + "\n[mesh]\nsymmetry = false\n")
-        quarter = {
-            level: timed(cases["zheng-t"], options.threads, level=level) for level in ("fine", "finest")
+        sizes = {
+            "finest": (cases["zheng-t"], "finest"),
+            "normal, whole": (whole, "normal"),
+            "fine, whole": (whole, "fine"),
         }
-        show(quarter | {"fine, whole": timed(whole, options.threads, level="fine")})
+        show({name: profile(case, options.threads, level) for name, (case, level) in sizes.items()})
 
 
 if __name__ == "__main__":

@@ -83,11 +83,11 @@ def _peak_megabytes() -> float:
         import psutil
 
         return round(psutil.Process().memory_info().peak_wset / 1e6)
+    if sys.platform == "linux":  # whose getrusage starts from the parent process's peak
+        return round(int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 976.6)
     import resource
 
-    return round(
-        resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 976.6)
-    )
+    return round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
 
 
 def _summary(solver: str, solved: Solved) -> dict[str, Any]:
