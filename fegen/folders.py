@@ -8,6 +8,7 @@ from typing import Any
 from .errors import InputError
 
 PathLike = str | os.PathLike[str]
+SWEEP_PLAN = "sweep.json"
 DIGITS = "%.7g"  # of the numbers in result tables
 
 

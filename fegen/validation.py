@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from postproc.formulae.parameters import MID_WALLS
 from postproc.hot_spots import KEYS
 
 from .casefile.document import read_document
@@ -15,7 +16,6 @@ from .runs.solving import run
 from .sweeps.design import expand
 
 PAPERS = ("zheng-t", "zheng-k", "chen-k", "kang-x", "diao-x")
-MID_WALLS = ["crown_heel", "saddle", "crown_toe"]
 
 
 @dataclass(frozen=True, eq=False)

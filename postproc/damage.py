@@ -1,7 +1,8 @@
 """Hot-spot stress ranges round a toe from nominal stresses, and their Miner sum."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import rainflow
@@ -61,4 +62,21 @@ def damage(
         constant = cycles.counts is not None and len(counts) == 1
         results[row] = ranges.max(), (counts / curve.cycles(ranges, wall, constant)).sum()
     largest, total = results[station.ravel()].T
+    return largest, total
+
+
+def worst_damage(
+    cycles: Cycles,
+    influences: Mapping[tuple[str, int], Floats],
+    curve: Curve,
+    wall: float,
+    unplaced: Sequence[str],
+) -> tuple[Floats, Floats]:
+    """`damage`, with each `unplaced` action in its worse sign: its peak may lie anywhere, so relieves nothing."""
+    results = []
+    for signs in product((1, -1), repeat=len(unplaced)):
+        flips = dict(zip(unplaced, signs, strict=True))
+        signed = {key: flips.get(key[0], 1) * values for key, values in influences.items()}
+        results.append(damage(cycles, signed, curve, wall))
+    largest, total = np.max(results, axis=0)
     return largest, total

@@ -10,10 +10,11 @@ import tables
 import fegen
 from fegen.formulae import describe
 from postproc.compare import compare
+from postproc.formulae import parameters
 from postproc.formulae import table as formula_table
 
 PLACE = ["load", "brace", "side", "location"]
-MID_WALLS = ["crown_heel", "saddle", "crown_toe"]
+MID_WALLS = list(parameters.MID_WALLS)
 
 
 def markdown(frame: pd.DataFrame, digits: int = 2) -> str:

@@ -1,6 +1,7 @@
 """From a case file's tables to a Case."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, get_args
 
@@ -11,8 +12,10 @@ from ..geometry.joint import CONCRETE, Elastic, Joint, Skin
 from . import members, schema
 from .placement import place
 
-# The loads, a run's own files, and the names that Windows keeps for devices.
-_TAKEN = re.compile("|".join([*get_args(Load), "scf|toe|formulae", r"con|prn|aux|nul|com\d|lpt\d"]))
+# The loads, the forces of `life`, a run's own files, and the names that Windows keeps for devices.
+_TAKEN = re.compile(
+    "|".join(get_args(Load)) + r"|axial|ipb|opb|chord_axial|scf|toe|formulae|life|con|prn|aux|nul|com\d|lpt\d"
+)
 
 
 def young_from_grade(grade: float) -> float:
@@ -37,13 +40,30 @@ def _filled(joint: Joint, table: schema.Concrete) -> Joint:
 def _combined(name: str, stresses: dict[Load, float]) -> CombinedLoad:
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name) or _TAKEN.fullmatch(name):
         raise InputError(
-            f"combined.{name} cannot name a load's files: use a new word of letters, digits and _"
+            f"combined.{name} is taken, or cannot name a load's files: use a new word of letters, digits and _"
         )
     if not stresses or not all(stresses.values()):
         raise InputError(
             f"combined.{name} needs loads with stresses other than 0, such as brace_tension = 40"
         )
     return CombinedLoad(name, stresses)
+
+
+def _without_effect(file: schema.CaseFile, joint: Joint) -> Iterator[str]:
+    """Notes on keys that do less than they seem to."""
+    if not (joint.chord.filled or any(brace.filled for brace in joint.braces)):
+        for name in ("concrete", "contact"):
+            if getattr(file, name).model_fields_set:
+                yield f"[{name}] has no effect, as no member has filled = true."
+    ends, inclined = file.supports.chord_ends or "", any(brace.angle < 90 for brace in joint.braces)
+    for name, loads in file.combined.items():
+        if all(load.startswith("chord") for load in loads):
+            continue
+        if "chord_ipb" in loads and ends.startswith("fixed"):
+            yield f"In combined.{name}, chord_ipb frees the chord's ends to turn, under the brace's loads too."
+        held = ends == "fixed" or file.supports.reacting_end == "both"
+        if held and inclined and {"chord_tension", "chord_compression"} & set(loads):
+            yield f"In combined.{name}, the left end slides, so the right one reacts all of the braces' force."
 
 
 def resolve(document: dict[str, Any]) -> Case:
@@ -65,5 +85,5 @@ def resolve(document: dict[str, Any]) -> Case:
         mesh=MeshOptions(**dict(file.mesh)),
         hot_spot=HotSpot(file.hot_spot.rule, members.min_distance(file, joint), file.hot_spot.stress),
         grade=file.concrete.grade,
-        notes=notes + weld_notes(joint),
+        notes=notes + weld_notes(joint) + tuple(_without_effect(file, joint)),
     )

@@ -2,11 +2,13 @@
 
 import math
 from collections import defaultdict
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..errors import InputError
 from .common import CaseArgument, Out, Settings, out_folder, overrides, print_table, say
 
 if TYPE_CHECKING:
@@ -39,6 +41,14 @@ def formula(case: CaseArgument, out: Out = None, settings: Settings = None, extr
     if bare := bare + [load.name for load in resolved.combined]:
         say(f"No formula covers this joint under {', '.join(bare)}: use `fegen run`.")
     say(f"Wrote {folder / 'formulae.csv'}")
+    if (folder / "result.json").exists():
+        from ..runs.folder import load_result, same_joint
+
+        with suppress(InputError):
+            if not same_joint(load_result(folder).case, resolved):
+                say(
+                    f"The run in that folder is of another case: `fegen post {folder}` restores its formulae.csv."
+                )
 
 
 def _print_values(values: "DataFrame") -> None:

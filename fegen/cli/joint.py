@@ -27,11 +27,15 @@ def run(
     settings: Settings = None,
 ) -> None:
     """Mesh and solve a joint, and print its SCFs beside the formulae."""
+    from ..casefile import read_document
+
     folder, changes = out_folder(out, case), overrides(settings)
     with progress() as step:
         options = {"solver": solver.lower(), "converge": converge, "threads": threads, "figures": figures}
         result = fegen.run(case, folder, overrides=changes, progress=step, **options)
     print_result(result)
+    if "sweep" in read_document(case):
+        say("This is the file's own joint. `fegen sweep` solves its [sweep].")
     say(f"Wrote scf.csv, toe.csv, result.json and report.html to {folder}")
 
 
@@ -74,5 +78,7 @@ def post(
         raise fegen.InputError(
             f"{next(iter(changes))} cannot change without solving again: post sets hot_spot.rule and .stress"
         )
-    print_result(fegen.post(folder, out, rule=rule, stress=stress, figures=figures))
+    result = fegen.post(folder, out, rule=rule, stress=stress, figures=figures)
+    print_result(result)
+    say(f"Read {', '.join(result.summary.get('sources', {}).values()) or 'the stored run'} in {folder}")
     say(f"Wrote scf.csv, toe.csv, result.json and report.html to {out or folder}")

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from postproc.damage import EIGHT_POINTS, damage
+from postproc.damage import EIGHT_POINTS, worst_damage
 from postproc.sn_curves import CURVES
 
 from ..case import Case
@@ -24,6 +24,7 @@ from .forces import read_cycles
 from .influences import from_formula, from_result, has_contact
 
 _LEAST_CYCLES = 1e3  # the curves are for high-cycle fatigue
+_LEAST_STRESS = 0.5  # MPa; any real force, typed in kN, gives less
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,14 +74,20 @@ def life(
     needed = [
         (a, sign) for a, values in cycles.stresses.items() for sign in (1, -1) if (sign * values > 0).any()
     ]
+    unplaced: list[str] = []
     if isinstance(source, Result):
         influences = {key: from_result(source, *key) for key in needed}
         angles = {(paths.toe.brace, str(paths.toe.side)): paths.toe.angles for paths in source.paths}
         notes = [f"SCFs are from FE, by the {case.hot_spot.rule} rule and {case.hot_spot.stress} stress."]
     else:
-        influences, notes = from_formula(case, needed, formula)
+        influences, unplaced, notes = from_formula(case, needed, formula)
         angles = dict.fromkeys(influences[needed[0]], EIGHT_POINTS)
     notes.append(CURVES[curve].source)
+    if unplaced and len(cycles.stresses) > 1:
+        notes.append(f"The worst SCF of {', '.join(unplaced)} is taken at every point, in its worse sign.")
+    for action, stresses in cycles.stresses.items():
+        if (peak := np.abs(stresses).max()) < _LEAST_STRESS and not nominal:
+            notes.append(f"{action} gives a nominal stress of only {peak:.2g} MPa: is it in N and N mm?")
     if len(cycles.stresses) > 1 and (has_contact(case) or case.hot_spot.stress == "principal"):
         notes.append(
             "Adding the stresses of several loads is approximate with contact, and with principal stress. "
@@ -91,7 +98,7 @@ def life(
     for (brace, side), round_toe in angles.items():
         section = case.joint.chord.section if side == "chord" else case.joint.braces[brace - 1].section
         own = {key: factor * influence[brace, side] for key, influence in influences.items()}
-        largest, total = damage(cycles, own, CURVES[curve], section.thickness)
+        largest, total = worst_damage(cycles, own, CURVES[curve], section.thickness, unplaced)
         thinnest, thickest = CURVES[curve].walls(section.shape == "chs")
         outside = f"the wall of {section.thickness:.3g} mm is outside the curve's {thinnest} to {thickest} mm"
         reasons = {

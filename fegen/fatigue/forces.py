@@ -41,7 +41,7 @@ def _resistances(case: Case, nominal: bool) -> dict[str, float]:
     return {each.name: 1 / abs(next(iter(each.stresses.values()))) for each in case.combined} | basic
 
 
-def _table(path: PathLike, known: list[str], ignored: tuple[str, ...] = ()) -> dict[str, Floats]:
+def _table(path: PathLike, known: list[str], ignored: tuple[str, ...], nominal: bool) -> dict[str, Floats]:
     table = read_table(Path(path))
     if len(table) > MOST_ROWS:
         raise InputError(
@@ -50,6 +50,10 @@ def _table(path: PathLike, known: list[str], ignored: tuple[str, ...] = ()) -> d
     columns = {}
     for heading in table:
         if (name := heading.replace(" ", "_")) in known:
+            unit = table.attrs["units"].get(heading, "")
+            if unit.startswith(("n", "mpa")) and unit.startswith(("n/", "mpa")) != nominal:
+                mend = "leave out --nominal, which is for MPa" if nominal else "add --nominal"
+                raise InputError(f'{path} labels "{heading}" as a {"force" if nominal else "stress"}: {mend}')
             columns[name] = numbers(table, heading).to_numpy()
         elif name not in ignored and not is_remark(name):
             raise InputError(
@@ -59,9 +63,11 @@ def _table(path: PathLike, known: list[str], ignored: tuple[str, ...] = ()) -> d
     return columns
 
 
-def _blocks(path: PathLike, actions: list[str]) -> tuple[dict[str, Floats], Floats]:
+def _blocks(path: PathLike, actions: list[str], nominal: bool) -> tuple[dict[str, Floats], Floats]:
     ends = {action: (f"{action}_min", f"{action}_max") for action in actions}
-    columns = _table(path, ["cycles", *(name for pair in ends.values() for name in pair)], ("block", "name"))
+    columns = _table(
+        path, ["cycles", *(name for pair in ends.values() for name in pair)], ("block", "name"), nominal
+    )
     given = {action: pair for action, pair in ends.items() if set(pair) & set(columns)}
     if absent := [
         name for name in ("cycles", *(n for pair in given.values() for n in pair)) if name not in columns
@@ -85,9 +91,9 @@ def read_cycles(
         )
     resistances, counts = _resistances(case, nominal), None
     if spectrum:
-        forces, counts = _blocks(spectrum, list(resistances))
+        forces, counts = _blocks(spectrum, list(resistances), nominal)
     elif history:
-        forces = _table(history, list(resistances), ("time", "t", "step", "date"))
+        forces = _table(history, list(resistances), ("time", "t", "step", "date"), nominal)
     else:
         forces, counts = (
             {name: np.array(pair, float)[:, None] for name, pair in (ranges or {}).items()},

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from postproc.damage import eight_points
+from postproc.formulae.parameters import MID_WALLS
 from postproc.hot_spots import read_out
 
 from ..case import Case
@@ -87,19 +88,25 @@ def from_result(result: Result, action: str, sign: int) -> Influence:
     )
 
 
+def _is_placed(rows: pd.DataFrame) -> bool:
+    """Otherwise there is only a largest value, or corner lines, and the worst stands for every point."""
+    return bool(rows["location"].isin(MID_WALLS).any())
+
+
 def _round_the_toe(action: str, rows: pd.DataFrame) -> Floats:
+    if not _is_placed(rows):
+        return np.sign(eight_points(action, 1, 1, 1)) * rows["design_scf"].abs().max(skipna=False)
     values = dict(zip(rows["location"], rows["design_scf"], strict=True))
-    if not values.keys() & {"crown_heel", "saddle", "crown_toe"}:
-        # Only a largest value, or corner lines: the worst stands for every point.
-        worst = rows["design_scf"].max(skipna=False)
-        return np.sign(eight_points(action, 1, 1, 1)) * worst
-    return eight_points(action, *(values.get(name, np.nan) for name in ("crown_heel", "saddle", "crown_toe")))
+    return eight_points(action, *(values.get(name, np.nan) for name in MID_WALLS))
 
 
 def from_formula(
     case: Case, needed: Sequence[tuple[str, int]], name: str | None
-) -> tuple[dict[tuple[str, int], Influence], list[str]]:
-    """With code factors and minima. Unless `name` chooses one, the formula must suit the joint fully."""
+) -> tuple[dict[tuple[str, int], Influence], list[str], list[str]]:
+    """Influences with code factors and minima; the actions whose SCFs have no place round the toe; and notes.
+
+    Unless `name` chooses one, the formula must suit the joint fully.
+    """
     if unknown := [action for action, _ in needed if action not in ACTIONS]:
         raise InputError(f"no formula covers the combined load {unknown[0]}: give the folder of a run")
     loads = {
@@ -132,8 +139,7 @@ def from_formula(
             for brace, share in enumerate(shares, start=1)
             for side in ("chord", "brace")
         }
-    remarks = [f"{chosen}: {note}" for note in dict.fromkeys(rows["note"]) if note]
-    return influences, [
-        f"SCFs are from {chosen}, with its code factors and minima, at eight points.",
-        *remarks,
-    ]
+    vague = {load for (load, *_), toe in rows.groupby(["load", "brace", "side"]) if not _is_placed(toe)}
+    unplaced = sorted({action for (action, _), load in loads.items() if load in vague})
+    notes = [f"SCFs are from {chosen}, with its code factors and minima, at eight points."]
+    return influences, unplaced, notes + [f"{chosen}: {note}" for note in dict.fromkeys(rows["note"]) if note]

@@ -22,6 +22,12 @@ def heading(cell: str) -> str:
     return _OUR_SUFFIX.sub("", " ".join(cell.lower().lstrip("# ").split()))
 
 
+def unit(cell: str) -> str:
+    """The one that `heading` drops; "" if there is none."""
+    found = _OUR_SUFFIX.search(" ".join(cell.lower().split()))
+    return found[1] if found else ""
+
+
 def is_remark(name: str) -> bool:
     """Where any other unknown column is refused, since it may be a misspelt one that matters."""
     return bool(_REMARK.fullmatch(name))

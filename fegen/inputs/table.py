@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from ..files import unguarded
 from .decimals import PLAIN, readings, with_decimal_points
-from .headings import ABSENT, LOOK_AHEAD, check_units, find_headings, find_separator, heading, is_units
+from .headings import ABSENT, LOOK_AHEAD, check_units, find_headings, find_separator, heading, is_units, unit
 from .text import MOST_BYTES, read_text
 from .words import shown
 
@@ -26,17 +26,18 @@ def read_table(path: str | Path, columns: Sequence[str] = (), most_bytes: int = 
     """A table of trimmed text under lower-case headings, indexed by line number. Empty cells are "".
 
     `columns` must be among the headings. Numbers are respelt with a decimal point and no grouping; `numbers`
-    converts a column. Titles, empty rows and a row of our own units are left out.
+    converts a column. Titles, empty rows and a row of our own units are left out; `attrs["units"]` keeps
+    those that were given, by heading.
     """
     import pandas as pd
 
     text = read_text(path, most_bytes)
     try:
-        cells, lines = _parse(text, [heading(name) for name in columns])
+        cells, lines, units = _parse(text, [heading(name) for name in columns])
     except InputError as error:
         raise InputError(f"{path}{',' if str(error).startswith('line') else ''} {error}") from None
     frame = pd.DataFrame(cells, index=pd.Index(lines, name="line"), dtype=object)
-    frame.attrs["path"] = str(path)
+    frame.attrs |= {"path": str(path), "units": units}
     return frame
 
 
@@ -76,7 +77,7 @@ def _records(text: str, separator: str) -> tuple[list[list[str]], list[int]]:
     return rows[:-1], lines[:-1]
 
 
-def _parse(text: str, wanted: Sequence[str]) -> tuple[dict[str, list[str]], list[int]]:
+def _parse(text: str, wanted: Sequence[str]) -> tuple[dict[str, list[str]], list[int], dict[str, str]]:
     text = text.replace("\xa0", " ").replace("\u200b", "")
     if declared := _DECLARED.match(text):
         text, separator = text[declared.end() :], declared[1]
@@ -95,12 +96,16 @@ def _parse(text: str, wanted: Sequence[str]) -> tuple[dict[str, list[str]], list
         separator = "\0"  # one column, so that its commas belong to the numbers
         rows = [[",".join(row).rstrip(",")] for row in rows]
     names = _names(rows[top], lines[top], wanted)
+    units = dict(zip(names, map(unit, rows[top]), strict=False))
     rows, lines = rows[top + 1 :], lines[top + 1 :]
     if (
         len(rows) > 1
         and is_units(rows[0])
         and any(u and readings(c) for u, c in zip(*rows[:2], strict=False))
     ):
+        units |= {
+            name: cell.lower().strip("()[]") for name, cell in zip(names, rows[0], strict=False) if cell
+        }
         check_units(rows.pop(0), lines.pop(0))
     _check_rows(rows, lines, len(names))
     cells = {}
@@ -108,7 +113,7 @@ def _parse(text: str, wanted: Sequence[str]) -> tuple[dict[str, list[str]], list
         column = [row[index] if index < len(row) else "" for row in rows]
         if name or any(column):
             cells[name or f"column {index + 1}"] = list(map(unguarded, column)) if "'" in text else column
-    return with_decimal_points(cells, lines, separator), lines
+    return with_decimal_points(cells, lines, separator), lines, units
 
 
 def _names(row: Sequence[str], line: int, wanted: Sequence[str]) -> list[str]:

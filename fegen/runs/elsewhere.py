@@ -16,7 +16,7 @@ from ..casefile import load_case
 from ..casefile.stored import case_from_dict, case_to_dict
 from ..errors import InputError
 from ..files import write_atomic, write_json
-from ..folders import PathLike, make_folder, read_stored
+from ..folders import SWEEP_PLAN, PathLike, make_folder, read_stored
 from ..inputs import numbers, read_table, read_text, suggestion
 from ..modelling import build_problems, check_case
 from . import archive
@@ -120,6 +120,24 @@ def _from_result_files(folder: Path, index: Mapping[str, Any]) -> Result:
     return Result(case, summary, tuple(paths))
 
 
+def _decks_to_read(folder: Path) -> dict[str, Any] | None:
+    """The decks' index, or None if the folder's run is meant. That serves until the decks have results."""
+    if not (folder / _INDEX).exists():
+        return None
+    index = read_stored(folder / _INDEX, FORMAT, "a folder that fegen deck wrote")
+    if not (folder / run_folder.SUMMARY).exists():
+        return index
+    run = run_folder.load_result(folder)
+    if run_folder.same_joint(run.case, case_from_dict(index.get("case"))):
+        return index if any(_result_files(folder, load) for load in index["loads"]) else None
+    if run.summary["solver"] != "external":
+        raise InputError(
+            f"{folder} holds a run of one case and the decks of another: move {run_folder.SUMMARY} away to read "
+            f"the decks' results, or {_INDEX} to read the run again"
+        )
+    return index
+
+
 def post(
     folder: PathLike,
     out: PathLike | None = None,
@@ -131,19 +149,20 @@ def post(
     """SCFs from the results beside a folder's decks, or again from a run, written to `out` or that folder."""
     run_folder.check_figures(figures)
     source = Path(folder)
-    index, summary = source / _INDEX, source / run_folder.SUMMARY
-    from_files = index.exists()
-    if from_files:
-        stored = read_stored(index, FORMAT, "a folder that fegen deck wrote")
-        # A folder may hold a run as well as decks; the run serves until the decks have results.
-        from_files = not summary.exists() or any(_result_files(source, load) for load in stored["loads"])
-    result = _from_result_files(source, stored) if from_files else run_folder.load_result(source)
-    result = result.reread(rule, stress)
+    index = _decks_to_read(source)
+    stored = _from_result_files(source, index) if index else run_folder.load_result(source)
+    result = stored.reread(rule, stress)
     target = make_folder(out or source)
-    if from_files or not target.samefile(source):
+    if index or not target.samefile(source):
         run_folder.clear(target)
-        if not from_files and (source / run_folder.VIEW).exists():
+        if not index and (source / run_folder.VIEW).exists():
             shutil.copy(source / run_folder.VIEW, target)
+    elif result is not stored:
+        if (source.resolve().parent.parent / SWEEP_PLAN).exists():
+            raise InputError(
+                f"{source} is a case of a sweep, whose results.csv must keep to one read-out: give another --out"
+            )
+        run_folder.clear_lives(target)
     run_folder.write_tables(result, target, figures=figures)
     run_folder.write_summary(result, target)
     return result

@@ -2,10 +2,12 @@
 
 import json
 from contextlib import suppress
+from dataclasses import replace
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 
 from .. import __version__
+from ..case import Case
 from ..casefile.stored import case_from_dict, case_to_dict
 from ..errors import InputError
 from ..files import atomic_path, write_atomic, write_csv, write_json
@@ -26,12 +28,25 @@ def versions() -> dict[str, str]:
     return found
 
 
+def same_joint(one: Case, other: Case) -> bool:
+    """Whether one's solution is the other's too, however it is named and read."""
+    hot_spot = replace(one.hot_spot, min_distance=other.hot_spot.min_distance)
+    return case_to_dict(one) == case_to_dict(replace(other, name=one.name, hot_spot=hot_spot))
+
+
+def clear_lives(folder: Path) -> None:
+    """Lives rest on the SCFs that are about to be replaced."""
+    for name in ("life.csv", "life_toe.csv"):
+        (folder / name).unlink(missing_ok=True)
+
+
 def clear(folder: Path) -> None:
     """Removes what an earlier run wrote, so that none of it passes for the new run's."""
     with suppress(OSError, ValueError, KeyError, TypeError):
         loads = list(json.loads((folder / SUMMARY).read_bytes())["checks"])
         for name in [SUMMARY, VIEW, *(f"{load}.vtu" for load in loads)]:
             (folder / Path(name).name).unlink(missing_ok=True)
+        clear_lives(folder)
 
 
 def check_figures(kind: str | None) -> None:

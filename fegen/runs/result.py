@@ -49,8 +49,8 @@ class Result:
         changes: dict[str, Any] = {}
         for name, word, choices in (("rule", rule, RULES), ("stress", stress, STRESSES)):
             if word is not None:
-                if word.lower() not in choices:
-                    raise InputError(f"{name} = {word!r} is unknown: {suggestion(word, choices)}")
+                if str(word).lower() not in choices:
+                    raise InputError(f"{name} = {word!r} is unknown: {suggestion(str(word), choices)}")
                 changes[name] = word.lower()
         hot_spot = replace(self.case.hot_spot, **changes)
         return (

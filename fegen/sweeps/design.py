@@ -84,6 +84,8 @@ def _grid(table: Any, folder: Path) -> list[Values]:
         if values == []:
             raise InputError(f"sweep.{key} = [] has no values: list some, or remove it")
     factors = [_table(folder / str(source))] if source is not None else []
+    if twice := [key for key in lists if any(key in row for rows in factors for row in rows)]:
+        raise InputError(f"sweep.{twice[0]} is also a column of {source}: remove one of them")
     if samples is not None:
         ranges = {key: lists.pop(key) for key, values in list(lists.items()) if isinstance(values, list)}
         factors.append(_hypercube(ranges, samples, seed or 0))

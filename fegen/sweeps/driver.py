@@ -11,12 +11,12 @@ from solver_decks.calculix import cores
 
 from ..errors import InputError
 from ..files import write_atomic, write_csv
-from ..folders import DIGITS, PathLike, make_folder
+from ..folders import DIGITS, SWEEP_PLAN, PathLike, make_folder
 from ..runs.solving import check_solver
 from . import slurm as scheduler
 from .case_folder import case_folder, is_done
 from .collecting import Sweep, collect
-from .planning import make_plan, write_plan
+from .planning import Plan, make_plan, read_plan, write_plan
 from .pool import Budget, run_cases
 
 
@@ -26,6 +26,17 @@ def _budget(jobs: int | None, threads: int | None, timeout: float | None) -> Bud
             raise InputError(f"--{name} {value} should be greater than 0")
     workers = jobs or max(1, cores() // (threads or 1))
     return Budget(workers, threads or 1, 0.8 * psutil.virtual_memory().available / 1e6, timeout)
+
+
+def _check_same_sweep(plan: Plan, folder: Path) -> None:
+    """A forgotten option would report every case as pending, and empty results.csv."""
+    if (folder / SWEEP_PLAN).exists():
+        stored = read_plan(folder)
+        if {entry.id for entry in plan.solvable}.isdisjoint(entry.id for entry in stored.solvable):
+            raise InputError(
+                f"{folder} holds none of these cases: repeat the --set options of its sweep and "
+                f"--solver {stored.solver}, or choose another --out"
+            )
 
 
 def sweep(
@@ -58,6 +69,8 @@ def sweep(
     if dry_run:
         return collect(plan, folder, {}, {})
 
+    if status_only:
+        _check_same_sweep(plan, folder)
     lock = FileLock(make_folder(folder) / "lock")
     options = {"solver": solver, "threads": slurm.cpus if slurm else budget.threads, "minimal": minimal}
     with lock:

@@ -14,13 +14,12 @@ from ..casefile.resolve import resolve
 from ..casefile.stored import case_to_dict
 from ..errors import InputError
 from ..files import write_atomic
-from ..folders import read_stored
+from ..folders import SWEEP_PLAN, read_stored
 from ..modelling import check_case
 from ..modelling.limits import estimate_megabytes
 from .design import Values, expand
 
 FORMAT = 1
-PLAN = "sweep.json"
 # Rough costs of the built-in solver on one core at 50,000 unknowns; docs/performance.md has measurements.
 _SECONDS, _CALCULIX_SLOWER = 3.0, 100
 
@@ -77,7 +76,7 @@ def case_id(case: Case, solver: str) -> str:
 
 
 def read_plan(folder: Path) -> Plan:
-    stored = read_stored(folder / PLAN, FORMAT, "the folder of a sweep")
+    stored = read_stored(folder / SWEEP_PLAN, FORMAT, "the folder of a sweep")
     return Plan(stored["name"], stored["solver"], tuple(Entry(**entry) for entry in stored["entries"]))
 
 
@@ -88,14 +87,16 @@ def write_plan(plan: Plan, folder: Path) -> None:
         **vars(plan),
         "entries": [vars(e) for e in plan.entries],
     }
-    write_atomic(folder / PLAN, json.dumps(content, default=str))
+    write_atomic(folder / SWEEP_PLAN, json.dumps(content, default=str))
 
 
 def make_plan(path: Path, overrides: Mapping[str, Any], solver: str, folder: Path) -> Plan:
     """An override of a swept key replaces its list. Cases that `folder` has planned are not checked again."""
     document = read_document(path)
     base = apply_overrides(document, overrides)
-    known = {entry.source: entry for entry in read_plan(folder).entries} if (folder / PLAN).exists() else {}
+    known = (
+        {entry.source: entry for entry in read_plan(folder).entries} if (folder / SWEEP_PLAN).exists() else {}
+    )
     replaced = {key: key for key in overrides}
     for dotted in overrides:
         table, dot, key = dotted.rpartition(".")

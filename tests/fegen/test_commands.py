@@ -127,3 +127,18 @@ def test_a_model_too_large_for_the_machine_is_refused(command, monkeypatch):
     status, text = command("run", "k-filled.toml", "--converge")
     assert status == 2
     assert "has 1.0 GB" in " ".join(text.split())
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"concrete__grade": 40}, "[concrete] has no effect"),
+        (
+            {"supports__chord_ends": "fixed", "combined__c__brace_tension": 50, "combined__c__chord_ipb": 1},
+            "frees the chord's ends",
+        ),
+    ],
+)
+def test_keys_that_do_less_than_they_seem_are_noted(keys, words, coarse):
+    assert coarse("t-hollow").notes == ()
+    assert words in coarse("t-hollow", **keys).notes[0]

@@ -98,3 +98,23 @@ def test_bad_forces_are_refused(arguments, words, filled_run, command):
     status, text = command("life", filled_run[1], *arguments)
     assert status == 2
     assert words in text
+
+
+def test_scfs_without_a_place_never_cancel(coarse):
+    case = coarse("x-square", chord__filled=False)
+    ranges = {"axial": (0, 10), "chord_axial": (0, -100)}
+    apart = [fegen.life(case, ranges={name: ends}, nominal=True) for name, ends in ranges.items()]
+    together = fegen.life(case, ranges=ranges, nominal=True).governing["stress_range"][0]
+    assert together == pytest.approx(sum(life.governing["stress_range"][0] for life in apart))
+
+
+@pytest.mark.parametrize(
+    ("text", "nominal"),
+    [("axial (MPa)\n0\n20\n", False), ("t,axial\ns,N/mm2\n0,0\n1,20\n", False), ("axial [N]\n0\n20\n", True)],
+)
+def test_a_column_in_the_other_kind_of_unit_is_refused(text, nominal, filled_run, tmp_path):
+    (history := tmp_path / "history.csv").write_text(text)
+    with pytest.raises(fegen.InputError, match="--nominal"):
+        fegen.life(filled_run[0], history=history, nominal=nominal)
+    notes = fegen.life(filled_run[0], history=history, nominal=not nominal).notes
+    assert any("is it in N" in note for note in notes) == nominal

@@ -154,3 +154,9 @@ def test_a_table_of_joints_as_a_spreadsheet_saves_it(encoding, tmp_path):
         {"name": "Brücke", "brace.beta": 0.4, "chord.filled": True},
         {"name": "Pier", "brace.beta": 0.55, "chord.filled": False},
     ]
+
+
+def test_a_key_in_both_the_table_and_a_list_is_refused(tmp_path):
+    (tmp_path / "joints.csv").write_text("beta,tau\n0.4,0.5\n")
+    with pytest.raises(fegen.InputError, match=r"sweep\.brace\.beta is also a column"):
+        expand({"table": "joints.csv", "brace": {"beta": [0.3]}}, tmp_path)
