@@ -78,9 +78,7 @@ def against_formula(paper: str, table: pd.DataFrame, names: list[str]) -> pd.Dat
 @cache
 def pairs(paper: str) -> pd.DataFrame:
     table = results(paper)
-    names = (
-        [paper, "chen-k-printed"] if paper == "chen-k" else ["efthymiou"] if paper == "kang-x" else [paper]
-    )
+    names = {"chen-k": [paper, "chen-k-printed"], "kang-x": ["kang-x-refit"]}.get(paper, [paper])
     found = against_formula(paper, table[table["stress"] == "normal"] if "stress" in table else table, names)
     return found[(found["location"] != "crown_heel") | (found["theta"] < 90)]  # it equals the crown toe
 
