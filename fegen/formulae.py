@@ -99,6 +99,7 @@ def describe(case: Case) -> list[dict[str, object]]:
         "contact": case.contact.type,
         "core": "skin" if joint.skin else "sound",
         "position": "mid-span" if _is_central(joint, float(middle)) else "off-centre",
+        "weld_leg": joint.braces[0].chord_leg / joint.braces[0].section.thickness,
         **parameters(case),
     }
     rows = []

@@ -89,6 +89,7 @@ def fit(
         rule=first.rule or defaults["rule"],
         stress=first.stress or defaults["stress"],
         safe_share=safe_share,
+        weld_leg=round(leg, 3) if (leg := data.weld_leg.min()) > 0 else None,
         notes=tuple(notes),
         equations=tuple(equations),
     )

@@ -78,6 +78,7 @@ class Formula:
     equations: tuple[Equation, ...]
     assumes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     remarks: tuple[str, ...] = ()  # errata, unverified parts, and how its values map onto ours
+    weld_leg: float | None = None  # behind the formula, on the chord, over the brace's wall
 
 
 FILLED_CHORD_RIG = {"contact": ("sliding",), "core": ("sound",)}

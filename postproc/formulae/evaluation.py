@@ -63,6 +63,12 @@ def _as_assumed(formula: Formula, columns: Columns, rows: np.ndarray, notes: lis
                 if (name, assumed) == ("filling", ("hollow",))
                 else f"assumes {name} {' or '.join(assumed)}, not {given[row]}"
             )
+    # No source limits the weld's size, so this is a warning and no verdict.
+    legs = columns["weld_leg"][rows]
+    for row in np.flatnonzero(legs < 0.9 * (formula.weld_leg or 0)):
+        notes[row].append(
+            f"rests on a weld leg of {formula.weld_leg:.3g}t on the chord, and {legs[row]:.3g}t gives higher SCFs there"
+        )
     return alike
 
 

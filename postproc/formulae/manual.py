@@ -54,6 +54,7 @@ def _section(formula: Formula) -> list[str]:
         "Applied to": _words(formula.covers),
         "Assumes": _words(formula.assumes),
         "Range": _ranges(formula.limits),
+        "Weld": f"`weld_leg` {formula.weld_leg:g}" if formula.weld_leg else "",
         "Read-out": f"`{formula.rule}` rule, `{formula.stress}` stress",
     }
     merged: dict[tuple[str, ...], dict[str, str]] = {}

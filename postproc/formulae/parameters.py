@@ -41,6 +41,7 @@ NUMBERS = (
     *("two_gamma", "alpha", "grade", "modular_ratio", "eccentricity_ratio", "fixity", "chord_stress"),
     *(name + suffix for suffix in ("", "_2", "_3") for name in _OF_BRACE),
     *_GAPS.values(),
+    "weld_leg",
 )
 _FIXITY = {"fixed": 0.5, "fixed-pinned": 0.7, "pinned": 1.0, "free": 1.0}
 _USUAL_MODULAR_RATIO = 34500 / 205000

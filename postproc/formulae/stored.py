@@ -114,6 +114,7 @@ class FittedFormula(_Record):
     rule: str
     stress: str
     safe_share: Annotated[float, Field(gt=0, le=1)]
+    weld_leg: Annotated[float, Field(gt=0)] | None = None
     notes: tuple[str, ...] = ()
     equations: Annotated[tuple[FittedEquation, ...], Field(min_length=1)]
 
@@ -174,4 +175,5 @@ class FittedFormula(_Record):
             stress=self.stress,
             equations=equations,
             remarks=(safety, *self.notes),
+            weld_leg=self.weld_leg,
         )

@@ -151,3 +151,11 @@ def test_chen_k_is_shown_against_the_largest_mid_wall_value():
     )
     value, ratio = map(float, shown.rows[0][5:7])
     assert value * ratio == pytest.approx(1.8, abs=0.03)
+
+
+def test_a_smaller_weld_than_the_formulas_is_noted(coarse):
+    def notes(leg):
+        return " ".join(formula(coarse("x-square", weld__chord_leg=leg)).query("formula == 'diao-x'")["note"])
+
+    assert "weld leg of 1.41t on the chord, and 0.5t gives higher" in notes("0.5t")
+    assert "weld" not in notes("1.414t")

@@ -30,6 +30,7 @@ FORMULAE = (
         limits=(Limit("beta", 0.4, 0.85), *_WALLS),
         rule="quadratic",
         stress="normal",
+        weld_leg=1.414,
         equations=tuple(
             Equation(
                 f"({number})",

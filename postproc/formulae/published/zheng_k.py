@@ -50,6 +50,7 @@ FORMULAE = (
         ),
         rule="linear",
         stress="normal",
+        weld_leg=0.5,
         equations=tuple(_equations()),
         remarks=(
             "Between 30, 45 and 60 degrees the value lies on the parabola through those three, Eqs (2) and "

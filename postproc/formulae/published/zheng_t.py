@@ -50,6 +50,7 @@ FORMULAE = (
         limits=limits(beta=(0.3, 0.6), two_gamma=(40, 80), tau=(0.4, 1), alpha=(12, 20), theta=(90, 90)),
         rule="linear",
         stress="normal",
+        weld_leg=0.5,
         equations=(
             _equation("13a", "chord", "saddle", "beta", 2.351, 0.39, 1.03, 0.818, 1.254, -0.878),
             _equation("13b", "chord", "saddle", "beta", 6.767, -0.482, 0.79, 0.984, 1.255, -0.198),
