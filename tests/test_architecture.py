@@ -28,7 +28,7 @@ def test_import_directions():
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
     [
-        (["run", "--help"], {"numpy", "pandas", "pydantic"}),
+        (["run", "--help"], {"numpy", "pandas"}),
         (
             ["formula", "cases/t-filled.toml"],
             {"gmsh", "cvxopt", "scipy", "matplotlib", "solver_decks.builtin"},

@@ -50,6 +50,8 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="replace")  # a name may not fit the terminal's code page
     try:
         app(arguments, prog_name="fegen")
+    except SystemExit:  # spares the imports behind the names below
+        raise
     except (
         fegen.InputError,
         fegen.ResultError,

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..constraints import tied_nodes
-from ..model import ContactPair, LoadCase, Model
-from .cards import node_line, numbered_set, real
+from ..constraints import contact_nodes, held_directions, tied_nodes
+from ..model import ContactPair, LoadCase, Model, RigidEnd
+from .cards import equation, node_line, numbered_set, real
 
 # Contact pressure per overclosure, over E / wall of the stiffer body. docs/decks.md gives the trade-off.
 NORMAL_SLOPE = 1.2
@@ -105,7 +105,25 @@ class CalculiX(Dialect):
             yield f"*NODE, NSET={end.name}_REF\n{node_line(reference, end.point)}"
             yield f"*NODE, NSET={end.name}_ROT\n{node_line(reference + 1, end.point)}"
             yield from numbered_set("NSET", f"{end.name}_PLATE", end.nodes)
-            yield f"*RIGID BODY, NSET={end.name}_PLATE, REF NODE={reference}, ROT NODE={reference + 1}"
+            if self.sliding and not {0, 2} & set(end.held) and self._spans_contact(end):
+                yield from self._linear_plate(end, reference)
+            else:
+                yield f"*RIGID BODY, NSET={end.name}_PLATE, REF NODE={reference}, ROT NODE={reference + 1}"
+
+    def _spans_contact(self, end: RigidEnd) -> bool:
+        return any(np.isin(contact_nodes(self.model, pair)[0], end.nodes).any() for pair in self.sliding)
+
+    def _linear_plate(self, end: RigidEnd, reference: int) -> Iterator[str]:
+        """u = translation + rotation x arm. With *RIGID BODY, such a plate's moment never converges."""
+        yield "*EQUATION"
+        held = held_directions(self.model)
+        for node in end.nodes.tolist():
+            arm = self.model.nodes[node] - end.point
+            for axis in np.flatnonzero(~held[node]).tolist():
+                second, third = (axis + 1) % 3, (axis + 2) % 3
+                turns = [(reference + 1, second + 1, -arm[third]), (reference + 1, third + 1, arm[second])]
+                terms = [(node + 1, axis + 1, 1.0), (reference, axis + 1, -1.0)]
+                yield equation(terms + [term for term in turns if abs(term[2]) > 1e-9])
 
     def end_freedom(self, end: str, dof: int) -> tuple[str, int]:
         return f"{end}_{'REF' if dof < 3 else 'ROT'}", dof % 3 + 1

@@ -43,7 +43,7 @@ def test_filled_chord_is_a_composite_beam_under_each_load(coarse):
         chord__length=9000,
         contact__type="tied",
         concrete__poisson=0.3,
-        mesh__level="normal",
+        mesh__level="fine",  # so far from the brace, the default mesh's elements are 1.5 diameters long
     )
     for points, stresses, solution in outer_stresses(case, "CHORD_OUTER"):
         away = np.abs(points[:, 0] - 2500) < 800

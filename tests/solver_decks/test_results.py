@@ -48,7 +48,8 @@ def read_bytes(folder, data, nodes=NODES):
 
 
 def last_stress_block(text):
-    return text[text.rindex(b"    1PSTEP") : text.rindex(b" 9999")]
+    name = text.rindex(b" -4  STRESS")
+    return text[text.rindex(b"    1PSTEP", 0, name) : text.index(b"\n -3\n", name) + 5]
 
 
 def test_text_frd_is_read_digit_for_digit(frds, tmp_path):
@@ -130,15 +131,19 @@ def test_frd_of_an_older_deck_on_the_same_mesh_is_refused(tmp_path):
 
 
 def test_job_that_gave_up_is_refused_by_each_of_its_files(tmp_path):
-    model = stacked(10, 2.9, friction=0.3)
-    # One attempt at the whole load, against a force tolerance that cannot be met.
-    hopeless = "*CONTROLS, PARAMETERS=FIELD\n1e-30, 1e-30, , , 1e-30, 1e-30, 1e-30, 1e-30\n*STATIC, DIRECT"
-    frd = run_ccx(tmp_path, write_deck(model, "load", "calculix").replace("*STATIC", hopeless))
-    assert frd.read_bytes().rstrip().endswith(b"9999")
-    for suffix in (".sta", ".log", ".inp"):
-        with pytest.raises(ResultError):
-            read_frd(frd, model.nodes)
-        frd.with_suffix(suffix).unlink()
+    model = stacked(10, 1, friction=0.3)
+    deck = write_deck(model, "load", "calculix")
+    (finished := tmp_path / "finished").mkdir()
+    good = run_ccx(finished, deck)
+    read_frd(good, model.nodes)
+    # It is allowed one increment, of half the load.
+    frd = run_ccx(tmp_path, deck.replace("*STEP", "*STEP, INC=1").replace("1., 1., 0.01, 1.", "0.5, 1., 0.01, 0.5"))
+    with pytest.raises(ResultError, match=r"time 0\.5|cut short"):
+        read_frd(frd, model.nodes)
+    for suffix, words in ((".log", "the job failed"), (".sta", r"time 0\.5")):
+        good.with_suffix(suffix).write_text(frd.with_suffix(suffix).read_text())
+        with pytest.raises(ResultError, match=words):
+            read_frd(good, model.nodes)
 
 
 def engineering(value):
@@ -231,7 +236,7 @@ def test_part_of_a_model_is_read_when_coordinates_prove_the_mesh():
         (report(stress_table(), time="0.2500"), "time 0.25"),
         (report(stress_table()) + report(stress_table(), odb="other.odb"), "Append to file"),
         (report(element_table().rename(columns={"Node": "Int"})), "Unique Nodal or Element Nodal"),
-        (report(stress_table()).replace("\n              17", "\n             17"), r"line 33: .* line up"),
+        (report(stress_table()).replace("\n              17", "\n               17"), r"line 34: .* line up"),
     ],
     ids=lambda value: value[:20] if len(value) < 50 else "",
 )
