@@ -12,7 +12,11 @@ import tables
 import fegen
 from postproc.formulae.catalogue import FITTED_FOLDER
 
-FITS = {"chen-k": {"locations": ["max"]}, "kang-x": {"locations": ["max"]}, "diao-x": {"skip_corners": True}}
+FITS = {
+    "chen-k": {"locations": ["max"]},
+    "kang-x": {"locations": ["max"]},
+    "diao-x": {"locations": list("ABCDE"), "skip_corners": True},
+}
 
 
 def keep(folder: Path, paper: str) -> None:

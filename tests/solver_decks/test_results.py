@@ -137,7 +137,9 @@ def test_job_that_gave_up_is_refused_by_each_of_its_files(tmp_path):
     good = run_ccx(finished, deck)
     read_frd(good, model.nodes)
     # It is allowed one increment, of half the load.
-    frd = run_ccx(tmp_path, deck.replace("*STEP", "*STEP, INC=1").replace("1., 1., 0.01, 1.", "0.5, 1., 0.01, 0.5"))
+    frd = run_ccx(
+        tmp_path, deck.replace("*STEP", "*STEP, INC=1").replace("1., 1., 0.01, 1.", "0.5, 1., 0.01, 0.5")
+    )
     with pytest.raises(ResultError, match=r"time 0\.5|cut short"):
         read_frd(frd, model.nodes)
     for suffix, words in ((".log", "the job failed"), (".sta", r"time 0\.5")):
