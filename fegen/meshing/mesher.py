@@ -1,7 +1,7 @@
 """From a joint to its mesh of 20-node bricks."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -45,15 +45,19 @@ def mesh_joint(
     if not set(symmetry) <= set(view.planes):
         raise ValueError(f"the joint is symmetric in {view.planes}, not in {tuple(symmetry)}")
     zones = plan_zones(joint, fineness, min_distance, view.cut)
-    layout = lay_out(joint, zones, view, fineness)
-    blocks = list(chord_blocks(joint, layout, fineness, symmetry))
-    for number, (zone, plug) in enumerate(zip(zones, layout.plugs, strict=True), start=1):
-        blocks += brace_blocks(number, zone, plug, fineness)
     tolerance = 1e-7 * joint.chord.section.perimeter
-    parts = assemble(blocks, symmetry, tolerance)
-
-    nodes, seams = _join_core(parts)
-    quality = scaled_jacobians(nodes[parts.elements])
+    # Rarely, a cell of the free mesh folds over a tight corner of the chord. Smaller cells do not.
+    for shrink in (1, 0.85, 0.7):
+        sizes = replace(fineness, far_field=shrink * fineness.far_field)
+        layout = lay_out(joint, zones, view, sizes)
+        blocks = list(chord_blocks(joint, layout, sizes, symmetry))
+        for number, (zone, plug) in enumerate(zip(zones, layout.plugs, strict=True), start=1):
+            blocks += brace_blocks(number, zone, plug, sizes)
+        parts = assemble(blocks, symmetry, tolerance)
+        nodes, seams = _join_core(parts)
+        quality = scaled_jacobians(nodes[parts.elements])
+        if quality.min() > 0:
+            break
     _refuse_inverted(parts, quality)
     return JointMesh(
         nodes,

@@ -133,3 +133,8 @@ def test_an_inverted_element_is_an_error(coarse, monkeypatch):
     monkeypatch.setattr(mesher, "assemble", folded)
     with pytest.raises(AnalysisError, match="inverted"):
         mesh_joint(coarse("t-hollow").joint, "coarse")
+
+
+def test_a_cell_that_folds_over_a_tight_corner_is_meshed_again():
+    joint = random_case(62).joint
+    assert mesh_joint(joint, "normal", ("y",)).figures["worst_scaled_jacobian"] > 0
