@@ -92,12 +92,9 @@ def main() -> None:
         )
     if options.scaling:
         whole = RESULTS / "whole.toml"
-        whole.write_text((CASES / "t-filled.toml").read_text() + "\n[mesh]\nsymmetry = false\n")
-        sizes = {
-            "finest": (cases["zheng-t"], "finest"),
-            "normal, whole": (whole, "normal"),
-            "fine, whole": (whole, "fine"),
-        }
+        longer = (CASES / "t-filled.toml").read_text().replace("length = 3600", "length = 9000")
+        whole.write_text(longer + "\n[mesh]\nsymmetry = false\n")
+        sizes = {"finest": (cases["zheng-t"], "finest"), "fine, whole, 9 m": (whole, "fine")}
         show({name: profile(case, options.threads, level) for name, (case, level) in sizes.items()})
 
 

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -29,6 +30,10 @@ def markdown(frame: pd.DataFrame, digits: int = 2) -> str:
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
+def span(values: pd.Series, digits: int = 2) -> str:
+    return f"{values.min():.{digits}f} to {values.max():.{digits}f}"
+
+
 def swept_keys(table: pd.DataFrame) -> list[str]:
     return [name for name in table if "." in name and name != "mesh.level"]
 
@@ -41,6 +46,10 @@ def results(paper: str) -> pd.DataFrame:
 @cache
 def study(name: str) -> pd.DataFrame:
     return tables.read(tables.CASES / "studies" / f"{name}.csv")
+
+
+def findings(paper: str) -> str:
+    return "\n".join(f"- {line}" for line in study("specimens").query("paper == @paper")["finding"])
 
 
 def overview(papers: list[str]) -> pd.DataFrame:
@@ -89,7 +98,7 @@ def statistics(paper: str, groups: tuple[str, ...] = ("in range",)) -> pd.DataFr
         subset="ratio"
     )
     keys = [key for key in ("formula", "group", *PLACE) if chosen[key].nunique() > 1]
-    ratios = chosen.sort_values("group", kind="stable").groupby(keys, sort=False)["ratio"]
+    ratios = chosen.groupby(keys)["ratio"]
     unsafe = ratios.agg(lambda ratio: f"{100 * (ratio < 1).mean():.0f} %")
     return pd.DataFrame(
         {
@@ -100,6 +109,13 @@ def statistics(paper: str, groups: tuple[str, ...] = ("in range",)) -> pd.DataFr
             "lowest": ratios.min(),
         }
     )
+
+
+def by_parameter(paper: str, parameter: str, chosen: str) -> pd.DataFrame:
+    """Mean of formula over FE at each value of one parameter, for the pairs that the query `chosen` picks."""
+    own = pairs(paper).query(chosen)
+    means = own.groupby(own[parameter].round(3).map("{:g}".format))[["fe", "scf"]].mean()
+    return means.assign(ratio=means["scf"] / means["fe"]).set_axis(["FE", "formula", "formula/FE"], axis=1)
 
 
 def variants(paper: str, load: str) -> pd.DataFrame:
@@ -150,18 +166,7 @@ def trends() -> pd.DataFrame:
                 table["chord.two_gamma"].isin([40, 60, 80]) & table["brace.tau"].isin([0.4, 0.7, 1.0])
             ]
         words = iter(stated.split())
-        for side, location, load in (
-            np.array(
-                np.meshgrid(
-                    ["chord", "brace"],
-                    ["saddle", "crown_toe"],
-                    ["brace_tension", "brace_compression"],
-                    indexing="ij",
-                )
-            )
-            .reshape(3, -1)
-            .T
-        ):
+        for side, location, load in product(("chord", "brace"), ("saddle", "crown_toe"), parameters.AXIAL):
             means = grid[(grid["side"] == side) & (grid["load"] == load)].groupby(key)[location].mean()
             label = f"{side} {location.split('_')[0]}, {load.split('_')[1]}"
             rows.setdefault(label, {})[key.split(".")[1]] = (
@@ -182,7 +187,7 @@ def hot_spot_places() -> pd.DataFrame:
     table, rows = results("zheng-k").query("load == 'balanced_axial'"), {}
     for (brace, side), stated in TABLE_8.items():
         toe = table[(table["brace"] == brace) & (table["side"] == side)]
-        shares = 100 * toe[MID_WALLS].abs().idxmax(axis=1).value_counts(normalize=True).reindex(
+        shares = 100 * toe[MID_WALLS].idxmax(axis=1).value_counts(normalize=True).reindex(
             MID_WALLS, fill_value=0
         )
         excess = toe["max"].abs() / toe[MID_WALLS].abs().max(axis=1)
@@ -275,8 +280,8 @@ def refits() -> pd.DataFrame:
             100 * e.error for e in formula.equations if e.error is not None and e.value is not None
         ]:
             rows[f"`{name}`"] = {
-                "equations": len(errors),
+                "places": len(errors),
                 "median, %": np.median(errors),
                 "largest, %": max(errors),
             }
-    return pd.DataFrame(rows).T.astype({"equations": int}).rename_axis("formula")
+    return pd.DataFrame(rows).T.astype({"places": int}).rename_axis("formula")

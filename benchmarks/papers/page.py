@@ -19,7 +19,7 @@ def main(folder: Path) -> None:
         parity_figure(analysis.pairs(paper)).savefig(path, dpi=90)
         Image.open(path).convert("RGB").quantize(128).save(path, optimize=True)
     environment = jinja2.Environment(undefined=jinja2.StrictUndefined, keep_trailing_newline=True)
-    environment.filters["table"] = analysis.markdown
+    environment.filters |= {"table": analysis.markdown, "span": analysis.span}
     template = environment.from_string(Path(__file__).with_name("validation.md.jinja").read_text("utf-8"))
     (folder / "validation.md").write_text(template.render(vars(analysis), papers=PAPERS), "utf-8")
 
