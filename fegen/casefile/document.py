@@ -114,7 +114,7 @@ def apply_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -
             if ".".join([*tables, rival]) in overrides:
                 raise InputError(f"{dotted} and {rival} are both set, but exclude each other: keep one")
             table.pop(rival, None)
-        if key == "shape" and plain_word(table.get(key, "chs")) != plain_word(value):
+        if key == "shape":
             adapted = reshaped(table, value)
             table.clear()
             table.update(adapted)

@@ -29,7 +29,7 @@ _MOST_STRESS = 2000  # MPa; beyond any structural steel, so the units must be wr
 
 def _resistances(case: Case, nominal: bool) -> dict[str, float]:
     """What each action is divided by to give a nominal stress. A combined load is given as a factor."""
-    brace = case.joint.braces[0].section
+    brace = next((brace for brace in case.joint.braces if brace.share != 0), case.joint.braces[0]).section
     values = (
         brace.area(),
         brace.modulus(),
@@ -50,7 +50,7 @@ def _table(path: PathLike, known: list[str], ignored: tuple[str, ...], nominal: 
     columns = {}
     for heading in table:
         if (name := heading.replace(" ", "_")) in known:
-            unit = table.attrs["units"].get(heading, "")
+            unit = "" if name == "cycles" else table.attrs["units"].get(heading, "")
             if unit.startswith(("n", "mpa")) and unit.startswith(("n/", "mpa")) != nominal:
                 mend = "leave out --nominal, which is for MPa" if nominal else "add --nominal"
                 raise InputError(f'{path} labels "{heading}" as a {"force" if nominal else "stress"}: {mend}')

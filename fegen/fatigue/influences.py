@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from postproc.damage import eight_points
-from postproc.formulae.parameters import MID_WALLS
+from postproc.formulae.parameters import LINES, MID_WALLS
 from postproc.hot_spots import read_out
 
 from ..case import Case
@@ -97,7 +97,9 @@ def _round_the_toe(action: str, rows: pd.DataFrame) -> Floats:
     if not _is_placed(rows):
         return np.sign(eight_points(action, 1, 1, 1)) * rows["design_scf"].abs().max(skipna=False)
     values = dict(zip(rows["location"], rows["design_scf"], strict=True))
-    return eight_points(action, *(values.get(name, np.nan) for name in MID_WALLS))
+    points = eight_points(action, *(values.get(name, np.nan) for name in MID_WALLS))
+    # A fitted formula may also give the toe's peak, which can lie between the points.
+    return points * max(1, abs(values.get("max", 0)) / np.abs(points).max()) if points.any() else points
 
 
 def from_formula(
@@ -121,7 +123,10 @@ def from_formula(
     }
     suiting = [key for key, rows in covering.items() if (rows["in_range"] & rows["as_assumed"]).all()]
     if (chosen := name or next(iter(suiting), None)) not in covering:
-        others = f", or accept the warnings of --formula {' or '.join(covering)}" if covering else ""
+        usable = [
+            key for key, rows in covering.items() if rows["location"].isin(["saddle", "max", *LINES]).any()
+        ]
+        others = f", or accept the warnings of --formula {' or '.join(usable)}" if usable else ""
         lack = f"{name} does not cover" if name else "no formula in range covers"
         raise InputError(f"{lack} this joint under {', '.join(case.loads)}: give the folder of a run{others}")
     rows = covering[chosen]

@@ -16,6 +16,7 @@ from ..geometry.tube import brace_tube, facing_section, sine_and_cosine
 NOMINAL_STRESS = 100.0
 LEFT_END, RIGHT_END = "CHORD_LEFT_END", "CHORD_RIGHT_END"
 BRACE_FORCES = ("brace_tension", "brace_compression", "balanced_axial")
+_UNBALANCED = 0.05  # of the largest force across the chord; hand-written shares are rounded
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,9 +49,15 @@ def _shares(joint: Joint, load: str) -> Floats:
                 'loads has "balanced_axial", which needs a second brace beside brace 1: '
                 'use "brace_tension", or a K- or N-joint'
             )
+        normal = np.array([brace.section.area() * sine_and_cosine(brace.angle)[0] for brace in braces])
+        forces = (shares * normal)[coplanar]
         if unset := [index for index in coplanar[1:] if braces[index].share is None]:
-            normal = np.array([brace.section.area() * sine_and_cosine(brace.angle)[0] for brace in braces])
-            shares[unset[-1]] = -(shares * normal)[coplanar].sum() / normal[unset[-1]]
+            shares[unset[-1]] = -forces.sum() / normal[unset[-1]]
+        elif abs(forces.sum()) > _UNBALANCED * np.abs(forces).max():
+            raise InputError(
+                f'brace {coplanar[-1] + 1} has share = {shares[coplanar[-1]]:g}, which leaves "balanced_axial" '
+                'unbalanced: remove that share, or use "brace_tension"'
+            )
     if not shares.any():
         raise InputError(f'every brace has share = 0, so "{load}" loads nothing: give one a share of 1')
     return shares

@@ -121,7 +121,7 @@ def _from_result_files(folder: Path, index: Mapping[str, Any]) -> Result:
 
 
 def _decks_to_read(folder: Path) -> dict[str, Any] | None:
-    """The decks' index, or None if the folder's run is meant. That serves until the decks have results."""
+    """The decks' index, or None if the folder's run is meant. That serves until the decks have newer results."""
     if not (folder / _INDEX).exists():
         return None
     index = read_stored(folder / _INDEX, FORMAT, "a folder that fegen deck wrote")
@@ -129,7 +129,11 @@ def _decks_to_read(folder: Path) -> dict[str, Any] | None:
         return index
     run = run_folder.load_result(folder)
     if run_folder.same_joint(run.case, case_from_dict(index.get("case"))):
-        return index if any(_result_files(folder, load) for load in index["loads"]) else None
+        solved = [path.stat().st_mtime for load in index["loads"] for path in _result_files(folder, load)]
+        own = run.summary["solver"] != "external"
+        if not solved or (own and max(solved) < (folder / run_folder.SUMMARY).stat().st_mtime):
+            return None
+        return index | {"case": case_to_dict(run.case)}  # keeps the read-out that was last chosen
     if run.summary["solver"] != "external":
         raise InputError(
             f"{folder} holds a run of one case and the decks of another: move {run_folder.SUMMARY} away to read "

@@ -103,6 +103,15 @@ def described(
     frame = renamed(joints)
     if strict and (unknown := [name for name in frame if name not in (*NUMERIC, *_TEXTS)]):
         raise ValueError(f'"{unknown[0]}" is no parameter: use {", ".join((*NUMBERS, *WORDS))}')
+    if "theta" not in frame and (
+        near := [name for name in frame if "theta" in str(name) and name not in NUMBERS]
+    ):
+        raise ValueError(f'the column "{near[0]}" would be ignored: head it "theta", and give degrees')
+    hollow_by_default = "filling" not in frame and (defaults or {}).get("filling") == "hollow"
+    if hollow_by_default and "grade" in frame and (_numbers(frame, "grade") > 0).any():
+        raise ValueError(
+            "the table has a grade, but does not say what is filled: set filling to chord, braces or both"
+        )
     frame = frame.assign(**{name: value for name, value in (defaults or {}).items() if name not in frame})
     if "gamma" in frame:
         doubled = 2 * _numbers(frame, "gamma")
@@ -200,4 +209,5 @@ def assumptions(table: pd.DataFrame, defaults: Mapping[str, str]) -> list[str]:
     given = _long(renamed(table)).columns
     lines = "location" in given and "side" not in given  # lines A to E imply their side
     taken = [f"{k} = {v}" for k, v in defaults.items() if k not in given and not (lines and k == "side")]
+    taken += [] if "theta" in given else ["theta = 90 for T and X"]
     return [f"The table does not say, so these were taken: {', '.join(taken)}"] if taken else []

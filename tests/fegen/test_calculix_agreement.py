@@ -136,3 +136,11 @@ def test_a_changed_deck_is_not_written_beside_old_results(by_hand, coarse, tmp_p
     with pytest.raises(fegen.InputError, match=r"brace_tension\.frd holds the results of another deck"):
         fegen.deck(coarse("t-hollow", steel__poisson=0.25), folder)
     assert (folder / "brace_tension.inp").read_text() == before
+
+
+def test_post_keeps_the_last_read_out_and_a_newer_run(by_hand, coarse, tmp_path):
+    folder = shutil.copytree(by_hand[0], tmp_path / "both")
+    fegen.post(folder, rule="dnv")
+    assert fegen.post(folder).case.hot_spot.rule == "dnv"
+    fegen.run(coarse("t-hollow"), folder)
+    assert fegen.post(folder).summary["solver"] == "builtin"

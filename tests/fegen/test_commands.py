@@ -142,3 +142,13 @@ def test_a_model_too_large_for_the_machine_is_refused(command, monkeypatch):
 def test_keys_that_do_less_than_they_seem_are_noted(keys, words, coarse):
     assert coarse("t-hollow").notes == ()
     assert words in coarse("t-hollow", **keys).notes[0]
+
+
+def test_a_share_that_unbalances_balanced_axial_is_refused(command):
+    command("example", "k-filled")
+    status, text = command("run", "k-filled.toml", "--set", "brace2.share=1")
+    assert (status, "unbalanced" in text) == (2, True)
+
+
+def test_a_second_brace_can_be_made_circular(coarse):
+    assert [brace.section.shape for brace in coarse("n-hollow", brace2__shape="chs").joint.braces][1] == "chs"

@@ -118,3 +118,19 @@ def test_a_column_in_the_other_kind_of_unit_is_refused(text, nominal, filled_run
         fegen.life(filled_run[0], history=history, nominal=nominal)
     notes = fegen.life(filled_run[0], history=history, nominal=not nominal).notes
     assert any("is it in N" in note for note in notes) == nominal
+
+
+def test_a_force_acts_on_the_first_loaded_brace(coarse):
+    keys = {"brace__share": 0, "brace2__share": 1, "brace2__tau": 0.3, "chord__filled": False}
+    result = fegen.run(coarse("k-filled", loads=["brace_tension"], **keys))
+    force = 10 * result.case.joint.braces[1].section.area()
+    by_force = fegen.life(result, ranges={"axial": (0, force)}).governing["stress_range"]
+    peaks = result.scf.query("location == 'max'")["scf"].abs()
+    assert by_force.tolist() == pytest.approx((10 * peaks).tolist())
+
+
+def test_a_fitted_peak_between_the_eight_points_counts(coarse):
+    case = coarse("t-filled", loads=["brace_compression"])
+    peak = fegen.formula(case).query("formula == 'zheng-t-refit' and side == 'brace'")["design_scf"].max()
+    life = fegen.life(case, ranges={"axial": (-10, 0)}, nominal=True, formula="zheng-t-refit")
+    assert life.governing["stress_range"][1] == pytest.approx(10 * peak)

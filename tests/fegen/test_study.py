@@ -107,3 +107,10 @@ def test_results_never_replace_other_files(tmp_path):
         with pytest.raises(InputError, match=message):
             fit(source, tmp_path, name=name)
     assert (source.read_text(), other.read_text()) == (HEADER + "0.5,50,1,8\n", "{}")
+
+
+@pytest.mark.parametrize(("column", "words"), [("theta_deg", 'head it "theta"'), ("grade", "what is filled")])
+def test_a_column_that_would_be_lost_is_refused(column, words):
+    scfs = pd.DataFrame({"beta": [0.3, 0.5], "two_gamma": 40, "tau": 0.5, column: 45, "chord_saddle": 5.0})
+    with pytest.raises(fegen.InputError, match=words):
+        fegen.fit(scfs, constants={"load": "brace_tension"})
