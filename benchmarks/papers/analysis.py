@@ -118,6 +118,13 @@ def by_parameter(paper: str, parameter: str, chosen: str) -> pd.DataFrame:
     return means.assign(ratio=means["scf"] / means["fe"]).set_axis(["FE", "formula", "formula/FE"], axis=1)
 
 
+def by_gap() -> pd.DataFrame:
+    """zheng-k over FE at the crown toes, which face each other across the gap."""
+    toes = pairs("zheng-k").query("location == 'crown_toe' and group == 'in range'")
+    gaps = pd.cut(toes["zeta"], [0, 0.1, 0.2, 0.4, 2], labels=["to 0.1", "to 0.2", "to 0.4", "wider"])
+    return toes["ratio"].groupby(gaps.rename("gap over D")).agg(SCFs="count", mean="mean", lowest="min")
+
+
 def variants(paper: str, load: str) -> pd.DataFrame:
     """Mean of formula over FE on the study's joints, for each thing varied."""
     table, rows = study("varied").query("paper == @paper and load == @load"), {}

@@ -89,8 +89,9 @@ def from_result(result: Result, action: str, sign: int) -> Influence:
 
 
 def _is_placed(rows: pd.DataFrame) -> bool:
-    """Otherwise there is only a largest value, or corner lines, and the worst stands for every point."""
-    return bool(rows["location"].isin(MID_WALLS).any())
+    """Otherwise there is only a largest value to go by, or corner lines, and the worst stands for every point."""
+    places = set(rows["location"])
+    return places >= set(MID_WALLS) if "max" in places else bool(places & set(MID_WALLS))
 
 
 def _round_the_toe(action: str, rows: pd.DataFrame) -> Floats:
