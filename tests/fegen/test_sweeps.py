@@ -38,7 +38,10 @@ def wait_until(condition):
 def test_a_killed_sweep_resumes_to_the_same_results(stop, unbroken, tmp_path):
     case, out = write_sweep(tmp_path), tmp_path / "out"
     process = subprocess.Popen(
-        [*FEGEN, "sweep", case, "--out", out, "--jobs", "1"], stderr=subprocess.PIPE, text=True
+        [*FEGEN, "sweep", case, "--out", out, "--jobs", "1"],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job ignores it
     )
     wait_until(lambda: finished(out))
     workers = psutil.Process(process.pid).children()
