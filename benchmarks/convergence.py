@@ -27,7 +27,10 @@ JOINTS = {
         (0.7, 20, 0.75),
     ],
     "zheng-k": [(0.3, 80, 0.4, 30), (0.6, 40, 1.0, 60)],
-    "chen-k": [(0.4, 10, 0.75), (0.7, 10, 0.75)],  # with thinner walls, the finest mesh needs over 24 GB
+    "chen-k": [
+        (0.4, 10, 0.75),
+        (0.7, 10, 0.75),
+    ],  # with thinner walls, the finest mesh has over 800,000 unknowns
 }
 # A second symmetry would triple the cost of the finest mesh.
 LOADS = {"diao-x": ["brace_tension"], "zheng-k": ["balanced_axial"]}
