@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from .formulae import table
+from .formulae import Formula, table
 from .hot_spots import KEYS
 
 
@@ -20,9 +20,8 @@ def number(value: float, digits: int = 2) -> str:
     return "" if pd.isna(value) else f"{round(value, digits) + 0.0:.{digits}f}"
 
 
-def _counterpart(name: str, row: dict, scf: pd.DataFrame) -> float:
+def _counterpart(formula: Formula | None, row: dict, scf: pd.DataFrame) -> float:
     """The FE value that a formula's stands for: the row's own, or the largest of several places."""
-    formula = table().get(name)
     for equation in formula.equations if formula else ():
         if equation.largest_of and equation.side == row["side"]:
             alike = (scf["load"] == row["load"]) & (scf["side"] == row["side"])
@@ -35,7 +34,7 @@ def side_by_side(scf: pd.DataFrame, formulae: pd.DataFrame, rule: str, stress: s
     by_place = {(row["formula"], *map(row.get, KEYS)): row for row in formulae.to_dict("records")}
     names = list(dict.fromkeys(row["formula"] for row in by_place.values() if pd.notna(row["scf"])))
     notes: dict[str, int] = {}
-    rows = []
+    rows, known = [], table()
     for row in scf.to_dict("records"):
         place = tuple(map(row.get, KEYS))
         cells = [*map(str, place), number(row["scf"]), *([number(row["error"])] if "error" in row else [])]
@@ -44,7 +43,8 @@ def side_by_side(scf: pd.DataFrame, formulae: pd.DataFrame, rule: str, stress: s
             if (given := by_place.get((name, *place))) is None:
                 cells += ["", ""]
                 continue
-            ratio = _counterpart(name, row, scf) / given["scf"] if abs(given["scf"]) > 0.005 else float("nan")
+            ours = _counterpart(known.get(name), row, scf)
+            ratio = ours / given["scf"] if abs(given["scf"]) > 0.005 else float("nan")
             by_size = row["location"] == "max" or row["load"] in ("brace_ipb", "brace_opb")
             cells += [
                 ("" if given["in_range"] else "*") + number(given["scf"]),

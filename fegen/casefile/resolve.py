@@ -51,7 +51,7 @@ def _combined(name: str, stresses: dict[Load, float]) -> CombinedLoad:
 
 def _without_effect(file: schema.CaseFile, joint: Joint) -> Iterator[str]:
     """Notes on keys that do less than they seem to."""
-    if not (joint.chord.filled or any(brace.filled for brace in joint.braces)):
+    if not joint.has_concrete:
         for name in ("concrete", "contact"):
             if getattr(file, name).model_fields_set:
                 yield f"[{name}] has no effect, as no member has filled = true."

@@ -24,8 +24,7 @@ Influence = dict[tuple[int, str], Floats]  # by brace and side
 
 
 def has_contact(case: Case) -> bool:
-    filled = case.joint.chord.filled or any(brace.filled for brace in case.joint.braces)
-    return filled and case.contact.type == "sliding"
+    return case.joint.has_concrete and case.contact.type == "sliding"
 
 
 def _solved_as(case: Case, action: str, sign: int) -> str | None:

@@ -68,3 +68,7 @@ class Joint:
     braces: tuple[Brace, ...]
     concrete: Elastic = field(default=CONCRETE)
     skin: Skin | None = None
+
+    @property
+    def has_concrete(self) -> bool:
+        return self.chord.filled or any(brace.filled for brace in self.braces)

@@ -40,7 +40,7 @@ def _settings(case: Case) -> str:
         f"Chord ends: {case.supports.chord_ends or ('free under brace forces' if joint.family == 'X' else 'pinned')}",
         f"Chord steel: E = {joint.chord.steel.young:.0f} MPa",
     ]
-    if joint.chord.filled or any(brace.filled for brace in joint.braces):
+    if joint.has_concrete:
         contact = "tied" if case.contact.type == "tied" else f"sliding, friction {case.contact.friction:g}"
         parts += [f"Concrete: E = {joint.concrete.young:.0f} MPa", f"Contact: {contact}"]
     if joint.skin:

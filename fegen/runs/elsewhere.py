@@ -120,26 +120,25 @@ def _from_result_files(folder: Path, index: Mapping[str, Any]) -> Result:
     return Result(case, summary, tuple(paths))
 
 
-def _decks_to_read(folder: Path) -> dict[str, Any] | None:
-    """The decks' index, or None if the folder's run is meant. That serves until the decks have newer results."""
+def _read_folder(folder: Path) -> tuple[Result, bool]:
+    """Its result, and whether that is from result files. A run serves until its decks have newer results."""
     if not (folder / _INDEX).exists():
-        return None
+        return run_folder.load_result(folder), False
     index = read_stored(folder / _INDEX, FORMAT, "a folder that fegen deck wrote")
-    if not (folder / run_folder.SUMMARY).exists():
-        return index
-    run = run_folder.load_result(folder)
-    if run_folder.same_joint(run.case, case_from_dict(index.get("case"))):
-        solved = [path.stat().st_mtime for load in index["loads"] for path in _result_files(folder, load)]
+    if (summary := folder / run_folder.SUMMARY).exists():
+        run = run_folder.load_result(folder)
         own = run.summary["solver"] != "external"
-        if not solved or (own and max(solved) < (folder / run_folder.SUMMARY).stat().st_mtime):
-            return None
-        return index | {"case": case_to_dict(run.case)}  # keeps the read-out that was last chosen
-    if run.summary["solver"] != "external":
-        raise InputError(
-            f"{folder} holds a run of one case and the decks of another: move {run_folder.SUMMARY} away to read "
-            f"the decks' results, or {_INDEX} to read the run again"
-        )
-    return index
+        if run_folder.same_joint(run.case, case_from_dict(index.get("case"))):
+            solved = [path.stat().st_mtime for load in index["loads"] for path in _result_files(folder, load)]
+            if not solved or (own and max(solved) < summary.stat().st_mtime):
+                return run, False
+            index["case"] = case_to_dict(run.case)  # keeps the read-out that was last chosen
+        elif own:
+            raise InputError(
+                f"{folder} holds a run of one case and the decks of another: move {summary.name} away to read "
+                f"the decks' results, or {_INDEX} to read the run again"
+            )
+    return _from_result_files(folder, index), True
 
 
 def post(
@@ -153,13 +152,12 @@ def post(
     """SCFs from the results beside a folder's decks, or again from a run, written to `out` or that folder."""
     run_folder.check_figures(figures)
     source = Path(folder)
-    index = _decks_to_read(source)
-    stored = _from_result_files(source, index) if index else run_folder.load_result(source)
+    stored, from_files = _read_folder(source)
     result = stored.reread(rule, stress)
     target = make_folder(out or source)
-    if index or not target.samefile(source):
+    if from_files or not target.samefile(source):
         run_folder.clear(target)
-        if not index and (source / run_folder.VIEW).exists():
+        if not from_files and (source / run_folder.VIEW).exists():
             shutil.copy(source / run_folder.VIEW, target)
     elif result is not stored:
         if (source.resolve().parent.parent / SWEEP_PLAN).exists():
