@@ -21,6 +21,7 @@ class Flag(StrEnum):
     OLD_MODEL = auto()
     LOAD_DEPENDENT = auto()
     SOFT_CONTACT = auto()
+    SHEAR = auto()
     # Of a formula's value
     OUT_OF_RANGE = auto()
     OTHER_SET_UP = auto()
@@ -28,6 +29,7 @@ class Flag(StrEnum):
     MAY_BE_LOW = auto()
     UNCHECKED = auto()
     NO_VALUE = auto()
+    DOUBTFUL_EQUATION = auto()
     # Of a life
     NO_SCF = auto()
     LOW_CYCLE = auto()
@@ -37,6 +39,9 @@ class Flag(StrEnum):
     SMALL_FORCE = auto()
     PERMANENT_FORCE_IGNORED = auto()
     INTERPOLATION_ERROR = auto()
+    DOUBTFUL_INPUT = auto()
+    FORCE_LEFT_OUT = auto()
+    SHORT_CHORD = auto()
 
 
 @dataclass(frozen=True)

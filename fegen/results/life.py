@@ -40,6 +40,7 @@ class ForceInput:
     rows: int
     per_year: float | None
     origin: dict[str, str]  # for each force, the column and unit that it was read from
+    reading: tuple[str, ...] = ()  # sentences: what else was read, what was assumed, and what was ignored
 
 
 @dataclass(frozen=True)
