@@ -14,11 +14,12 @@ from ..casefile import load_case
 from ..errors import InputError
 from ..fatigue import force_files
 from ..fatigue.actions import known_forces
+from ..fatigue.by_formula import by_formula
 from ..fatigue.duty import duty_of
 from ..fatigue.force_files import ForceTable
 from ..fatigue.lives import Tables, largest_range, points_by_toe, worst_point
 from ..fatigue.own_curve import read_curve
-from ..fatigue.responses import by_fe, by_formula
+from ..fatigue.responses import by_fe
 from ..inputs import PathLike, suggestion
 from ..reports.life import life_report
 from ..results.formulae import Extra

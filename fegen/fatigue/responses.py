@@ -1,13 +1,12 @@
-"""The hot-spot stresses round every toe under a duty, from FE or from a formula."""
+"""The hot-spot stresses round every toe under a duty, and how FE gives them."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 
 import numpy as np
 
-from postproc.fatigue.damage import EIGHT_POINTS, Cycles
+from postproc.fatigue.damage import Cycles
 from postproc.fatigue.states import Accuracy, expand, expand_with_gap
 from postproc.flags import Caution, Flag
 from postproc.readout.hot_spots import station_cautions
@@ -15,15 +14,13 @@ from postproc.readout.paths import Floats
 from postproc.readout.rules import extrapolate
 
 from ..loads.supports import releases
-from ..results.cautions import case_cautions, run_cautions
-from ..results.formulae import Extra
+from ..results.cautions import run_cautions
 from ..results.life import Source
 from ..results.result import Result
 from ..solving.pipeline import Progress
 from ..storage.revision import REVISION
 from .actions import without_support_forces
 from .duty import Duty
-from .from_formula import from_formula
 from .readings import Readings
 from .solving import StateSolver, from_run, in_any_proportion
 
@@ -114,49 +111,3 @@ def by_fe(run: Result, duty: Duty, total: bool, folders: Sequence[Path], progres
     source = Source("FE", (stated, method), accuracy)
     owners = () if case.has_contact else tuple(load.name for load in loads)
     return Response(cycles, tuple(_toe_responses(readings, modes)), source, tuple(cautions), owners)
-
-
-def by_formula(
-    duty: Duty, total: bool, name: str | None, extra: Iterable[Extra], floor: float | None
-) -> Response:
-    duty = duty.without_permanent()
-    states = duty.states().T
-    parts = [(index, sign) for index, own in enumerate(states) for sign in (1, -1) if (sign * own > 0).any()]
-    needed = [(duty.loads[index], sign) for index, sign in parts]
-    found = from_formula(duty.case, needed, name, extra, floor, total)
-    by_part = [found.stresses[load.name, sign] for load, sign in needed]
-    toes = tuple(
-        ToeResponse(*toe, EIGHT_POINTS, np.array([part[toe] for part in by_part]), ((),) * len(EIGHT_POINTS))
-        for toe in by_part[0]
-    )
-    method = [
-        f"SCFs are from {found.formula}, with its code factors and minima, at eight points.",
-        found.source,
-    ]
-    # An SCF without a place may peak anywhere round the toe, so it can relieve nothing.
-    flips = [
-        dict(zip(found.unplaced, signs, strict=True))
-        for signs in product((1, -1), repeat=len(found.unplaced))
-    ]
-    signs = np.array([[flip.get(load.name, 1) for load, _ in needed] for flip in flips])
-    if found.unplaced:
-        method.append(
-            f"The formula does not say where the SCF of {', '.join(found.unplaced)} lies, so its worst is taken at "
-            "every angle, in its worse sign."
-        )
-    cautions = [*found.cautions, *case_cautions(duty.case)]
-    if duty.case.has_contact:
-        text = (
-            "a formula ignores any permanent chord force, which on a filled joint can raise the stress range by "
-            "half or more: give the folder of a run"
-        )
-        cautions.append(Caution(Flag.PERMANENT_FORCE_IGNORED, text))
-    cycles = duty.with_amounts(np.array([(sign * states[index]).clip(0) for index, sign in parts]))
-    return Response(
-        cycles,
-        toes,
-        Source(found.formula, tuple(method)),
-        tuple(cautions),
-        tuple(load.name for load, _ in needed),
-        signs,
-    )
