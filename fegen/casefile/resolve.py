@@ -10,8 +10,8 @@ from ..errors import InputError
 from ..geometry.checks import check_possible, weld_notes
 from ..geometry.cut_back import grooves
 from ..geometry.joint import CONCRETE, Elastic, Joint, Skin
-from ..loads.presets import ALL, all_names, combined_loads
-from ..loads.supports import releases
+from ..loads.presets import ALL, all_names, combined_loads, loads_of
+from ..loads.supports import releases, why_reacting_end_is_idle
 from . import members, schema
 from .chord_parts import with_can, with_clearance, with_inner_tube
 from .placement import place
@@ -83,6 +83,13 @@ def _without_effect(file: schema.CaseFile, joint: Joint) -> Iterator[str]:
         yield "weld.groove has no effect, as no brace is cut back."
 
 
+def _idle_support(file: schema.CaseFile, case: Case) -> Iterator[str]:
+    if "reacting_end" not in file.supports.model_fields_set:
+        return
+    if why := why_reacting_end_is_idle(case, loads_of(case)):
+        yield f'supports.reacting_end = "{case.supports.reacting_end}" has no effect, as {why}.'
+
+
 def resolve(document: dict[str, Any], with_notes: bool = True) -> Case:
     """The notes take most of the time, and a caller that tries thousands of joints can do without them."""
     file = schema.validate(document)
@@ -106,7 +113,7 @@ def resolve(document: dict[str, Any], with_notes: bool = True) -> Case:
     )
     if not with_notes:
         return case
-    notes += (*weld_notes(joint), *_without_effect(file, joint))
+    notes += (*weld_notes(joint), *_without_effect(file, joint), *_idle_support(file, case))
     released = (
         f"In combined.{load.name}, {note}." for load in combined_loads(case) for note in releases(case, load)
     )

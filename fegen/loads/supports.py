@@ -1,6 +1,6 @@
 """How the whole joint is held under a load."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -45,6 +45,20 @@ def releases(case: Case, load: Load) -> Iterator[str]:
     both_hold = supports.chord_ends == "fixed" or supports.reacting_end == "both"
     if both_hold and load.acts_on(CHORD, Action.AXIAL) and any(brace.angle < 90 for brace in braces):
         yield "the left end slides, so the right one reacts all of the braces' force"
+
+
+def why_reacting_end_is_idle(case: Case, loads: Sequence[Load]) -> str:
+    """Why `reacting_end` does not decide which end reacts under any of these loads; empty if it does."""
+    ends, reacting = {chord_ends(case, load) for load in loads}, case.supports.reacting_end
+    if ends == {"fixed"} and reacting != "both":
+        return "both ends of a fixed chord react"
+    if ends == {"fixed-pinned"} and reacting == "right":
+        return "the left end of a fixed-pinned chord reacts"
+    if ends == {"free"} and not any(load.drive for load in loads):
+        return "the chord's ends are free, and no load drives the joint through them"
+    if reacting != "both" and all(brace.angle == 90 and brace.end == "free" for brace in case.joint.braces):
+        return "upright braces put no force along the chord"
+    return ""
 
 
 def holds(case: Case, load: Load) -> Holds:

@@ -364,3 +364,21 @@ def test_supports_hold_twist_but_let_a_bent_chord_turn(coarse):
         assert [holds(case, preset(case, name))[end] for end in (LEFT, RIGHT)] == [{0, 1, 2, 3}] * 2
     ((_, _, found, _),) = solved(coarse("t-hollow", loads=["brace_opb"]))
     assert [found[end][3] / found["BRACE_1_END"][3] for end in (LEFT, RIGHT)] == pytest.approx([-0.5, -0.5])
+
+
+@pytest.mark.parametrize(
+    ("example", "ends", "reacting", "why"),
+    [
+        ("k-filled", "fixed", "left", "both ends of a fixed chord react"),
+        ("k-filled", "fixed-pinned", "right", "the left end of a fixed-pinned chord reacts"),
+        ("x-square", "free", "both", "the chord's ends are free"),
+        ("t-hollow", "pinned", "left", "upright braces put no force along the chord"),
+        ("k-filled", "pinned", "left", None),
+        ("k-filled", "fixed-pinned", "both", None),
+        ("chen-k/sweep", "free", "right", None),
+    ],
+)
+def test_a_reacting_end_without_effect_is_noted(example, ends, reacting, why, coarse):
+    case = coarse(example, supports__chord_ends=ends, supports__reacting_end=reacting)
+    notes = [note for note in case.notes if "reacting_end" in note]
+    assert [why in note for note in notes] == ([True] if why else [])
