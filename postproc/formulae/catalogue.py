@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Iterable
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -23,7 +24,9 @@ def _shipped(path: Path) -> Formula:
         if path.suffix == ".json"
         else read_formula(tomllib.loads(text), path.stem)
     )
-    return file.formula()
+    formula = file.formula()
+    # The user did not type it, so there is no reading to check.
+    return replace(formula, equations=tuple(replace(each, reading=None) for each in formula.equations))
 
 
 def check_unused(name: str) -> None:

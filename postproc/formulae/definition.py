@@ -65,6 +65,14 @@ class Doubt:
 
 
 @dataclass(frozen=True)
+class Reading:
+    """What was made of a typed equation's text."""
+
+    place: str  # its loads and locations, and its part of the range if it is one piece of several
+    text: str  # with the shared parts written out, and brackets wherever a reader might hesitate
+
+
+@dataclass(frozen=True)
 class Equation:
     """One expression, and the rows of an SCF table that it stands for."""
 
@@ -87,6 +95,8 @@ class Equation:
     carry_over: bool = False  # it is for a brace without a load, over the loaded brace's nominal stress
     applies: Callable[[Parameters], np.ndarray] | None = None  # of one piece of several: to which joints
     fault: Callable[[Parameters], str] | None = None  # why one joint has no value
+    reading: Reading | None = None
+    parameters: frozenset[str] | None = None  # all that its value depends on, in any branch; None: unknown
 
 
 @dataclass(frozen=True)
@@ -118,6 +128,26 @@ class Formula:
     def taken_notes(self) -> list[str]:
         said = f"The file of {self.name} does not say, so these were taken: {', '.join(self.taken)}"
         return [said] if self.taken else []
+
+    @property
+    def as_read(self) -> list[str]:
+        """A line for each equation that the user typed."""
+        lines = (
+            f"{self.name}, {each.label} ({each.reading.place}) is read as SCF = {each.reading.text}"
+            for each in self.equations
+            if each.reading
+        )
+        return list(dict.fromkeys(lines))
+
+    @property
+    def parameters(self) -> frozenset[str] | None:
+        """The names that its values depend on anywhere, or None if an equation does not tell."""
+        names = frozenset[str]()
+        for equation in self.equations:
+            if equation.parameters is None:
+                return None
+            names |= equation.parameters
+        return names
 
 
 FILLED_CHORD_RIG = {"contact": ("sliding",), "core": ("sound",)}

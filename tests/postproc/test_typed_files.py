@@ -191,6 +191,24 @@ def test_any_value_of_any_key_is_read_or_refused_in_one_line(key, value, in_equa
         assert file.formula().equations
 
 
+def test_a_formula_tells_its_equations_as_read_and_every_name_in_them():
+    formula = typed(
+        {"scf": "A/beta*tau^-0.5 F", "range": {"alpha": [4, 12]}, "label": "(3a)"},
+        {"scf": "-beta^2 + 2^3^tau", "range": {"alpha": [12, 40]}},
+        constants={"A": 1.5},
+        define={"F": "if(gamma < 20, 1, sin_theta)", "unused": "grade"},
+    ).formula()
+    assert formula.as_read == [
+        "mine, (3a) (brace_tension, chord saddle, alpha 4 to 12) is read as "
+        "SCF = (1.5 / beta) * tau^(-0.5) * if(gamma < 20, 1, sin_theta)",
+        "mine, equation 2 (brace_tension, chord saddle, alpha 12 to 40) is read as "
+        "SCF = -(beta^2) + 2^(3^tau)",
+    ]
+    assert formula.parameters == {"alpha", "beta", "tau", "gamma", "two_gamma", "sin_theta", "theta"}
+    assert table()["efthymiou"].parameters is None
+    assert not any(each.as_read for each in table().values())
+
+
 def test_a_formula_file_can_be_bundled(tmp_path, monkeypatch):
     shutil.copy(ZHENG, tmp_path)
     monkeypatch.setattr(catalogue, "FITTED_FOLDER", tmp_path)

@@ -13,11 +13,11 @@ import numpy as np
 
 from ...flags import Flag
 from ...readout.paths import Floats
-from ..definition import Doubt, Equation, Formula, limits
+from ..definition import Doubt, Equation, Formula, Reading, limits
 from ..parameters import BRACE_COUNT, NUMBERS, ON_CHORD, Parameters, usual_sharing
 from ..stored import UNKNOWN_FILL, UNKNOWN_SHARES, safety_remark
 from .arithmetic import Name, Node, fault_of, names_in, value_of, with_numbers, without_bending
-from .notations import as_text
+from .notations import as_read, as_text
 from .pieces import Ranges, choice, dividing, overlap
 
 PARAMETERS = (
@@ -26,6 +26,11 @@ PARAMETERS = (
 )
 MOST_PIECES = 20
 RANGED_AS = {"gamma": "two_gamma", "sin_theta": "theta"}
+_MADE_OF = {
+    "gamma": ("two_gamma",),
+    "sin_theta": ("theta",),
+    "gap_over_brace_wall": ("zeta", "two_gamma", "tau"),
+}
 
 
 class Place(NamedTuple):
@@ -62,6 +67,15 @@ class TypedEquation:
     @property
     def numeric(self) -> Node:
         return with_numbers(self.tree, self.constants)
+
+    @property
+    def place(self) -> str:
+        joints = f"joint {' or '.join(self.joints)}, " if self.joints else ""
+        sharing = f" (sharing {' or '.join(self.sharing)})" if self.sharing else ""
+        brace = f"brace {self.brace}, " if self.brace else ""
+        return (
+            f"{joints}{' or '.join(self.loads)}{sharing}, {brace}{self.side} {' and '.join(self.locations)}"
+        )
 
     def places(self, joints: Sequence[str]) -> Iterator[Place]:
         for joint, load, location in product(self.joints or joints, self.loads, self.locations):
@@ -161,6 +175,9 @@ class FormulaFile:
         if has_parts and not typed.constants:  # written out, the shared parts would bury it
             text = re.sub(r"\d+\.\d{6,}", lambda number: f"{float(number[0]):.6g}", typed.scf)
         value = _Value(typed.numeric, tuple(dividing(pieces)), text)
+        part = limits(**{name: typed.ranges[name] for name in value.needs if name in typed.ranges})
+        where = ", ".join([typed.place, *(f"{limit.parameter} {limit.span}" for limit in part)])
+        names = {*names_in(typed.numeric), *value.needs}
         joints, loads, sharing, braces, _, locations = (
             tuple(dict.fromkeys(column)) for column in zip(*places, strict=True)
         )
@@ -181,6 +198,8 @@ class FormulaFile:
             doubts=self.doubts(typed),
             applies=partial(_is_chosen, pieces, rivals.index(index)) if len(rivals) > 1 else None,
             fault=value.fault,
+            reading=Reading(where, as_read(typed.numeric)),
+            parameters=frozenset(names).union(*(_MADE_OF.get(name, ()) for name in names)),
         )
 
     def _entries(self) -> Iterator[Equation]:

@@ -76,6 +76,22 @@ class _Plain:
         return f"{name}({', '.join(texts)})"
 
 
+class _Explicit(_Plain):
+    """Leaves nothing to the order of operations but products before sums, and powers before both."""
+
+    def operation(self, name: str, *arguments: Node) -> str:
+        first, last = arguments[0], arguments[-1]
+        if name == "negative":
+            return f"-{self.write(first, _ATOM)}"
+        if name == "^":
+            return f"{self.write(first, _ATOM)}^{self.write(last, _ATOM)}"
+        if name in ("*", "/"):
+            is_quotient = isinstance(first, Operation) and first.name == "/"
+            least = _POWER if is_quotient else _PRODUCT
+            return f"{self.write(first, least)} {name} {self.write(last, _POWER)}"
+        return super().operation(name, *arguments)
+
+
 class _Latex(_Plain):
     def rank(self, node: Node) -> int:
         if isinstance(node, Number) and "e" in super().number(node.value):
@@ -148,6 +164,11 @@ class _Spreadsheet(_Plain):
 def as_text(node: Node, digits: int | None = None) -> str:
     """Without `digits`, it reads back to the same values."""
     return _Plain(digits).write(_tidied(node))
+
+
+def as_read(node: Node) -> str:
+    """For the person who typed it to hold against the source."""
+    return _Explicit(6).write(_tidied(node))
 
 
 def as_latex(node: Node, digits: int = 6) -> str:

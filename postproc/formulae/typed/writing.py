@@ -12,7 +12,7 @@ from ..definition import Doubt, limits
 from ..parameters import STEEL_MODULUS, USUAL_MODULAR_RATIO
 from ..stored import safety_remark
 from .arithmetic import Name, Node, Number, Operation, names_in, substituted
-from .formula_file import FormulaFile, TypedEquation
+from .formula_file import FormulaFile
 from .notations import as_latex, as_spreadsheet
 from .pieces import Ranges
 
@@ -81,14 +81,6 @@ def _about(file: FormulaFile) -> list[str]:
     return [f"{' '.join(sentence.split()).rstrip('.')}." for sentence in sentences]
 
 
-def _place(equation: TypedEquation) -> str:
-    sharing = f" (sharing {' or '.join(equation.sharing)})" if equation.sharing else ""
-    brace = f"brace {equation.brace}, " if equation.brace else ""
-    return (
-        f"{' or '.join(equation.loads)}{sharing}, {brace}{equation.side} {' and '.join(equation.locations)}"
-    )
-
-
 def _spans(ranges: Ranges) -> str:
     return "; ".join(f"{limit.parameter} {limit.span}" for limit in limits(**ranges))
 
@@ -125,7 +117,7 @@ def as_latex_page(file: FormulaFile) -> str:
     for each in file.equations:
         own = {name: ends for name, ends in each.ranges.items() if ends != file.ranges.get(name)}
         facts = [
-            _place(each) + (f", for {_spans(own)}" if own else ""),
+            each.place + (f", for {_spans(own)}" if own else ""),
             f"Cross-validated error {100 * (each.cross_validated_error or 0):.1f} %",
             f"Design factor {each.design_factor:g}"
             + (f", and minimum {each.minimum:g}" if each.minimum else ""),
@@ -167,7 +159,7 @@ def as_sheet(file: FormulaFile) -> str:
         ]
         rows.append(
             [
-                _place(each),
+                each.place,
                 as_spreadsheet(each.numeric, cells),
                 f"=MAX({factored},{each.minimum:g})" if each.minimum else f"={factored}",
                 f"=AND({','.join(inside)})",
