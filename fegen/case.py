@@ -33,7 +33,7 @@ class MeshOptions:
 class HotSpot:
     rule: Literal["linear", "quadratic", "cidect", "dnv", "linearised"] = "linear"
     min_distance: float = 4.0
-    stress: Literal["normal", "principal"] = "normal"
+    stress: Literal["normal", "principal", "iiw"] = "normal"
     cramped: Literal["empty", "linearised"] = "empty"  # where a surface rule has no room
 
 

@@ -169,7 +169,7 @@ class Mesh(_Table):
 class HotSpot(_Table):
     rule: Annotated[Literal["linear", "quadratic", "cidect", "dnv", "linearised"], Word] = "linear"
     min_distance: Length = 4.0
-    stress: Annotated[Literal["normal", "principal"], Word] = "normal"
+    stress: Annotated[Literal["normal", "principal", "iiw"], Word] = "normal"
     cramped: Annotated[Literal["empty", "linearised"], Word] = "empty"
 
 

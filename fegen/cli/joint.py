@@ -73,7 +73,9 @@ def post(
         str | None,
         typer.Option(help="How to read the hot-spot stress: linear, quadratic, cidect, dnv or linearised."),
     ] = None,
-    stress: Annotated[str | None, typer.Option(help="Which stress to read: normal or principal.")] = None,
+    stress: Annotated[
+        str | None, typer.Option(help="Which stress to read: normal, principal or iiw.")
+    ] = None,
     cramped: Annotated[
         str | None, typer.Option(help="Where the rule has no room: empty or linearised.")
     ] = None,

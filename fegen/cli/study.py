@@ -75,7 +75,9 @@ def fit(
         float, typer.Option(help="Share of cases that the design factor makes safe.")
     ] = 0.95,
     rule: Annotated[str | None, typer.Option(help="Read-out rule.", show_default="as run")] = None,
-    stress: Annotated[str | None, typer.Option(help="normal or principal.", show_default="as run")] = None,
+    stress: Annotated[
+        str | None, typer.Option(help="normal, principal or iiw.", show_default="as run")
+    ] = None,
     location: Annotated[list[str] | None, typer.Option(help="Only this location; repeatable.")] = None,
     skip_corners: Annotated[
         bool, typer.Option("--skip-corners", help="Leave out read-outs on a rectangular chord's corner.")

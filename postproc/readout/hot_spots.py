@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..flags import Caution, Flag, flags_cell, note_cell
+from .measures import STRESSES, measured, shear_cautions
 from .paths import Floats, Toe, ToeStresses
 from .rules import LINEARISED, extrapolate, read_out_distances
 
-STRESSES = ("normal", "principal")
 CRAMPED = ("empty", LINEARISED)  # what a surface rule gives where it has no room
 KEYS = ["load", "brace", "side", "location"]
 THROUGH_WALL = ["linearised", "degree_of_bending"]  # the last columns, whatever the rule
@@ -38,6 +38,7 @@ class ReadOut:
     through_wall: NDArray[np.bool_]  # (stations,) where `scf` is the linearised one
     linearised: Floats  # (stations,) whatever the rule; NaN if the results do not hold it
     degree_of_bending: Floats  # (stations,) of the stress normal to the toe
+    of_toe: tuple[Caution, ...]  # which flag all its rows, and are the note of its largest SCF
 
 
 def at_points(toe: Toe, stresses: Floats, distances: Floats) -> Floats:
@@ -84,16 +85,6 @@ def point_tensors(paths: ToeStresses, rule: str, min_distance: float, cramped: s
     return np.where(chosen, paths.through_wall.sum(axis=1, keepdims=True), tensors)
 
 
-def principal(tensors: Floats, distances: Floats) -> Floats:
-    """(..., stations, points) from (..., stations, points, 3). The branch that is larger in size at the toe."""
-    normal, along_toe, shear = np.moveaxis(tensors, -1, 0)
-    mean, radius = (normal + along_toe) / 2, np.hypot((normal - along_toe) / 2, shear)
-    upper_wins = np.abs(extrapolate(distances, mean + radius)) >= np.abs(
-        extrapolate(distances, mean - radius)
-    )
-    return mean + np.where(upper_wins, 1, -1)[..., None] * radius
-
-
 def station_cautions(
     toe: Toe, rule: str, min_distance: float, cramped: str = "empty"
 ) -> tuple[tuple[Caution, ...], ...]:
@@ -133,7 +124,7 @@ def _linearised(paths: ToeStresses, stress: str) -> tuple[Floats, Floats]:
     outer = parts.sum(axis=1, keepdims=True)
     normal = outer[:, 0, 0]
     share = parts[:, 1, 0] / np.where(np.abs(normal) < _LEAST_FOR_SHARE, np.nan, normal)
-    return principal(outer, np.zeros((1, 1)))[:, 0] if stress == "principal" else normal, share
+    return measured(outer, np.zeros((1, 1)), stress)[:, 0], share
 
 
 def read_out(
@@ -144,14 +135,16 @@ def read_out(
     reading = rule, min_distance, cramped
     distances = read_out_distances(paths.toe, rule, min_distance)
     tensors = point_tensors(paths, *reading) / paths.nominal
-    values = principal(tensors, distances) if stress == "principal" else tensors[..., 0]
+    values = measured(tensors, distances, stress)
+    scf, by_iiw = extrapolate(distances, values), extrapolate(distances, measured(tensors, distances, "iiw"))
     return ReadOut(
         distances,
         values,
-        extrapolate(distances, values),
+        scf,
         station_cautions(paths.toe, *reading),
         read_through_wall(paths.toe, *reading),
         *_linearised(paths, stress),
+        shear_cautions(scf, by_iiw, "SCF"),
     )
 
 
@@ -188,13 +181,13 @@ def _hot_spots(toe: Toe, read: ReadOut) -> Iterator[_Spot]:
         yield spot(location, stations[_largest(read.scf[list(stations)])])
     empty, peak = np.isnan(read.scf), spot("max", _largest(np.nan_to_num(read.scf)))
     if not empty.any():
-        yield replace(peak, cautions=partly_linearised(peak.cautions, chain(*read.cautions)))
+        yield replace(peak, cautions=(*partly_linearised(peak.cautions, chain(*read.cautions)), *read.of_toe))
         return
     text = "no room on part of the toe"
     if not empty.all():
         text += f"; the largest elsewhere is {peak.scf:.2f} at {peak.angle:.0f} degrees"
     others = (caution for caution in peak.cautions if caution.flag is not Flag.NO_ROOM)
-    cautions = Caution(Flag.NO_ROOM, f"{text}; {FALLBACK}"), *others
+    cautions = Caution(Flag.NO_ROOM, f"{text}; {FALLBACK}"), *others, *read.of_toe
     through_wall = spot("max", _largest(read.linearised))
     yield replace(through_wall, scf=np.nan, angle=np.nan, cautions=cautions, at_least=peak.scf)
 
@@ -208,14 +201,15 @@ def scf_table(
     cramped: str = "empty",
 ) -> pd.DataFrame:
     """The SCF at each named location, and the largest round each toe. `general` cautions flag every row."""
+    reads = ((paths, read_out(paths, rule, stress, min_distance, cramped)) for paths in toes)
     rows = [
         (
             *(paths.load, paths.toe.brace, paths.toe.side, spot.location, spot.scf, spot.angle),
-            *(note_cell(spot.cautions), spot.at_least, flags_cell((*spot.cautions, *general))),
+            *(note_cell(spot.cautions), spot.at_least, flags_cell((*spot.cautions, *read.of_toe, *general))),
             *(spot.linearised, spot.degree_of_bending),
         )
-        for paths in toes
-        for spot in _hot_spots(paths.toe, read_out(paths, rule, stress, min_distance, cramped))
+        for paths, read in reads
+        for spot in _hot_spots(paths.toe, read)
     ]
     return pd.DataFrame(rows, columns=[*KEYS, "scf", "angle", "note", "at_least", "flags", *THROUGH_WALL])
 
@@ -236,7 +230,7 @@ def toe_table(
         point = dict(zip("xyz", toe.points.T, strict=True))
         remarks = {
             "note": [note_cell(own) for own in read.cautions],
-            "flags": [flags_cell((*own, *general)) for own in read.cautions],
+            "flags": [flags_cell((*own, *read.of_toe, *general)) for own in read.cautions],
         }
         through_wall = dict(zip(THROUGH_WALL, (read.linearised, read.degree_of_bending), strict=True))
         frames.append(pd.DataFrame(place | point | {"scf": read.scf} | remarks | through_wall))

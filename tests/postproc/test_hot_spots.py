@@ -62,6 +62,38 @@ def test_principal_stress_is_mohrs():
     assert scfs(field(10.0, -50.0, 40.0), "linear", "principal").scf["saddle"] == pytest.approx(-7)
 
 
+def turned(first, second, degrees):
+    """The components of two principal stresses, of which the first is that far from the path."""
+    cos, sin = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    return first * cos**2 + second * sin**2, first * sin**2 + second * cos**2, (first - second) * sin * cos
+
+
+@pytest.mark.parametrize("rule", ["linear", "quadratic", "dnv"])
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("degrees", [0, 30, -59, 59, -61, 61, 90])
+def test_iiw_takes_the_principal_stress_within_sixty_degrees(rule, sign, degrees):
+    components = turned(sign * 80.0, sign * -20.0, degrees)
+    expected = sign * 8 if abs(degrees) < 60 else components[0] / 10
+    assert scfs(field(*components), rule, "iiw").scf["saddle"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("degrees", "stress", "flagged"),
+    [(20, "normal", False), (22, "normal", True), (61, "normal", False), (45, "principal", False), (45, "iiw", False)],
+)  # fmt: skip
+def test_a_toe_in_shear_is_flagged_in_all_its_rows(degrees, stress, flagged):
+    """The normal stress is cos^2 of a single principal stress, which is 1/1.15 at 21.2 degrees."""
+    paths = field(*turned(80.0, 0.0, degrees))
+    table = scfs(paths, "linear", stress)
+    assert {*table["flags"], *toe_table(paths, "linear", stress)["flags"]} == {"shear" if flagged else ""}
+    assert ("but 8 with" in table.note["max"]) == flagged
+
+
+def test_shear_away_from_the_largest_stress_is_not_flagged():
+    at_saddle = (ANGLES == 90)[:, None]
+    assert set(scfs(field(np.where(at_saddle, 10.0, 50.0), 0.0, 40.0 * at_saddle))["flags"]) == {""}
+
+
 def test_mirror_points_give_their_largest_and_max_its_place():
     table = scfs(field(np.array([1, 2, 3, 4, 5, -90, 70, 8])[:, None]))
     assert table.scf["saddle"] == pytest.approx(7)
