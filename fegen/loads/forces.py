@@ -30,6 +30,10 @@ class Force:
     def name(self) -> str:
         return f"chord_{self.action}" if self.member == CHORD else f"{self.action}_{self.member}"
 
+    @property
+    def owner(self) -> str:
+        return "chord" if self.member == CHORD else f"brace {self.member}"
+
 
 def member_forces(braces: int) -> tuple[Force, ...]:
     """Every force of a joint with that many braces: theirs, then the chord's."""
