@@ -1,11 +1,15 @@
 """The forces that `life` takes, each as a load on the joint."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from postproc.flags import Caution, Flag
 
 from ..case import Case, Supports
+from ..geometry.joint import Joint
 from ..loads.ends import chord_stresses_from_supports
 from ..loads.forces import CHORD, Action, Force, Load, member_forces
 from ..loads.nominal import resistance
@@ -19,6 +23,12 @@ _SHARED = {
     "opb": ("brace_opb", Action.OPB),
     "balanced_axial": ("balanced_axial", Action.AXIAL),
 }
+# How far from a brace an end plate must be for FE to come within about 3 % of a long chord. By shell theory a
+# hollow section regains its shape over a length in proportion to D sqrt(gamma), which is the unit of the first two.
+_OVALISING = 0.75  # a circular chord
+_LOZENGING = 1.35  # a rectangular chord, under out-of-plane bending
+_DENTING = 1.25  # in D: a rectangular chord under other forces
+_FILLED = 1.0  # in D: the shortest that was tried, as a core keeps the section's shape
 
 
 @dataclass(frozen=True)
@@ -82,3 +92,38 @@ def without_support_forces(case: Case, load: Load) -> Load:
     for force, stress in induced.items():
         stresses[force] = stresses.get(force, 0) - stress
     return replace(load, stresses=stresses, frees_chord_ends=False)
+
+
+def _reach(joint: Joint, is_bent_out_of_plane: bool) -> float:
+    """The length of chord on each side of a brace that deforms with it."""
+    chord = joint.chord
+    size = max(chord.section.width, chord.section.height)
+    if chord.filled and not joint.has_clearance:
+        return _FILLED * size
+    # A can that reaches both ends leaves none of the plain wall.
+    wall = float(chord.wall(np.linspace(-chord.length / 2, chord.length / 2)).min())
+    decay = size * math.sqrt(size / (2 * wall))
+    if chord.section.shape == "chs":
+        return _OVALISING * decay
+    return _LOZENGING * decay if is_bent_out_of_plane else _DENTING * size
+
+
+def short_chord_cautions(case: Case, loads: Sequence[Load] | None = None) -> tuple[Caution, ...]:
+    """Total chord forces stand for a chord that runs on where the model has rigid end plates.
+
+    Without `loads`, any force may act.
+    """
+    joint = case.joint
+    forces = (
+        member_forces(len(joint.braces)) if loads is None else [f for load in loads for f in load.stresses]
+    )
+    on_braces = {force.action for force in forces if force.member != CHORD}
+    outermost = max(abs(brace.position) for brace in joint.braces)
+    needed = 2 * (outermost + _reach(joint, Action.OPB in on_braces))
+    if not on_braces or joint.chord.length >= needed:
+        return ()
+    text = (
+        f"the ends of a chord {joint.chord.length:.0f} mm long stiffen the joint, so with total chord forces "
+        f"the stresses may be too low: run it with chord.length = {100 * math.ceil(needed / 100)} or more"
+    )
+    return (Caution(Flag.SHORT_CHORD, text),)
