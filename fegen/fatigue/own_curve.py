@@ -5,7 +5,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, get_args
 
-from postproc.fatigue.curves import Lines, Sections
+from postproc.fatigue.curves import Lines, Sections, line_strength
 
 from ..casefile.document import read_document
 from ..errors import InputError
@@ -57,7 +57,7 @@ def _curve(document: dict[str, Any], file_name: str) -> Lines:
         raise InputError("limit_cycles lies beyond cut_off: the constant-amplitude limit comes first")
     slopes, intercepts = _lines(given)
     words = ", ".join(str(document[key]).rstrip(".") for key in ("name", "source") if key in document)
-    return Lines(
+    curve = Lines(
         f"{words}. The user's own curve, from {file_name}.",
         slopes,
         intercepts,
@@ -65,6 +65,21 @@ def _curve(document: dict[str, Any], file_name: str) -> Lines:
         wall_range=(walls[0], walls[1]),
         **single,
     )
+    _check_strength(curve.strength, "the curve, with its limit and cut-off,", "limit_cycles and cut_off")
+    return curve
+
+
+def _check_strength(strength: float, what: str, keys: str) -> None:
+    least, most, _ = _NUMBERS["strength"]
+    if not least <= round(strength, 6) <= most:
+        raise InputError(
+            f"{what} allows {strength:.3g} MPa at 2e6 cycles, which no weld does ({least} to {most}): check {keys}"
+        )
+
+
+def _check_line(slope: float, intercept: float, keys: str) -> None:
+    line = f"the line of slope {slope:g} and intercept {intercept:.4g}"
+    _check_strength(line_strength(slope, intercept), line, keys)
 
 
 def _numbers(key: str, value: Any) -> list[float]:
@@ -97,11 +112,16 @@ def _lines(given: Numbers) -> tuple[tuple[float, ...], tuple[float, ...]]:
         raise InputError(f"slopes = {shown(slopes)} need an intercept each, or a knee such as knee = 1e7")
     if "strength" in given and knees and knees[0] < 2e6:
         raise InputError("strength is the range at 2e6 cycles, which lies past the knee: give intercepts")
+    for slope, intercept in zip(slopes, intercepts, strict=False):
+        _check_line(
+            slope, intercept, "that intercepts are log10 of a for ranges in MPa, in the order of slopes"
+        )
     last = 3.0  # log N where a high-cycle curve starts
     for index, (steep, shallow) in enumerate(pairwise(slopes)):
         if len(intercepts) == index + 1:
             knee = math.log10(knees[index])
             intercepts.append(knee + shallow / steep * (intercepts[index] - knee))
+            _check_line(shallow, intercepts[-1], "the slopes and the knee before it")
         crossing = (shallow * intercepts[index] - steep * intercepts[index + 1]) / (shallow - steep)
         stated = math.log10(knees[index]) if knees else crossing
         if not last < crossing < 12 or abs(crossing - stated) > math.log10(_KNEE_TOLERANCE):

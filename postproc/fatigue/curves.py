@@ -11,6 +11,7 @@ from ..readout.paths import Floats
 
 Sections = Literal["any", "circular", "rectangular"]
 _LEAST_RANGE = 1e-9  # MPa; keeps a power of zero finite
+_USUAL_STRENGTHS = 20, 300  # MPa at 2e6 cycles: from a poor weld that corrodes to beyond a peened one
 
 
 @dataclass(frozen=True)
@@ -77,11 +78,22 @@ class Lines:
                 parts.append(f"{name} at {cycles:.3g} cycles".replace("e+0", "e"))
         return "; ".join(parts)
 
+    @property
+    def strength(self) -> float:
+        """The range that a thin wall endures for 2e6 cycles."""
+        return max(*map(line_strength, self.slopes, self.intercepts), self.limit(0))
+
     def walls(self, circular: bool) -> tuple[float, float]:
         return self.wall_range
 
     def unsuited(self, circular: bool) -> str:
         """Why the curve is not meant for such a member; empty if it is."""
+        least, most = _USUAL_STRENGTHS
+        if not least <= round(self.strength, 6) <= most:
+            return (
+                f"the S-N curve allows {self.strength:.3g} MPa at 2e6 cycles, where a weld has {least} to {most}: "
+                "check that it is for stress ranges in MPa"
+            )
         shape = "circular" if circular else "rectangular"
         if self.sections in ("any", shape):
             return ""
@@ -104,6 +116,11 @@ class Lines:
 
     def _penalty(self, thickness: float) -> float:
         return float(max(thickness / self.reference_thickness, 1) ** self.thickness_exponent)
+
+
+def line_strength(slope: float, intercept: float) -> float:
+    """The range at which one line gives 2e6 cycles."""
+    return float(10 ** ((intercept - math.log10(2e6)) / slope))
 
 
 def _power_of_ten(exponents: Floats) -> Floats:

@@ -49,7 +49,16 @@ def test_a_curve_by_its_strength_and_knee(curve):
         ("slopes = [3, 5]; intercepts = 12", "knee"),
         ("slopes = 3; intercepts = 12; knee = 1e7", "1 slopes"),
         ("slopes = [3, 5]; intercepts = [12, 16]; knee = 1e7", r"meet at 10\^6.00"),
-        ("slopes = [3, 5]; intercepts = [16, 12]", "meet at"),
+        ("slopes = [3, 5]; intercepts = [16, 12]", "in the order of slopes"),
+        ("slopes = [3, 5]; intercepts = [12, 11]", "meet at 10"),
+        ("slopes = 3; intercepts = 30.48", r"1.15e\+08 MPa at 2e6"),  # pascals
+        ("slopes = [3, 5]; intercepts = [30.48, 46.13]; knee = 1e7", "ranges in MPa"),
+        ("slopes = [3, 5]; intercepts = 21.48; knee = 1e7", "ranges in MPa"),  # kPa
+        ("slopes = 3; intercepts = 28.74", "log10"),  # a natural logarithm
+        ("slopes = 3; intercepts = 6.48", "1.15 MPa at 2e6"),
+        ("slopes = [3, 5]; intercepts = [12.48, 46.13]", "line of slope 5"),
+        ("slopes = [3, 22]; intercepts = 14; knee = 1e4", "line of slope 22 .* the knee"),
+        ("slopes = 3; strength = 200; cut_off = 1e4", "limit_cycles and cut_off"),
         ("slopes = [3, 5]; strength = 90; knee = 1e6", "past the knee"),
         ("slopes = 3; intercepts = 12; thickness_exponent = 0.25", "both"),
         ("slopes = 3; intercepts = 12; walls = [50, 4]", "walls"),
@@ -60,3 +69,16 @@ def test_a_curve_by_its_strength_and_knee(curve):
 def test_a_doubtful_curve_is_refused(curve, text, message):
     with pytest.raises(InputError, match=f"mine.toml.*{message}"):
         curve(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "strength"),
+    [
+        ("slopes = 3; intercepts = 9.965", 16.6),  # the T curve in ksi
+        ("slopes = 5; intercepts = 12.48", 17.2),
+        ("slopes = 3; strength = 918", 918),  # FAT 90 in kgf/cm2
+        ("slopes = 3; strength = 90; limit_cycles = 1e4", 526),
+    ],
+)
+def test_an_unlikely_strength_is_used_with_a_warning(curve, text, strength):
+    assert f"allows {strength} MPa at 2e6 cycles" in curve(text).unsuited(True)
