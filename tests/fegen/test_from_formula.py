@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import fegen
+from fegen.casefile.resolve import resolve
 from fegen.fatigue.from_formula import from_formula
 from fegen.loads.presets import combined_loads, preset
 from postproc.flags import Flag
@@ -188,3 +189,30 @@ def test_a_combined_load_is_refused(coarse):
     case = coarse("t-hollow", combined__both__brace_tension=10, combined__both__chord_tension=20)
     with pytest.raises(fegen.InputError, match="combined load both"):
         from_formula(case, [(combined_loads(case)[0], 1)], None, (), None)
+
+
+@pytest.mark.parametrize(("at_brace", "loaded"), [(1, 2), (1, 3), (2, 1), (2, 3), (3, 1), (3, 2)])
+def test_each_pair_of_a_kt_joints_braces_carries_over_as_a_k_joint(at_brace, loaded):
+    braces = [
+        {"angle": 40, "position": -430, "diameter": 360},
+        {"angle": 90, "diameter": 180},
+        {"angle": 55, "lean": "right", "position": 480, "diameter": 300},
+    ]
+    common = {"chord": {"diameter": 600, "thickness": 20, "length": 4200}, "brace": {"thickness": 12}}
+    three = influences(resolve(common | {"braces": braces}), f"brace{loaded}_tension")
+    pair = resolve(common | {"braces": [braces[at_brace - 1], braces[loaded - 1]]})
+    two = influences(pair, "brace2_tension", name="efthymiou")
+    for side in ("chord", "brace"):
+        carried = at(three, f"brace{loaded}_tension", at_brace, side)
+        assert carried == pytest.approx(at(two, "brace2_tension", 1, side))
+
+
+def test_a_narrow_middle_brace_has_no_part_in_what_the_outer_ones_carry_over(coarse):
+    """Both pulled, a chord saddle has twice Eq (5) less Eq (20), with beta 0.5, gamma 15, tau 0.6, alpha 14."""
+    outer = {"braces__1__diameter": 300, "braces__3__diameter": 300}
+    case = coarse("kt-hollow", brace__diameter=120, **outer)
+    found, sine, gap = influences(case, "brace1_tension", "brace3_tension"), 0.5**0.5, 1.2 - 0.5**0.5
+    alone = 15 * 0.6**1.1 * (1.11 - 3 * 0.02**2) * sine**1.6 + (0.8 * 14 - 6) * 0.6 * 0.25 * 0.75**0.5
+    balanced = 0.6**0.9 * 15**0.5 * sine * (1.64 + 0.29 * 0.5**-0.38 * math.atan(8 * gap))
+    both = at(found, "brace1_tension") + at(found, "brace3_tension")
+    assert both[SADDLE] == pytest.approx(2 * alone - balanced)

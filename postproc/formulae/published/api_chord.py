@@ -22,6 +22,9 @@ FORMULAE = (
         remarks=(
             "It adds 1.25 times the chord's nominal stress at the chord's crowns, and nothing elsewhere. The "
             "crowns lie on the neutral axis of `chord_opb`. The clause was read in one copy of the standard.",
+            "The zeros are not safe. With beta 0.8, two_gamma 30 and tau 0.6, our coarse mesh gives 0.83 at the "
+            "brace's saddle under `chord_tension`, and 0.49 on the chord under `chord_opb`. A life flags such a toe "
+            "`force_left_out`.",
         ),
     ),
 )

@@ -1,6 +1,6 @@
 """Efthymiou's equations for hollow circular joints, numbered as in DNV-RP-C203, Appendix B."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
@@ -97,15 +97,18 @@ def _one_of_x(p: Parameters) -> Floats:
     return 1 - 0.26 * p.beta**3
 
 
-def _e20(p: Parameters) -> Floats:
-    sines, betas = p.over_braces("sin_theta"), p.over_braces("beta")
+def _e20(p: Parameters, partner: Parameters | None = None) -> Floats:
+    """Over all the braces, or as a K-joint of this brace and its `partner`."""
+    braces = (p, *p.others) if partner is None else (p, partner)
+    zeta = p.zeta if partner is None else p.gap_to(partner)
+    sines, betas = np.array([each.sin_theta for each in braces]), np.array([each.beta for each in braces])
     unequal = (sines.max(axis=0) / sines.min(axis=0) * betas.max(axis=0) / betas.min(axis=0)) ** 0.3
-    gap = 1.64 + 0.29 * p.beta**-0.38 * np.arctan(8 * p.zeta)
+    gap = 1.64 + 0.29 * p.beta**-0.38 * np.arctan(8 * zeta)
     return p.tau**0.9 * p.gamma**0.5 * (0.67 - p.beta**2 + 1.16 * p.beta) * p.sin_theta * unequal * gap
 
 
-def _e21(p: Parameters) -> Floats:
-    return 1 + (1.97 - 1.57 * p.beta**0.25) * p.tau**-0.14 * p.sin_theta**0.7 * _e20(p)
+def _e21(p: Parameters, partner: Parameters | None = None) -> Floats:
+    return 1 + (1.97 - 1.57 * p.beta**0.25) * p.tau**-0.14 * p.sin_theta**0.7 * _e20(p, partner)
 
 
 def _spacing(p: Parameters, other: Parameters) -> Floats:
@@ -160,6 +163,14 @@ def _less(first: tuple[Function, ...], second: tuple[Function, ...]) -> Function
     return lambda p: _times(first, p) - _times(second, p)
 
 
+def _axial_carried(
+    alone: tuple[Function, ...], balanced: Callable[[Parameters, Parameters], Floats], p: Parameters
+) -> Floats:
+    """Each other brace forms a K-joint with this one, with their own gap, widths and angles."""
+    terms = [other.share * other.force_across * (_times(alone, p) - balanced(p, other)) for other in p.others]
+    return np.sum(terms, axis=0) / p.force_across
+
+
 _SADDLE, _IPB, _OPB = ("saddle",), ("brace_ipb",), ("brace_opb",)
 # joints, sharing, loads, locations, factors common to both sides, then (label, factors) of chord and brace
 _ROWS = (
@@ -193,21 +204,21 @@ _CARRY_OVER = (
         ("(15) - (7)", _less((_e15,), (_e7,))),
     ),
     (
-        *("K KT", "one", AXIAL, _SADDLE, (_force_ratio,)),
-        ("(5) - (20)", _less((_e5, _f_axial), (_e20,))),
-        ("(3) - (21)", _less((_e3, _f_axial), (_e21,))),
+        *("K KT", "one", AXIAL, _SADDLE, ()),
+        ("(5) - (20)", partial(_axial_carried, (_e5, _f_axial), _e20)),
+        ("(3) - (21)", partial(_axial_carried, (_e3, _f_axial), _e21)),
     ),
     (
-        *("K KT", "one", AXIAL, CROWNS, (_force_ratio,)),
-        ("(6) - (20)", _less((_e6,), (_e20,))),
-        ("(7) - (21)", _less((_e7,), (_e21,))),
+        *("K KT", "one", AXIAL, CROWNS, ()),
+        ("(6) - (20)", partial(_axial_carried, (_e6,), _e20)),
+        ("(7) - (21)", partial(_axial_carried, (_e7,), _e21)),
     ),
     ("K", "one", _OPB, _SADDLE, (_opb_carried_in_k,), ("(23) - (25)",), ("(24) - (26)", _to_brace)),
     ("X", "one", _OPB, _SADDLE, (_less((_e16,), (_e10,)), _f3), ("(16) - (10)",), ("(17) - (11)", _to_brace)),
     ("KT", "one", _OPB, _SADDLE, (_opb_carried,), ("a term of (27), (28)",), ("from that term", _to_brace)),
 )
 _ONE_SOURCE = Doubt(Flag.UNCHECKED, "influence function, checked against one other implementation only")
-_DERIVED = Doubt(Flag.UNCHECKED, "influence function, derived here by superposition and seen in no source")
+_DERIVED = Doubt(Flag.UNCHECKED, "influence function, derived here by superposition")
 _X_BRACE_SADDLE = Doubt(Flag.MAY_BE_LOW, "at an X-joint's brace saddle it is up to 44 % below our FE values")
 _OPEN_ENDS = Doubt(
     Flag.MAY_BE_LOW,
@@ -238,7 +249,7 @@ _K_AXIAL = Doubt(
 
 def _doubts(joint: str, loads: tuple[str, ...], label: str, carry_over: bool) -> tuple[Doubt, ...]:
     if carry_over:
-        check = _DERIVED if joint == "KT" or (joint, loads) == ("X", _OPB) else _ONE_SOURCE
+        check = _DERIVED if (joint, loads) == ("X", _OPB) else _ONE_SOURCE
         return (check, _K_AXIAL) if joint != "X" and loads == AXIAL and label != "(5) - (20)" else (check,)
     return {
         "(3)": (_WIDE_BRACE,),
@@ -294,9 +305,14 @@ FORMULAE = (
             "the equations for both braces and for one. Under axial load it is multiplied by the ratio of the "
             "braces' forces across the chord at equal stress. In-plane bending carries nothing over. "
             "[Hollow joints](hollow-joints.md#one-brace-at-a-time) holds them against FE.",
+            "A KT-joint's axial influence functions take (20) and (21) for each pair of braces, as a K-joint with "
+            "that pair's gap, widths and angles. The gap between the outer braces includes the middle one. "
+            "`balanced_axial` takes the widths and angles of all three, so it is at least as high as the sum of "
+            "the two outer braces' forces.",
             "The one-brace equations (18), (19), (30) and (31), and the influence functions of K-joints and of "
-            "axially loaded X-joints, were checked against **one** other implementation. Those of KT-joints, and "
-            "of X-joints under out-of-plane bending, are **derived here** in the same way and seen in no source.",
+            "axially loaded X-joints, were checked against **one** other implementation. Those of KT-joints have "
+            "the form that they have there, except that it leaves the middle brace out of the outer gap under "
+            "axial load. Those of X-joints under out-of-plane bending are **derived here** by superposition.",
             "Overlapping joints are not covered, so zeta starts at 0.",
         ),
     ),
