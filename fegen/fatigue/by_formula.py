@@ -1,49 +1,136 @@
 """The hot-spot stresses round every toe under a duty, from a formula."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
-from postproc.fatigue.damage import EIGHT_POINTS
+from postproc.fatigue.damage import EIGHT_POINTS, eight_points
 from postproc.flags import Caution, Flag
 
+from ..geometry.section import Floats
+from ..loads.crowns import chord_stresses_at_crowns
+from ..loads.forces import CHORD, Action, Force, Load
+from ..loads.presets import alone
 from ..results.cautions import case_cautions
 from ..results.formulae import Extra
 from ..results.life import Source
 from .duty import Duty
-from .from_formula import from_formula
+from .from_formula import FormulaInfluences, from_formula
 from .responses import Response, ToeResponse
+
+_CROWNS = np.array(
+    [eight_points("axial", 1, 0.5, 0), eight_points("axial", 0, 0.5, 1)]
+)  # heel's share, toe's
+_BY_STATICS = (
+    "Each crown takes the chord's forces where it stands, which follow by statics from those on the left and "
+    "from the braces' forces."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class _Part:
+    """One sign of one force. Tension and compression may have different SCFs."""
+
+    load: Load
+    sign: int
+    amounts: Floats  # (states,) MPa, none negative
+    reach: Floats  # (braces, 8) its share at each point
+
+    @property
+    def key(self) -> tuple[str, int]:
+        return self.load.name, self.sign
+
+
+def _by_sign(load: Load, stresses: Floats, reach: Floats) -> Iterator[_Part]:
+    for sign in (1, -1):
+        if (sign * stresses > 0).any():
+            yield _Part(load, sign, (sign * stresses).clip(0), reach)
+
+
+def _given_parts(duty: Duty) -> Iterator[_Part]:
+    changing, everywhere = duty.without_permanent(), np.ones((len(duty.case.joint.braces), 8))
+    for load, stresses in zip(changing.loads, changing.states().T, strict=True):
+        yield from _by_sign(load, stresses, everywhere)
+
+
+def _chord_parts(duty: Duty) -> Iterator[_Part]:
+    """Under total chord forces, each stretch of the chord between the braces has forces of its own."""
+    case, states = duty.case, duty.states()
+    numbers = range(1, len(case.joint.braces) + 1)
+    at_crowns = [[chord_stresses_at_crowns(case, load, number) for load in duty.loads] for number in numbers]
+    for force in (Force(CHORD, action) for action in Action):
+        shares = np.array([[own[force] for own in by_load] for by_load in at_crowns])  # (braces, loads, 2)
+        rows = shares.transpose(0, 2, 1).reshape(-1, len(duty.loads)).round(12) + 0.0
+        stretches, of_crown = np.unique(rows, axis=0, return_inverse=True)
+        for index, stretch in enumerate(stretches):
+            if duty.changes(stretch) > 1e-6:
+                reach = (of_crown.reshape(-1, 2) == index) @ _CROWNS
+                yield from _by_sign(alone(force, case, force.name), (states @ stretch).round(9), reach)
+
+
+def _left_out(
+    found: FormulaInfluences, parts: Sequence[_Part], toe: tuple[int, str]
+) -> tuple[tuple[Caution, ...], ...]:
+    """For each point. A zero all round a toe is no SCF: FE finds a stress somewhere under every force."""
+    names: list[dict[str, None]] = [{} for _ in EIGHT_POINTS]
+    for part in parts:
+        if not part.reach[toe[0] - 1].any():
+            continue
+        name, stresses = part.load.name, _stresses(found, part, toe)
+        lacking = np.isnan(stresses) | (not stresses.any())
+        if lines := found.lacking_lines.get((*part.key, *toe)):
+            name += f" on line {' or '.join(lines)}"
+            lacking[:] = True
+        for point in np.flatnonzero(lacking):
+            names[point][name] = None
+    text = "{} leaves out {} here: use a run"
+    return tuple(
+        (Caution(Flag.FORCE_LEFT_OUT, text.format(found.formula, ", ".join(own))),) if own else ()
+        for own in names
+    )
+
+
+def _stresses(found: FormulaInfluences, part: _Part, toe: tuple[int, str]) -> Floats:
+    reach = part.reach[toe[0] - 1]
+    if part.key not in found.stresses:
+        return np.zeros(8)
+    return np.where(reach > 0, reach * found.stresses[part.key][toe], 0.0)
+
+
+def _signs(unplaced: Sequence[str], parts: Sequence[_Part]) -> Floats:
+    """(variants, parts). An SCF without a place may peak anywhere round the toe, so it can relieve nothing."""
+    flips: list[Mapping[str, int]] = [
+        dict(zip(unplaced, signs, strict=True)) for signs in product((1, -1), repeat=len(unplaced))
+    ]
+    return np.array([[flip.get(part.load.name, 1) for part in parts] for flip in flips])
 
 
 def by_formula(
     duty: Duty, total: bool, name: str | None, extra: Iterable[Extra], floor: float | None
 ) -> Response:
-    duty = duty.without_permanent()
-    states = duty.states().T
-    parts = [(index, sign) for index, own in enumerate(states) for sign in (1, -1) if (sign * own > 0).any()]
-    needed = [(duty.loads[index], sign) for index, sign in parts]
-    found = from_formula(duty.case, needed, name, extra, floor, total)
-    by_part = [found.stresses[load.name, sign] for load, sign in needed]
-    toes = tuple(
-        ToeResponse(*toe, EIGHT_POINTS, np.array([part[toe] for part in by_part]), ((),) * len(EIGHT_POINTS))
-        for toe in by_part[0]
-    )
+    parts = list(_given_parts(duty))
+    on_chord = list(_chord_parts(duty)) if total else []
+    needed = [(part.load, part.sign) for part in parts]
+    implied = {part.key: (part.load, part.sign) for part in on_chord}
+    found = from_formula(duty.case, needed, name, extra, floor, total, list(implied.values()))
     method = [
         f"SCFs are from {found.formula}, with its code factors and minima, at eight points.",
         found.source,
     ]
-    # An SCF without a place may peak anywhere round the toe, so it can relieve nothing.
-    flips = [
-        dict(zip(found.unplaced, signs, strict=True))
-        for signs in product((1, -1), repeat=len(found.unplaced))
-    ]
-    signs = np.array([[flip.get(load.name, 1) for load, _ in needed] for flip in flips])
+    if on_chord:
+        parts = [part for part in parts if not part.load.acts_on(CHORD)] + on_chord
+        method.append(_BY_STATICS)
     if found.unplaced:
         method.append(
             f"The formula does not say where the SCF of {', '.join(found.unplaced)} lies, so its worst is taken at "
             "every angle, in its worse sign."
         )
+    toes = []
+    for toe in next(iter(found.stresses.values())):
+        modes = np.array([_stresses(found, part, toe) for part in parts])
+        toes.append(ToeResponse(*toe, EIGHT_POINTS, modes, _left_out(found, parts, toe)))
     cautions = [*found.cautions, *case_cautions(duty.case)]
     if duty.case.has_contact:
         text = (
@@ -51,12 +138,11 @@ def by_formula(
             "half or more: give the folder of a run"
         )
         cautions.append(Caution(Flag.PERMANENT_FORCE_IGNORED, text))
-    cycles = duty.with_amounts(np.array([(sign * states[index]).clip(0) for index, sign in parts]))
     return Response(
-        cycles,
-        toes,
+        duty.with_amounts(np.array([part.amounts for part in parts])),
+        tuple(toes),
         Source(found.formula, tuple(method)),
         tuple(cautions),
-        tuple(load.name for load, _ in needed),
-        signs,
+        tuple(part.load.name for part in parts),
+        _signs(found.unplaced, parts),
     )

@@ -11,7 +11,7 @@ from postproc.flags import Caution, Flag
 from postproc.formulae import Formula, table
 from postproc.formulae.catalogue import named
 from postproc.formulae.evaluation import apply
-from postproc.formulae.parameters import MID_WALLS, ON_CHORD
+from postproc.formulae.parameters import LINES, MID_WALLS, ON_CHORD
 from postproc.formulae.published import published_formulae
 
 from ..case import Case
@@ -37,6 +37,8 @@ class FormulaInfluences:
     stresses: Mapping[tuple[str, int], Mapping[tuple[int, str], Floats]]
     unplaced: tuple[str, ...]  # forces whose SCF has no place round the toe
     cautions: tuple[Caution, ...]
+    # By force, sign, brace and side: the corner lines without a value, where the worst of the rest stands
+    lacking_lines: Mapping[tuple[str, int, int, str], Sequence[str]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +56,10 @@ class _Cover:
     def is_on_chord(self) -> bool:
         return self.rows["load_kind"].iloc[0] in ON_CHORD
 
+    @property
+    def is_zero_elsewhere(self) -> bool:
+        return self.rows["load_kind"].iloc[0] in self.formula.zero_elsewhere
+
 
 def from_formula(
     case: Case,
@@ -62,11 +68,13 @@ def from_formula(
     extra: Iterable[Extra],
     floor: float | None,
     total_chord_forces: bool = False,
+    implied: Sequence[tuple[Load, int]] = (),
 ) -> FormulaInfluences:
     """Each of `needed` is a force at 1 MPa, and a sign in which it occurs.
 
     Unless `name` chooses one, the formula must suit the joint fully, and those of `extra` are tried first.
     `floor` is the S-N curve's least SCF; without one, a formula keeps its own code's.
+    The `implied` forces were not given, so they have no say in the choice, and no stresses if it lacks them.
     """
     with as_input_error():
         added = load_formulae(extra)
@@ -77,20 +85,30 @@ def from_formula(
     rule = _covers(formulae[_CHORD_RULE], joints, total_chord_forces)
     found = {each.name: _covers(each, joints, total_chord_forces) for each in candidates}
     chosen = _choose(found, rule, name, needed)
-    covers = [cover for own, other in zip(found[chosen], rule, strict=True) if (cover := own or other)]
+    offers = list(zip(found[chosen], rule, strict=True))
+    if implied:
+        more = [_described(case, load, sign) for load, sign in implied]
+        by_each = (_covers(formulae[key], more, total_chord_forces) for key in (chosen, _CHORD_RULE))
+        offers += zip(*by_each, strict=True)
 
-    stresses, unplaced = {}, set()
-    for (load, sign), cover in zip(needed, covers, strict=True):
+    covers, stresses, unplaced, lacking = [], {}, set(), {}
+    for (load, sign), (own, other) in zip((*needed, *implied), offers, strict=True):
+        if (cover := own or other) is None:
+            continue
+        covers.append(cover)
         rows = cover.rows.assign(value=_design_values(cover, floor, total_chord_forces))
         stresses[load.name, sign] = _stresses(case, load, sign, replace(cover, rows=rows))
-        if not all(_is_placed(toe) for _, toe in rows.groupby(["brace", "side"])):
-            unplaced.add(load.name)
+        for _, toe in rows.groupby(["brace", "side"]):
+            if not _is_placed(toe):
+                unplaced.add(load.name)
+                place = int(toe["brace"].iloc[0]), toe["side"].iloc[0]
+                lacking[load.name, sign, *place] = [] if cover.is_zero_elsewhere else _lacking_lines(toe)
     source = formulae[chosen].source
     if any(cover.formula.name != chosen for cover in covers):
         source += f"; the chord's forces by {formulae[_CHORD_RULE].source}"
     cautions = [caution for cover in covers for caution in _cautions(cover, total_chord_forces)]
     return FormulaInfluences(
-        chosen, source, stresses, tuple(sorted(unplaced)), tuple(dict.fromkeys(cautions))
+        chosen, source, stresses, tuple(sorted(unplaced)), tuple(dict.fromkeys(cautions)), lacking
     )
 
 
@@ -184,7 +202,17 @@ def _is_placed(rows: pd.DataFrame) -> bool:
     places = set(rows["location"])
     if rows["largest_of"].map(len).any():
         return False
+    # Its sign turns at the crowns, and a table of SCFs does not say which flank a value is for.
+    if rows["load_kind"].iloc[0] == "chord_opb" and rows["value"].any():
+        return False
     return places >= set(MID_WALLS) if "max" in places else bool(places & set(MID_WALLS))
+
+
+def _lacking_lines(rows: pd.DataFrame) -> list[str]:
+    places, side = set(rows["location"]), rows["side"].iloc[0]
+    if "max" in places or not places & set(LINES):
+        return []
+    return [line for line in LINES if LINES[line] == side and line not in places]
 
 
 def _round_the_toe(shape: str, rows: pd.DataFrame, omitted: float) -> Floats:
@@ -203,7 +231,7 @@ def _stresses(case: Case, load: Load, sign: int, cover: _Cover) -> dict[tuple[in
     acting, rows = acting_stresses(case.joint, load), cover.rows
     first = min(acting)
     shape = Action.AXIAL if first.member == CHORD else first.action
-    omitted = 0.0 if rows["load_kind"].iloc[0] in cover.formula.zero_elsewhere else np.nan
+    omitted = 0.0 if cover.is_zero_elsewhere else np.nan
     sides = saddle_sides(case.joint)
     found = {}
     for brace, reference in enumerate(load.references, start=1):
