@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from postproc.flags import Flag, flags_of
 from postproc.report import render
 from postproc.report.plots import Plot, Series, round_toe, toe_plot
 from postproc.report.svg import svg
@@ -16,6 +17,7 @@ from ..geometry.tube import cracked_section
 from ..loads.ends import LEFT_END, RIGHT_END
 from ..loads.forces import CHORD, Force, Load, member_forces
 from ..loads.supports import holds
+from ..results.conventions import conventions
 from ..results.life import Life, MemberForce
 from .drawing import Arrow, Marks, side_views
 from .joint import figures, in_units, joint_text, supports_text
@@ -56,6 +58,13 @@ def _headline(life: Life) -> str:
     if math.isinf(worst["life_at_most"]):
         return f"No point {'that has a value ' * is_partial}takes damage. The largest range is {place}."
     return f"The life is {'at most ' * is_partial}{_number(worst['life_at_most'])} {_unit(life)}, {place}."
+
+
+def _reservation(life: Life) -> str:
+    """Beside the headline, which would otherwise pass for the whole truth."""
+    if any(Flag.FORCE_LEFT_OUT in flags_of(cell) for cell in life.governing["flags"]):
+        return "The formula leaves out a force at some toes, so the real life may be shorter."
+    return ""
 
 
 def _angles(marked: np.ndarray, angles: np.ndarray) -> str:
@@ -117,22 +126,16 @@ def _toes(life: Life) -> TextTable:
     return TextTable(headings, rows, notes, words=2)
 
 
-def _member(force: Force) -> str:
-    return "chord" if force.member == CHORD else f"brace {force.member}"
-
-
 def _given(life: Life) -> dict[Force, MemberForce]:
     by_name = {(each.member, each.action): each for each in life.forces}
-    names = {
-        force: (_member(force), force.action.value) for force in member_forces(len(life.case.joint.braces))
-    }
+    names = {force: (force.owner, force.action.value) for force in member_forces(len(life.case.joint.braces))}
     return {force: by_name[name] for force, name in names.items() if name in by_name}
 
 
 def _forces(life: Life) -> TextTable:
     """A member without forces says so."""
     given, rows = _given(life), []
-    for member in dict.fromkeys(map(_member, member_forces(len(life.case.joint.braces)))):
+    for member in dict.fromkeys(force.owner for force in member_forces(len(life.case.joint.braces))):
         own = [
             [member, force.name, *(in_units(force, v) for v in (each.least, each.most))]
             + [figures(v) for v in (each.least_stress, each.most_stress)]
@@ -158,6 +161,15 @@ def _inputs(life: Life) -> TextTable:
         for each in life.inputs
     ]
     return TextTable(["given as", "file", "read from", "rows", *["times a year"] * yearly], rows, words=3)
+
+
+def _readings(life: Life) -> list[tuple[str, tuple[str, ...]]]:
+    """How the inputs were read, under their names. Those that were read alike are said once."""
+    names: dict[tuple[str, ...], dict[str, None]] = {}
+    for each in life.inputs:
+        if each.reading:
+            names.setdefault(each.reading, {})[each.name or f"the {each.kind}"] = None
+    return [(", ".join(own), reading) for reading, own in names.items()]
 
 
 def _supports(life: Life) -> tuple[list[str], str]:
@@ -225,12 +237,20 @@ def _histogram(life: Life) -> TextTable:
 
 
 def _largest_range(life: Life) -> TextTable:
-    rows = []
-    for force, *values in life.largest_range.itertuples(index=False):
+    rows, shares = [], list(life.largest_range.itertuples(index=False, name=None))
+    if life.source.name != "FE" and shares:
+        # The braces' forces can give the chord a kind of force that is zero on its left, and so has no row.
+        *own, together = life.largest_range[["hot_spot_from", "hot_spot_to"]].fillna(0).to_numpy()
+        rest = together - np.sum(own, axis=0)
+        if not np.allclose(rest, 0, atol=1e-3):
+            shares.insert(-1, ("chord, by statics", math.nan, math.nan, *rest))
+    for force, *values in shares:
         nominal, hot_spot = values[1] - values[0], values[3] - values[2]
         rows.append([force, *map(_number, [*values, hot_spot, hot_spot / nominal if nominal else math.nan])])
     headings = ["force", "nominal from", "to", "hot-spot from", "to", "change", "over nominal"]
     note = "The two states of the largest range, in MPa, before the factor on the ranges."
+    if life.chord_forces == "total" and life.source.name != "FE":
+        note += " The chord's nominal stresses are those on the left, and its shares those at this point."
     if life.source.accuracy:
         note += " With contact, a force has no share of its own."
     elif life.largest_range["hot_spot_to"].isna().any():
@@ -248,6 +268,7 @@ def life_report(life: Life) -> str:
         name=life.case.name,
         subtitle=f"Fatigue life by the hot-spot stress method. fegen {__version__}.",
         headline=_headline(life),
+        reservation=_reservation(life),
         warnings=list(_warnings(life)),
         toes=_toes(life),
         about=joint_text(life.case),
@@ -255,6 +276,8 @@ def life_report(life: Life) -> str:
         views=views,
         supports=supports,
         inputs=_inputs(life),
+        readings=_readings(life),
+        conventions=conventions(life.case, life.forces),
         method=[*map(sentence, life.source.method), *filter(None, [mesh])],
         resistance=life.resistance,
         is_history=life.inputs[0].kind == "history",

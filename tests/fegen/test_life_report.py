@@ -3,6 +3,7 @@
 import html
 import math
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -102,3 +103,27 @@ def test_the_page_opens_with_its_plots_and_keeps_text_as_text(coarse, tmp_path):
     years = float(re.search(r"is (\S+) years", headline(page))[1])
     assert years == pytest.approx(life.governing["life_years"].min(), rel=1e-3)
     assert [row[0] for row in cells(page, "signatures")] == ["Prepared", "Checked"]
+
+
+def test_the_page_says_what_the_forces_mean_and_what_is_left_out(coarse):
+    case = coarse("t-hollow", joint="N", brace__angle=45, gap=100)
+    life = fegen.life(case, ranges={"ipb_2": (0, 1e7), "chord_ipb": (0, 1e8)})
+    read = replace(life.inputs[0], name="a<b.csv", reading=("The column <b> was ignored.",))
+    page = life_report(replace(life, inputs=(read, replace(read, name="c.csv"))))
+    assert "<b> was" not in page and page.count("was ignored") == 1
+    for words in (
+        "A positive ipb_2 stretches brace 2 on its left side (-x), towards brace 1",
+        "Torsion and shear forces are left out",
+        "where its axis meets the chord's face",
+        "The chord's moments are taken at x = 0",
+        "In a<b.csv, c.csv:",
+        "The formula leaves out a force at some toes",
+    ):
+        assert words in html.unescape(page)
+
+
+def test_the_shares_add_up_where_statics_gives_the_chord_a_force(coarse):
+    life = fegen.life(coarse("t-hollow"), ranges={"ipb": (0, 1e7)}, chord_forces="total")
+    *shares, together = cells(life_report(life), "largest")
+    assert [row[0] for row in shares] == ["ipb", "chord, by statics"]
+    assert sum(float(row[5]) for row in shares) == pytest.approx(float(together[5]), rel=1e-3)
