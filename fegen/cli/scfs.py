@@ -32,7 +32,7 @@ def print_result(result: "Result") -> None:
     for warning in shown.warnings:
         say(warning)
     _print("What governs each toe", shown.governing)
-    everything = beside_formulae(result, result.scf["load"].isin(shown.loads))
+    everything = beside_formulae(result, result.scf["load"].isin(shown.loads), as_read=False)
     if len(everything.rows) <= _SCREEN or len(shown.loads) == 1:
         _print("At each location", everything, shown.governing.notes)
     else:

@@ -87,7 +87,12 @@ def fit(
     """Fit a new formula to a sweep or your own SCFs."""
     import fegen
 
+    from ..commands.fit import read_form
+
     folder = _folder(out, source)
+    if not isinstance(own := read_form(form), str):
+        for line in own.formula().as_read:  # first, as it may show why the fit fails
+            say(line)
     fitted = fegen.fit(
         source,
         folder,

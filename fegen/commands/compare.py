@@ -7,15 +7,28 @@ from pathlib import Path
 import pandas as pd
 
 from postproc.comparison import statistics
+from postproc.comparison.pairing import joined_flags
 from postproc.comparison.statistics import Comparison
-from postproc.formulae import table
+from postproc.flags import Flag
+from postproc.formulae import Formula, table
 from postproc.formulae.catalogue import named
+from postproc.readout.hot_spots import KEYS
 
 from ..errors import InputError
 from ..inputs import PathLike
 from ..results.formulae import Extra, as_input_error, load_formulae
 from ..storage.atomic import atomic_path
-from ..sweeps.scf_sources import PAIRS, Source, label_of, own_read_outs, read_scfs, write_tables
+from ..storage.comparison_files import (
+    FIGURE_KINDS,
+    FIGURES,
+    PAIRS,
+    SUMMARY,
+    compared_formulae,
+    remove_figures,
+)
+from ..sweeps.scf_sources import Source, label_of, own_read_outs, read_scfs, write_tables
+
+_MISREAD = 3  # a bias beyond this factor, either way, is more than published formulae differ by
 
 
 def compare(
@@ -33,27 +46,69 @@ def compare(
     adds typed or fitted ones, and `constants` gives a table the columns that it lacks. `out` is a folder for
     comparison.csv, comparison-pairs.csv and the figures ("png", "svg" or None).
     """
-    if figures not in ("png", "svg", None):
+    if figures not in (*FIGURE_KINDS, None):
         raise InputError(f'figures is "{figures}": use png or svg')
-    added = load_formulae(extra)
+    added = [_noting_readings(formula) for formula in load_formulae(extra)]
     with as_input_error():
         formulae = named(names, table(added))
     scfs, notes = read_scfs(source, constants, lambda joint: own_read_outs(formulae, joint))
     with as_input_error(label_of(source)):
         comparison = statistics.compare(scfs, names, added)
-    comparison = replace(comparison, notes=(*notes, *comparison.notes))
+    readings = [line for formula in formulae for line in formula.as_read]
+    comparison = replace(comparison, notes=(*notes, *readings, *comparison.notes))
+    comparison = _with_doubts(comparison, [formula for formula in formulae if formula.as_read])
     if out is not None:
-        tables = {"comparison.csv": comparison.summary, PAIRS: comparison.pairs}
-        write_tables(tables, Path(out), source)
+        earlier = compared_formulae(Path(out))
+        write_tables({SUMMARY: comparison.summary, PAIRS: comparison.pairs}, Path(out), source)
+        remove_figures(Path(out), {*earlier, *table(added)})
         if figures:
             _write_figures(comparison.pairs, Path(out), figures)
     return comparison
+
+
+def _noting_readings(formula: Formula) -> Formula:
+    """So that each pair's note has its typed equation."""
+    equations = (
+        replace(each, note=f"read as SCF = {each.reading.text}") if each.reading else each
+        for each in formula.equations
+    )
+    return replace(formula, equations=tuple(equations))
+
+
+def _with_doubts(comparison: Comparison, typed: Sequence[Formula]) -> Comparison:
+    """Notes what is doubtful in the typed formulae, and flags the places where their bias suggests a misreading."""
+    summary, pairs = comparison.summary, comparison.pairs
+    doubts = (
+        f"{formula.name}, {equation.label}: {doubt.text}"
+        for formula in typed
+        for equation in formula.equations
+        for doubt in equation.doubts
+        if doubt.flag is Flag.DOUBTFUL_EQUATION
+    )
+    notes = [*comparison.notes, *dict.fromkeys(doubts)]
+    is_far = (summary["mean"] > _MISREAD) | (summary["mean"] < 1 / _MISREAD)
+    far = summary[is_far & summary["formula"].isin([formula.name for formula in typed])]
+    for row in far.to_dict("records"):
+        notes.append(
+            "{formula} is {mean:.3g} times FE at {load}, brace {brace}, {side} {location} ({group}). So large a bias "
+            "suggests a misreading: hold the equation as read, and its angles' unit, against the source".format(
+                **row
+            )
+        )
+    return Comparison(_flagged(pairs, far), _flagged(summary, far), tuple(notes))
+
+
+def _flagged(rows: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
+    keys = ["formula", "group", *KEYS]
+    meant = rows.set_index(keys).index.isin(places.set_index(keys).index)
+    more = [joined_flags([cell, Flag.DOUBTFUL_EQUATION]) for cell in rows["flags"]]
+    return rows.assign(flags=rows["flags"].mask(meant, pd.Series(more, rows.index)))
 
 
 def _write_figures(pairs: pd.DataFrame, folder: Path, suffix: str) -> None:
     from postproc.comparison.plots import parity_figure, trend_figure
 
     for name, own in pairs.groupby("formula", sort=False):
-        for kind, figure in (("parity", parity_figure(own)), ("trends", trend_figure(own))):
+        for kind, figure in zip(FIGURES, (parity_figure(own), trend_figure(own)), strict=True):
             with atomic_path(folder / f"{kind}-{name}.{suffix}") as path:
                 figure.savefig(path, dpi=130)

@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..inputs import PathLike
 from ..results.formulae import as_input_error, read_formula_file
 from ..storage.atomic import write_atomic
+from ..storage.comparison_files import PAIRS, SUMMARY, compared_formulae, remove_comparison
 from ..sweeps.scf_sources import Source, is_sweep, label_of, read_scfs, write_tables
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def fit(
     """
     from postproc import fitting
 
-    chosen = _form(form)
+    chosen = read_form(form)
     with as_input_error():
         name = fitting.check_options(chosen, name, safe_share, locations)
     for key, value, allowed in (("rule", rule, RULES), ("stress", stress, STRESSES)):
@@ -77,6 +78,7 @@ def fit(
         )
     if out is not None:
         write_tables({f"{name}-fit.csv": fitted.summary}, Path(out), source)
+        _remove_outdated_comparison(Path(out), fitted.file, source)
         for path in targets.keys() - taken:
             write_atomic(path, targets[path](fitted.file))
         if isinstance(fitted.formula, FittedFormula):
@@ -86,7 +88,7 @@ def fit(
     return fitted
 
 
-def _form(form: PathLike) -> str | FormulaFile:
+def read_form(form: PathLike) -> str | FormulaFile:
     from postproc.fitting.forms import FORMS
 
     if isinstance(form, str) and (form in FORMS or not (Path(form).suffix or Path(form).is_file())):
@@ -94,6 +96,17 @@ def _form(form: PathLike) -> str | FormulaFile:
     if not isinstance(file := read_formula_file(form, as_form=True), FormulaFile):
         raise InputError(f"{form} is a fit's JSON file: give --form {file.form}, or a formula file in TOML")
     return file
+
+
+def _remove_outdated_comparison(folder: Path, file: FormulaFile, source: Source) -> None:
+    """One of an earlier fit by this name. It stays if it is the data, from which the user may have cut rows."""
+    earlier = folder / f"{file.name}.toml"
+    if file.name not in compared_formulae(folder):
+        return
+    if earlier.is_file() and earlier.read_bytes() == as_toml(file).encode():
+        return
+    if Path(label_of(source) or "").resolve() not in [(folder / name).resolve() for name in (SUMMARY, PAIRS)]:
+        remove_comparison(folder)
 
 
 def _is_foreign(path: Path) -> bool:
@@ -111,6 +124,8 @@ def _check_own_target(path: Path, form: Path) -> None:
 def _check_replaceable(path: Path) -> None:
     if path.exists():
         try:
-            read_formula_file(path)
+            name = read_formula_file(path).name
         except InputError:
             raise InputError(f"{path} exists and is no fitted formula: choose another name") from None
+        if name.lower() != path.stem.lower():
+            raise InputError(f"{path} exists and holds another formula, {name}: choose another name")

@@ -45,10 +45,11 @@ def overview(result: Result) -> Overview:
     )
 
 
-def beside_formulae(result: Result, chosen: "pd.Series[bool]") -> TextTable:
-    """For the chosen rows of `result.scf`."""
+def beside_formulae(result: Result, chosen: "pd.Series[bool]", as_read: bool = True) -> TextTable:
+    """For the chosen rows of `result.scf`. `as_read` notes their typed equations, which the terminal lists apart."""
     hot_spot = result.case.hot_spot
-    return scf_rows(result.scf, result.formulae, hot_spot.rule, hot_spot.stress, chosen)
+    formulae = result.formulae if as_read else result.formulae.drop(columns="as_read", errors="ignore")
+    return scf_rows(result.scf, formulae, hot_spot.rule, hot_spot.stress, chosen)
 
 
 def governing_beside_formulae(result: Result, shown: Overview) -> TextTable:
@@ -56,4 +57,5 @@ def governing_beside_formulae(result: Result, shown: Overview) -> TextTable:
     tops = {(peak.load, *peak.toe) for peak in governing(shown.peaks)}
     given = result.formulae.dropna(subset="scf").set_index(KEYS).index
     places = result.scf.set_index(KEYS).index
-    return beside_formulae(result, pd.Series(places.isin(given) & places.droplevel("location").isin(tops)))
+    chosen = pd.Series(places.isin(given) & places.droplevel("location").isin(tops))
+    return beside_formulae(result, chosen, as_read=False)

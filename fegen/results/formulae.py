@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -40,10 +41,12 @@ _CLOSE = 0.01  # of a size: hand-written positions and shares are rounded
 
 
 def formula_values(case: Case, extra: Iterable[Extra] = ()) -> pd.DataFrame:
-    """The rows of formulae.csv."""
+    """The rows of formulae.csv. It has a column `as_read` only if a typed formula applies."""
     with as_input_error():
         formulae = table(load_formulae(extra))
-    return apply(formulae.values(), pd.DataFrame(describe(case)))[list(COLUMNS)].reset_index(drop=True)
+    values = apply(formulae.values(), pd.DataFrame(describe(case)))
+    readings = ["as_read"] if (values["as_read"] != "").any() else []
+    return values[[*COLUMNS, *readings]].reset_index(drop=True)
 
 
 def parameters(case: Case) -> dict[str, float]:
@@ -178,21 +181,34 @@ def kept_formulae(extra: Iterable[Extra]) -> tuple[Kept, ...]:
         else:
             kept.append(file if isinstance(file, Formula) else file.text or as_toml(file))
     with as_input_error():
-        table(load_kept(kept))
+        table(each if isinstance(each, Formula) else parse_formula(each).formula() for each in kept)
     return tuple(kept)
 
 
 def load_kept(kept: Iterable[Kept]) -> list[Formula]:
-    with as_input_error("a formula that is stored with the run"):
-        return [each if isinstance(each, Formula) else parse_formula(each).formula() for each in kept]
+    return [_reopened(each) if isinstance(each, str) else each for each in kept]
+
+
+def _reopened(text: str) -> Formula:
+    """An earlier release may have stored text that it misread. The run still opens, without those values."""
+    try:
+        return parse_formula(text).formula()
+    except ValueError as error:
+        found = re.search(r"(?im)^\W*name\W+([\w.-]+)", text)
+        name = found[1] if found else "a stored formula"
+        return Formula(
+            name, "", "", {"joint": ()}, (), "", "", (), remarks=(f"its stored text is refused, at {error}",)
+        )
 
 
 def extra_notes(case: Case, added: Iterable[Formula], values: pd.DataFrame) -> list[str]:
-    """What was taken for the user's formulae, and why one has none of the `values`."""
+    """How the user's formulae were read, what was taken for them, and why one has none of the `values`."""
     notes, joint = [], next(iter(describe(case)), {})
     for formula in added:
-        notes += formula.taken_notes
-        if formula.name not in set(values.formula):
+        notes += [*formula.as_read, *formula.taken_notes]
+        if not formula.equations:
+            notes.append(f"{formula.name} gives no value: {'; '.join(formula.remarks)}")
+        elif formula.name not in set(values.formula):
             differences = [
                 f"it is for {key} {' or '.join(words)}, and this joint has {joint[key]}"
                 for key, words in formula.covers.items()

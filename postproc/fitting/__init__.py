@@ -88,6 +88,7 @@ def fit(
     for group, fit_place in _places(form, data):
         row = {key: group[key].iloc[0] for key in KEYS} | {"count": int(group.scf.count())}
         row["flags"] = joined_flags(group["flags"][group.scf.notna()])
+        row["as_read"] = ""
         try:
             with np.errstate(all="ignore"):
                 equation, figures = fit_place(group, safe_share)
@@ -99,9 +100,16 @@ def fit(
                 notes.append("{load}, brace {brace}, {side} {location} is {note}".format(**rows[-1]))
         else:
             equations.append(equation)
-            rows.append(row | figures)
-    if not equations:
-        causes = dict.fromkeys(row["note"].removeprefix("not fitted: ") for row in rows)
+            rows.append(row | figures | {"flags": joined_flags([row["flags"], figures.get("flags")])})
+    unchanged = [row for row in rows if row.get("unchanged")]
+    notes += [
+        "{load}, brace {brace}, {side} {location} is kept as typed: {unchanged}".format(**row)
+        for row in unchanged
+    ]
+    if len(unchanged) == len(equations):
+        causes = dict.fromkeys(
+            row.get("unchanged") or row["note"].removeprefix("not fitted: ") for row in rows
+        )
         reasons = sorted(causes, key=lambda cause: "has no equation" in cause)
         raise ValueError(f"nothing could be fitted: {'; '.join(reasons[:3])}")
     first = data.iloc[0]
@@ -122,14 +130,17 @@ def fit(
         formula = FittedFormula(**about, form=form, covers=covers, equations=tuple(equations))
         typed = tuple(as_typed(equation, form) for equation in equations)
         file = replace(file, title=f"Fitted in the {form} form", equations=typed).with_shared_ranges()
+        if any(len(equation.pieces) > 1 for equation in equations):
+            file = replace(file, angles="degrees")
     else:
         title = f"Fitted in the {form.name} form"
+        definitions = definitions_of(form, equations)
         file = replace(
-            file, title=title, definitions=definitions_of(form, equations), equations=tuple(equations)
+            file, title=title, definitions=definitions, angles=form.angles, equations=tuple(equations)
         )
         formula = file = file.with_shared_ranges()
     figures_shown = ["count", "mean", "cov", "error", "cross_validated_error", "design_factor", "safe"]
-    summary = pd.DataFrame(rows, columns=[*KEYS, *figures_shown, "equation", "note", "flags"])
+    summary = pd.DataFrame(rows, columns=[*KEYS, *figures_shown, "equation", "note", "flags", "as_read"])
     return Fit(formula, summary, file)
 
 

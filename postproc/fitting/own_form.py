@@ -6,14 +6,16 @@ from functools import partial
 
 import pandas as pd
 
+from ..flags import Flag
 from ..formulae.definition import Function, fill_limit
 from ..formulae.parameters import Parameters
 from ..formulae.stored import RANGED
+from ..formulae.typed.angles import in_unit
 from ..formulae.typed.arithmetic import COMPARISONS, Name, Node, Number, Operation, names_in, with_numbers
 from ..formulae.typed.formula_file import RANGED_AS, FormulaFile, Place, TypedEquation
-from ..formulae.typed.notations import as_text
+from ..formulae.typed.notations import as_read, as_text
 from ..formulae.typed.pieces import Ranges, choice, dividing, lies_below
-from ..formulae.typed.reading import parsed, written_out
+from ..formulae.typed.reading import definitions_in, parsed, written_out
 from ..readout.paths import Floats
 from .constants import Problem, Solution, values
 from .places import FitError, check_enough, judge, parameters_of, span, usable
@@ -44,13 +46,7 @@ def _loosened(node: Node, found: dict[str, float]) -> Node:
 
 def definitions_of(form: FormulaFile, equations: Sequence[TypedEquation]) -> dict[str, str]:
     """Those that the equations use. Another might need a constant that none of them has."""
-    used = set[str]()
-    for equation in equations:
-        texts = [equation.scf]
-        while texts:
-            names = names_in(parsed(texts.pop(), form.definitions, equation.constants))
-            texts += [form.definitions[name] for name in names if name in form.definitions.keys() - used]
-            used.update(names)
+    used = {name for each in equations for name in definitions_in(each.scf, form.definitions, each.constants)}
     return {name: text for name, text in form.definitions.items() if name in used}
 
 
@@ -89,6 +85,17 @@ def _regress(tree: Node, given: Mapping[str, float], near: Solution, p: Paramete
     return partial(values, tree, Problem(tree, given, p, scfs).solve(near).constants)
 
 
+def _why_unchanged(given: Mapping[str, float], held: Sequence[str], named: bool) -> str:
+    """Empty if the fit could change a constant."""
+    if len(held) < len(given):
+        return ""
+    if given:
+        return "the data can determine none of the equation's constants"
+    if named:
+        return "the equation uses none of the [constants], which alone are fitted"
+    return "the equation has no number to fit, as those in [define] stay, so name them in [constants]"
+
+
 def fit_own(
     form: FormulaFile, index: int | None, group: pd.DataFrame, safe_share: float
 ) -> tuple[TypedEquation, dict[str, object]]:
@@ -100,7 +107,7 @@ def fit_own(
     tree, given = equation.tree, dict(equation.constants)
     if not named:
         written = _loosened(parsed(equation.scf, form.definitions, {}), given)
-        tree = written_out(written, definitions_of(form, [equation]), {})
+        tree = in_unit(written_out(written, definitions_of(form, [equation]), {}), form.angles)
     pieces = [form.equations[each].ranges for each in _rivals(form, group)]
     needed = [name for name in (*names_in(tree), *dividing(pieces)) if name not in given]
     rows = usable(group, needed)
@@ -108,13 +115,12 @@ def fit_own(
     problem = Problem(tree, given, p, rows.scf.to_numpy(float))
     check_enough(rows, len(problem.determined()))
     constants, held, settled = solution = problem.solve()
-    quality = judge(
-        partial(values, tree, constants),
-        partial(_regress, tree, given, solution),
-        rows,
-        len(group),
-        safe_share,
-    )
+    unchanged = _why_unchanged(given, held, named)
+    try:
+        refit = partial(_regress, tree, given, solution)
+        quality = judge(partial(values, tree, constants), refit, rows, len(group), safe_share)
+    except FitError as error:
+        raise FitError(unchanged or str(error)) from None
     # The fill's modulus already limits modular_ratio, with its latitude.
     further = [name for name in needed if name not in (*RANGED, *RANGED_AS, "modular_ratio")]
     found = {name: span(getattr(p, name)) for name in (*further, *dividing(pieces))}
@@ -125,6 +131,7 @@ def fit_own(
         sharing=(first.sharing,),
         brace=int(first.brace),
         locations=(first.location,),
+        warnings=equation.warnings + equation.doubts_at(int(first.brace)),
         ranges=_ranges({**quality.ranges, **found}, equation.ranges, pieces),
         **quality.stored,
     )
@@ -136,5 +143,15 @@ def fit_own(
     kept = ", ".join(f"{name} = " * named + f"{given[name]:g}" for name in held)
     remarks = [quality.shown["note"], kept and f"the data cannot determine {kept}, which is kept as given"]
     remarks.append("" if settled else "the search did not settle, so try other starting values")
-    shown = {"equation": as_text(fitted.numeric, 6), "note": "; ".join(map(str, filter(None, remarks)))}
+    remarks.append(unchanged and f"not fitted, and kept as typed: {unchanged}")
+    doubts = [doubt for doubt in form.doubts(equation) if doubt.flag is Flag.DOUBTFUL_EQUATION]
+    doubts += equation.doubts_at(int(first.brace))
+    remarks += [doubt.text for doubt in doubts]
+    shown = {
+        "equation": as_text(fitted.numeric, 6),
+        "note": "; ".join(map(str, filter(None, remarks))),
+        "flags": " ".join(doubt.flag for doubt in doubts),
+        "as_read": as_read(equation.numeric),
+        "unchanged": unchanged,
+    }
     return fitted, {**quality.stored, **quality.shown, **shown}

@@ -25,7 +25,7 @@ COLUMNS = {  # of formulae.csv
     **{"equation": str, "rule": str, "stress": str, "note": str, "load_kind": str, "flags": str},
 }
 # For pairing and for lives: what `Equation` and the joint's row say of each value.
-_DETAILS = {"carry_over": bool, "largest_of": object, "cautions": object}
+_DETAILS = {"carry_over": bool, "largest_of": object, "cautions": object, "as_read": str}
 Cautions = list[list[Caution]]  # for each row
 
 
@@ -129,6 +129,7 @@ def _block(
     same = {
         **{"formula": formula.name, "rule": formula.rule, "stress": formula.stress},
         **{"side": equation.side, "equation": equation.label},
+        "as_read": equation.reading.text if equation.reading else "",
         **{"carry_over": equation.carry_over, "largest_of": equation.largest_of},
     }
     return {

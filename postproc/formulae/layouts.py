@@ -39,7 +39,10 @@ WIDE = {line.lower(): (side, line) for line, side in LINES.items()} | {
 NUMERIC = (*NUMBERS, "gamma", "brace", "scf", "fe", *WIDE)
 TEXTS = (*WORDS, "load", "load_kind", "side", "location", "rule", "stress")
 _TOE_ANGLES = {"crown_heel": (0,), "saddle": (90, 270), "crown_toe": (180,)}
-_OF_FORMULAE = {Flag.OUT_OF_RANGE, Flag.OTHER_SET_UP, Flag.UNSAFE_FORMULA, Flag.MAY_BE_LOW, Flag.UNCHECKED}
+_OF_FORMULAE = {
+    *(Flag.OUT_OF_RANGE, Flag.OTHER_SET_UP, Flag.UNSAFE_FORMULA),
+    *(Flag.MAY_BE_LOW, Flag.UNCHECKED, Flag.DOUBTFUL_EQUATION),
+}
 
 
 def column_name(header: object) -> str:

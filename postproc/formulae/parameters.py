@@ -115,11 +115,17 @@ class Parameters:
     def __getattr__(self, name: str) -> Floats:
         if name not in NUMBERS:
             raise AttributeError(name)
+        if self.lacks(name):
+            return np.full(len(self), np.nan)
         self.used.add(name)
         return self._columns[f"{name}_{self._brace}" if name in _OF_BRACE and self._brace > 1 else name]
 
     def __len__(self) -> int:
         return len(self._columns["beta"])
+
+    def lacks(self, name: str) -> bool:
+        """Whether the name, such as beta_2 or zeta_13, is of a brace that these joints do not have."""
+        return name[-1].isdigit() and int(name[-1]) > self._braces
 
     def missing(self, name: str) -> np.ndarray:
         """Where a column is not given."""

@@ -47,6 +47,9 @@ def _about_formulae(values: list[dict], shown: list[str], rule: str, stress: str
             yield f"{name} gives no value: {row['note']}"
         elif (row["rule"], row["stress"]) != (rule, stress):
             yield f"{name} rests on the {row['rule']} rule and {row['stress']} stress."
+    for row in values:
+        if row.get("as_read"):
+            yield f"{row['formula']}, {row['equation']} is read as SCF = {row['as_read']}"
 
 
 _THROUGH_WALL = {
@@ -101,6 +104,6 @@ def scf_rows(
     notes = [
         *footnotes.lines,
         *(_THROUGH_WALL[column][1] for column in through_wall),
-        *_about_formulae(values, names, rule, stress),
+        *dict.fromkeys(_about_formulae(values, names, rule, stress)),
     ]
     return TextTable(headings, _without_mirrors(rows, formula_cells), notes, words=4)

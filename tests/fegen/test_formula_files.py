@@ -1,5 +1,6 @@
 """A typed formula in each command."""
 
+import json
 import shutil
 from itertools import product
 from pathlib import Path
@@ -30,6 +31,7 @@ side = "chord"
 location = "saddle"
 scf = "1.7 * gamma^0.5 * tau * (1.2 - 0.8*beta^2)"
 """
+AS_READ = "1.7 * gamma^0.5 * tau * (1.2 - 0.8 * beta^2)"
 
 
 def by_hand(beta, two_gamma, tau, **_):
@@ -79,10 +81,80 @@ def test_a_run_keeps_it_for_post(mine, command):
     assert " mine " in printed.partition("Note")[0]
     shutil.move(mine, "other.toml")
     assert command("post", "run", "--rule", "dnv")[0] == 0
+    assert printed.count(AS_READ) == 1
     assert ">mine<" in Path("run/report.html").read_text()
+    assert all(AS_READ in Path("run", name).read_text() for name in ("report.html", "formulae.csv"))
     assert "mine" in set(pd.read_csv("run/formulae.csv").formula)
     assert command("post", "run", "--extra", "other.toml")[0] == 0
     assert {"mine", "other"} & set(fegen.load_result("run").formulae.formula) == {"other"}
+    # As an earlier release stored text that it misread.
+    stored = json.loads(Path("run/result.json").read_text())
+    stored["extra_formulae"] = [
+        text.replace('beta^2)"', 'beta^2) (14)"') for text in stored["extra_formulae"]
+    ]
+    Path("run/result.json").write_text(json.dumps(stored))
+    status, printed = command("post", "run")
+    assert (status, "other gives no value: its stored text is refused" in printed) == (0, True)
+    assert set(pd.read_csv("run/formulae.csv").formula) & {"other", "efthymiou"} == {"efthymiou"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "file"),
+    [
+        (["formula", "t-filled.toml", "--extra"], "formulae.csv"),
+        (["compare", "scfs.csv", "--figures", "none", "--extra"], "comparison-pairs.csv"),
+        (["fit", "scfs.csv", "--form"], "fitted-mine-fit.csv"),
+    ],
+)
+def test_the_reading_and_its_doubt_reach_the_terminal_and_the_file(mine, command, arguments, file):
+    mine.write_text(MINE.replace('beta^2)"', 'beta^2) θ/90"'), encoding="utf-8")
+    status, printed = command(*arguments, mine, "--out", "out")
+    written = Path("out", file).read_text(encoding="utf-8")
+    assert (status, "doubtful_equation" in written) == (0, True)
+    for text in (printed, written):
+        assert f"{AS_READ} * theta / 90" in text
+        assert "theta outside a sine is taken as degrees" in text
+
+
+@pytest.mark.parametrize(("unit", "is_flagged"), [("", True), ('angles = "degrees"\n', False)])
+def test_a_life_carries_the_doubt(mine, unit, is_flagged):
+    mine.write_text(unit + MINE.replace('beta^2)"', 'beta^2) * theta/90"'))
+    life = fegen.life("t-filled.toml", "out", ranges={"axial": (0, 2e5)}, formula="mine", extra=[mine])
+    assert life.toe["flags"].str.contains("doubtful_equation").any() == is_flagged
+    assert ("doubtful_equation" in Path("out/life.csv").read_text()) == is_flagged
+
+
+@pytest.mark.parametrize(("factor", "is_said"), [(0.6, True), (0.8, False), (6, False), (7, True)])
+def test_compare_says_when_the_bias_suggests_a_misreading(mine, factor, is_said):
+    mine.write_text(MINE.replace("1.7 *", f"{factor} *"))  # the data's is 2.125
+    compared = fegen.compare("scfs.csv", names=["mine"], extra=[mine])
+    assert any("suggests a misreading" in note for note in compared.notes) == is_said
+    for table in (compared.summary, compared.pairs):
+        assert set(table["flags"].str.contains("doubtful_equation")) == {is_said}
+    assert set(fegen.fit(compared.pairs).summary["flags"]) == {""}  # the doubt is not of the FE values
+
+
+def test_no_file_of_an_earlier_comparison_passes_for_a_later_one_or_for_a_new_fit(mine):
+    def files():
+        return {path.name for path in Path("out").iterdir() if not path.name.startswith(("new", "kept"))}
+
+    fegen.fit("scfs.csv", "out", name="kept")
+    fegen.fit("scfs.csv", "out", name="new")
+    users, tables = {"parity-paper.png", "trends-paper.png"}, {"comparison.csv", "comparison-pairs.csv"}
+    for name in users:
+        Path("out", name).write_text("mine")
+    fegen.compare("scfs.csv", "out", names=["mine"], extra=[mine], figures="svg")
+    assert files() == users | tables | {"parity-mine.svg", "trends-mine.svg"}
+    fegen.compare("scfs.csv", "out", names=["new"], extra=["out/new.json"], figures=None)
+    assert files() == users | tables
+    fegen.fit("scfs.csv", "out", name="new")  # the same again
+    assert files() == users | tables
+    fegen.fit("scfs.csv", "out", name="new", form=mine)
+    assert files() == users
+    assert [path.name for path in Path("out").glob("*.json")] == ["kept.json"]
+    shutil.move("out/kept.json", "out/new.json")
+    with pytest.raises(fegen.InputError, match="holds another formula, kept"):
+        fegen.fit("scfs.csv", "out", name="new", form=mine)
 
 
 @pytest.mark.parametrize(

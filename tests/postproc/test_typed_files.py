@@ -1,5 +1,7 @@
 """Formula files on plain frames: what they give, what they refuse, and their fits."""
 
+import math
+import random
 import re
 import shutil
 import tomllib
@@ -17,6 +19,7 @@ from postproc.formulae import catalogue, evaluate, scf, table
 from postproc.formulae.manual import page
 from postproc.formulae.typed.reading import read_formula
 from postproc.formulae.typed.writing import as_latex_page, as_sheet, as_toml
+from tests.postproc.latex import page_values
 from tests.postproc.spreadsheets import sheet_values
 
 ZHENG = Path(__file__).parents[2] / "cases" / "zheng-t" / "formula.toml"
@@ -150,6 +153,7 @@ _DOUBLING = {"a0": "beta"} | {f"a{n}": f"a{n - 1}*a{n - 1}" for n in range(1, 60
         (["1"], {"range": {"rule": "dnv"}}, "move it above"),
         ([{"scf": "1", "locaton": "max"}], {}, 'did you mean "location"'),
         (["1"], {"location": "B"}, "no lines"),
+        (["1"], {"angles": "grads"}, "degrees, radians"),
         (["1"], {"brace": 2}, "up to 1"),
         (["1"], {"load": "brace2_ipb"}, "brace = 2"),
         (["1"], {"name": "../x"}, "cannot name a file"),
@@ -209,6 +213,96 @@ def test_a_formula_tells_its_equations_as_read_and_every_name_in_them():
     assert not any(each.as_read for each in table().values())
 
 
+_INCLINED = RANGE | {"theta": [30, 90]}
+_FIFTY = math.radians(50)
+
+
+@pytest.mark.parametrize(
+    ("text", "in_degrees", "in_radians"),
+    [
+        ("3 theta^-0.3 sin(theta)", 3 * 50**-0.3 * math.sin(_FIFTY), 3 * _FIFTY**-0.3 * math.sin(_FIFTY)),
+        ("F * cos(theta/2)", 51 * math.cos(_FIFTY / 2), (1 + _FIFTY) * math.cos(_FIFTY / 2)),
+        ("if(beta < 0.4, theta, 2)", 2, 2),
+        ("theta*pi/180", _FIFTY, "converts the angle again"),
+        ("0.01745 theta", 0.8725, "converts the angle again"),
+        ("if(theta < 45, 1, 2)", 2, "compared with 45"),
+        ("if(1.05 > theta, 1, 2)", "compared with 1.05", 1),
+        ("theta/90°", 5 / 9, "degree sign"),
+        ("sin(theta + 1)", math.sin(math.radians(51)), "takes degrees"),
+        ("cos(2 beta)", math.cos(math.radians(1)), "takes degrees"),
+    ],
+)
+def test_an_angle_outside_a_sine_is_flagged_until_its_unit_is_stated(text, in_degrees, in_radians):
+    keys = {"range": _INCLINED, "define": {"F": "1 + theta"}}
+    unstated = values(typed(text, **keys), theta=[50]).iloc[0]
+    assert (unstated["flags"], "state angles" in unstated.note) == ("doubtful_equation", True)
+    if not isinstance(in_degrees, str):
+        assert unstated.scf == pytest.approx(in_degrees)
+    for unit, expected in (("degrees", in_degrees), ("radians", in_radians)):
+        if isinstance(expected, str):
+            with pytest.raises(ValueError, match=expected):
+                typed(text, angles=unit, **keys)
+        else:
+            stated = values(typed(text, angles=unit, **keys), theta=[50]).iloc[0]
+            assert (stated.scf, stated["flags"]) == (pytest.approx(expected), "")
+
+
+@pytest.mark.parametrize(
+    "text", ["sin(theta)^1.6", "cos(90 - theta) + tan(theta/2)", "sin_theta + atan(beta)"]
+)
+def test_an_angle_inside_a_sine_needs_no_unit(text):
+    assert values(typed(text, range=_INCLINED), theta=[50])["flags"].tolist() == [""]
+
+
+@pytest.mark.parametrize(
+    ("text", "constants"), [("A tau theta^a", {"A": 1, "a": 1}), ("2 tau theta^0.5", {})]
+)
+def test_a_fit_keeps_the_unit_or_the_doubt_in_all_its_files(text, constants):
+    data = grid(theta=[30, 50, 80]).assign(scf=lambda j: 4 * j.tau * np.radians(j.theta) ** -0.3)
+    fitted = fit(data, typed(text, constants=constants, angles="radians"))
+    assert fitted.summary.equation[0].startswith("4*tau*")
+    expected = pytest.approx([4 * 0.8 * _FIFTY**-0.3], rel=1e-5)
+    joint = {"beta": 0.5, "two_gamma": 50, "tau": 0.8, "theta": 50}
+    again = values(read_back(fitted.file), theta=[50])
+    assert (again.scf.tolist(), again["flags"].tolist()) == (expected, [""])
+    assert page_values(as_latex_page(fitted.file), joint) == expected
+    assert [sheet_values(as_sheet(fitted.file), joint)[0][0]] == expected
+    unstated = fit(data, typed(text, constants=constants))
+    assert unstated.summary["flags"][0] == "doubtful_equation"
+    assert values(read_back(unstated.file), theta=[50])["flags"].tolist() == ["doubtful_equation"]
+    assert all("taken as degrees" in write(unstated.file) for write in (as_latex_page, as_sheet))
+
+
+def test_an_early_fit_between_angles_is_known_to_be_in_degrees():
+    file = typed({"scf": "(theta - 30)/15", "label": "zheng-k form"}, range=_INCLINED)
+    assert values(file, theta=[60])[["scf", "flags"]].to_numpy().tolist() == [[2, ""]]
+
+
+def test_doubtful_text_is_flagged_from_a_definition_too():
+    (row,) = values(typed("2 F", define={"F": "gamma^2/3", "unused": "2e-3 tau"})).itertuples()
+    assert (row.flags, row.note.count("is read as")) == ("doubtful_equation", 1)
+
+
+@pytest.mark.parametrize(
+    ("name", "having"),
+    [("beta_2", "X K KT"), ("two_gamma_2", "X K KT"), ("tau_3", "KT"), ("zeta_23", "KT"), ("zeta_13", "KT")],
+)
+def test_a_brace_that_the_joint_lacks_gives_no_value(name, having):
+    kinds = ["T", "X", "K", "KT"]
+    joints = pd.DataFrame(
+        [JOINT | {"joint": kind, "theta": 45, "zeta": 0.1, "zeta_23": 0.1} for kind in kinds]
+    )
+    found = values(typed(name, joint=kinds, brace=1), joints)
+    assert [kinds[row] for row in found.dropna(subset="scf").index] == having.split()
+    assert found[found.scf.isna()].note.str.contains(f"{name} is of a brace that this joint does not").all()
+
+
+def test_the_second_braces_own_ratio_over_itself_is_flagged():
+    joints = pd.DataFrame([JOINT | {"joint": "X", "beta_2": 0.4}])
+    found = values(typed("beta/beta_2", joint="X", range=_INCLINED), joints)
+    assert found[["scf", "flags"]].to_numpy().tolist() == [[1.25, ""], [1, "doubtful_equation"]]
+
+
 def test_a_formula_file_can_be_bundled(tmp_path, monkeypatch):
     shutil.copy(ZHENG, tmp_path)
     monkeypatch.setattr(catalogue, "FITTED_FOLDER", tmp_path)
@@ -238,6 +332,65 @@ def test_without_constants_the_written_numbers_are_fitted_even_to_another_sign()
     between = {"beta": 0.37, "two_gamma": 52, "tau": 0.83}
     assert scf(read_back(fitted.file).formula(), **PLACE, **between) == pytest.approx(_law(between))
     assert fitted.file.equations[0].scf.endswith("*beta^2)")
+
+
+@pytest.mark.parametrize(
+    ("text", "keys", "cause"),
+    [
+        ("F * tau", {"define": {"F": "2.2 * gamma^0.4"}}, "no number to fit"),
+        ("F * tau", {"define": {"F": "100 * gamma^0.4"}}, "no number to fit"),
+        ("gamma * tau * beta^2", {}, "no number to fit"),
+        ("if(beta < 0.1, A, 2.6 * gamma^0.4 * tau)", {"constants": {"A": 1}}, "can determine none"),
+    ],
+)
+def test_a_form_with_nothing_to_fit_is_refused(text, keys, cause):
+    with pytest.raises(ValueError, match=f"nothing could be fitted: .*{cause}"):
+        fit(grid().assign(scf=_law), typed(text, **keys))
+
+
+def test_an_equation_with_nothing_to_fit_among_others_is_said_to_be_as_typed():
+    fixed = {"scf": "2.6 * gamma^0.4 * tau", "side": "brace"}
+    data = grid().assign(chord_saddle=_law, brace_saddle=_law)
+    fitted = fit(data, typed("A * gamma^0.4 * tau", fixed, constants={"A": 1}))
+    assert fitted.summary.note.str.contains("not fitted, and kept as typed").tolist() == [False, True]
+    for write in (as_toml, as_latex_page, as_sheet):
+        assert "brace saddle is kept as typed" in write(fitted.file)
+
+
+def _random_form(chance, depth):
+    if depth == 0:
+        name = chance.choice(["beta", "tau", "gamma", "two_gamma", "sin_theta", "alpha"])
+        return chance.choice([name, f"{name}^{chance.uniform(-1, 1):.5f}", f"({chance.uniform(-2, 2):.5f})"])
+    patterns = ["({} + {})", "({} - {})", "({}*{})", "({}*{})", "({}*{})", "({}/{})", "(-{})", "max({}, {})"]
+    return chance.choice(patterns).format(*(_random_form(chance, depth - 1) for _ in range(2)))
+
+
+def test_the_latex_of_a_random_form_has_its_value():
+    chance, broken = random.Random(0), 0
+    joint = {"beta": 0.5, "two_gamma": 50, "gamma": 25, "tau": 0.8, "theta": 40, "alpha": 13}
+    for _ in range(150):
+        bending, other = _random_form(chance, 2), _random_form(chance, 4)
+        shape = chance.choice(
+            ["{0}*{1}", "{1}*{0}", "{1} - {0}", "{0} + {1}*{0}", "if(beta < 1, {0}, 2)*{1}"]
+        )
+        file = typed(shape.format("chord_bending", other), define={"chord_bending": bending})
+        python = shape.format(bending, other).replace("^", "**").replace("if(", "pick(")
+        names = joint | {
+            "sin_theta": math.sin(math.radians(40)),
+            "pick": lambda holds, a, b: a if holds else b,
+        }
+        page = as_latex_page(file)
+        broken += "\\\\\n&" in page
+        assert page_values(page, joint) == pytest.approx([eval(python, names)], rel=1e-9), python
+    assert broken > 50
+
+
+def test_the_latex_of_a_long_product_after_a_sum_is_the_fit():
+    factors = " * ".join(f"(1 + 0.123456*{name})^0.01" for name in ("beta", "tau", "gamma", "two_gamma"))
+    form = typed(f"chord_bending * A * {factors}", constants={"A": 1}, define={"chord_bending": "beta + tau"})
+    fitted = fit(grid().assign(scf=lambda joints: 3 * (joints.beta + joints.tau)), form)
+    joint = {"beta": 0.5, "two_gamma": 50, "gamma": 25, "tau": 0.8}
+    assert page_values(as_latex_page(fitted.file), joint) == pytest.approx([3 * 1.3], rel=0.01)
 
 
 def test_a_parabola_that_starts_upside_down_is_found():
@@ -286,6 +439,8 @@ def test_every_fit_reads_back_from_its_formula_file_and_its_spreadsheet(form):
         (cells,) = sheet_values(as_sheet(file), joint)
         assert cells[2] == row.in_range
         assert not row.in_range or cells[:2] == pytest.approx((row.scf, row.design_scf), rel=1e-6)
+    joint = joints.iloc[0].to_dict() | {"gamma": joints.two_gamma[0] / 2}
+    assert page_values(as_latex_page(file), joint) == pytest.approx([expected.scf.iloc[0]], rel=1e-4)
     assert r"50 \% of a\_b" in as_latex_page(file)
 
 

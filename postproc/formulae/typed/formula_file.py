@@ -16,6 +16,7 @@ from ...readout.paths import Floats
 from ..definition import Doubt, Equation, Formula, Reading, limits
 from ..parameters import BRACE_COUNT, NUMBERS, ON_CHORD, Parameters, usual_sharing
 from ..stored import UNKNOWN_FILL, UNKNOWN_SHARES, safety_remark
+from .angles import unit_doubt
 from .arithmetic import Name, Node, fault_of, names_in, value_of, with_numbers, without_bending
 from .notations import as_read, as_text
 from .pieces import Ranges, choice, dividing, overlap
@@ -77,6 +78,18 @@ class TypedEquation:
             f"{joints}{' or '.join(self.loads)}{sharing}, {brace}{self.side} {' and '.join(self.locations)}"
         )
 
+    def doubts_at(self, brace: int) -> tuple[Doubt, ...]:
+        """A paper's beta_2 is often the other brace's, so an equation for every brace may mean that."""
+        names = names_in(self.numeric)
+        twins = [name for name in names if f"{name}_{brace}" in names]
+        if self.brace or not twins:
+            return ()
+        text = (
+            f"at brace {brace}, {twins[0]} and {twins[0]}_{brace} are read as the same: "
+            "say with `brace` which brace the equation is for"
+        )
+        return (Doubt(Flag.DOUBTFUL_EQUATION, text),)
+
     def places(self, joints: Sequence[str]) -> Iterator[Place]:
         for joint, load, location in product(self.joints or joints, self.loads, self.locations):
             kind = "brace_tension" if (joint, load) == ("X", "balanced_axial") else load
@@ -110,6 +123,8 @@ class _Value:
         for tree in (*map(Name, self.needs), self.whole, without_bending(self.whole)):
             if np.isnan(value_of(tree, lookup)).any():
                 step, cause = fault_of(tree, lookup)
+                if isinstance(step, Name) and p.lacks(step.name):
+                    cause = "is of a brace that this joint does not have"
                 return f"not defined here, as {as_text(step, 6)[:80]} {cause}"
         return "not defined here"
 
@@ -136,6 +151,7 @@ class FormulaFile:
     weld_leg: float | None = None
     safe_share: float | None = None
     notes: tuple[str, ...] = ()
+    angles: str | None = None  # the unit outside a sine that it states; the equations' trees take degrees
     taken: tuple[str, ...] = field(default=(), compare=False)  # what the file leaves out, as "key = value"
     text: str = field(default="", compare=False, repr=False)  # as it was typed, with its name
 
@@ -161,6 +177,8 @@ class FormulaFile:
         used = [RANGED_AS.get(name, name) for name in names_in(equation.numeric)]
         needed = ["beta", "two_gamma", "tau", "theta", *(name for name in ("alpha", "zeta") if name in used)]
         found = list(equation.warnings)
+        if self.angles is None and (text := unit_doubt(equation.numeric)):
+            found.append(Doubt(Flag.DOUBTFUL_EQUATION, text))
         if absent := [name for name in needed if name not in equation.ranges]:
             found.append(Doubt(Flag.UNCHECKED, f"its file gives no range for {', '.join(absent)}"))
         fill = {"fill_modulus", "grade", "modular_ratio"} & set(equation.ranges)
@@ -195,7 +213,7 @@ class FormulaFile:
             factor=typed.design_factor,
             minimum=math.nan if typed.minimum is None else typed.minimum,
             error=typed.cross_validated_error,
-            doubts=self.doubts(typed),
+            doubts=self.doubts(typed) + typed.doubts_at(braces[0]),
             applies=partial(_is_chosen, pieces, rivals.index(index)) if len(rivals) > 1 else None,
             fault=value.fault,
             reading=Reading(where, as_read(typed.numeric)),
@@ -212,6 +230,8 @@ class FormulaFile:
             loads, braces, locations = ({place[column] for place in places} for column in (1, 3, 5))
             whole = len(places) == len(loads) * len(braces) * len(locations)
             together = whole and len(braces) in (1, BRACE_COUNT[joint])
+            if any(self.equations[index].doubts_at(place.brace) for place in places):
+                together = together and len(braces) == 1
             for part in [places] if together else [[place] for place in places]:
                 yield self._entry(index, part, pieces)
 

@@ -13,7 +13,7 @@ from ..definition import Doubt, fill_limit
 from ..layouts import column_name
 from .formula_file import PARAMETERS
 
-_FLAGS = (Flag.UNCHECKED, Flag.MAY_BE_LOW, Flag.UNSAFE_FORMULA, Flag.OTHER_SET_UP)
+_FLAGS = (Flag.UNCHECKED, Flag.MAY_BE_LOW, Flag.UNSAFE_FORMULA, Flag.OTHER_SET_UP, Flag.DOUBTFUL_EQUATION)
 _RANGED = tuple(name for name in PARAMETERS if name != "sin_theta")
 
 

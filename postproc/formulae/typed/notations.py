@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from .arithmetic import BENDING, COMPARISONS, Name, Node, Number, Operation
+from .arithmetic import BENDING, COMPARISONS, Name, Node, Number, Operation, names_in
 from .tokens import GREEK
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
@@ -20,11 +20,11 @@ def _unsigned(node: Node) -> Node | None:
     return None
 
 
-def _tidied(node: Node) -> Node:
+def tidied(node: Node) -> Node:
     """a - 2*b in place of a + -2*b, and without the mark of the chord's bending."""
     if not isinstance(node, Operation):
         return node
-    arguments = tuple(map(_tidied, node.arguments))
+    arguments = tuple(map(tidied, node.arguments))
     if node.name in ("+", "-") and (term := _unsigned(arguments[1])):
         return Operation("-" if node.name == "+" else "+", (arguments[0], term))
     return arguments[0] if node.name == BENDING else Operation(node.name, arguments)
@@ -79,6 +79,9 @@ class _Plain:
 class _Explicit(_Plain):
     """Leaves nothing to the order of operations but products before sums, and powers before both."""
 
+    def number(self, value: float) -> str:
+        return "pi" if value == math.pi else super().number(value)
+
     def operation(self, name: str, *arguments: Node) -> str:
         first, last = arguments[0], arguments[-1]
         if name == "negative":
@@ -125,7 +128,8 @@ class _Latex(_Plain):
             return rf"\frac{{{self.write(first)}}}{{{self.write(last)}}}"
         if name == "*":
             right = self.write(last, _POWER)
-            sign = r" \cdot " if right[0].isdigit() or right.startswith(r"\frac") else r" \, "
+            is_numeric = not names_in(last)
+            sign = r" \cdot " if is_numeric or right[0].isdigit() or right.startswith(r"\frac") else r" \, "
             return self.write(first, _PRODUCT) + sign + right
         return super().operation(name, *arguments)
 
@@ -163,18 +167,18 @@ class _Spreadsheet(_Plain):
 
 def as_text(node: Node, digits: int | None = None) -> str:
     """Without `digits`, it reads back to the same values."""
-    return _Plain(digits).write(_tidied(node))
+    return _Plain(digits).write(tidied(node))
 
 
 def as_read(node: Node) -> str:
     """For the person who typed it to hold against the source."""
-    return _Explicit(6).write(_tidied(node))
+    return _Explicit(6).write(tidied(node))
 
 
 def as_latex(node: Node, digits: int = 6) -> str:
-    return _Latex(digits).write(_tidied(node))
+    return _Latex(digits).write(tidied(node))
 
 
 def as_spreadsheet(node: Node, cells: Mapping[str, str]) -> str:
     """`cells` has the address of each name."""
-    return "=" + _Spreadsheet(cells).write(_tidied(node)).replace(" ", "").upper()
+    return "=" + _Spreadsheet(cells).write(tidied(node)).replace(" ", "").upper()

@@ -12,6 +12,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
+from .angles import takes_radians
 from .arithmetic import (
     COMPARISONS,
     FUNCTIONS,
@@ -21,15 +22,14 @@ from .arithmetic import (
     Node,
     Number,
     Operation,
-    nodes_of,
 )
 from .tokens import SlipError, Token, tokens_of
 
 _SYNONYMS = {"arctan": "atan", "lg": "log10", "log_10": "log10"}
 _CALLED = (*FUNCTIONS, *_SYNONYMS, "if", "frac")
 RESERVED = (*_CALLED, "log", "pi")
+_FRACTIONS = ("dfrac", "tfrac")
 _OPERATORS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
-_TO_RADIANS = (math.pi, math.pi / 180, 180 / math.pi)
 _DEGREES = "sin, cos and tan take degrees, so write sin(theta) with no change to radians"
 _TOO_LARGE = f"it has more than {MOST_NODES} parts, or a chain of more than {MOST_DEPTH} steps: simplify it"
 _MENDS = {
@@ -81,6 +81,30 @@ def _split(tokens: Sequence[Token], *signs: str) -> list[list[Token]]:
     return parts
 
 
+def _is_label(group: Token) -> bool:
+    """Such as (14), [3], (-0.3) or (2-14), none of which a paper would write as a factor."""
+    numbers = [each for each in group.inner if not each.is_sign("-")]
+    if not numbers or any(each.kind != "number" for each in numbers):
+        return False
+    return len(numbers) == 1 or all(each.text.isdigit() for each in numbers)
+
+
+def _check_braces(before: Sequence[Token], group: Token, rest: deque[Token], node: Node) -> None:
+    """LaTeX prints {2\\beta}^2 as 2 times the square, and {1 + \\beta}\\tau without brackets."""
+    if (before and before[-1].is_sign("^")) or not (before or rest):
+        return
+    is_sum = any(each.is_sign("+", "-") for each in group.inner) and not _is_operation(node, "^")
+    is_product = len(group.inner) > 1 and _is_operation(node, "*")
+    is_quotient = any(each.is_sign("/") for each in group.inner)
+    is_bound = (rest and rest[0].is_sign("^")) or (before and before[-1].is_sign("/"))
+    if is_sum or is_quotient or (is_product and is_bound):
+        raise _slip(group, "LaTeX does not print these braces: write ( ) if they group, or else remove them")
+
+
+def _is_operation(node: Node, name: str) -> bool:
+    return isinstance(node, Operation) and node.name == name
+
+
 def _check_product(before: Sequence[Token], token: Token, rest: deque[Token], divided: bool) -> None:
     """A product needs no sign where it can be read in one way only. `before` ends with an operand."""
     last = before[-1]
@@ -88,6 +112,10 @@ def _check_product(before: Sequence[Token], token: Token, rest: deque[Token], di
     if token.kind == "number":
         raise _slip(
             last, "a sign is missing before the number: write ^ for a power, or * for a product", token
+        )
+    if _is_label(token) and not (rest and rest[0].is_sign("^")):
+        raise _slip(
+            token, "this may be the equation's number or an exponent: remove it, or write * or ^ before it"
         )
     if divided:
         raise _slip(token, "this may be above or below the division line: write a/(b*c) or a/b*c")
@@ -124,6 +152,8 @@ class _Reader:
                     _check_product(before, token, rest, divided)
                 source.append(f"{'*' * after_operand} x{len(operands)}")
                 operands.append(self._operand(token, rest))
+                if token.kind == "group" and token.latex:
+                    _check_braces(before, token, rest, operands[-1])
             after_operand = token.kind != "sign"
         try:
             syntax = ast.parse(" ".join(source).strip(), mode="eval").body
@@ -159,6 +189,8 @@ class _Reader:
             return Name(word)
         if word in _CALLED:
             return self._call(token, _SYNONYMS.get(word, word), rest)
+        if word in _FRACTIONS:
+            return self._call(token, "frac", rest)
         if word == "pi":
             return Number(math.pi)
         if token.text == "e" and rest and rest[0].is_sign("^"):
@@ -189,12 +221,21 @@ class _Reader:
             return Operation("^", (self._applied(token, name, rest), power))
         return self._applied(token, name, rest)
 
+    def _root(self, token: Token, index: Token, rest: deque[Token]) -> Node:
+        if rest[0].kind != "group":
+            raise _slip(token, r"write \sqrt[3]{a}, or a^(1/3)", rest[0])
+        exponent = Operation("/", (Number(1), self.expression(index.inner, index)))
+        return Operation("^", (self._operand(rest.popleft(), rest), exponent))
+
     def _applied(self, token: Token, name: str, rest: deque[Token]) -> Node:
         if not rest or rest[0].kind not in ("word", "group"):
             raise _slip(token, f"it needs its argument in brackets: write {name}(...)")
         group = rest.popleft()
         if group.kind == "word" and rest and (rest[0].kind != "sign" or rest[0].is_sign("^")):  # sin theta
             raise _slip(token, f"it is unclear where the argument ends: write {name}(...)", rest[0])
+        has_index = name == "sqrt" and group.text == "[" and (token.latex or _is_label(group))
+        if has_index and rest and rest[0].kind != "sign":
+            return self._root(token, group, rest)
         parts = _split(group.inner if group.kind == "group" else [group], ",")
         if name == "frac":
             if not rest or rest[0].kind != "group":
@@ -212,18 +253,6 @@ class _Reader:
         if takes_radians(node):
             raise _slip(token, _DEGREES, group)
         return node
-
-
-def takes_radians(node: Node) -> bool:
-    """Whether it is a sine, cosine or tangent of what is plainly in radians, as when pasted from a program."""
-    if not (isinstance(node, Operation) and node.name in ("sin", "cos", "tan")):
-        return False
-    return any(
-        any(math.isclose(each.value, factor, rel_tol=4e-3) for factor in _TO_RADIANS)
-        if isinstance(each, Number)
-        else isinstance(each, Operation) and each.name == "atan"
-        for each in nodes_of(node)
-    )
 
 
 def parse(text: str, parameters: Collection[str], own: Collection[str] = ()) -> Node:

@@ -6,15 +6,18 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
+from ...flags import Flag
 from ...readout.hot_spots import STRESSES
 from ...readout.rules import RULES
+from ..definition import Doubt
 from ..parameters import BRACE_COUNT, CROWNS, KIND, LINES, LOADS, LOCATIONS, RIG, WORDS
 from ..stored import check_spelling
-from .arithmetic import BENDING, Node, Operation, names_in, nodes_of, substituted
+from .angles import UNITS, check_unit, in_unit, takes_radians
+from .arithmetic import BENDING, Node, Operation, names_in, nodes_of, substituted, with_numbers
 from .formula_file import PARAMETERS, FormulaFile, TypedEquation
 from .keys import Table, as_number, shown, within
-from .parsing import RESERVED, check_size, parse, takes_radians
-from .tokens import word_of
+from .parsing import RESERVED, check_size, parse
+from .tokens import doubts_of, word_of
 
 MOST_EQUATIONS, MOST_NAMES = 1000, 100
 DEFAULTS = {
@@ -25,9 +28,13 @@ DEFAULTS = {
 _CHORD_BENDING = "4*beta*tau*alpha / (two_gamma*(1 - (1 - 2/two_gamma)^4*(1 - modular_ratio)))"
 _INHERITED = ("load", "side", "location", "sharing", "brace", "minimum", "design_factor")
 _OF_BOTH = (*_INHERITED, "joint", "range", "constants", "warnings")
-_OF_FILE = ("name", "title", "source", "notes", *KIND[1:], *RIG, "rule", "stress", "weld_leg", "safe_share")
+_OF_FILE = (
+    *("name", "title", "source", "notes", *KIND[1:], *RIG),
+    *("rule", "stress", "angles", "weld_leg", "safe_share"),
+)
 _FILE_KEYS = (*_OF_FILE, *_OF_BOTH, "define", "equation")
 _EQUATION_KEYS = ("scf", "label", *_OF_BOTH, "count", "error", "cross_validated_error")
+_BY_ANGLE = "zheng-k form"  # the label of fits that interpolate in degrees, whose early files do not say so
 _JOINTS = tuple(word for word in WORDS["joint"] if word != "other")
 
 
@@ -85,6 +92,17 @@ def _meanings(definitions: Mapping[str, str], constants: Mapping[str, float]) ->
 
 def written_out(node: Node, definitions: Mapping[str, str], constants: Mapping[str, float]) -> Node:
     return check_size(substituted(node, _meanings(definitions, constants)))
+
+
+def definitions_in(text: str, definitions: Mapping[str, str], constants: Mapping[str, float]) -> list[str]:
+    """The names of those that an equation uses, itself or through others."""
+    used, texts = list[str](), [text]
+    while texts:
+        for name in names_in(parsed(texts.pop(), definitions, constants)):
+            if name in definitions and name not in used:
+                used.append(name)
+                texts.append(definitions[name])
+    return used
 
 
 def _joints(table: Table) -> tuple[str, ...]:
@@ -160,6 +178,16 @@ def _equation(table: Table, top: Table, file: FormulaFile, meanings: Mapping[str
             raise ValueError(f"a definition needs the constant {absent[0]}: give this equation one")
         if any(map(takes_radians, nodes_of(tree))):
             raise ValueError("a definition gives sin, cos or tan an angle in radians: give degrees")
+        texts = [
+            text,
+            *(file.definitions[name] for name in definitions_in(text, file.definitions, constants)),
+        ]
+        if file.angles == "radians" and "°" in "".join(texts):
+            raise ValueError('angles is radians, but the equation has a degree sign: state "degrees"')
+        if file.angles:
+            check_unit(with_numbers(tree, constants), file.angles)
+        tree = check_size(in_unit(tree, file.angles))
+    doubts = [Doubt(Flag.DOUBTFUL_EQUATION, doubt) for each in texts for doubt in doubts_of(each)]
     return TypedEquation(
         **_place(table, file),
         scf=text,
@@ -172,7 +200,7 @@ def _equation(table: Table, top: Table, file: FormulaFile, meanings: Mapping[str
         count=table.whole_number("count"),
         error=table.number("error", zero=True),
         cross_validated_error=table.number("cross_validated_error", zero=True),
-        warnings=(*top.warnings(), *table.warnings()),
+        warnings=tuple(dict.fromkeys((*top.warnings(), *table.warnings(), *doubts))),
     )
 
 
@@ -193,6 +221,7 @@ def _description(top: Table) -> FormulaFile:
         weld_leg=top.number("weld_leg", 100),
         safe_share=top.number("safe_share", 1),
         notes=top.texts("notes"),
+        angles=top.word("angles", UNITS),
         equations=(),
         taken=tuple(f"{key} = {value}" for key, value in DEFAULTS.items() if not top.listed(key)),
     )
@@ -234,6 +263,8 @@ def read_formula(document: Mapping[str, Any], name: str = "") -> FormulaFile:
     for number, table in enumerate(tables, start=1):
         with within(f"equation {number}"):
             equations.append(_equation(table, top, file, meanings))
+    if all(each.label == _BY_ANGLE for each in equations):
+        file = replace(file, angles=file.angles or "degrees")
     upright = set(top.words("joint", _JOINTS)) <= {"T", "X"}
     file = _with_usual_ranges(replace(file, equations=tuple(equations)), upright)
     file.by_place()

@@ -4,33 +4,37 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from .pasting import MINUS, RAISED, doubtful_parts, first_trap
 
 MOST_LENGTH, MOST_NESTING = 2000, 30
 GREEK = {
     unicodedata.lookup(f"GREEK SMALL LETTER {name.upper()}"): name
     for name in ("alpha", "beta", "gamma", "zeta", "theta", "tau", "pi")
 }
-_RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹", "₀₁₂₃₄₅₆₇₈₉"
-_DIGITS = str.maketrans(_RAISED + _LOWERED + "⁻⁺·˙", "0123456789" * 2 + "-+..")
+_LOWERED = "₀₁₂₃₄₅₆₇₈₉"
+_DIGITS = str.maketrans(RAISED + _LOWERED + "⁻⁺·˙", "0123456789" * 2 + "-+..")
 _LOOK_ALIKES = {
-    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"),
+    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", MINUS),
     **dict.fromkeys("\u00d7\u2217", "*"),
     **dict.fromkeys("\u22c5\u2219\u2022", "·"),
     **dict.fromkeys("\u00f7\u2215\u2044", "/"),
     **dict.fromkeys("\u200b\u2061", " "),
+    **dict.fromkeys("\u2028\u2029\x85", "\n"),
     **{"\u2062": "*", "\u02c6": "^", "ß": "β"},
-    **{sign: sign for sign in _RAISED + _LOWERED + "⁻⁺"},  # which NFKC would flatten
 }
 _SPELLINGS = {
     **dict.fromkeys(("·", ".*", r"\cdot", r"\times"), "*"),
+    **{r"\div": "/"},
     **{"**": "^", ".^": "^", "./": "/", "≤": "<=", "≥": ">=", r"\le": "<=", r"\ge": ">="},
 }
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _TOKEN = re.compile(
-    rf"""(?P<space>\s+|\\(?:left|right)(?![A-Za-z])|\\[,;!\ ])
+    rf"""(?P<space>[\ \t\r\n]+|\\(?:left|right|[Bb]igg?[lr]?)(?![A-Za-z])|\\[,;!\ ])
     |(?P<number>(?:[0-9]+(?:\.(?![*/^])[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?°?)
-    |(?P<raised>[⁻⁺]?[{_RAISED}]+(?:[.·˙][{_RAISED}]+)?)
-    |(?P<sign>\*\*|\.[*/^]|[<>]=?|[-+*/^·,≤≥]|\\(?:cdot|times|le|ge)(?![A-Za-z]))
+    |(?P<raised>[⁻⁺]?[{RAISED}]+(?:[.·˙][{RAISED}]+)?)
+    |(?P<sign>\*\*|\.[*/^]|[<>]=?|[-+*/^·,≤≥]|\\(?:cdot|times|div|le|ge)(?![A-Za-z]))
     |(?P<open>\\\{{|[(\[{{])|(?P<close>\\\}}|[)\]}}])
     |(?P<word>\\mathrm\{{(?:\w|\\_)+\}}|√
         |(?:\\?[A-Za-z][A-Za-z0-9]*|[\u0391-\u03c9])(?:_[A-Za-z0-9]+|_\{{[A-Za-z0-9]+\}}|[{_LOWERED}]+)*)""",
@@ -40,6 +44,7 @@ _LEFT_SIDE = re.compile(r"\s*SCF[\w,{}]*\s*=", re.IGNORECASE)
 _DECIMAL_MARK = re.compile(r"(?<![\w.])[0-9]+([,·])[0-9]+(?![0-9.])")
 _MENDS = {
     "=": "give only the right-hand side. To compare, use <, <=, > or >= inside if(...)",
+    **dict.fromkeys("∛∜", "write a^(1/3) or a^(1/4) for this root"),
     "|": "write abs(...) for a size",
     ";": "put commas between a function's arguments",
     "%": "write a share as a number, such as 0.05",
@@ -57,6 +62,7 @@ class Token:
     end: int
     spaced: bool = False  # from the token before it
     inner: tuple["Token", ...] = ()  # of a group
+    latex: bool = False  # written with a backslash; of a group, in braces that LaTeX does not print
 
     def is_sign(self, *signs: str) -> bool:
         return self.kind == "sign" and self.text in signs
@@ -79,7 +85,9 @@ class SlipError(ValueError):
 
 
 def _plain(letter: str) -> str:
-    """One letter for one, so that columns stay as they are."""
+    """One letter for one, so that columns stay as they are. One above or below the line keeps its height."""
+    if unicodedata.decomposition(letter).startswith(("<super>", "<sub>", "<circle>")):
+        return letter
     plain = _LOOK_ALIKES.get(letter) or unicodedata.normalize("NFKC", letter)
     return _LOOK_ALIKES.get(plain, plain) if len(plain) == 1 else letter
 
@@ -101,6 +109,8 @@ def _flat(text: str) -> Iterator[Token]:
     while position < len(text):
         if not (found := _TOKEN.match(text, position)):
             mend = _MENDS.get(text[position], "use numbers, parameters, + - * / ^, brackets and functions")
+            if unicodedata.decomposition(text[position]).startswith("<super>"):
+                mend = "write ^ and put the whole exponent in brackets"
             raise SlipError(position, position + 1, f"this is not arithmetic: {mend}")
         kind, written, position = str(found.lastgroup), found[0], found.end()
         if kind == "raised":
@@ -109,10 +119,18 @@ def _flat(text: str) -> Iterator[Token]:
             yield Token("group", "(", *found.span(), inner=(exponent,))
         elif kind != "space":
             plain = _word(written) if kind == "word" else _SPELLINGS.get(written, written.strip("\\°"))
-            yield Token(kind, plain, *found.span(), spaced)
+            yield Token(kind, plain, *found.span(), spaced, latex=written.startswith("\\"))
         spaced = kind == "space"
 
 
+@lru_cache  # as many equations share their definitions
+def doubts_of(text: str) -> tuple[str, ...]:
+    """A clause for each part that may not mean what it is read as."""
+    parts = doubtful_parts("".join(map(_plain, text)))
+    return tuple(f"`{' '.join(text[start:end].split())}` {mend}" for start, end, mend in parts)
+
+
+@lru_cache
 def tokens_of(text: str) -> tuple[Token, ...]:
     if len(text) > MOST_LENGTH:
         raise SlipError(MOST_LENGTH, len(text), f"it is longer than {MOST_LENGTH} characters: shorten it")
@@ -120,6 +138,9 @@ def tokens_of(text: str) -> tuple[Token, ...]:
     if found := _DECIMAL_MARK.search(text):
         other = "a space after a comma between arguments" if found[1] == "," else "* for a product"
         raise SlipError(*found.span(), f"this may be one number or two: write a decimal point, or {other}")
+    if trap := first_trap(text):
+        raise SlipError(*trap)
+    text = text.replace(MINUS, "-")
     opened: list[Token] = []
     levels: list[list[Token]] = [[]]
     for token in _flat(text):
@@ -135,7 +156,8 @@ def tokens_of(text: str) -> tuple[Token, ...]:
             if token.text != (closer := _CLOSERS[first.text]):
                 mend = f"the {first.text} of column {first.start + 1} is still open: close it with {closer}"
                 raise SlipError(token.start, token.end, mend)
-            levels[-1].append(replace(first, kind="group", end=token.end, inner=inner))
+            unprinted = first.text == "{" and not first.latex and "\\" in text
+            levels[-1].append(replace(first, kind="group", end=token.end, inner=inner, latex=unprinted))
         else:
             levels[-1].append(token)
     if opened:

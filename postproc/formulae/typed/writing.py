@@ -13,7 +13,7 @@ from ..parameters import STEEL_MODULUS, USUAL_MODULAR_RATIO
 from ..stored import safety_remark
 from .arithmetic import Name, Node, Number, Operation, names_in, substituted
 from .formula_file import FormulaFile
-from .notations import as_latex, as_spreadsheet
+from .notations import as_latex, as_spreadsheet, tidied
 from .pieces import Ranges
 
 MARK = "Written by fegen fit"  # on each file's first line, which shows that it may be replaced
@@ -52,7 +52,9 @@ def _table(heading: str, values: Mapping[str, object]) -> list[str]:
 
 def as_toml(file: FormulaFile) -> str:
     about = {"name": file.name, "title": file.title, "source": file.source, **file.covers, **file.assumes}
-    about |= {key: getattr(file, key) for key in ("rule", "stress", "weld_leg", "safe_share", "notes")}
+    about |= {
+        key: getattr(file, key) for key in ("rule", "stress", "angles", "weld_leg", "safe_share", "notes")
+    }
     parts = [_table(f"# {MARK}", about), _table("[range]", file.ranges), _table("[define]", file.definitions)]
     figures = ("scf", "minimum", "design_factor", "count", "error", "cross_validated_error", "warnings")
     for each in file.equations:
@@ -86,7 +88,7 @@ def _spans(ranges: Ranges) -> str:
 
 
 def _latex_lines(node: Node) -> Iterator[str]:
-    """A long equation is broken before the signs of its outermost sum or product."""
+    """A long equation is broken before the signs of its outermost sum or product. `node` is tidied."""
     text = as_latex(node)
     if len(text) <= _LATEX_LINE or not (isinstance(node, Operation) and node.name in ("+", "-", "*")):
         yield text
@@ -124,7 +126,7 @@ def as_latex_page(file: FormulaFile) -> str:
             *(f"Warning: {doubt.text}" for doubt in file.doubts(each)),
         ]
         rows = [""]
-        for part in _latex_lines(each.numeric):
+        for part in _latex_lines(tidied(each.numeric)):
             if rows[-1] and len(rows[-1] + part) > _LATEX_LINE:
                 rows.append("")
             rows[-1] += f" {part}"
