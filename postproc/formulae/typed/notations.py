@@ -76,19 +76,26 @@ class _Plain:
         return f"{name}({', '.join(texts)})"
 
 
-class _Explicit(_Plain):
+class _BracketedPowers(_Plain):
+    """For a reader who may take -a^2 as (-a)^2, and a^b^c as (a^b)^c."""
+
+    def operation(self, name: str, *arguments: Node) -> str:
+        if name == "negative":
+            return f"-{self.write(arguments[0], _ATOM)}"
+        if name == "^":
+            return "^".join(self.write(argument, _ATOM) for argument in arguments)
+        return super().operation(name, *arguments)
+
+
+class _Explicit(_BracketedPowers):
     """Leaves nothing to the order of operations but products before sums, and powers before both."""
 
     def number(self, value: float) -> str:
         return "pi" if value == math.pi else super().number(value)
 
     def operation(self, name: str, *arguments: Node) -> str:
-        first, last = arguments[0], arguments[-1]
-        if name == "negative":
-            return f"-{self.write(first, _ATOM)}"
-        if name == "^":
-            return f"{self.write(first, _ATOM)}^{self.write(last, _ATOM)}"
         if name in ("*", "/"):
+            first, last = arguments
             is_quotient = isinstance(first, Operation) and first.name == "/"
             least = _POWER if is_quotient else _PRODUCT
             return f"{self.write(first, least)} {name} {self.write(last, _POWER)}"
@@ -145,21 +152,14 @@ class _Latex(_Plain):
         )
 
 
-class _Spreadsheet(_Plain):
-    """A spreadsheet reads -a^2 as (-a)^2 and a^b^c as (a^b)^c, and takes angles in radians."""
+class _Spreadsheet(_BracketedPowers):
+    """A spreadsheet takes angles in radians."""
 
     def __init__(self, cells: Mapping[str, str]) -> None:
         self.cells = cells
 
     def name(self, name: str) -> str:
         return self.cells[name]
-
-    def operation(self, name: str, *arguments: Node) -> str:
-        if name == "negative":
-            return f"-{self.write(arguments[0], _ATOM)}"
-        if name == "^":
-            return "^".join(self.write(argument, _ATOM) for argument in arguments)
-        return super().operation(name, *arguments)
 
     def call(self, name: str, *texts: str) -> str:
         return super().call(name, *([f"radians({texts[0]})"] if name in ("sin", "cos", "tan") else texts))
