@@ -86,7 +86,11 @@ def _without_effect(file: schema.CaseFile, joint: Joint) -> Iterator[str]:
 def _idle_support(file: schema.CaseFile, case: Case) -> Iterator[str]:
     if "reacting_end" not in file.supports.model_fields_set:
         return
-    if why := why_reacting_end_is_idle(case, loads_of(case)):
+    try:
+        loads = loads_of(case)
+    except InputError:  # refused where the loads are used; a life needs none of them
+        return
+    if why := why_reacting_end_is_idle(case, loads):
         yield f'supports.reacting_end = "{case.supports.reacting_end}" has no effect, as {why}.'
 
 
