@@ -51,6 +51,7 @@ def test_what_has_one_reading_gets_it_without_a_doubt(text, expected):
     ("mend", "texts"),
     {
         "equation's number": [
+            *("(14) γτ", "0.5γτ (5.2-1)", r"\gamma\;{(14)}"),
             *("0.5γτ (14)", "0.5γτ(14)", "0.5γτ [14]", "0.5γ(1 − β)\t(2–14)", "γ sin(θ) (5.3)"),
             *("0.5γτ ------ (14)", "0.5γτ (3a)", "γ^0.5 (14) + β", "γ(−0.3)τ", r"\frac{\beta}{2} (7)"),
         ],
@@ -82,6 +83,7 @@ def test_what_would_be_misread_is_refused(mend, texts):
         ("0.12e−4·β", 0.12e-4 * b, "power of ten"),
         ("2.5τγ−0.3", 2.5 * t * g - 0.3, "difference"),
         ("γ(sin θ)−1.6", g * s - 1.6, "difference"),
+        ("e^−4 β", math.exp(-4) * b, "only the number"),
         ("γ^2/3", g * g / 3, "division"),
         ("sin θ/2", s / 2, "division"),
         ("1 + β\nτ", 1 + b * t, "fraction"),
@@ -177,8 +179,8 @@ def test_a_random_equation_is_read_rightly_or_refused_in_each_notation(notation,
         outcomes.append(True)
         assert value(text) == pytest.approx(expected, rel=1e-9), text
         # What is shown as read means the same to Python, whose brackets and precedence are not ours.
-        functions = {"sqrt": math.sqrt, "exp": math.exp, "sin": _BY_HAND["sin"]}
-        shown = as_read(node).replace("2.71828", repr(math.e)).replace("^", "**")
+        functions = {"sqrt": math.sqrt, "exp": math.exp, "sin": _BY_HAND["sin"], "e": math.e}
+        shown = as_read(node).replace("^", "**")
         assert eval(shown, functions | JOINT) == pytest.approx(expected, rel=1e-9), text
         for label in (" (14)", "\t(2.7)", " [3]", " (4–12)"):
             with pytest.raises(ValueError, match="column"):

@@ -91,7 +91,7 @@ class _Explicit(_BracketedPowers):
     """Leaves nothing to the order of operations but products before sums, and powers before both."""
 
     def number(self, value: float) -> str:
-        return "pi" if value == math.pi else super().number(value)
+        return {math.pi: "pi", math.e: "e"}.get(value) or super().number(value)
 
     def operation(self, name: str, *arguments: Node) -> str:
         if name in ("*", "/"):

@@ -83,10 +83,12 @@ def _split(tokens: Sequence[Token], *signs: str) -> list[list[Token]]:
 
 def _is_label(group: Token) -> bool:
     """Such as (14), [3], (-0.3) or (2-14), none of which a paper would write as a factor."""
+    if [each.kind for each in group.inner] == ["group"]:
+        return _is_label(group.inner[0])
     numbers = [each for each in group.inner if not each.is_sign("-")]
     if not numbers or any(each.kind != "number" for each in numbers):
         return False
-    return len(numbers) == 1 or all(each.text.isdigit() for each in numbers)
+    return len(numbers) == 1 or numbers[-1].text.isdigit()
 
 
 def _check_braces(before: Sequence[Token], group: Token, rest: deque[Token], node: Node) -> None:

@@ -24,6 +24,7 @@ _REFUSED = {
     rf"{_DASH}\s*\([1-9][0-9]*\)\s*$|(?<=[\w)\]}}])\s+\([0-9]+[a-z]\)\s*$": (
         "this may be the equation's number: remove it, or its brackets"
     ),
+    rf"^\s*[(\[][0-9]+[)\]](?=\s+{_OPERAND})": "this may be the equation's number: remove it, or write * after it",
     rf"{_DASH}\s*\n\s*{_DASH}": "a line's last sign may be repeated on the next: remove one, or write +",
     rf"\^1(?=\s*(?:{_DASH}|\+))|\^{_DASH}1/": "only the 1 would be the exponent: put all of it in brackets",
     rf"(?<=\s)[{RAISED}]+√|[³⁴⁵]√": (
@@ -38,6 +39,9 @@ _REFUSED = {
 _DOUBTED = {
     rf"{_NUMBER}e(?:{_DASH}|\+)?[0-9]+{_SPACE}+{_OPERAND}|{_NUMBER}e{MINUS}[0-9]+\s*[*·]": (
         f"is read as a power of ten: {_POWER_OF_E}"
+    ),
+    rf"(?<![A-Za-z_])e\^{_DASH}?[0-9.]+{_SPACE}+{_OPERAND}": (
+        "is read with only the number in the exponent: write exp(...)"
     ),
     r"\^(?:2/[35]|3/[245]|4/[35]|5/[2346])(?![0-9.])": (
         "is read as a whole power and then a division: write a^(2/3) or (a^2)/3"
