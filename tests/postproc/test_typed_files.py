@@ -387,7 +387,9 @@ def test_the_latex_of_a_random_form_has_its_value():
 
 def test_the_latex_of_a_long_product_after_a_sum_is_the_fit():
     factors = " * ".join(f"(1 + 0.123456*{name})^0.01" for name in ("beta", "tau", "gamma", "two_gamma"))
-    form = typed(f"chord_bending * A * {factors}", constants={"A": 1}, define={"chord_bending": "beta + tau"})
+    form = typed(
+        f"chord_bending * (A * {factors})", constants={"A": 1}, define={"chord_bending": "beta + tau"}
+    )
     fitted = fit(grid().assign(scf=lambda joints: 3 * (joints.beta + joints.tau)), form)
     joint = {"beta": 0.5, "two_gamma": 50, "gamma": 25, "tau": 0.8}
     assert page_values(as_latex_page(fitted.file), joint) == pytest.approx([3 * 1.3], rel=0.01)
