@@ -1,7 +1,6 @@
 """A case file as nested tables, before its values are checked."""
 
 import copy
-import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from ..errors import InputError
 from ..inputs import PathLike, read_text
 from ..inputs.decimals import PLAIN
 from .schema import SHAPE_KEYS, check_key, plain_word
-from .syntax import parse_toml
+from .syntax import MOST_PARTS, load_toml, parse_toml
 
 # Keys that say the same thing in two ways.
 ALTERNATIVES = (
@@ -21,11 +20,12 @@ ALTERNATIVES = (
     ("young", "grade"),
 )
 MOST_BYTES = 2**20
-_DEEPEST = 8
+_LONGEST_KEY = 1000
+_MOST_VALUES = 1500
 
 
 def _with_plain_keys(value: Any, where: tuple[str, ...] = ()) -> Any:
-    if len(where) > _DEEPEST:
+    if len(where) > MOST_PARTS:
         raise InputError(f"{'.'.join(where)[:80]} is nested too deeply to be a key: remove it")
     if hasattr(value, "tolist"):  # NumPy's numbers and arrays
         value = value.tolist()
@@ -35,12 +35,37 @@ def _with_plain_keys(value: Any, where: tuple[str, ...] = ()) -> Any:
         return value
     table: dict[str, Any] = {}
     for key, item in value.items():
-        if (name := plain_word(str(key))) in table:
+        name = plain_word(str(key))
+        if len(name) > _LONGEST_KEY:
+            raise InputError(f"{name[:60]}... is too long to be a key: remove it")
+        if name in table:
             raise InputError(
                 f"{'.'.join([*where, name])} is given twice, in different letter case: remove one"
             )
         table[name] = _with_plain_keys(item, (*where, name))
     return table
+
+
+def _count_values(value: Any, is_swept: bool) -> int:
+    """Those of one case, which takes just one item from each list of a sweep."""
+    if isinstance(value, dict):
+        return max(1, sum(_count_values(item, is_swept) for item in value.values()))
+    if not isinstance(value, list):
+        return 1
+    counts = [_count_values(item, is_swept and isinstance(item, dict)) for item in value]
+    return max(counts, default=1) if is_swept else sum(counts)
+
+
+def _plain_document(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """Its size is limited, since checking it makes a message for every wrong value."""
+    document: dict[str, Any] = _with_plain_keys(tables)
+    for key, value in document.items():
+        count = _count_values(value, is_swept=key == "sweep")
+        if count > _MOST_VALUES:
+            raise InputError(
+                f"{key[:80]} has {count:,} values, past the limit of {_MOST_VALUES:,}: shorten it"
+            )
+    return document
 
 
 def read_document(
@@ -49,7 +74,7 @@ def read_document(
     """Keys are in lower case, and `name` defaults to the file's."""
     text = read_text(Path(path), MOST_BYTES, comments=True)
     try:
-        document: dict[str, Any] = _with_plain_keys(parse_toml(text))
+        document = _plain_document(parse_toml(text))
     except InputError as error:
         raise InputError(f"{path}, {error}") from None
     if not document:
@@ -59,7 +84,7 @@ def read_document(
 
 def as_document(tables: Mapping[str, Any]) -> dict[str, Any]:
     """The same from Python's own tables."""
-    return {"name": "joint"} | dict(_with_plain_keys(tables))
+    return {"name": "joint"} | _plain_document(tables)
 
 
 def parse_value(text: str) -> Any:
@@ -70,7 +95,7 @@ def parse_value(text: str) -> Any:
     if PLAIN.fullmatch(text) and not text.lstrip("+-").isdigit():
         return float(text)  # also .5, which TOML refuses
     try:
-        return tomllib.loads(f"value = {text}")["value"]
+        return load_toml(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         listed = text.startswith("[") and text.endswith("]") and text.count("[") == 1
         return [parse_value(item) for item in text[1:-1].split(",")] if listed else text

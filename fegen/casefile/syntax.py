@@ -23,10 +23,57 @@ _MENDS = {
     r"=\s*\[?[a-zA-Z]": "put words in quotes",
     r"": "write key = value or [table], with text in quotes, and close every quote and bracket",
 }
-_BOOLEAN = re.compile(r"(?i)^([^#=]*=)((?:[\s\[\],]*(?:true|false))+)(?=[\s\],]*(#|$))")
 # Valid TOML, but [10,5, 12,5] would be read as four numbers where two were meant.
 _COMMA_LIST = re.compile(r"[^#=]*=\s*\[\s*(-?\d+(,\d+)?,\s+)*-?\d+(,\d+)?\s*\]")
-_MOST_RETRIES = 50
+# No closing quote is required, so that no match fails and is tried again further on.
+_TEXT_OR_COMMENT = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}"
+    r'|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'[^'\n]*+'?"
+    r"|#[^\n]*+",
+    re.DOTALL,
+)
+# In the outline: a bare word, a number, or a key with all its dotted parts.
+_WORD = re.compile(r'[\w"-]++(?:[ \t]*+\.[ \t]*+[\w"-]++)*+')
+_BOOLEAN = re.compile(r'(?i)(?<![\w".-])(?:true|false)(?![\w"-]|[ \t]*+[=.])')
+MOST_PARTS = 8
+_LONGEST_WORD, _MOST_INNER_TABLES = 1000, 100_000
+
+
+def _outline(text: str) -> str:
+    """The same length of text, with only quotes in place of each string and spaces in place of each comment."""
+    return _TEXT_OR_COMMENT.sub(lambda found: (" " if found[0][0] == "#" else '"') * len(found[0]), text)
+
+
+def _check_size(text: str, outline: str) -> None:
+    """tomllib's time and memory grow with the square of a key's parts, and it spends 1 kB on every table."""
+    inner_tables = 0
+    for word in _WORD.finditer(outline):
+        parts = word[0].count(".") + 1
+        inner_tables += max(parts - 2, 0)  # one dot may be a decimal point
+        if parts > MOST_PARTS:
+            fault = f"has {parts:,} dotted parts, and is nested too deeply to be a key: remove it"
+        elif len(word[0]) - word[0].count('"') > _LONGEST_WORD:
+            fault = f"has over {_LONGEST_WORD:,} characters, and is too long for a key or a number: remove it"
+        elif inner_tables > _MOST_INNER_TABLES:
+            fault = (
+                f"passes the limit of {_MOST_INNER_TABLES:,} nested tables: check that it is the right file"
+            )
+        else:
+            continue
+        number = text.count("\n", 0, word.start()) + 1
+        raise InputError(f"line {number}: `{text[word.start() : word.end()][:60]}` {fault}")
+
+
+def load_toml(text: str) -> dict[str, Any]:
+    """tomllib, within limits that keep it quick, and with true and false in any letter case."""
+    outline = _outline(text)
+    _check_size(text, outline)
+    letters = list(text)
+    for found in _BOOLEAN.finditer(outline):
+        letters[found.start() : found.end()] = found[0].lower()
+    return tomllib.loads("".join(letters))
 
 
 def _check_lists(lines: list[str]) -> None:
@@ -43,19 +90,16 @@ def parse_toml(text: str) -> dict[str, Any]:
     # Word processors and web pages leave no-break and zero-width spaces, which TOML refuses outside strings.
     lines = text.replace("\u00a0", " ").replace("\u200b", "").rstrip().split("\n")
     _check_lists(lines)
-    for _retry in range(_MOST_RETRIES):
-        try:
-            return tomllib.loads("\n".join(lines))
-        except tomllib.TOMLDecodeError as error:
-            cause, _, place = str(error).rpartition(" (at ")
-        except (RecursionError, ValueError):
-            raise InputError("a value is nested too deeply or is an absurd number: simplify it") from None
-        number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
-        line = lines[number - 1]
-        lines[number - 1] = _BOOLEAN.sub(lambda found: found[1] + found[2].lower(), line)
-        if lines[number - 1] == line:
-            break
-    line = line.strip()[:100]
+    try:
+        return load_toml("\n".join(lines))
+    except InputError:
+        raise
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).rpartition(" (at ")
+    except (RecursionError, ValueError):
+        raise InputError("a value is nested too deeply or is an absurd number: simplify it") from None
+    number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
+    line = lines[number - 1].strip()[:100]
     code = re.sub(r"\s+#.*", "", line)
     mend = next(mend for sign, mend in _MENDS.items() if re.search(sign, code))
     if re.search("overwrite|twice|redefine", cause):
