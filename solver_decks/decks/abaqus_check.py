@@ -64,8 +64,11 @@ _KEYWORDS = {
         optional={"ELASTIC SLIP": "positive"}, row="real", follows=("SURFACE INTERACTION", "SURFACE BEHAVIOR")
     ),
     "CONTACT PAIR": _Keyword(
-        {"INTERACTION": "interaction"}, {"TYPE": _FORMULATIONS, "SMALL SLIDING": ""}, row="surface surface"
+        {"INTERACTION": "interaction"},
+        {"TYPE": _FORMULATIONS, "SMALL SLIDING": "", "ADJUST": "real"},
+        row="surface surface",
     ),
+    "CLEARANCE": _Keyword({"SLAVE": "surface", "MASTER": "surface", "VALUE": "real"}),
     "BOUNDARY": _Keyword(row="nodes dof dof", place="any"),
     "STEP": _Keyword(optional={"NAME": "name", "NLGEOM": "YES|NO", "UNSYMM": "YES|NO", "INC": "integer"}),
     "STATIC": _Keyword(row="positive positive positive positive", place="step", follows=("STEP",)),
@@ -104,6 +107,7 @@ class _Checker:
         # kind -> name or number -> the nodes or elements that it stands for
         self.defined: dict[str, dict[str, list[str]]] = defaultdict(dict)
         self.unassigned: dict[str, int] = {}  # elements without a section, and their lines
+        self.without_clearance: dict[tuple[str, ...], _Card] = {}  # by slave and master
         self.constraints = Constraints()
 
     def require(self, condition: object, line: int, fault: str) -> bool:
@@ -146,6 +150,10 @@ class _Checker:
         self.require(place == "end", cards[-1].line if cards else 1, "there is no complete step")
         for element, line in list(self.unassigned.items())[:1]:
             self.faults.add((line, f"element {element} has no section"))
+        for pair in self.without_clearance.values():
+            self.faults.add(
+                (pair.line, "without *CLEARANCE or ADJUST, an overclosure is an interference fit")
+            )
         self.faults.update(overconstraints(self.constraints))
 
     def parameters(self, card: _Card, rule: _Keyword) -> bool:
@@ -228,11 +236,15 @@ class _Checker:
                 self.freedoms(name, line, fields)
             elif name in slaves:
                 slaves[name].append((line, self.defined["surface"][fields[0]]))
+                if name == "CONTACT PAIR" and "ADJUST" not in card.parameters:
+                    self.without_clearance[tuple(fields)] = card
         if name in ("MATERIAL", "SURFACE INTERACTION"):
             self.define(card.line, name.split()[-1].lower(), card.parameters["NAME"], [])
         elif name in ("SOLID SECTION", "SPRING"):
             for element in self.defined["elset"][card.parameters["ELSET"]]:
                 self.require(self.unassigned.pop(element, 0), card.line, "an element has two sections")
+        elif name == "CLEARANCE":
+            self.clearance(card)
         elif name == "RIGID BODY":
             self.constraints.references.add(card.parameters["REF NODE"])
             sets = [card.parameters[key] for key in ("PIN NSET", "TIE NSET") if key in card.parameters]
@@ -280,6 +292,13 @@ class _Checker:
             if self.row((line, fields), ["nodes"] if nodal else ["elements", "|".join(_FACES)]):
                 nodes += self.nodes(fields[0]) if nodal else self.face_nodes(*fields)
         self.define(card.line, "surface", card.parameters["NAME"], nodes)
+
+    def clearance(self, card: _Card) -> None:
+        pair = self.without_clearance.pop((card.parameters["SLAVE"], card.parameters["MASTER"]), None)
+        suits = pair and "SMALL SLIDING" in pair.parameters
+        self.require(suits, card.line, "no small-sliding pair of this slave and master lacks a clearance")
+        value = float(card.parameters["VALUE"].replace("D", "E"))
+        self.require(value >= 0, card.line, "a negative clearance is an interference fit")
 
     def spring(self, card: _Card) -> None:
         if self.require(

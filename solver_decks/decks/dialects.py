@@ -23,7 +23,6 @@ class Dialect(ABC):
 
     program: str
     tie_options: str
-    pair_options: str
 
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -43,6 +42,9 @@ class Dialect(ABC):
 
     @abstractmethod
     def friction(self, pair: ContactPair) -> str: ...
+
+    @abstractmethod
+    def contact_pair(self, pair: ContactPair) -> str: ...
 
     @abstractmethod
     def procedure(self, load: LoadCase) -> Iterator[str]: ...
@@ -74,7 +76,7 @@ class Dialect(ABC):
             yield real(NORMAL_SLOPE * self.wall_stiffness(pair))
             if pair.friction > 0:
                 yield self.friction(pair)
-            yield f"*CONTACT PAIR, INTERACTION={pair.name}, {self.pair_options}\n{pair.slave}, {pair.master}"
+            yield self.contact_pair(pair)
 
     def supports(self) -> Iterator[str]:
         sets = self.model.node_sets
@@ -105,7 +107,6 @@ class Dialect(ABC):
 class CalculiX(Dialect):
     program = "CalculiX"
     tie_options = "ADJUST=NO"
-    pair_options = "TYPE=SURFACE TO SURFACE"
 
     def plate_freedoms(self, index: int) -> list[Freedom]:
         reference = len(self.model.nodes) + 2 * index + 1
@@ -127,6 +128,9 @@ class CalculiX(Dialect):
     def friction(self, pair: ContactPair) -> str:
         return f"*FRICTION\n{real(pair.friction)}, {real(STICK_SLOPE * self.wall_stiffness(pair))}"
 
+    def contact_pair(self, pair: ContactPair) -> str:
+        return f"*CONTACT PAIR, INTERACTION={pair.name}, TYPE=SURFACE TO SURFACE\n{pair.slave}, {pair.master}"
+
     def procedure(self, load: LoadCase) -> Iterator[str]:
         yield "*STEP"
         if self.sliding:
@@ -142,7 +146,6 @@ class CalculiX(Dialect):
 class Abaqus(Dialect):
     program = "Abaqus/Standard"
     tie_options = "ADJUST=NO, TYPE=NODE TO SURFACE"
-    pair_options = "TYPE=SURFACE TO SURFACE, SMALL SLIDING"
 
     def __init__(self, model: Model) -> None:
         super().__init__(with_free_rims(model))
@@ -163,6 +166,14 @@ class Abaqus(Dialect):
     def friction(self, pair: ContactPair) -> str:
         # The default, 0.005 of a face, is more than these interfaces slide, and would all but remove friction.
         return f"*FRICTION, ELASTIC SLIP={real(ELASTIC_SLIP * pair.wall)}\n{real(pair.friction)}"
+
+    def contact_pair(self, pair: ContactPair) -> str:
+        """Abaqus would take any overclosure that it finds between the curved faces as an interference fit."""
+        card = f"*CONTACT PAIR, INTERACTION={pair.name}, TYPE=SURFACE TO SURFACE, SMALL SLIDING"
+        surfaces = f"{pair.slave}, {pair.master}"
+        if pair.apart:  # removes overclosures without strain, and leaves the gaps
+            return f"{card}, ADJUST=0.\n{surfaces}"
+        return f"{card}\n{surfaces}\n*CLEARANCE, SLAVE={pair.slave}, MASTER={pair.master}, VALUE=0."
 
     def procedure(self, load: LoadCase) -> Iterator[str]:
         name = load.name if load.name[0].isalpha() else f"LOAD_{load.name}"

@@ -66,3 +66,21 @@ def test_nor_in_random_joints(seed):
     documents = (random_chord_document(number) for number in count(100 * seed))
     document = next(d for d in documents if d["joint"] == "TX"[seed % 2] and d["chord"]["two_gamma"] < 30)
     assert_sound(resolve(document))
+
+
+@pytest.mark.parametrize(
+    ("example", "keys", "touching", "apart"),
+    [
+        ("t-filled", {}, 1, 0),
+        ("t-double-skin", {}, 2, 0),
+        ("t-void", {}, 0, 1),
+        ("t-gap", {"brace__filled": True}, 2, 1),  # the brace's core also stands on the chord
+    ],
+)
+def test_no_pair_can_start_as_an_interference_fit(example, keys, touching, apart, coarse):
+    """A stated clearance of zero would close a gap, and so would an ADJUST above zero."""
+    model = build_problems(coarse(example, **keys))[0].model
+    deck = write_deck(model, model.load_cases[0], "abaqus")
+    stated = re.findall(r"SLIDING\n(\w+), (\w+)\n\*CLEARANCE, SLAVE=\1, MASTER=\2, VALUE=0\.\n", deck)
+    assert (len(stated), deck.count("SLIDING, ADJUST=0.\n")) == (touching, apart)
+    assert (deck.count("*CLEARANCE"), deck.count("*CONTACT PAIR")) == (touching, touching + apart)
