@@ -14,11 +14,22 @@ from ..storage.sweep_folder import Entry
 from ..storage.sweep_jobs import Array, active_arrays
 from .slurm_commands import call, settings
 
-# Reasons for a wait that time will not mend.
-_STUCK = re.compile(
-    r"Partition(TimeLimit|NodeLimit|Config)|Per(Job|Node)|BadConstraints|Invalid|NotAllowed|NeverSatisfied|"
-    r"requeued.held"
-)
+# What to do about a wait that is not for the job's turn, by the reason that squeue gives. The first match counts.
+_ADVICE = {
+    r"JobHeldAdmin": "Slurm will not start job {job} while it is held ({reason}): ask the cluster's administrators "
+    "to release it.",
+    r"JobHeldUser": "Slurm will not start job {job} while it is held ({reason}): run scontrol release {job}.",
+    r"(?i)held|JobHold": "Slurm will not start job {job} while it is held ({reason}): read its logs in slurm/, "
+    "then run scontrol release {job}, or scancel it and submit again.",
+    r"Partition(TimeLimit|Config)|Per(Job|Node)|QOSMin|MaxMemPerLimit|BadConstraints|Invalid|NotAllowed|"
+    r"NeverSatisfied|ReservationDeleted": "Slurm will not start job {job} as it stands ({reason}): scancel it, "
+    "and submit with other options.",
+    # A limit on RunMinutes counts only the jobs that are running.
+    r"Grp(\w+(?<!Run)Minutes|Wall)": "Job {job} waits because too little is left of its allowance of time "
+    "({reason}): ask the cluster's administrators when that is renewed, or use another --account.",
+    r"Partition(NodeLimit|Down|Inactive)|ReqNodeNotAvail|NodeDown": "Job {job} waits for nodes that are not "
+    "available ({reason}). That may pass: sinfo shows their state, and the partition's limits.",
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,12 @@ def _tasks(arrays: Sequence[Array], elsewhere: str | None) -> dict[str, tuple[st
     return {task: (state.lower(), "" if reason == "None" else reason) for task, state, reason in lines}
 
 
+def _advice(job: str, reason: str) -> list[str]:
+    """None for an ordinary wait."""
+    texts = [text for sign, text in _ADVICE.items() if re.search(sign, reason)]
+    return [text.format(job=job, reason=reason) for text in texts[:1]]
+
+
 def _gave_nothing(array: Array, folder: Path, planned: dict[str, Any] | None) -> bool:
     """A task of today's model should have replaced an outdated result. One from before an upgrade made it."""
     found = solved(folder)
@@ -63,7 +80,8 @@ def queued(sweep: Path, entries: Sequence[Entry]) -> Queue:
     planned = {entry.id: entry.case for entry in entries}
     waiting: dict[str, str] = {}
     ended: dict[str, tuple[Array, int]] = {}
-    unknown, stuck = {}, {}
+    unknown = {}
+    reasons = set()
     for array in arrays:
         for index, share in enumerate(array.shares):
             task = f"{array.number}_{index}"
@@ -77,8 +95,7 @@ def queued(sweep: Path, entries: Sequence[Entry]) -> Queue:
                 state, reason = tasks[array.cluster][task]
                 because = f" ({reason})" if reason else ""
                 waiting |= dict.fromkeys(open_cases, f"Slurm task {task} is {state}{because}")
-                if _STUCK.search(reason):
-                    stuck[array.number] = reason
+                reasons.add((array.number, reason))
             else:
                 ended |= dict.fromkeys(open_cases, (array, index))
 
@@ -94,10 +111,7 @@ def queued(sweep: Path, entries: Sequence[Entry]) -> Queue:
         if array.cluster in tasks and (array.cluster, array.number) not in alive:
             array.mark_ended()
 
-    notes = [
-        f"Slurm will not start job {number} as it stands ({reason}): scancel it, and submit with other options."
-        for number, reason in stuck.items()
-    ]
+    notes = [note for job, reason in sorted(reasons) for note in _advice(job, reason)]
     if unknown:
         notes.append(
             f"Slurm was given {len(unknown)} of the cases, but cannot be asked: {min(errors.values())}."

@@ -247,3 +247,30 @@ def test_times_are_read_as_the_manual_of_sbatch_defines_them(d, h, m, s):
         f"{d}:{h}:{m}:{s}": None,
     }
     assert {text: parse_time(text) for text in forms} == forms
+
+
+NEVER = "scancel it, and submit with other options"
+WAITS = {
+    NEVER: "QOSMinCpuNotSatisfied QOSMinMemory QOSMinGRES MaxMemPerLimit PartitionTimeLimit PartitionConfig "
+    "QOSMaxWallDurationPerJobLimit AssocMaxMemPerNode InvalidQOS AccountNotAllowed ReservationDeleted",
+    "administrators to release it": "JobHeldAdmin",
+    "): run scontrol release 700": "JobHeldUser",
+    "read its logs": "JobHoldMaxRequeue launch_failed_requeued_held job_requeued_in_held_state",
+    "allowance": "AssocGrpCPUMinutesLimit QOSGrpBillingMinutes AssocGrpWallLimit",
+    "may pass": "PartitionNodeLimit PartitionDown ReqNodeNotAvail,_UnavailableNodes:n[1-4]",
+    None: "None Priority Resources BeginTime Dependency JobArrayTaskLimit QOSMaxJobsPerUserLimit AssocGrpCpuLimit "
+    "QOSGrpCPURunMinutesLimit MaxMemoryPerAccount",
+}
+
+
+@pytest.mark.parametrize("advice", WAITS)
+def test_each_kind_of_wait_gets_its_own_advice(site, tmp_path, advice):
+    """The reasons are those of Slurm's own library, with an underscore for a space."""
+    case, out = write_sweep(tmp_path, "brace.beta = [0.4]"), tmp_path / "out"
+    fegen.sweep(case, out, slurm=fegen.Slurm())
+    for reason in WAITS[advice].split():
+        write_program(site, "squeue", f"echo '700_0 PENDING {reason.replace('_', ' ')}'")
+        notes = fegen.sweep(case, out, status_only=True).notes
+        assert len(notes) == bool(advice), reason
+        for note in notes:
+            assert advice in note and (NEVER in note) == (advice == NEVER), reason
