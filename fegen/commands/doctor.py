@@ -1,5 +1,6 @@
 """What is installed, and how to get what is not."""
 
+import platform
 import shutil
 from dataclasses import dataclass
 from importlib import import_module
@@ -7,6 +8,9 @@ from importlib import import_module
 from solver_decks import calculix
 
 from ..meshing.paving import INSTALL_GMSH
+
+# Left alone, pip prefers a newer release's source to an older release's wheel, and then needs a compiler.
+_INSTALL_CVXOPT = "pip install --only-binary cvxopt cvxopt"
 
 
 @dataclass(frozen=True)
@@ -32,12 +36,37 @@ def _calculix() -> Component:
     return Component("ccx", "--solver calculix", False, version and f"{version} at {program}", mend)
 
 
+def _metis() -> Component:
+    has_wheel = platform.system() == "Darwin" or (platform.system(), platform.machine()) == (
+        "Linux",
+        "x86_64",
+    )
+    mend = "pip install --only-binary pymetis pymetis"
+    if not has_wheel:
+        mend = "nothing to do: it has no wheel for this platform, and the solver gives the same results without it"
+    return Component("pymetis", "a faster built-in solver", False, _version("pymetis"), mend)
+
+
+def _solver_path(with_metis: bool) -> Component:
+    """Which of its ways the built-in solver takes here. They give the same results."""
+    try:
+        from solver_decks.builtin import cholmod
+    except (ImportError, OSError):
+        found = None
+    else:
+        path = "fast path" if cholmod.library() else "slower path"
+        found = f"{path}, ordered by {'METIS' if with_metis else 'minimum degree'}"
+    return Component("solver", "solving without CalculiX", True, found, _INSTALL_CVXOPT)
+
+
 def doctor() -> tuple[Component, ...]:
     """Looks for each library and program that fegen uses."""
+    metis = _metis()
     return (
         Component("gmsh", "meshing", True, _version("gmsh"), INSTALL_GMSH),
-        Component("cvxopt", "the built-in solver", True, _version("cvxopt"), "pip install cvxopt"),
-        Component("pymetis", "a faster built-in solver", False, _version("pymetis"), "pip install pymetis"),
+        Component("cvxopt", "the built-in solver", True, _version("cvxopt"), _INSTALL_CVXOPT),
+        metis,
+        _solver_path(with_metis=bool(metis.found)),
         _calculix(),
         Component("sbatch", "sweep --slurm", False, shutil.which("sbatch"), "run on a Slurm login node"),
     )

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from solver_decks.machine import memory
+
 from ..case import Case
 from ..errors import InputError
 from ..geometry.checks import check_joint
@@ -37,14 +39,14 @@ def estimate_megabytes(unknowns: int, mirrors: int = 0) -> float:
 
 def check_memory(case: Case, unknowns: int, loads: Sequence[Load] = ()) -> None:
     """Linux would end the process without a word. The margin allows for the estimate's error."""
-    import psutil
-
     mirrors = len(mirror_planes(case.joint)) - _fewest_cuts(case, loads)
-    needed, total = estimate_megabytes(unknowns, mirrors) / 1e3, psutil.virtual_memory().total / 1e9
-    if needed > 1.25 * total:
+    needed = estimate_megabytes(unknowns, mirrors) / 1e3
+    allowed = memory()
+    if needed > 1.25 * allowed.total / 1e9:
+        mend = "give it more memory" if allowed.is_limited else "a larger machine"
         raise InputError(
-            f'mesh.level = "{case.mesh.level}" would need about {needed:.1f} GB for this joint, and this machine '
-            f"has {total:.1f} GB: use a coarser mesh.level, or a larger machine"
+            f'mesh.level = "{case.mesh.level}" would need about {needed:.1f} GB for this joint, and '
+            f"{allowed.holder} has {allowed.total / 1e9:.1f} GB: use a coarser mesh.level, or {mend}"
         )
 
 

@@ -16,6 +16,8 @@ from pathlib import Path
 
 import psutil
 
+from solver_decks.machine import memory
+
 from ..storage.case_failure import record_failure
 from ..storage.claims import LAPSE_SECONDS, Claim, Claimed
 from ..storage.sweep_jobs import Job
@@ -31,13 +33,14 @@ _KEEP_MEMORY = {
 }
 # Without a timeout, we wait for another process's case for this long, plus so many times its estimate.
 _PATIENCE_SECONDS, _PATIENCE_FACTOR = 600, 10
+_MEMORY_SHARE = 0.8  # of what is free at the start
 
 
 @dataclass(frozen=True)
 class Budget:
     workers: int
     threads: int  # each
-    megabytes: float  # in all
+    megabytes: float = inf  # in all, and never more than a share of what is free
     deadline: float = inf  # by time.monotonic; the cases that have not ended by then are dropped
 
 
@@ -120,11 +123,10 @@ def run_jobs(jobs: Sequence[Job], budget: Budget) -> Generator[tuple[Job, str | 
     backlog, replies = _Backlog(jobs), queue.Queue[tuple[_Worker, dict[str, str]]]()
     idle: list[_Worker] = []
     busy: dict[_Worker, _Running] = {}
+    megabytes = min(budget.megabytes, _MEMORY_SHARE * memory().available / 1e6)
 
     def fits(job: Job) -> bool:
-        return (
-            not busy or job.megabytes + sum(each.job.megabytes for each in busy.values()) <= budget.megabytes
-        )
+        return not busy or job.megabytes + sum(each.job.megabytes for each in busy.values()) <= megabytes
 
     try:
         while (backlog.jobs or busy) and time.monotonic() < budget.deadline:

@@ -6,6 +6,7 @@ import queue
 import sys
 import threading
 from pathlib import Path
+from typing import TextIO
 
 from ..solving.pipeline import solve_case
 from ..storage.case_failure import forget_failure, record_failure
@@ -31,13 +32,25 @@ def solve_job(job: Job) -> dict[str, str]:
     return {"status": "done", "message": ""}
 
 
+def _private_pipes() -> tuple[TextIO, TextIO]:
+    """Takes the parent's pipes off standard input and output, where any library could reach them.
+
+    What a library prints must not pass for a reply. And libgfortran inspects standard input as it loads, which
+    on Windows waits for as long as another thread is reading that pipe (numpy issue 24290).
+    """
+    requests, replies = os.fdopen(os.dup(0)), os.fdopen(os.dup(1), "w")
+    with Path(os.devnull).open() as nothing:
+        os.dup2(nothing.fileno(), 0)
+    os.dup2(2, 1)
+    return requests, replies
+
+
 def _serve() -> None:
     jobs: queue.Queue[str] = queue.Queue()
-    replies = os.fdopen(os.dup(1), "w")
-    os.dup2(2, 1)  # whatever a library prints must not pass for a reply
+    requests, replies = _private_pipes()
 
     def listen() -> None:
-        for line in sys.stdin:
+        for line in requests:
             jobs.put(line)
         os._exit(0)  # the parent has finished or been killed
 

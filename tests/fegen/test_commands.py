@@ -122,7 +122,7 @@ def test_doctor_says_what_to_install(command, monkeypatch):
 
 
 def test_a_model_too_large_for_the_machine_is_refused(command, monkeypatch):
-    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(total=1e9))
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(total=1e9, available=1e9))
     command("example", "k-filled")
     status, text = command("run", "k-filled.toml", "--converge")
     assert status == 2
