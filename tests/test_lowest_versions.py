@@ -70,7 +70,8 @@ def test_main_job_runs_with_the_lowest_versions(filled_run, tmp_path):
     run, sweep, newest = tmp_path / "out" / "t-filled", tmp_path / "out" / "sweep", filled_run[0]
     result = fegen.load_result(run)
     for package in ("numpy", "scipy", "gmsh", "cvxopt"):
-        (pinned,) = (each for each in map(Requirement, map(lowest, NEEDED)) if each.name == package)
+        named = (each for each in map(Requirement, map(lowest, NEEDED)) if each.name == package)
+        (pinned,) = (each for each in named if not each.marker or each.marker.evaluate())
         assert result.summary["versions"][package] in pinned.specifier
     # Each release of gmsh paves the far field in its own way.
     assert result.scf["scf"].tolist() == pytest.approx(newest.scf["scf"].tolist(), rel=0.01)
