@@ -14,8 +14,10 @@ from .formula import Extra
 if TYPE_CHECKING:
     from ..results.life import Life
 
+_MOST_INPUTS = 3  # whose reading is printed
 
-def _by_force(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
+
+def _by_name(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
     values = {}
     for text in texts or ():
         name, _, value = (part.strip() for part in text.partition("="))
@@ -29,7 +31,7 @@ def _by_force(option: str, texts: list[str] | None, form: str) -> dict[str, str]
 
 def _ranges(texts: list[str] | None) -> dict[str, tuple[float, float]]:
     ranges, form = {}, "FORCE=FROM:TO, such as axial=-50e3:200e3"
-    for name, ends in _by_force("--range", texts, form).items():
+    for name, ends in _by_name("--range", texts, form).items():
         try:
             low, high = map(float, ends.split(":"))
         except ValueError:
@@ -43,7 +45,7 @@ def _print_life(life: "Life") -> None:
         return "" if math.isnan(value) else f"{value:.4g}"
 
     def length(row: dict[str, float]) -> str:
-        bounded = math.isnan(row["life"]) and not math.isnan(row["life_at_most"])
+        bounded = math.isnan(row["life"]) and math.isfinite(row["life_at_most"])
         return f"at most {row['life_at_most']:.4g}" if bounded else figure(row["life"])
 
     rows = [
@@ -69,6 +71,15 @@ def _print_life(life: "Life") -> None:
         )
     for note in life.notes:
         say(note)
+    for each in life.inputs[:_MOST_INPUTS]:
+        origins = (f"{force} is from {origin}." for force, origin in each.origin.items())
+        say(f"{each.name or f'The {each.kind}'}: {' '.join(origins)}")
+        for sentence in each.reading:
+            say(f"  {sentence}")
+    if len(life.inputs) > _MOST_INPUTS:
+        say(
+            f"life.html and life.json say how the other {len(life.inputs) - _MOST_INPUTS} histories were read."
+        )
 
 
 def life(
@@ -82,17 +93,31 @@ def life(
         ),
     ] = None,
     spectrum: Annotated[
-        Path | None, typer.Option(help="A table of counted cycles: cycles, axial_min, axial_max, ...")
+        Path | None,
+        typer.Option(
+            help="A table of counted cycles: cycles, with axial_min and axial_max or axial_range, ..."
+        ),
     ] = None,
     history: Annotated[
         Path | None, typer.Option(help="A table of forces in order of time: axial, ipb, ...")
     ] = None,
     cases: Annotated[
-        Path | None, typer.Option(help="A table of histories, for a life in years: history, per_year.")
+        Path | None,
+        typer.Option(help="A table of histories, for a life in years: history, and per_year or probability."),
     ] = None,
     columns: Annotated[
         list[str] | None,
         typer.Option("--column", metavar="FORCE=HEADING", help="Take a force from this column; repeatable."),
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADING=VALUE", help="Keep only the rows that have this value; repeatable."),
+    ] = None,
+    start: Annotated[
+        float | None, typer.Option("--from", metavar="TIME", help="Leave out each history before this time.")
+    ] = None,
+    end: Annotated[
+        float | None, typer.Option("--to", metavar="TIME", help="Leave out each history after this time.")
     ] = None,
     units: Annotated[
         str | None, typer.Option(help="The units of forces that state none, such as kN,kNm.")
@@ -123,7 +148,7 @@ def life(
             spectrum=spectrum,
             history=history,
             cases=cases,
-            columns=_by_force("--column", columns, "FORCE=HEADING, such as axial_2=M5N1FKZe") or None,
+            columns=_by_name("--column", columns, "FORCE=HEADING, such as axial_2=M41J1FKze") or None,
             units=units,
             nominal=nominal,
             chord_forces=chord_forces.lower(),
@@ -134,6 +159,9 @@ def life(
             extra=extra or (),
             overrides=overrides(settings),
             progress=step,
+            where=_by_name("--where", where, "HEADING=VALUE, such as Bar=4") or None,
+            start=start,
+            end=end,
         )
     _print_life(result)
     say(f"Wrote life.csv, life_toe.csv, life.json and life.html to {folder}")

@@ -12,18 +12,17 @@ from postproc.fatigue.curves import CURVES, Curve
 from ..case import Case
 from ..casefile import load_case
 from ..errors import InputError
-from ..fatigue import force_files
-from ..fatigue.actions import known_forces
 from ..fatigue.by_formula import by_formula
-from ..fatigue.duty import duty_of
-from ..fatigue.force_files import ForceTable
+from ..fatigue.force_files import Options
+from ..fatigue.given import Forces
 from ..fatigue.lives import Tables, largest_range, points_by_toe, worst_point
 from ..fatigue.own_curve import read_curve
 from ..fatigue.responses import by_fe
 from ..inputs import PathLike, suggestion
 from ..reports.life import life_report
+from ..results.conventions import conventions
 from ..results.formulae import Extra
-from ..results.life import ChordForces, ForceInput, Life, MemberForce, Resistance
+from ..results.life import ChordForces, Life, MemberForce, Resistance
 from ..results.result import Result
 from ..solving.pipeline import Progress
 from ..storage.atomic import write_atomic
@@ -60,6 +59,14 @@ def _sentence(clause: str) -> str:
     return f"Warning: {clause}{'' if clause.endswith('?') else '.'}"
 
 
+def _check_options(factor: float, dff: float, chord_forces: str) -> None:
+    for name, value, most in (("factor", factor, 10), ("dff", dff, 100)):
+        if not 0 < value <= most:
+            raise InputError(f"{name} = {value:g} is out of range: use more than 0 and at most {most}")
+    if chord_forces not in get_args(ChordForces):
+        raise InputError(f"chord_forces = {chord_forces!r} is unknown: use additional or total")
+
+
 def life(
     source: PathLike | Result | Case,
     out: PathLike | None = None,
@@ -79,24 +86,22 @@ def life(
     extra: Iterable[Extra] = (),
     overrides: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
+    where: Mapping[str, object] | None = None,
+    start: float | None = None,
+    end: float | None = None,
 ) -> Life:
     """Finds the fatigue life at every point of every toe.
 
     A Result or its folder gives FE stresses, and a Case or its file those of a formula. Give the forces as one of
     `ranges`, `spectrum`, `history` and `cases`. They are in N and N mm unless their table or `units` says otherwise,
-    or in MPa if `nominal`. `factor` multiplies every stress range, and `dff` the damage.
+    or in MPa if `nominal`. `factor` multiplies every stress range, and `dff` the damage. `where` keeps the rows
+    of a table that have those values, and `start` and `end` that part of each history.
     """
     sn_curve = _curve(curve)
-    for name, value, most in (("factor", factor, 10), ("dff", dff, 100)):
-        if not 0 < value <= most:
-            raise InputError(f"{name} = {value:g} is out of range: use more than 0 and at most {most}")
-    if chord_forces not in get_args(ChordForces):
-        raise InputError(f"chord_forces = {chord_forces!r} is unknown: use additional or total")
-    if sum(each is not None for each in (ranges or None, spectrum, history, cases)) != 1:
-        raise InputError(
-            "give the forces in one way: --range axial=0:200000, --spectrum FILE, --history FILE or --cases FILE"
-        )
-    folders = [] if out is None else [Path(out)]
+    _check_options(factor, dff, chord_forces)
+    options = Options(nominal, columns, units, where, start, end)
+    forces_given = Forces(ranges or None, spectrum, history, cases, options)
+    folders = [] if out is None else [Path(out)]  # where solved states are kept
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
         folders.insert(0, Path(source))
         source = load_result(source)
@@ -105,24 +110,8 @@ def life(
             "--formula, --extra and --set apply to a case file, not to a run: give the case file"
         )
     case = source.case if isinstance(source, Result) else load_case(source, overrides)
-
-    known, inputs = known_forces(case), []
-    tables: list[tuple[ForceTable, float]] = []
-    files: Sequence[tuple[Any, float | None]] = [(history if spectrum is None else spectrum, None)]
-    for file, per_year in force_files.read_cases(cases) if cases else files:
-        kind: Any = "range" if ranges else "history" if spectrum is None else "spectrum"
-        if ranges:
-            table = force_files.read_range(ranges, known, nominal=nominal, units=units)
-        else:
-            read = force_files.read_history if spectrum is None else force_files.read_spectrum
-            table = read(file, known, nominal=nominal, columns=columns, units=units)
-        name = Path(file).name if isinstance(file, str | os.PathLike) else ""
-        rows = max((values.shape[-1] for values in table.values.values()), default=0)
-        inputs.append(ForceInput(kind, name, rows, per_year, table.origin))
-        tables.append((table, 1.0 if per_year is None else per_year))
     total = chord_forces == "total"
-    duty = duty_of(case, tables, total)
-    del tables, table
+    duty, inputs = forces_given.duty(case, total)
     folder = None if out is None else make_folder(out)
 
     if isinstance(source, Result):
@@ -133,9 +122,11 @@ def life(
     toes = points_by_toe(duty, response, sn_curve, factor)
     points = [point for toe in toes for point in toe]
     layout = Tables(dff, response.source.name, cautions, in_years=bool(cases))
-    forces, worst = tuple(duty.member_forces()), worst_point(points)
+    forces = tuple(duty.member_forces())
+    worst = worst_point(points)
 
     notes = [*response.source.method, sn_curve.source, _stated(case, forces), _CHORD_FORCES[chord_forces]]
+    notes += conventions(duty.case, forces)
     notes += [_sentence(caution.text) for caution in cautions]
     if folder and (earlier := earlier_source(folder)) not in (None, response.source.name):
         notes.append(f"This replaces a life in {folder} that rested on {earlier}.")
@@ -146,7 +137,7 @@ def life(
         case=duty.case,
         source=response.source,
         resistance=Resistance(Path(curve).name, sn_curve.source, sn_curve.equation, factor, dff),
-        inputs=tuple(inputs),
+        inputs=inputs,
         chord_forces=cast(ChordForces, chord_forces),
         forces=forces,
         cautions=cautions,

@@ -19,6 +19,7 @@ from .force_files import ForceTable
 
 _MOST_STRESS = 2000  # MPa; beyond any structural steel, so the units must be wrong
 _LEAST_STRESS = 0.5  # MPa; any real force, typed in kN, gives less
+_MOST_DOUBTS = 5  # each stands in every row's note
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +77,19 @@ def _occurring(table: ForceTable) -> ForceTable:
     return replace(table, values={name: values for name, values in table.values.items() if values.any()})
 
 
+def _doubts(case: Case, tables: Sequence[ForceTable]) -> list[Caution]:
+    doubts = list(dict.fromkeys(doubt for table in tables for doubt in table.doubts))
+    if case.has_contact and any(table.lacks_means for table in tables):
+        doubts.insert(
+            0, "with contact a cycle's mean matters, but only ranges are given: add a column NAME_mean"
+        )
+    if len(doubts) > _MOST_DOUBTS:
+        doubts[_MOST_DOUBTS:] = [
+            f"the forces leave {len(doubts) - _MOST_DOUBTS} more doubts, to be shown once these are settled"
+        ]
+    return [Caution(Flag.DOUBTFUL_INPUT, doubt) for doubt in doubts]
+
+
 def duty_of(case: Case, tables: Sequence[tuple[ForceTable, float]], total_chord_forces: bool) -> Duty:
     """Each table comes with how often it repeats. A force that one of them lacks is zero there."""
     occurring = [(_occurring(table), repeats) for table, repeats in tables if repeats > 0]
@@ -93,9 +107,8 @@ def duty_of(case: Case, tables: Sequence[tuple[ForceTable, float]], total_chord_
             force, own = forces[name], amounts[names.index(name)]
             own[:] = values if table.nominal and not force.is_factor else values / force.per_stress
             if not (peak := float(np.abs(own).max())) <= _MOST_STRESS:
-                raise InputError(
-                    f"{name} gives a nominal stress of {peak:.4g} MPa: check that it is in N and N mm"
-                )
+                text = f"{name} gives a nominal stress of {peak:.4g} MPa: check that it is in N and N mm"
+                raise InputError("; ".join((text, *table.doubts)))
             peaks[name] = max(peaks[name], np.inf if table.nominal else peak)
         cycles.append(Cycles(amounts, table.counts, repeats))
     assumed = {name for table, _ in occurring for name in table.assumed}
@@ -106,4 +119,7 @@ def duty_of(case: Case, tables: Sequence[tuple[ForceTable, float]], total_chord_
         for name, peak in peaks.items()
         if peak < _LEAST_STRESS and (name in assumed or max(peaks.values()) < _LEAST_STRESS)
     )
-    return Duty(case, tuple(force.load for force in forces.values()), tuple(cycles), (*cautions, *small))
+    loads = tuple(force.load for force in forces.values())
+    return Duty(
+        case, loads, tuple(cycles), (*_doubts(case, [table for table, _ in occurring]), *cautions, *small)
+    )

@@ -2,28 +2,49 @@
 
 import os
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..geometry.section import Floats
-from ..inputs import PathLike, numbers, read_table, shown, suggestion
-from ..inputs.sheets import Columns, Sheet, file_sheet, frame_sheet
-from .force_columns import Choice, choose_columns, is_among, other_columns
-from .force_units import Quantity, Stated, column_units, default_unit, dimension_of, from_option
-from .row_order import check_one_member, check_unnamed, runs_backwards
+from ..inputs import PathLike, shown, suggestion
+from ..inputs.table import Table, frame_table, open_table
+from .force_columns import Choice, headed_columns, is_among, named_columns
+from .force_rows import Rows, read_rows
+from .force_units import Quantity, column_units, default_unit, dimension_of, from_option, unit_doubts
+from .row_order import check_blocks, check_one_member, check_values, duration, keep_between, put_in_order
 
-__all__ = ["ForceTable", "Quantity", "read_cases", "read_history", "read_range", "read_spectrum"]
+__all__ = ["ForceTable", "Quantity", "read_history", "read_range", "read_spectrum"]
 
 MOST_ROWS = 5_000_000
-_ENDS = ("min", "max")
+_ENDS, _RANGE = ("min", "max"), ("range", "mean")
 Value = TypeVar("Value")
 Source: TypeAlias = PathLike | pd.DataFrame
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """The arguments of `life` that say how to read a table."""
+
+    nominal: bool = False
+    columns: Mapping[str, str] | None = None  # takes each force from a heading, reversed by a leading minus
+    units: str | None = None
+    where: Mapping[str, object] | None = None
+    start: float | None = None
+    end: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, example in (("columns", '{"axial": "P"}'), ("where", '{"Bar": 4}')):
+            if not isinstance(given := getattr(self, name), Mapping | None):
+                raise TypeError(f"{name} should be a dict such as {example}, not {type(given).__name__}")
+
+    def mapped(self, known: Sequence[str]) -> dict[str, str]:
+        return {name: str(heading).strip() for name, heading in _by_force(self.columns or {}, known).items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,60 +56,125 @@ class ForceTable:
     nominal: bool
     origin: dict[str, str]  # each force's column and unit, in words for the report
     assumed: frozenset[str] = frozenset()  # the forces for which nothing states a unit
+    reading: tuple[str, ...] = ()  # sentences on what else was read, assumed and ignored
+    doubts: tuple[str, ...] = ()  # clauses on what may have been misread
+    lacks_means: bool = False  # its cycles are taken to start from zero
+    seconds: float | None = None  # that a history lasts
 
 
 def read_history(
-    source: Source,
-    known: Mapping[str, Quantity],
-    *,
-    nominal: bool = False,
-    columns: Mapping[str, str] | None = None,
-    units: str | None = None,
+    source: Source, known: Mapping[str, Quantity], timed: bool = False, **given: Any
 ) -> ForceTable:
-    """`known` has the joint's forces. `columns` takes each from a heading, reversed by a leading minus."""
-    mapped = _mapped(columns, list(known))
-    sheet = _open(source, "history", [*known, *mapped.values()])
-    chosen = choose_columns(sheet, list(known), mapped)
-    roles = other_columns(sheet, chosen, list(known), bool(mapped), bool(units))
-    values, origin, assumed, read = _read(sheet, chosen, known, roles, nominal, units)
-    if runs_backwards(sheet, read, roles):
-        values = {name: each[::-1].copy() for name, each in values.items()}
-    return ForceTable(values, None, nominal, origin, assumed)
+    """`known` has the joint's forces, and `given` the `Options`. If `timed`, its duration is found too."""
+    options = Options(**given)
+    mapped = options.mapped([*known, "time"])
+    table = _open(source, "history", [*known, *mapped.values()])
+    named = named_columns(table, mapped)
+    time = named.pop("time").place if "time" in named and "time" not in known else None
+    rows = _rows(table, named or headed_columns(table, known), options, () if named else known, time)
+    clock = put_in_order(rows)
+    if (options.start, options.end) != (None, None):
+        keep_between(rows, clock, options.start, options.end)
+    for name, values in rows.forces.items():
+        # A dead load or the chord's force may well be constant, and a template's column zero.
+        is_live = (
+            known[name] is not Quantity.FACTOR and not name.startswith("chord_") and (named or values.any())
+        )
+        if is_live and not np.ptp(values):
+            rows.doubts.append(
+                f"{name} is {values[0]:g} throughout: check that it is taken from the right column"
+            )
+    check_values(rows, is_history=True)
+    return replace(_converted(rows, known, options), seconds=duration(rows, clock) if timed else None)
 
 
-def read_spectrum(
-    source: Source,
-    known: Mapping[str, Quantity],
-    *,
-    nominal: bool = False,
-    columns: Mapping[str, str] | None = None,
-    units: str | None = None,
-) -> ForceTable:
-    """`columns` may name `cycles`, one end such as `axial_min`, or both ends: `axial=P` for P_min and P_max."""
-    kinds = {"cycles": Quantity.FACTOR} | {f"{name}_{end}": known[name] for name in known for end in _ENDS}
-    mapped: dict[str, str] = {}
-    for name, heading in _mapped(columns, [*kinds, *known]).items():
-        mapped |= {name: heading} if name in kinds else {f"{name}_{end}": f"{heading}_{end}" for end in _ENDS}
-    only_mapped = bool(mapped.keys() - {"cycles"})
-    sheet = _open(source, "spectrum", [*kinds, *mapped.values()])
-    chosen = choose_columns(sheet, list(kinds), mapped)
-    chosen = choose_columns(sheet, ["cycles"] if only_mapped else list(kinds), {}) | chosen
-    roles = other_columns(sheet, chosen, list(kinds), only_mapped, bool(units), ("block", "bin", "name"))
-    forces = [name for name in known if any(f"{name}_{end}" in chosen for end in _ENDS)]
-    for name in ("cycles", *(f"{force}_{end}" for force in forces for end in _ENDS)):
-        if name not in chosen:
-            raise InputError(f"{sheet.name} has no column {name}: add it, or name it with --column")
-    values, origin, assumed, read = _read(sheet, chosen, kinds, roles, nominal, units)
-    if (counts := values["cycles"]).min() < 0:
-        place = sheet.at(read.lines[counts.argmin()])
-        raise InputError(f"{place}: cycles = {counts.min():g}, but a count cannot be negative: correct it")
-    return ForceTable(
-        {name: np.array([values[f"{name}_{end}"] for end in _ENDS]) for name in forces},
-        counts,
-        nominal,
-        {name: "; ".join(origin[f"{name}_{end}"] for end in _ENDS) for name in forces},
-        frozenset(name for name in forces if f"{name}_max" in assumed),
+def read_spectrum(source: Source, known: Mapping[str, Quantity], **given: Any) -> ForceTable:
+    """`columns` may name `cycles`, one column such as `axial_min`, or all of a force: `axial=P` for P_min and P_max."""
+    options, parts = Options(**given), (*_ENDS, *_RANGE)
+    kinds = {"cycles": Quantity.FACTOR} | {f"{name}_{part}": known[name] for name in known for part in parts}
+    mapped = options.mapped([*kinds, *known])
+    names = [f"{heading}_{part}" for heading in mapped.values() for part in parts]
+    table = _open(source, "spectrum", [*kinds, *names, *mapped.values()])
+    strict = () if mapped.keys() - {"cycles"} else kinds
+    chosen = headed_columns(table, strict or ["cycles"])
+    for name, heading in mapped.items():
+        chosen |= named_columns(
+            table, {name: heading} if name in kinds else _columns_of(table, name, heading)
+        )
+    nameless = headed_columns(table, _RANGE) if chosen.keys() <= {"cycles"} else {}
+    chosen, forces = _whole_forces(table, chosen | {f"axial_{part}": each for part, each in nameless.items()})
+    rows = _rows(table, chosen, options, strict)
+    ranged = [name for name in forces if f"{name}_range" in chosen]
+    for name in ("cycles", *(f"{force}_range" for force in ranged)):
+        if (sizes := rows.forces[name]).min() < 0:
+            raise InputError(
+                f"{rows.at(sizes.argmin())}: {name} = {sizes.min():g} cannot be negative: correct it"
+            )
+    if nameless:
+        rows.doubts.append(
+            "the ranges name no force, and are taken as axial: name it, as with --column axial=range"
+        )
+    if ranged and len(forces) > 1:
+        rows.doubts.append(
+            "the ranges are assumed to peak together: give NAME_min and NAME_max for each force"
+        )
+    headings = [table.layout.headings[each.place] for each in chosen.values()]
+    for heading in filter(re.compile("cumul|exceed|amplit|half", re.IGNORECASE).search, headings):
+        rows.doubts.append(
+            f"{shown(heading)} is taken for whole cycles or their ranges: if it is not, convert it"
+        )
+    from_zero = [name for name in ranged if f"{name}_mean" not in chosen]
+    rows.notes += [f"Each cycle of {name} is assumed to start from zero." for name in from_zero]
+    check_blocks(rows)
+    check_values(rows, is_history=False)
+    read = _converted(rows, kinds, options)
+    return replace(
+        read,
+        values={name: _ends(read.values, name) for name in forces},
+        counts=read.values["cycles"],
+        origin={name: "; ".join(read.origin[column] for column in own) for name, own in forces.items()},
+        assumed=frozenset(name for name, own in forces.items() if own[0] in read.assumed),
+        reading=(f"The cycles are from {shown(headings[0])}.", *read.reading),
+        lacks_means=bool(from_zero),
     )
+
+
+def _columns_of(table: Table, force: str, heading: str) -> dict[str, str]:
+    """Both ends, or else a range and any mean. A heading that stands alone must say that it is a range."""
+    found = {
+        f"{force}_{part}": f"{heading}_{part}"
+        for part in (*_ENDS, *_RANGE)
+        if any(map(is_among([f"{heading}_{part}"]), table.layout.headings))
+    }
+    if not found and "range" not in heading.lower():
+        raise InputError(
+            f"{table.name} has no columns {heading}_min and {heading}_max: name each, as with "
+            f"--column {force}_min=HEADING, or a column of ranges with --column {force}_range=HEADING"
+        )
+    return found or {f"{force}_range": heading}
+
+
+def _whole_forces(
+    table: Table, chosen: Mapping[str, Choice]
+) -> tuple[dict[str, Choice], dict[str, list[str]]]:
+    """The columns that are needed, cycles first, and those of each force."""
+    forces = {}
+    for name in dict.fromkeys(column.rpartition("_")[0] for column in chosen if column != "cycles"):
+        if f"{name}_range" in chosen and not {f"{name}_{end}" for end in _ENDS} & set(chosen):
+            forces[name] = [f"{name}_{part}" for part in _RANGE if f"{name}_{part}" in chosen]
+        else:
+            forces[name] = [f"{name}_{end}" for end in _ENDS]
+    needed = ["cycles", *(column for own in forces.values() for column in own)]
+    if missing := [column for column in needed if column not in chosen]:
+        raise InputError(f"{table.name} has no column {missing[0]}: add it, or name it with --column")
+    return {column: chosen[column] for column in needed}, forces
+
+
+def _ends(values: Mapping[str, Floats], name: str) -> Floats:
+    if f"{name}_range" not in values:
+        return np.array([values[f"{name}_{end}"] for end in _ENDS])
+    half = values[f"{name}_range"] / 2
+    return values.get(f"{name}_mean", half) + np.array([-half, half])
 
 
 def read_range(
@@ -112,34 +198,10 @@ def read_range(
             pair = np.full((2, 1), np.nan)
         if not np.isfinite(pair).all():
             raise InputError(f"the range of {name} is {ends!r}: give two finite numbers, from and to")
-        dimension = dimension_of(known[name], nominal)
-        stated = default_unit(dimension, option, name) if dimension else None
-        values[name], origin[name] = pair * _size(stated), f"--range, {_in_words(stated)}"
+        stated = default_unit(dimension_of(known[name], nominal), option, name)
+        values[name] = pair * stated.unit.size
+        origin[name] = f"--range, {stated.origin}"
     return ForceTable(values, np.ones(1), nominal, origin, frozenset(() if units else values))
-
-
-def read_cases(path: PathLike) -> list[tuple[Path, float]]:
-    """Each history's file, and how often it occurs in a year."""
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"cases should be a file's path, not {type(path).__name__}")
-    table = read_table(Path(path), ["history"])
-    table = table.rename(columns=lambda name: re.sub("[ -]", "_", name))
-    if list(table).count("per_year") != 1:
-        raise InputError(f"{path} needs one column per_year: how often each history occurs in a year")
-    cases = []
-    for (line, name), per_year in zip(table["history"].items(), numbers(table, "per_year"), strict=True):
-        # A table that was written on Windows has backslashes.
-        files = [Path(path).parent / spelt for spelt in (name, name.replace("\\", "/"))]
-        if not (file := next(filter(os.path.isfile, files), None)):
-            raise InputError(
-                f"{path}, line {line}: the history {shown(name)} is no file: give its path from {Path(path).parent}"
-            )
-        if per_year < 0:
-            raise InputError(f"{path}, line {line}: per_year = {per_year:g} cannot be negative: correct it")
-        cases.append((file, float(per_year)))
-    if not any(per_year for _, per_year in cases):
-        raise InputError(f"{path} has per_year = 0 in every row: give how often each history occurs")
-    return cases
 
 
 def _by_force(given: Mapping[str, Value], known: Sequence[str]) -> dict[str, Value]:
@@ -153,49 +215,42 @@ def _by_force(given: Mapping[str, Value], known: Sequence[str]) -> dict[str, Val
     return found
 
 
-def _mapped(columns: Mapping[str, str] | None, known: Sequence[str]) -> dict[str, str]:
-    if not isinstance(columns, Mapping | None):
-        raise TypeError(f'columns should be a dict such as {{"axial": "P"}}, not {type(columns).__name__}')
-    return {name: str(heading).strip() for name, heading in _by_force(columns or {}, known).items()}
-
-
-def _open(source: Source, kind: str, names: Sequence[str]) -> Sheet:
+def _open(source: Source, kind: str, names: Sequence[str]) -> Table:
     if isinstance(source, pd.DataFrame):
-        return frame_sheet(source, f"the {kind}", MOST_ROWS)
+        return frame_table(source, f"the {kind}", MOST_ROWS)
     if not isinstance(source, str | os.PathLike):
         raise TypeError(
             f"a {kind} should be a file's path or a pandas DataFrame, not {type(source).__name__}"
         )
-    return file_sheet(Path(source), is_among(names), MOST_ROWS)
+    return open_table(Path(source), is_among(names), MOST_ROWS)
 
 
-def _size(stated: Stated | None) -> float:
-    return stated.unit.size if stated else 1.0
-
-
-def _in_words(stated: Stated | None) -> str:
-    return f"in {stated}" if stated else "as a factor"
-
-
-def _read(
-    sheet: Sheet,
-    chosen: Mapping[str, Choice],
-    kinds: Mapping[str, Quantity],
-    roles: Mapping[int, str],
-    nominal: bool,
-    units: str | None,
-) -> tuple[dict[str, Floats], dict[str, str], frozenset[str], Columns]:
+def _rows(
+    table: Table,
+    chosen: dict[str, Choice],
+    options: Options,
+    strict: Collection[str],
+    time: int | None = None,
+) -> Rows:
+    """Those of one member."""
+    from_option(options.units, options.nominal)  # refused before a long file is read
+    rows = read_rows(table, chosen, options.where or {}, time, strict)
     if not chosen.keys() - {"cycles"}:
-        raise InputError(f"{sheet.name} has no column of forces: add some of {', '.join(kinds)}")
-    wanted = {name: (each, dimension_of(kinds[name], nominal)) for name, each in chosen.items()}
-    stated = column_units(sheet, wanted, from_option(units, nominal), nominal)
-    read = sheet.read([each.place for each in chosen.values()], list(roles))
-    check_one_member(sheet, read, roles)
-    check_unnamed(sheet, read, roles)
-    values: dict[str, Floats] = {}
-    origin = {}
-    for name, each in chosen.items():
-        values[name] = read.numbers[each.place] * (each.sign * _size(stated[name]))
-        column = f"column {shown(sheet.layout.headings[each.place])}{' reversed' if each.sign < 0 else ''}"
-        origin[name] = f"{column}, {_in_words(stated[name])}"
-    return values, origin, frozenset(name for name, unit in stated.items() if unit and unit.assumed), read
+        raise InputError(f"{table.name} has no column of forces: add some of {', '.join(list(strict)[:20])}")
+    check_one_member(rows)
+    return rows
+
+
+def _converted(rows: Rows, kinds: Mapping[str, Quantity], options: Options) -> ForceTable:
+    table, nominal = rows.table, options.nominal
+    wanted = {name: (each.place, dimension_of(kinds[name], nominal)) for name, each in rows.chosen.items()}
+    stated = column_units(rows, wanted, from_option(options.units, nominal), nominal)
+    values, origin = {}, {}
+    for name, each in rows.chosen.items():
+        values[name] = rows.forces[name] * (each.sign * stated[name].unit.size)
+        column = shown(table.layout.headings[each.place]) + (" reversed" if each.sign < 0 else "")
+        origin[name] = f"column {column}, {stated[name].origin}"
+        rows.doubts += unit_doubts(rows, each.place, stated[name]) if wanted[name][1] else ()
+    assumed = frozenset(name for name, each in stated.items() if each.assumed)
+    doubts = tuple(f"in {Path(table.name).name}, {doubt}" for doubt in dict.fromkeys(rows.doubts))
+    return ForceTable(values, None, nominal, origin, assumed, rows.account(), doubts)

@@ -1,8 +1,6 @@
-"""Read users' files as editors, Windows and spreadsheets save them. pandas loads on first use."""
+"""Read users' files as editors, Windows and spreadsheets save them. Tables are in `table` and `records`."""
 
-from .headings import is_remark
-from .table import numbers, read_table
 from .text import PathLike, read_text
-from .words import shown, suggestion
+from .words import is_remark, shown, suggestion
 
-__all__ = ["PathLike", "is_remark", "numbers", "read_table", "read_text", "shown", "suggestion"]
+__all__ = ["PathLike", "is_remark", "read_text", "shown", "suggestion"]

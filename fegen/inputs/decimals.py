@@ -1,8 +1,8 @@
-"""Respell a table's numbers with a decimal point, going by what the file itself shows."""
+"""A table's cells as numbers, going by what the file itself shows."""
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 
 from ..errors import InputError
 from .words import shown
@@ -17,6 +17,8 @@ _SPELLINGS = {
     for mark, other in (".,", ",.")
 }
 _PLAIN_BYTES = b"0123456789.+-eE"
+_FORTRAN = re.compile(r"([+-]?\d*\.\d+)(?:[dD]([+-]?\d+)|([+-]\d{3}))")
+ABSENT = frozenset({"", "na", "n/a", "#n/a", "nan", "none", "null", "-", "\u2013", "\u2014"})
 
 
 def readings(cell: str) -> dict[str, str]:
@@ -34,49 +36,42 @@ def marks_shown(cells: Iterable[str]) -> set[str]:
     return {mark for option in map(readings, set(cells)) if len(option) == 1 for mark in option}
 
 
-def _is_plain(cells: Sequence[str]) -> bool:
-    return not "".join(cells).encode().translate(None, _PLAIN_BYTES)
+def without_fortran(cell: str) -> str:
+    """Fortran may write its exponent with a D, and drops the letter when there are three digits."""
+    found = _FORTRAN.fullmatch(cell)
+    return f"{found[1]}e{found[2] or found[3]}" if found else cell
+
+
+def has_number(cells: Iterable[str]) -> bool:
+    return any(readings(without_fortran(cell)) for cell in cells)
 
 
 def with_decimal_points(
-    columns: Mapping[str, list[str]], lines: Sequence[int], separator: str, elsewhere: Set[str] = frozenset()
-) -> dict[str, list[str]]:
-    """A cell such as 1,234 follows the other numbers of its column, or else those of the file.
-
-    `elsewhere` has the marks that the rest of the file shows, if this is only a part of it.
-    """
-    if separator != ";" and "," not in elsewhere and all(map(_is_plain, columns.values())):
-        return dict(columns)
-    found = {}
-    for name, cells in columns.items():
-        options = {cell: readings(cell) for cell in set(cells) if cell}
-        if 2 * sum(map(bool, options.values())) >= len(options):
-            found[name] = options
-    marks = {
-        name: {mark for option in options.values() if len(option) == 1 for mark in option}
-        for name, options in found.items()
-    }
-    respelt = dict(columns)
-    for name, options in found.items():
-        seen = marks[name] or set(elsewhere).union(*marks.values())
-        chosen = {cell: _choose(cell, option, seen, separator) for cell, option in options.items() if option}
-        if None in chosen.values():
-            row = next(row for row, cell in enumerate(columns[name]) if chosen.get(cell, "") is None)
-            line, cell = lines[row], columns[name][row]
-            either = " or ".join(options[cell].values())
-            raise InputError(
-                f"line {line}: {name} is {shown(cell)}, which could be {either}: remove the thousands "
-                "separators, or if this is a decimal, write it with a fourth place"
-            )
-        respelt[name] = [chosen.get(cell) or cell for cell in columns[name]]
-    return respelt
-
-
-def _choose(cell: str, option: Mapping[str, str], seen: set[str], separator: str) -> str | None:
-    if len(set(option.values())) == 1:
-        return next(iter(option.values()))
-    if len(seen) == 1:
-        return option[next(iter(seen))]
+    cells: list[str], name: str, lines: Sequence[int], separator: str, elsewhere: Set[str]
+) -> list[str]:
+    """A cell such as 1,234 follows the other numbers of its column, or else the marks shown `elsewhere`."""
+    if (
+        separator != ";"
+        and "," not in elsewhere
+        and not "".join(cells).encode().translate(None, _PLAIN_BYTES)
+    ):
+        return cells
+    options = {cell: option for cell in dict.fromkeys(cells) if (option := readings(cell))}
+    if 2 * len(options) < len(set(cells) - {""}):
+        return cells  # a column of text
+    seen = {mark for option in options.values() if len(option) == 1 for mark in option} or elsewhere
     # Semicolons are what a spreadsheet writes where the comma is the decimal mark.
     usual = "," if separator == ";" else "."
-    return option[usual] if usual in cell and not seen else None
+    chosen = {}
+    for cell, option in options.items():
+        if len(set(option.values())) == 1:
+            chosen[cell] = next(iter(option.values()))
+        elif len(seen) == 1 or (not seen and usual in cell):
+            chosen[cell] = option[next(iter(seen), usual)]
+        else:
+            raise InputError(
+                f"line {lines[cells.index(cell)]}: {name} is {shown(cell)}, which could be "
+                f"{' or '.join(option.values())}: remove the thousands separators, or if this is a decimal, "
+                "write it with a fourth place"
+            )
+    return [chosen.get(cell, cell) for cell in cells]

@@ -1,21 +1,26 @@
-"""Where a table of numbers starts in a program's output, and how its cells are separated."""
+"""Where a table starts among titles, notes and units, and how its cells are separated."""
 
 import csv
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 from ..errors import InputError
-from .decimals import readings
+from .decimals import ABSENT, has_number
 from .guarding import unguarded
-from .headings import DECLARED, LOOK_AHEAD, find_headings, find_separator
+from .text import LONGEST_LINE, TOO_WIDE
+from .units import is_unit
 
 SPACES = " "  # as a separator: any run of spaces and tabs
+_LOOK_AHEAD = 100  # lines within which the headings must stand
 _MOST_SUBHEADINGS = 3  # a data logger writes its units, then how each channel was sampled
+_DECLARED = re.compile(r'"?sep=([^" ])"?[,;\t ]*', re.IGNORECASE)  # a first line that Excel obeys
 _WORD = re.compile(r'(?:"[^"]*"|\([^)]*\)|\[[^\]]*\]|\S)+')
-_FORTRAN = re.compile(r"([+-]?\d*\.\d+)(?:[dD]([+-]?\d+)|([+-]\d{3}))")
+_OPEN_CELL = re.compile(r'(^|[,;\t])"[^"]*$')
 _DATE, _CLOCK = re.compile(r"\d+([-/.])\w+\1\d+"), re.compile(r"\d+:\d\d[\d:.,]*")
-Rows = Sequence[Sequence[str]]
+Rows = dict[int, list[str]]  # those that hold anything, by line number
+Wanted = Callable[[str], bool]
 
 
 @dataclass(frozen=True)
@@ -24,8 +29,12 @@ class Layout:
     titles: dict[int, str]  # by line number
     heading_line: int
     headings: tuple[str, ...]
-    subheadings: dict[int, tuple[str, ...]]  # the rows of words between headings and numbers
-    first_line: int  # of the numbers
+    subheadings: dict[int, tuple[str, ...]]  # the rows of words between headings and values
+    first_line: int  # of the values
+
+    def below(self, place: int) -> list[str]:
+        """A column's cells in the rows of words."""
+        return [row[place] for row in self.subheadings.values() if place < len(row)]
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -37,99 +46,104 @@ def split_line(line: str, separator: str) -> list[str]:
         return [line]
 
 
-def without_fortran(cell: str) -> str:
-    """Fortran may write its exponent with a D, and drops the letter when there are three digits."""
-    found = _FORTRAN.fullmatch(cell)
-    return f"{found[1]}e{found[2] or found[3]}" if found else cell
+def find_layout(text: str, is_wanted: Wanted, of_numbers: bool, separator: str | None = None) -> Layout:
+    """The headings are the first row with wanted names that fits the numbers below, or else the fullest row of words.
 
-
-def find_layout(text: str, is_wanted: Callable[[str], bool]) -> Layout:
-    """From the start of a file. The headings are the first row with wanted names that fits the numbers below."""
-    lines = text.split("\n", 2 * LOOK_AHEAD)[: 2 * LOOK_AHEAD]
-    if not any(line.strip(' \t,;"') for line in lines):
+    Only in a table `of_numbers` may spaces separate cells, or any row of words stand below the headings.
+    """
+    lines = _first_lines(text)
+    if declared := _DECLARED.fullmatch(lines[1]):
+        lines[1], separator = "", declared[1]
+    separators = [separator or _likeliest_separator([line[:20_000] for line in lines.values()])]
+    if of_numbers and not separator:
+        separators += ["\t", ";", ",", SPACES, "|"]
+    tables = {
+        each: {number: row for number, line in lines.items() if any(row := split_line(line, each))}
+        for each in separators
+    }
+    if not tables[separators[0]]:
         raise InputError("is empty: save or export it again")
-    separators = [find_separator([line[:20_000] for line in lines[:LOOK_AHEAD]]), "\t", ";", ",", SPACES, "|"]
-    if declared := DECLARED.match(text):
-        lines[0] = ""
-        separators = [declared[1]] if declared[1] not in '" ' else separators
-    tables = {separator: [split_line(line, separator) for line in lines] for separator in separators}
-    found = [_first_table(lines, rows, separator, is_wanted) for separator, rows in tables.items()]
-    if ranked := [each for each in found if each]:
-        return _below_titles_only(max(ranked, key=lambda each: each[0])[1])
-    # Nothing wanted stands above a number. Find what is there, so that the message can name it.
-    separator = separators[0]
-    if SPACES in tables and len(next(filter(any, reversed(tables[separator])), "")) == 1:
-        separator = SPACES
-    rows = tables[separator]
-    filled = [index for index, row in enumerate(rows) if any(row)]
-    widest = max(
-        (len(rows[index]) for index in filled if _has_number(rows[index]) and index == filled[-1]), default=0
-    )
-    filled = (
-        [index for index in filled if len(rows[index]) == widest]
-        if separator == SPACES and widest
-        else filled
-    )
-    top = find_headings([rows[index] for index in filled], ())
-    if top is None:
-        raise InputError("has no headings above its numbers: add a first line that names the columns")
-    below = filled[top + 1 :]
-    if not below:
-        raise InputError("has headings but no rows: add the values below them")
-    first = next((index for index in below[: _MOST_SUBHEADINGS + 1] if _has_number(rows[index])), below[0])
-    return _below_titles_only(_layout(lines, rows, separator, filled[top], first))
+    found = [(*fit, each) for each, rows in tables.items() for fit in _fits(rows, each, is_wanted)]
+    if found:
+        _, top, separator = max(found, key=lambda fit: fit[0])
+    else:
+        one_column = len(list(tables[separators[0]].values())[-1]) == 1
+        separator = SPACES if one_column and tables.get(SPACES) else separators[0]
+        top = _fullest(tables[separator], separator)
+    return _layout(lines, tables[separator], separator, top, of_numbers)
 
 
-def _has_number(row: Sequence[str]) -> bool:
-    return any(readings(without_fortran(cell)) for cell in row)
+def _first_lines(text: str) -> dict[int, str]:
+    """By number. A quoted cell that holds a line end is joined up."""
+    lines = dict(enumerate(text.split("\n", 2 * _LOOK_AHEAD)[: 2 * _LOOK_AHEAD], 1))
+    for number, line in lines.items():
+        if len(line) > LONGEST_LINE:
+            raise InputError(f"line {number} {TOO_WIDE}")
+        for later in range(number + 1, min(number + 9, len(lines))):
+            if lines[number].count('"') % 2 and _OPEN_CELL.search(lines[number]) and '"' in lines[later]:
+                parts = range(number, later + 1)
+                lines.update(dict.fromkeys(parts, "") | {number: " ".join(lines[part] for part in parts)})
+    return lines
 
 
-def _first_table(
-    lines: Sequence[str], rows: Rows, separator: str, is_wanted: Callable[[str], bool]
-) -> tuple[tuple[bool, int], Layout] | None:
-    """With its rank. A title may hold a wanted word too, but seldom fits the rows below it."""
-    filled = [index for index, row in enumerate(rows) if any(row)]
-    misfit = None
-    for place, top in enumerate(filled[:LOOK_AHEAD]):
+def _likeliest_separator(lines: Sequence[str]) -> str:
+    """The one that splits the most lines into the same number of cells."""
+
+    def agreement(separator: str) -> int:
+        widths = Counter(len(split_line(line, separator)) for line in lines[:_LOOK_AHEAD])
+        return max((count for width, count in widths.items() if width > 1), default=0)
+
+    return max("\t;,", key=agreement) if any(map(agreement, "\t;,")) else ","
+
+
+def _fits(rows: Rows, separator: str, is_wanted: Wanted) -> Iterator[tuple[tuple[bool, int], int]]:
+    """The rank and line of each row that may be the headings. A title may hold a wanted word, but seldom fits."""
+    lines = list(rows)
+    for place, top in enumerate(lines[:_LOOK_AHEAD]):
         headings = _headings(rows[top], separator)
         if not (wanted := sum(map(is_wanted, headings))):
             continue
-        below = filled[place + 1 : place + 2 + _MOST_SUBHEADINGS]
-        first = next((index for index in below if _has_number(rows[index])), None)
-        if first is None or any(is_wanted(cell) for row in rows[top + 1 : first] for cell in row):
+        below = [rows[line] for line in lines[place + 1 : place + 2 + _MOST_SUBHEADINGS]]
+        first = next((row for row in below if has_number(row) or any(map(is_wanted, row))), [])
+        if not has_number(first):
             continue
-        layout = _layout(lines, rows, separator, top, first)
-        cells = _trimmed(rows[first])
-        if separator == "," and len(layout.headings) == 1:
-            cells = [",".join(cells)]  # its commas belong to the numbers
-        spare = len(layout.headings) - len(cells)
-        under = [cell for name, cell in zip(layout.headings, cells, strict=False) if is_wanted(name)]
-        if (
-            (spare == 0 or (spare > 0 and separator != SPACES))
-            and _has_number(under)
-            and not (_has_number([name for name in headings if not is_wanted(name) and not name.isdigit()]))
-        ):
-            return (True, wanted), layout
-        misfit = misfit or ((False, wanted), layout)
-    return misfit
+        headings = _with_clock(headings, first, separator, ("date", "time"))
+        cells = [",".join(first).rstrip(",")] if separator == "," and len(headings) == 1 else _trimmed(first)
+        fits = (
+            (len(cells) == len(headings) or (len(cells) < len(headings) and separator != SPACES))
+            and has_number(cell for name, cell in zip(headings, cells, strict=False) if is_wanted(name))
+            and not has_number(name for name in headings if not is_wanted(name) and not name.isdigit())
+        )
+        yield (fits, wanted), top
+        if fits:
+            return
 
 
-def _below_titles_only(layout: Layout) -> Layout:
-    """Rows of numbers above the headings would be dropped without a word."""
-    for line, title in layout.titles.items():
-        cells = _trimmed(split_line(title, layout.separator))
-        if len(cells) >= max(len(layout.headings), 2) and all(_has_number([cell]) for cell in cells):
-            raise InputError(
-                f"has numbers on line {line}, above the headings on line {layout.heading_line}: keep one table"
-            )
-    return layout
+def _fullest(rows: Rows, separator: str) -> int:
+    """The last of the fullest rows of words above the numbers."""
+    last = list(rows.values())[-1]
+    widths = {
+        line: len({cell.lower() for cell in row} - ABSENT)
+        for line, row in list(rows.items())[:_LOOK_AHEAD]
+        if not has_number(row)
+        and (line == min(rows) or not all(map(is_unit, row)))
+        and (separator != SPACES or not has_number(last) or len(_headings(row, separator)) == len(last))
+    }
+    if not any(widths.values()):
+        raise InputError(
+            "has no headings above its numbers: give each quantity a column, under a line of names"
+        )
+    first = max(widths, key=widths.__getitem__)
+    numbers = next((line for line in rows if line > first and has_number(rows[line])), first + 1)
+    return max(line for line in widths if first <= line < numbers and widths[line] == widths[first])
 
 
 def _trimmed(row: Sequence[str]) -> list[str]:
-    cells = list(row)
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+    return list(row[: max((place + 1 for place, cell in enumerate(row) if cell), default=0)])
+
+
+def _uncommented(words: Sequence[str]) -> Sequence[str]:
+    return words[1:] if words and words[0] in ("#", "%", "!") else words
 
 
 def _headings(row: Sequence[str], separator: str) -> list[str]:
@@ -144,32 +158,33 @@ def _headings(row: Sequence[str], separator: str) -> list[str]:
     return headings
 
 
-def _uncommented(words: Sequence[str]) -> Sequence[str]:
-    return words[1:] if words and words[0] in ("#", "%", "!") else words
+def _with_clock(words: Sequence[str], first: Sequence[str], separator: str, both: Sequence[str]) -> list[str]:
+    """Among spaces, a time stamp under one heading is two cells."""
+    if separator == SPACES and len(first) == len(words) + 1:
+        for at in range(len(words)):
+            if _DATE.fullmatch(first[at]) and _CLOCK.match(first[at + 1]):
+                return [*words[:at], *both, *words[at + 1 :]]
+    return list(words)
 
 
-def _layout(lines: Sequence[str], rows: Rows, separator: str, top: int, first: int) -> Layout:
-    headings = tuple(_headings(rows[top], separator))
-    between = [index for index in range(top + 1, first) if re.search(r"[^\W_]", lines[index])]
-    titles = {index + 1: lines[index] for index in range(top) if any(rows[index])}
-    below = {index + 1: tuple(rows[index]) for index in between}
-    layout = Layout(separator, titles, top + 1, headings, below, first + 1)
-    return _by_spaces(layout, lines, rows[first]) if separator == SPACES else layout
-
-
-def _by_spaces(layout: Layout, lines: Sequence[str], first: Sequence[str]) -> Layout:
-    """Allows for the spaces within a unit, and for that between a time stamp's date and clock."""
-    width, below = len(layout.headings), {}
-    for line, words in layout.subheadings.items():
-        wide = re.split(r"\t\s*|\s{2,}", lines[line - 1].strip("#%! \t"))
-        below[line] = tuple(wide if len(wide) == width else _uncommented(words))
-    at = next(
-        (n for n in range(len(first) - 1) if _DATE.fullmatch(first[n]) and _CLOCK.match(first[n + 1])), -1
-    )
-    if at < 0 or len(first) != width + 1:
-        return replace(layout, subheadings=below)
-    return replace(
-        layout,
-        headings=(*layout.headings[:at], "date", "time", *layout.headings[at + 1 :]),
-        subheadings={line: (*words[:at], "", *words[at:]) for line, words in below.items()},
-    )
+def _layout(lines: dict[int, str], rows: Rows, separator: str, top: int, of_numbers: bool) -> Layout:
+    if not (below := [line for line in rows if line > top][: _MOST_SUBHEADINGS + 1]):
+        raise InputError("has headings but no rows: add the values below them")
+    first = next((line for line in below if has_number(rows[line])), below[0])
+    if not of_numbers and not all(is_unit(cell) for line in below if line < first for cell in rows[line]):
+        first = below[0]
+    headings = _headings(rows[top], separator)
+    subheadings = {}
+    for line in (line for line in below if line < first and re.search(r"[^\W_]|[%°]", lines[line])):
+        words: Sequence[str] = rows[line]
+        if separator == SPACES:  # a unit may hold a space
+            wide = re.split(r"\t\s*|\s{2,}", lines[line].strip("#%! \t"))
+            words = wide if len(wide) == len(headings) else _uncommented(words)
+        subheadings[line] = tuple(_with_clock(words, rows[first], separator, ("", "")))
+    titles = {line: lines[line] for line in rows if line < top}
+    for line in titles:
+        cells = _trimmed(rows[line])
+        if len(cells) >= max(len(headings), 2) and all(has_number([cell]) for cell in cells):
+            raise InputError(f"has numbers on line {line}, above the headings on line {top}: keep one table")
+    headings = _with_clock(headings, rows[first], separator, ("date", "time"))
+    return Layout(separator, titles, top, tuple(headings), subheadings, first)

@@ -1,160 +1,193 @@
-"""The one reader of users' CSV files."""
+"""The one reader of users' tables: text, workbooks, OpenFAST's binary output and pandas frames."""
 
-import csv
-import io
-import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
 
 from ..errors import InputError
-from .decimals import PLAIN, readings, with_decimal_points
-from .guarding import unguarded
-from .headings import (
-    ABSENT,
-    DECLARED,
-    LOOK_AHEAD,
-    check_units,
-    find_headings,
-    find_separator,
-    heading,
-    is_units,
-    unit,
-)
-from .text import MOST_BYTES, read_text
-from .words import shown
+from .binary import file_and_sheet, openfast_frame, workbook_sheets
+from .cells import Array, Parser, Request, as_label, finite
+from .layout import Layout, Wanted, find_layout
+from .text import MOST_BYTES, text_blocks
+from .words import listed
 
-if TYPE_CHECKING:
-    from pandas import DataFrame, Series
-
-TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|average|mean):?", re.IGNORECASE)
+_MOST_LONG_BYTES = 4 * 2**30
 
 
-def read_table(path: str | Path, columns: Sequence[str] = (), most_bytes: int = MOST_BYTES) -> "DataFrame":
-    """A table of trimmed text under lower-case headings, indexed by line number. Empty cells are "".
-
-    `columns` must be among the headings. Numbers are respelt with a decimal point and no grouping; `numbers`
-    converts a column. Titles, empty rows and a row of our own units are left out; `attrs["units"]` keeps
-    those that were given, by heading.
-    """
-    import pandas as pd
-
-    text = read_text(path, most_bytes)
-    try:
-        cells, lines, units = _parse(text, [heading(name) for name in columns])
-    except InputError as error:
-        raise InputError(f"{path}{',' if str(error).startswith('line') else ''} {error}") from None
-    frame = pd.DataFrame(cells, index=pd.Index(lines, name="line"), dtype=object)
-    frame.attrs |= {"path": str(path), "units": units}
-    return frame
+@dataclass(frozen=True, eq=False)
+class Columns:
+    values: dict[int, Array]  # by position
+    lines: Array  # of each row
+    comments: dict[int, str]  # the lines among the rows that were left out
+    doubts: tuple[str, ...] = ()  # clauses
 
 
-def numbers(frame: "DataFrame", column: str, allow_empty: bool = False) -> "Series":
-    """A column as finite floats. With `allow_empty`, cells that are empty, n/a or the like are NaN."""
-    import numpy as np
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Its rows are read in blocks, and only once."""
 
-    cells = frame[column].fillna("").astype(str)
-    values = cells.where(cells.str.fullmatch(PLAIN.pattern.replace(r"\d", "[0-9]")), "nan").astype(float)
-    odd = cells[~np.isfinite(values)]
-    if allow_empty:
-        odd = odd[~odd.str.lower().isin(ABSENT)]
-    if len(odd):
-        source = f"{frame.attrs['path']}, " if "path" in frame.attrs else ""
-        raise InputError(
-            f"{source}line {odd.index[0]}: {column} is {shown(odd.iloc[0]) if odd.iloc[0] else 'empty'}: "
-            "write a finite number without a unit, such as -12.5, or remove the row"
-        )
-    return values
+    name: str
+    layout: Layout
+    read: Callable[[Request], Columns]
+    readings: frozenset[int] = frozenset()  # the columns that can be no label
+    row_word: str = "line"
+    notes: tuple[str, ...] = ()
 
+    def at(self, line: int) -> str:
+        return f"{self.name}, {self.row_word} {line}" if line else self.name
 
-def records(text: str, separator: str, first_line: int = 1) -> tuple[list[list[str]], list[int]]:
-    """The rows that hold anything, and the line on which each starts."""
-    # A quote that is never closed swallows the line that is added here.
-    reader = csv.reader(io.StringIO(text + "\n\nend"), delimiter=separator, skipinitialspace=True)
-    rows, lines, line = [], [], first_line
-    try:
-        for record in reader:
-            if any(row := [cell.strip() for cell in record]):
-                rows.append(row)
-                lines.append(line)
-            line = reader.line_num + first_line
-    except csv.Error:
-        raise InputError(f"line {line}: a cell runs on for pages: close its quotation mark") from None
-    if rows[-1] != ["end"] or lines[-1] != line - 1:
-        raise InputError(f"line {lines[-1]}: a quotation mark is never closed: close or remove it")
-    return rows[:-1], lines[:-1]
-
-
-def _parse(text: str, wanted: Sequence[str]) -> tuple[dict[str, list[str]], list[int], dict[str, str]]:
-    text = text.replace("\xa0", " ").replace("\u200b", "")
-    if declared := DECLARED.match(text):
-        text, separator = text[declared.end() :], declared[1]
-    if not declared or separator in '" ':
-        separator = find_separator(text[:100_000].split("\n")[:LOOK_AHEAD])
-    rows, lines = records(text, separator)
-    if not rows:
-        raise InputError("is empty: save or export it again")
-    top = find_headings(rows[:LOOK_AHEAD], wanted)
-    if top is None:
-        example = f", such as {separator.join(wanted)}" if wanted else ""
-        raise InputError(
-            f"has no headings above its numbers: add a first line that names the columns{example}"
-        )
-    if separator == "," and len(rows[top]) == 1 and any(len(row) > 1 for row in rows[top:]):
-        separator = "\0"  # one column, so that its commas belong to the numbers
-        rows = [[",".join(row).rstrip(",")] for row in rows]
-    names = _names(rows[top], lines[top], wanted)
-    units = dict(zip(names, map(unit, rows[top]), strict=False))
-    rows, lines = rows[top + 1 :], lines[top + 1 :]
-    if (
-        len(rows) > 1
-        and is_units(rows[0])
-        and any(u and readings(c) for u, c in zip(*rows[:2], strict=False))
-    ):
-        units |= {
-            name: cell.lower().strip("()[]") for name, cell in zip(names, rows[0], strict=False) if cell
+    def account(self, comments: dict[int, str], ignored: list[str]) -> list[str]:
+        """Sentences on all that is not among the values."""
+        parts = {
+            "Ignored columns": ignored,
+            "Titles, searched only for units": [
+                " ".join(title.split()) for title in self.layout.titles.values()
+            ],
+            "Below the headings, searched only for units": [
+                " ".join(row).strip() for row in self.layout.subheadings.values()
+            ],
+            "Ignored comments": list(comments.values()),
         }
-        check_units(rows.pop(0), lines.pop(0))
-    check_rows(rows, lines, len(names))
-    cells = {}
-    for index, name in enumerate(names):
-        column = [row[index] if index < len(row) else "" for row in rows]
-        if name or any(column):
-            cells[name or f"column {index + 1}"] = list(map(unguarded, column)) if "'" in text else column
-    return with_decimal_points(cells, lines, separator), lines, units
+        return [*self.notes, *(f"{kind}: {listed(texts)}." for kind, texts in parts.items() if texts)]
 
 
-def _names(row: Sequence[str], line: int, wanted: Sequence[str]) -> list[str]:
-    names = [heading(unguarded(cell)) for cell in row]
-    while names and not names[-1]:
-        names.pop()
-    if missing := [name for name in wanted if name not in names]:
+def open_table(path: Path, is_wanted: Wanted, most_rows: int | None = None) -> Table:
+    """With `most_rows` it is a table of numbers, which may be very long. Without, its cells may be any text."""
+    file, sheet = file_and_sheet(path)
+    if file.suffix.lower() == ".outb":
+        frame, description = openfast_frame(file)
+        table = frame_table(frame, str(path), most_rows or len(frame))
+        return replace(table, layout=replace(table.layout, titles={0: description} if description else {}))
+    if file.suffix.lower() in (".xlsx", ".xlsm"):
+        return _sheet_table(file, sheet, is_wanted, most_rows)
+    most_bytes = _MOST_LONG_BYTES if most_rows else MOST_BYTES
+    if most_rows and path.is_file() and path.stat().st_size > 2 * most_rows:
+        count = -1000  # for titles and comments
+        for block in text_blocks(path, most_bytes, decoded=False):
+            count += block.count("\n") - block.count("\n\n")
+            _check_length(path, count, most_rows)
+    return _text_table(str(path), text_blocks(path, most_bytes), is_wanted, most_rows)
+
+
+def _check_length(name: object, rows: int, most_rows: int | None) -> None:
+    if most_rows and rows > most_rows:
         raise InputError(
-            f"line {line}: there is no column {', '.join(map(shown, missing))} among the headings "
-            f"{', '.join(map(shown, names[:20]))}: add or rename it"
+            f"{name} has more rows than the limit of {most_rows:,}: keep only its peaks and valleys, or split it"
         )
-    if twice := [name for name, count in Counter(names).items() if name and count > 1]:
-        raise InputError(f"line {line}: two columns are headed {shown(twice[0])}: rename or remove one")
-    return names
 
 
-def check_rows(rows: Sequence[Sequence[str]], lines: Sequence[int], width: int) -> None:
-    if not rows:
-        raise InputError("has headings but no rows: add the values below them")
-    for row, line in zip(rows, lines, strict=True):
-        if len(row) > width and any(row[width:]):
-            raise InputError(
-                f"line {line}: {len(row)} cells stand under {width} headings: name every column, "
-                "and put quotation marks round any cell that holds a comma or semicolon"
-            )
-    label = next(filter(None, rows[-1]))
-    column = rows[-1].index(label)
-    if (
-        TOTAL.fullmatch(label)
-        and len(rows) > 1
-        and not any(label in row[column : column + 1] for row in rows[:-1])
-    ):
+def _sheet_table(path: Path, chosen: str | None, is_wanted: Wanted, most_rows: int | None) -> Table:
+    """Of the sheet that is named, or the only one that holds anything, or the only one with wanted headings."""
+    sheets = workbook_sheets(path, chosen and chosen.lower())
+    filled = {name: text for name, text in sheets.items() if text.strip('\t\n"')}
+    tables = []
+    for name, text in filled.items():
+        with suppress(*([InputError] if len(filled) > 1 else [])):
+            table = _text_table(f"{path}#{name}", iter([text]), is_wanted, most_rows, "\t")
+            if len(filled) == 1 or any(map(is_wanted, table.layout.headings)):
+                others = [other for other in filled if other != name]
+                note = f"Read the sheet {listed([name])}" + (
+                    f", and ignored {listed(others)}." if others else "."
+                )
+                tables.append(replace(table, notes=(note,)))
+    if len(tables) != 1:
+        example = f"{path}#{next(iter(filled or sheets), '')}"
         raise InputError(
-            f"line {lines[-1]}: {shown(label)} marks a row of totals, not of data: remove or rename it"
+            f'{path} has the sheets {listed(sheets)}: name one that holds the table, as in "{example}"'
         )
+    return tables[0]
+
+
+def _text_table(
+    name: str, blocks: Iterator[str], is_wanted: Wanted, most_rows: int | None, separator: str | None = None
+) -> Table:
+    blocks = (block.replace("\xa0", " ").replace("\u200b", "") for block in blocks)
+    start = next(blocks, "")
+    try:
+        layout = find_layout(start, is_wanted, bool(most_rows), separator)
+    except InputError as error:
+        raise InputError(f"{name}{',' if str(error).startswith('line') else ''} {error}") from None
+    start = start.split("\n", layout.first_line - 1)[-1]
+    parser = Parser(layout, start)
+
+    def read(request: Request) -> Columns:
+        parts, lines, line, end = [], [], layout.first_line, ""
+        for block in chain([start], blocks):
+            if block.count('"') % 2:  # a quoted cell may hold a line end, and run on into the next block
+                block += next(blocks, "")
+            with _naming(name):
+                values, own = parser.parse(block, line, request)
+            if len(own):
+                parts.append(values)
+                lines.append(own)
+                end = (end + block)[-100_000:].partition("\n")[2] if len(block) > 100_000 else end + block
+            line += block.count("\n")
+            _check_length(name, sum(map(len, lines)), most_rows)
+        if not parts:
+            raise InputError(f"{name} has headings but no rows: add the values below them")
+        with _naming(name):
+            parser.check_end(end, lines[-1][-1], request)
+        joined = {place: _joined([part.pop(place) for part in parts]) for place in list(parts[0])}
+        numbers = np.concatenate(lines)
+        if request.numbers:
+            parser.check_gaps(numbers)
+        return Columns(joined, numbers, parser.comments, tuple(parser.doubts))
+
+    return Table(name, layout, read, parser.readings())
+
+
+@contextmanager
+def _naming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{name}, {error}") from None
+
+
+def _joined(parts: list[Array]) -> Array:
+    if any(part.dtype.kind == "S" for part in parts):
+        parts = [part if part.dtype.kind == "S" else np.char.mod(b"%.12g", part) for part in parts]
+    return np.concatenate(parts)
+
+
+def frame_table(frame: pd.DataFrame, name: str, most_rows: int) -> Table:
+    """An index that has a name or holds times is a column. A second level of headings gives units."""
+    _check_length(name, len(frame), most_rows)
+    if not len(frame):
+        raise InputError(f"{name} has no rows: add the values")
+    levels = [key if isinstance(key, tuple) else (key,) for key in frame.columns]
+    series = [frame.iloc[:, place] for place in range(len(levels))]
+    for level, title in enumerate(frame.index.names):
+        index = frame.index.get_level_values(level)
+        title = "timestamp" if title is None and index.dtype.kind in "mM" else title
+        if title is not None and all(key[0] != title for key in levels):
+            levels.append((title,))
+            series.append(pd.Series(index))
+    words = [["" if str(word).startswith("Unnamed: ") else str(word) for word in key] for key in levels]
+    below = {0: tuple(key[1] if key[1:] else "" for key in words)} if frame.columns.nlevels > 1 else {}
+    layout = Layout(",", {}, 0, tuple(key[0] for key in words), below, 1)
+    lines = range(1, len(frame) + 1)
+
+    def column(place: int, request: Request) -> Array:
+        cells, is_number = series[place], place in request.numbers
+        if cells.dtype.kind in "mM" and not is_number:
+            cells = (cells - cells.min()).dt.total_seconds()
+        if cells.dtype.kind in "iuf" and not request.texts:
+            values = cells.to_numpy(float, na_value=np.nan)
+            if not is_number or np.isfinite(values).all():
+                return values
+        texts = [str(cell).strip() for cell in cells]
+        if is_number:
+            return finite(texts, layout.headings[place], lines, f"{name}, row")
+        return np.array(texts, dtype=object) if request.texts else as_label(texts)
+
+    def read(request: Request) -> Columns:
+        places = (*request.numbers, *request.labels, *request.texts)
+        return Columns({place: column(place, request) for place in places}, np.arange(1, len(frame) + 1), {})
+
+    return Table(name, layout, read, row_word="row")

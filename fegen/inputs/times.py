@@ -7,7 +7,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
+from pandas.tseries.api import guess_datetime_format
 
 _DAY = 86_400
 _CLOCK = re.compile(r"(\d+:)?\d+:\d\d([.,]\d+)?( ?[ap]m)?", re.IGNORECASE)
@@ -16,13 +18,22 @@ _FRACTION = re.compile(r"(?<=:\d\d),(?=\d)")  # a decimal comma in the seconds
 Floats = NDArray[np.float64]
 
 
+def _sample(label: NDArray[Any]) -> str:
+    filled = label[label != b""] if label.dtype.kind == "S" else ()
+    return filled[len(filled) // 2].decode(errors="replace") if len(filled) else ""
+
+
+def is_time(label: NDArray[Any]) -> bool:
+    """Whether it is text with clock times."""
+    return bool(_CLOCK.search(_sample(label)))
+
+
 def readings_in_seconds(label: NDArray[Any]) -> Iterator[Floats]:
     """Each way to read it, as 01/02/2026 has two; none if it is other text. NaN where a cell is no time."""
     if label.dtype.kind == "f":
         yield label
         return
-    filled = np.flatnonzero(label != b"")
-    sample = label[filled[len(filled) // 2]].decode(errors="replace") if len(filled) else ""
+    sample = _sample(label)
     if _CLOCK.fullmatch(sample):
         yield _past_midnight(_in_parts(label, partial(_clock, sample=sample)))
     elif _DATE.search(sample):
@@ -34,16 +45,12 @@ def readings_in_seconds(label: NDArray[Any]) -> Iterator[Floats]:
 
 def _in_parts(label: NDArray[Any], convert: Callable[[Any], Floats]) -> Floats:
     """As Python's strings, millions of cells would take gigabytes."""
-    import pandas as pd
-
     parts = np.array_split(label, 1 + len(label) // 100_000)
     texts = ([cell.decode(errors="replace") for cell in part.tolist()] for part in parts)
     return np.concatenate([convert(pd.Series(cells, dtype=object)) for cells in texts])
 
 
 def _numbers(cells: Any) -> Floats:
-    import pandas as pd
-
     return np.asarray(pd.to_numeric(cells, errors="coerce"), dtype=float)
 
 
@@ -62,8 +69,6 @@ def _past_midnight(seconds: Floats) -> Floats:
 
 def _forms(sample: str) -> list[tuple[str, bool]]:
     """Formats for pandas, each with whether its day comes first."""
-    from pandas.tseries.api import guess_datetime_format
-
     if re.match(r"\d{4}[-/]\d", sample):
         return [("ISO8601", False)]
     with warnings.catch_warnings(action="ignore"):
@@ -72,8 +77,6 @@ def _forms(sample: str) -> list[tuple[str, bool]]:
 
 
 def _stamps(cells: Any, form: str, day_first: bool) -> Floats:
-    import pandas as pd
-
     def seconds(cells: Any, form: str) -> Floats:
         stamps = pd.to_datetime(cells, format=form, dayfirst=day_first, errors="coerce", utc=True)
         return np.array((stamps - pd.Timestamp("2000-01-01", tz="UTC")).dt.total_seconds(), dtype=float)

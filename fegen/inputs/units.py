@@ -1,4 +1,4 @@
-"""Units of force, moment and stress, however they are spelt, as factors to N, N mm and MPa."""
+"""The one vocabulary of units: however they are spelt, as factors to N, mm, N mm and MPa."""
 
 import re
 import unicodedata
@@ -54,11 +54,15 @@ _STRESSES = {
 }
 _TIMES = r"[ .*_x-]{0,3}"
 # A mass, or a force that differs between countries, alone or in a moment.
-_DOUBTFUL = re.compile(rf"(kg|t|te|tf|tonf|tons?|tonnes?|kp)({_TIMES}(mm|cm|m|in|ft))?")
-_NO_UNIT = re.compile(r"-*|1|unitless|dimensionless|none|factor|n/?a")
+_DOUBTFUL = re.compile(rf"(kgs?|kilograms?|t|te|tf|tonf|tons?|tonnes?|kp)({_TIMES}(mm|cm|m|in|ft))?")
+_NO_UNIT = re.compile(r"-*|1|unitless|dimensionless|none|factor|n/?a|units?")
+_AS_THEY_ARE = re.compile(r"deg|degrees|°|s|cycles")  # beside units of size 1
+_OTHERS = re.compile(r"rad|%")
 _SIGNS = str.maketrans(
     dict.fromkeys("\xb7\u2022\u2219\u22c5\xd7", "*") | dict.fromkeys("\u2010\u2013\u2212", "-")
-)
+) | str.maketrans(
+    "\u043a\u041a\u041d\u043d\u041c\u043c\u041f\u0430\u0442\u0433\u0441", "kKNnMmPatgf"
+)  # Russian symbols
 EXAMPLES = "N, kN, MN, kip; N mm, N m, kN m, kip ft; MPa, ksi"
 
 
@@ -119,18 +123,22 @@ def moment_of(force: Unit, length: Unit) -> Unit:
     return Unit(f"{force.name} {length.name}", Dimension.MOMENT, force.size * length.size)
 
 
-_BRACKETED = re.compile(r"(.*?\S)[ _]*(?:\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>)")
-_BEFORE_UNIT = re.compile(r"[ _]in[ _]| ?[/,:] ?|[ _]")
+def is_unit(text: str) -> bool:
+    """Of any quantity."""
+    return bool(
+        is_ours(text) or find_unit(text) or is_doubtful(text) or _OTHERS.fullmatch(_plain(text).lower())
+    )
 
 
-def split_heading(heading: str) -> tuple[str, str]:
-    """A heading's name and unit, as in `axial (kN)`, `axial_kN` or `axial in kN`. The unit may be ""."""
-    heading = " ".join(heading.lstrip("# ").split())[:200]
-    if found := _BRACKETED.fullmatch(heading):
-        return found[1], found[found.lastindex or 2].strip().removeprefix("in ")
-    for gap in _BEFORE_UNIT.finditer(heading, 1):
-        rest = heading[gap.end() :]
-        unit = find_unit(rest)
-        if (unit and unit.dimension is not Dimension.LENGTH) or (len(rest) > 1 and is_doubtful(rest)):
-            return heading[: gap.start()], rest
-    return heading, ""
+def is_ours(text: str) -> bool:
+    """Whether values in it need no converting."""
+    unit = find_unit(text)
+    return (
+        unit.size == 1 if unit else states_no_unit(text) or bool(_AS_THEY_ARE.fullmatch(_plain(text).lower()))
+    )
+
+
+def may_be_of_force(text: str) -> bool:
+    """Or of a moment or a stress. One letter alone is too often something else, unless it is N."""
+    unit = find_unit(text)
+    return unit.dimension is not Dimension.LENGTH if unit else len(text) > 1 and is_doubtful(text)

@@ -15,7 +15,8 @@ from solver_decks.results.table import column_name
 
 from ..case import Case
 from ..errors import InputError
-from ..inputs import numbers, read_table, read_text
+from ..inputs import read_text
+from ..inputs.records import numbers, read_table
 from ..loads.forces import CHORD, Load
 from ..loads.presets import loads_of
 from ..results.result import Result
@@ -33,7 +34,7 @@ def _read_solution(path: Path, nodes: Floats) -> Solution:
     try:
         if results.is_field_report(text := read_text(path)):
             return results.read_field_report(text, nodes)
-        table = read_table(path)
+        table = read_table(path, is_used=column_name)
         known = {name: numbers(table, name, allow_empty=True) for name in table if column_name(name)}
         return results.read_nodal_table(table.assign(**known), nodes)
     except ResultError as error:

@@ -11,7 +11,8 @@ import numpy as np
 from ..casefile.document import parse_value
 from ..casefile.schema import is_key, unknown_key
 from ..errors import InputError
-from ..inputs import is_remark, read_table
+from ..inputs import is_remark
+from ..inputs.records import read_table
 
 MOST_CASES = 100_000
 SHORT_KEYS = {
@@ -55,8 +56,14 @@ def _hypercube(ranges: Values, samples: Any, seed: Any) -> list[Values]:
     return [{key: columns[key][row] for key in ranges} for row in range(samples)]
 
 
-def _table(path: Path) -> list[Values]:
-    table = read_table(path)
+def _table(path: Path, notes: list[str]) -> list[Values]:
+    table = read_table(path, is_used=lambda heading: not is_remark(heading))
+    # Ratios are the same in any units, but sizes are not.
+    if table.attrs["doubts"] and any(
+        name not in SHORT_KEYS and name != "name" and not is_remark(name) for name in table
+    ):
+        raise InputError(f"{path}, {table.attrs['doubts'][0]}")
+    notes += [f"In {path.name}: {sentence}" for sentence in table.attrs["reading"]]
     _check_count(len(table))
     rows: dict[int, Values] = {line: {} for line in table.index}
     for heading, cells in table.items():
@@ -69,7 +76,7 @@ def _table(path: Path) -> list[Values]:
     return list(rows.values())
 
 
-def _grid(table: Any, folder: Path) -> list[Values]:
+def _grid(table: Any, folder: Path, notes: list[str]) -> list[Values]:
     if not isinstance(table, dict) or not table:
         raise InputError(
             "the case has nothing to sweep: add [sweep] with lists, such as brace.beta = [0.3, 0.4]"
@@ -83,7 +90,7 @@ def _grid(table: Any, folder: Path) -> list[Values]:
             raise InputError(f"in [sweep], {unknown_key(key)}")
         if values == []:
             raise InputError(f"sweep.{key} = [] has no values: list some, or remove it")
-    factors = [_table(folder / str(source))] if source is not None else []
+    factors = [_table(folder / str(source), notes)] if source is not None else []
     if twice := [key for key in lists if any(key in row for rows in factors for row in rows)]:
         raise InputError(f"sweep.{twice[0]} is also a column of {source}: remove one of them")
     if samples is not None:
@@ -95,10 +102,10 @@ def _grid(table: Any, folder: Path) -> list[Values]:
     return [{key: value for part in parts for key, value in part.items()} for parts in product(*factors)]
 
 
-def expand(sweep: Any, folder: Path) -> list[Values]:
-    """Dotted keys and their values for every case. Tables are found relative to `folder`."""
+def expand(sweep: Any, folder: Path, notes: list[str] | None = None) -> list[Values]:
+    """Dotted keys and their values for every case. Tables are found from `folder`, and `notes` gains what they skip."""
     cases: list[Values] = []
     for table in sweep if isinstance(sweep, list) and sweep else [sweep]:
-        cases += _grid(table, folder)
+        cases += _grid(table, folder, [] if notes is None else notes)
         _check_count(len(cases))
     return cases

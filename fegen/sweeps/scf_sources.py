@@ -9,13 +9,15 @@ import pandas as pd
 
 from postproc.flags import Flag
 from postproc.formulae import Formula
-from postproc.formulae.layouts import NUMERIC, column_name, fe_values, renamed, with_flags
+from postproc.formulae.layouts import NUMERIC, TEXTS, column_name, fe_values, renamed, with_flags
+from postproc.formulae.parameters import LOCATIONS
 from postproc.formulae.scf_data import with_constants
 from postproc.readout.hot_spots import KEYS
 
 from ..case import Case
 from ..errors import InputError
-from ..inputs import PathLike, numbers, read_table
+from ..inputs import PathLike
+from ..inputs.records import numbers, read_table
 from ..results.formulae import as_input_error, describe
 from ..storage.atomic import write_csv
 from ..storage.cases import case_from_dict
@@ -61,14 +63,29 @@ def read_scfs(
     frame = _read_file(path)
     if {"formula", "mean"} <= set(frame) and (pairs := path.with_name(PAIRS)).exists():
         frame = _read_file(pairs)
+    notes = [*frame.attrs["reading"], *(f"Warning: {doubt}." for doubt in frame.attrs["doubts"])]
     with as_input_error(source):
         if (cases := _cases_beside(path, frame)) is None:
-            return with_constants(frame, constants or {}), []
+            return with_constants(frame, constants or {}), notes
         return _described_by(cases, fe_values(renamed(frame)), constants or {}), []
 
 
+def _is_used(heading: str) -> bool:
+    return column_name(heading) in (
+        *NUMERIC,
+        *TEXTS,
+        *LOCATIONS,
+        "crown",
+        "angle",
+        "case",
+        "model",
+        "flags",
+        "on_corner",
+    )
+
+
 def _read_file(path: Path) -> pd.DataFrame:
-    frame = read_table(path)
+    frame = read_table(path, is_used=_is_used)
     for header in list(frame):
         name = column_name(header)
         if name == "grade":

@@ -8,8 +8,10 @@ from hypothesis import strategies as st
 
 from fegen.errors import InputError
 from fegen.fatigue import force_files
-from fegen.fatigue.force_files import Quantity, read_cases, read_history, read_range, read_spectrum
-from fegen.inputs import numbers, read_table, text
+from fegen.fatigue.force_files import Quantity, read_history, read_range, read_spectrum
+from fegen.fatigue.load_cases import read_cases
+from fegen.inputs import text
+from fegen.inputs.records import numbers, read_table
 
 KNOWN = {
     **dict.fromkeys(["axial", "axial_2", "balanced_axial", "chord_axial"], Quantity.FORCE),
@@ -328,7 +330,9 @@ def test_load_cases(tmp_path):
     (tmp_path / "runs" / "Storm.out").touch()
     table = tmp_path / "cases.csv"
     table.write_text("History;Per year;wind\nruns/Storm.out;2,5;20\nruns\\Storm.out;0;4\n")
-    assert read_cases(table) == [(tmp_path / "runs" / "Storm.out", count) for count in (2.5, 0)]
+    cases = read_cases(table)
+    assert (cases.files, cases.weights) == ([tmp_path / "runs" / "Storm.out"] * 2, [2.5, 0])
+    assert cases.reading == ['In cases.csv: Ignored columns: "wind".']
     for row, message in [
         ("calm,1", 'line 2.*"calm"'),
         ("runs/Storm.out,-1", "negative"),

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 from fegen import load_case
 from fegen.errors import InputError
-from fegen.inputs import numbers, read_table, read_text
+from fegen.inputs import read_text
+from fegen.inputs.records import numbers, read_table
 from fegen.solving.outside import _read_solution
 from fegen.storage.atomic import atomic_path, write_atomic, write_csv, write_json
 

@@ -1,0 +1,84 @@
+"""The forces as `life` is given them, read into a duty."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Literal
+
+from ..case import Case
+from ..errors import InputError
+from ..inputs import PathLike
+from ..results.life import ForceInput
+from .actions import known_forces
+from .duty import Duty, duty_of
+from .force_files import ForceTable, Options, Source, read_history, read_range, read_spectrum
+from .load_cases import SECONDS_IN_YEAR, read_cases
+
+
+@dataclass(frozen=True, eq=False)
+class Forces:
+    """One of the first four, and how to read it."""
+
+    ranges: Mapping[str, tuple[float, float]] | None
+    spectrum: Source | None
+    history: Source | None
+    cases: PathLike | None
+    options: Options
+
+    def __post_init__(self) -> None:
+        if sum(each is not None for each in (self.ranges, self.spectrum, self.history, self.cases)) != 1:
+            raise InputError(
+                "give the forces in one way: --range axial=0:200000, --spectrum FILE, --history FILE or --cases FILE"
+            )
+        if self.ranges and self.options.where:
+            raise InputError("--where chooses the rows of a table, and --range has none: leave it out")
+        if (
+            self.history is None
+            and self.cases is None
+            and (self.options.start, self.options.end) != (None, None)
+        ):
+            raise InputError(
+                "--from and --to keep a part of a history: leave them out, or give --history or --cases"
+            )
+
+    def duty(self, case: Case, total_chord_forces: bool) -> tuple[Duty, tuple[ForceInput, ...]]:
+        tables, inputs = zip(*self._read(case), strict=True)
+        repeats = [1.0 if each.per_year is None else each.per_year for each in inputs]
+        return duty_of(case, list(zip(tables, repeats, strict=True)), total_chord_forces), inputs
+
+    def _read(self, case: Case) -> Iterator[tuple[ForceTable, ForceInput]]:
+        known, options = known_forces(case), vars(self.options)
+        if self.ranges:
+            table = read_range(self.ranges, known, nominal=self.options.nominal, units=self.options.units)
+            yield _with_input("range", None, table)
+        elif self.spectrum is not None:
+            yield _with_input("spectrum", self.spectrum, read_spectrum(self.spectrum, known, **options))
+        elif self.history is not None:
+            yield _with_input("history", self.history, read_history(self.history, known, **options))
+        elif self.cases is not None:
+            cases = read_cases(self.cases)
+            reading = cases.reading  # told once, with the first history
+            for file, per_year in zip(cases.files, cases.weights, strict=True):
+                table = read_history(file, known, cases.are_shares, **options)
+                if table.seconds:
+                    share, per_year = per_year, per_year * SECONDS_IN_YEAR / table.seconds
+                    reading.append(
+                        f"It lasts {table.seconds:g} s and fills {share:g} of the time: {per_year:.5g} times a year."
+                    )
+                table = replace(
+                    table, reading=(*table.reading, *reading), doubts=(*cases.doubts, *table.doubts)
+                )
+                yield _with_input("history", file, table, per_year)
+                reading = []
+
+
+def _with_input(
+    kind: Literal["range", "spectrum", "history"],
+    source: object,
+    table: ForceTable,
+    per_year: float | None = None,
+) -> tuple[ForceTable, ForceInput]:
+    name = Path(source).name if isinstance(source, str | os.PathLike) else ""
+    rows = max((values.shape[-1] for values in table.values.values()), default=0)
+    return table, ForceInput(kind, name, rows, per_year, table.origin, table.reading)
