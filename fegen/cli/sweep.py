@@ -1,5 +1,6 @@
 """The command for many joints."""
 
+import logging
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -21,6 +22,23 @@ Status = Annotated[bool, typer.Option("--status", help="Collect what is done; so
 Update = Annotated[bool, typer.Option("--update", help="Solve again the cases that an older model solved.")]
 KeepAll = Annotated[bool, typer.Option("--keep-all", help="Keep every case's report and fields.")]
 Task = Annotated[str | None, typer.Option(metavar="I/N", help="Solve only share I of N, from 1.")]
+
+
+class _Saying(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage(), errors)
+
+
+@contextmanager
+def _planning_shown() -> Iterator[None]:
+    log, handler = logging.getLogger("fegen.sweeps"), _Saying()
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)
 
 
 @contextmanager
@@ -77,7 +95,7 @@ def sweep(
 ) -> None:
     """Solve every case of a sweep. The same command resumes."""
     folder = out_folder(out, case)
-    with progress_bar() as bar:
+    with _planning_shown(), progress_bar() as bar:
         result = fegen.sweep(
             case,
             folder,

@@ -1,9 +1,11 @@
 """Resolve every case of a sweep, and know each by its content."""
 
-from collections.abc import Mapping
+import logging
+import time
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from .. import __version__
 from ..case import Case
@@ -20,6 +22,18 @@ from . import costs
 from .design import expand
 
 _SAMPLE = 20
+_QUIET_SECONDS = 5.0
+_Item = TypeVar("_Item")
+
+
+def _announced(cases: Collection[_Item], done: str) -> Iterator[_Item]:
+    """Logs how far a long pass has come. The command line shows that."""
+    last = time.monotonic()
+    for count, case in enumerate(cases):
+        if time.monotonic() - last >= _QUIET_SECONDS:
+            logging.getLogger(__name__).info("%d of %d cases %s", count, len(cases), done)
+            last = time.monotonic()
+        yield case
 
 
 def case_id(case: Case, solver: str) -> str:
@@ -54,7 +68,7 @@ def make_plan(path: Path, overrides: Mapping[str, Any], solver: str, stored: Pla
         table, dot, key = dotted.rpartition(".")
         replaced |= {table + dot + rival: dotted for rival in rivals(key)}
     rows = {}
-    for swept in expand(document.get("sweep"), path.parent):
+    for swept in _announced(expand(document.get("sweep"), path.parent), "listed"):
         values = {
             replaced.get(k, k): overrides[replaced[k]] if k in replaced else v for k, v in swept.items()
         }
@@ -68,7 +82,7 @@ def make_plan(path: Path, overrides: Mapping[str, Any], solver: str, stored: Pla
         known = {}
     entries = (
         replace(known[source], values=values) if source in known else _entry(tables, values, source, solver)
-        for source, (tables, values) in rows.items()
+        for source, (tables, values) in _announced(rows.items(), "checked")
     )
     plan = Plan(str(base["name"]), solver, tuple(entries))
     if not plan.solvable:
