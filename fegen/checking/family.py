@@ -31,6 +31,7 @@ class Family:
     kind: str  # T, X or K
     tables: dict[str, Any]
     notes: tuple[str, ...]
+    left_out: tuple[str, ...]  # the formula's other joints and equations
 
     def case(self, values: Mapping[str, Any]) -> Case:
         return resolve(apply_overrides(self.tables, values), with_notes=False)
@@ -147,9 +148,12 @@ def family_of(formula: Formula, overrides: Mapping[str, Any]) -> Family:
     notes = (
         [f"Its file does not say, so these were taken: {', '.join(formula.taken)}."] if formula.taken else []
     )
+    left_out = []
     if others := [word for word in formula.covers["joint"] if word != kind]:
         mend = f": --set joint={others[0]} checks another" if others[0] in _FAMILIES else ""
         notes.append(f"Only its {kind}-joints are checked, and not {', '.join(others)}{mend}.")
+        left_out += [f"{word}-joints" for word in others]
     if left := [e.label for e, names in zip(own, reached, strict=True) if not names]:
         notes.append(f"These loads and shares do not reach its equations {'; '.join(dict.fromkeys(left))}.")
-    return Family(replace(formula, equations=checked), kind, tables, tuple(notes))
+        left_out.append(f"{len(set(left))} of its equations")
+    return Family(replace(formula, equations=checked), kind, tables, tuple(notes), tuple(left_out))

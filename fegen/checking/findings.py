@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from postproc.comparison.margins import LEAST_SCF, LEAST_SHARE
-from postproc.comparison.verdict import SEARCH, STAGES, UNSAFE, Verdict, joint_of, place_of
+from postproc.comparison.verdict import SEARCH, STAGES, UNSAFE, Gap, Verdict, joint_of, place_of
 from postproc.flags import Caution, Flag
 from postproc.readout.hot_spots import KEYS
 
@@ -50,7 +51,7 @@ def plan_notes(design: Design) -> list[str]:
     return notes
 
 
-def cautions_of(design: Design, pairs: pd.DataFrame, sweep: Sweep) -> Iterator[Caution]:
+def _cautions(design: Design, pairs: pd.DataFrame, sweep: Sweep) -> Iterator[Caution]:
     """Those of the sweep, and of the formula's own values."""
     for caution in sweep.cautions:
         if caution.flag is Flag.MOVED_READ_OUT:  # whose own text suspects the units
@@ -67,12 +68,13 @@ def cautions_of(design: Design, pairs: pd.DataFrame, sweep: Sweep) -> Iterator[C
             f"the formula gives no number in part of its range, as at {place_of(row)} with "
             f"{joint_of(row, design.space.axes)}",
         )
-    for caution, count in Counter(each for own in pairs["cautions"] for each in own).most_common(
-        _MOST_WARNINGS
-    ):
-        yield Caution(
-            caution.flag, f"the formula's own warning on {count} of {len(pairs)} values: {caution.text}"
-        )
+    counts = Counter(each for own in pairs["cautions"] for each in own)
+    for rank, (caution, count) in enumerate(counts.most_common()):
+        if caution.flag is Flag.DOUBTFUL_EQUATION:
+            yield Caution(caution.flag, f"on {count} of {len(pairs)} values: {caution.text}")
+        elif rank < _MOST_WARNINGS:
+            text = f"the formula's own warning on {count} of {len(pairs)} values: {caution.text}"
+            yield Caution(caution.flag, text)
 
 
 def _counts(pairs: pd.DataFrame) -> dict[str, int]:
@@ -111,9 +113,10 @@ def summary(
     sweep: Sweep,
     pairs: pd.DataFrame,
     verdict: Verdict,
-    cautions: Sequence[Caution],
+    gaps: Sequence[Gap],
 ) -> dict[str, Any]:
     space, counts = design.space, _counts(pairs)
+    cautions = list(_cautions(design, pairs, sweep))
     formula, unsolved = space.family.formula, int((sweep.status["status"] != "done").sum())
 
     def shown(row: Mapping[str, Any]) -> dict[str, Any] | None:
@@ -123,6 +126,8 @@ def summary(
     return {
         **{"format": FORMAT, "fegen": __version__, "model_revision": REVISION},
         **{"formula": formula.name, "source": formula.source, "seed": design.seed},
+        "date": date.today().isoformat(),
+        "equations": formula.as_read,
         **{"grade": verdict.grade, "verdict": verdict.sentence, "factor": verdict.factor},
         **{"bias": asdict(verdict.bias), "scatter": asdict(verdict.scatter), "where": verdict.where},
         **{"worst": shown(verdict.worst), "worst_undoubted": shown(verdict.worst_undoubted)},
@@ -131,6 +136,8 @@ def summary(
         "values": counts,
         "range": dict(zip(space.axes, space.hull.T.tolist(), strict=True)),
         "held": dict(space.ranges.held),
+        "not_covered": [asdict(gap) for gap in gaps],
+        "left_out": space.left_out,
         "unbuildable": design.first.unbuildable,
         "moved_corners": [asdict(corner) for corner in design.first.moved],
         "case": space.family.tables,

@@ -42,8 +42,7 @@ def spread(space: Space, count: int, seed: int) -> Floats:
 def _sample(space: Space, count: int, seed: int) -> tuple[Floats, float, list[str]]:
     shares = spread(space, max(2000, 20 * count), seed)
     points = space.within(space.hull, shares)
-    in_a_box = ((points[:, None] >= space.boxes[:, 0]) & (points[:, None] <= space.boxes[:, 1])).all(axis=2)
-    if np.any(in_a_box, axis=1).mean() < 0.05:  # so thin that the sample would miss them: they take turns
+    if space.in_a_box(points).mean() < 0.05:  # so thin that the sample would miss them: they take turns
         points = np.array([space.within(space.boxes[i % len(space.boxes)], s) for i, s in enumerate(shares)])
     points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
     taken, refusals, reason = [], [], ""

@@ -1,7 +1,8 @@
 """Which parameters a check varies, and between what. Every choice that the formula leaves open gets a note."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 
 from postproc.formulae.definition import FILL_LATITUDE, Limit, figure
 from postproc.formulae.evaluation import apply
+from postproc.readout.hot_spots import KEYS
 
 from ..casefile.document import rivals
 from ..casefile.schema import check_key, plain_word
@@ -47,6 +49,13 @@ PARAMETERS = {
 _IN_OTHER_TERMS = {"gamma": ("two_gamma", 2), "modular_ratio": ("fill_modulus", STEEL.young)}
 _ALWAYS = ("beta", "two_gamma", "tau")
 _HELD = {"theta": 90.0, "alpha": 12.0, "eccentricity_ratio": 0.0, "fill_modulus": 34500.0}
+_MOVED_BY = {  # the other names in an equation that change with a parameter
+    "theta": ("theta_2", "force_across", "chord_stress"),
+    "alpha": ("chord_stress",),
+    "eccentricity_ratio": ("zeta",),
+    "fill_modulus": ("modular_ratio",),
+}
+_PROBES = 32  # joints
 _K_ANGLES = (30, 60)
 _SHORT_OF = 1e-3  # of a bound that is not itself in the range
 
@@ -59,6 +68,7 @@ class Ranges:
     boxes: tuple[tuple[Span, ...], ...]
     held: Mapping[str, float]
     notes: tuple[str, ...]
+    left_out: tuple[str, ...]  # what the formula claims or depends on, and these joints do not try
 
 
 def split_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Span]]:
@@ -88,6 +98,13 @@ def _stated(limits: tuple[Limit, ...], name: str) -> Span:
     return (-math.inf if low <= 0 and PARAMETERS[name].positive else low), high
 
 
+def _stated_spans(family: Family) -> dict[str, list[Span]]:
+    """Of each parameter, in each of the equations' different ranges."""
+    formula = family.formula
+    limits = dict.fromkeys(formula.limits if e.limits is None else e.limits for e in formula.equations)
+    return {name: [_stated(own, name) for own in limits] for name in PARAMETERS}
+
+
 def _closed(span: Span, usual: Span) -> Span:
     low, high = span
     if math.isinf(high):
@@ -95,14 +112,36 @@ def _closed(span: Span, usual: Span) -> Span:
     return (low if math.isfinite(low) else usual[0] if usual[0] < high else high - abs(high) / 2), high
 
 
-def _depends(family: Family, name: str, usual: Span) -> bool:
-    """Whether the formula's values change with the parameter."""
-    try:
-        cases = [family.case(PARAMETERS[name].setting(value)) for value in (usual[0] * 1.1, usual[1])]
-    except InputError:
-        return False
-    first, second = (apply([family.formula], pd.DataFrame(describe(case)))["scf"] for case in cases)
-    return len(first) != len(second) or not np.allclose(first, second, rtol=1e-9, equal_nan=True)
+def _probed(family: Family, name: str) -> bool:
+    """Whether the formula's values change with the parameter, at any of many joints over its range."""
+    others = [other for other in (*_ALWAYS, "theta", "alpha") if other != name]
+    stated = _stated_spans(family)
+    spans = [_closed(_hull(stated[other]), PARAMETERS[other].usual) for other in others]
+    lows, highs = np.transpose(spans)
+    joints = lows + np.random.RandomState(0).random_sample((_PROBES, len(others))) * (highs - lows)
+    rows = []
+    for number, joint in enumerate(joints):
+        settings: dict[str, Any] = {}
+        for other, value in zip(others, joint, strict=True):
+            settings |= PARAMETERS[other].setting(value)
+        for value in np.linspace(*PARAMETERS[name].usual, 3):
+            with suppress(InputError):  # an impossible joint
+                case = family.case(settings | PARAMETERS[name].setting(value))
+                rows += [row | {"probe": number} for row in describe(case)]
+    if not rows:
+        return True
+    described = pd.DataFrame(rows)
+    values = apply([family.formula], described).join(described["probe"])
+    places = values.groupby(["probe", *KEYS])
+    return any((places[column].std() > 1e-9).any() for column in ("scf", "design_scf"))
+
+
+def _depends(family: Family, name: str) -> bool:
+    """A typed formula names its parameters. One that is built in cannot be asked."""
+    used = family.formula.parameters
+    if used is None:
+        return _probed(family, name)
+    return not used.isdisjoint([name, *_MOVED_BY.get(name, ())])
 
 
 def _hull(spans: list[Span]) -> Span:
@@ -127,10 +166,11 @@ def _free_parameters(
         pairs["zeta", "eccentricity_ratio"] = bounded("zeta") and high - low > 0.01
     if family.case({}).joint.has_concrete:
         pairs["grade", "fill_modulus"] = bounded("grade") or (
-            not bounded("fill_modulus") and _depends(family, "grade", PARAMETERS["grade"].usual)
+            not bounded("fill_modulus") and _depends(family, "grade")
         )
     names = [*_ALWAYS, "theta", "alpha"]
-    names += ["weld_leg"] if bounded("weld_leg") or "weld_leg" in asked else []
+    if bounded("weld_leg") or "weld_leg" in asked or _depends(family, "weld_leg"):
+        names.append("weld_leg")
     for (first, second), prefer_first in pairs.items():
         names.append(first if first in asked or (prefer_first and second not in asked) else second)
     names = [name for name in names if not is_set(PARAMETERS[name].key)]
@@ -151,7 +191,7 @@ def _chosen(family: Family, name: str, stated: list[Span]) -> tuple[list[Span], 
         note = f"{name} is held at {figure(middle)}, the middle of its narrow range."
         return [(middle, middle)] * len(stated), note
     unbounded = all(math.isinf(end) for span in stated for end in span)
-    if unbounded and name in _HELD and not on_k and not _depends(family, name, usual):
+    if unbounded and name in _HELD and not on_k and not _depends(family, name):
         note = f"{name} has no range and is in no equation, so only {figure(_HELD[name])} is checked."
         return [(_HELD[name], _HELD[name])] * len(stated), note
     spans = [_closed(span, usual) for span in stated]
@@ -161,11 +201,19 @@ def _chosen(family: Family, name: str, stated: list[Span]) -> tuple[list[Span], 
     return spans, f"{name} has {'no' if unbounded else 'an open'} range, so {ends} is checked."
 
 
+def _left_out(family: Family, narrowed: list[str], planned: Collection[str]) -> tuple[str, ...]:
+    used = family.formula.parameters or frozenset()
+    fixed = sorted(used & {"theta", "alpha", "weld_leg", "fixity"} - set(planned))
+    left_out = [f"other values of {name}" for name in (*narrowed, *fixed)]
+    if any(name.endswith("_2") or name == "brace_mismatch" for name in used):
+        left_out.append("other differences between the braces")
+    return tuple(left_out)
+
+
 def ranges_of(family: Family, overrides: Mapping[str, Any], asked: Mapping[str, Span]) -> Ranges:
     formula = family.formula
-    limits = list(dict.fromkeys(formula.limits if e.limits is None else e.limits for e in formula.equations))
-    stated = {name: [_stated(own, name) for own in limits] for name in PARAMETERS}
-    spans, notes = {}, []
+    stated = _stated_spans(family)
+    spans, notes, narrowed = {}, [], []
     for name in _free_parameters(family, stated, overrides, asked):
         if name in asked:
             low, high = asked[name]
@@ -176,6 +224,8 @@ def ranges_of(family: Family, overrides: Mapping[str, Any], asked: Mapping[str, 
                     + Limit(name, *_hull(stated[name])).span
                 )
             notes.append(f"As asked, {name} is {Limit(name, *_hull(inside)).span}.")
+            if _hull(inside) != _hull(stated[name]):
+                narrowed.append(name)
         else:
             spans[name], note = _chosen(family, name, stated[name])
             notes += [note] if note else []
@@ -197,4 +247,6 @@ def ranges_of(family: Family, overrides: Mapping[str, Any], asked: Mapping[str, 
     notes += [
         f"{name} is not varied, as --set fixes what it depends on." for name in _ALWAYS if name not in spans
     ]
-    return Ranges(tuple(name for name in spans if name not in held), distinct, held, tuple(notes))
+    axes = tuple(name for name in spans if name not in held)
+    left_out = _left_out(family, [*narrowed, *(name for name in _ALWAYS if name not in spans)], spans)
+    return Ranges(axes, distinct, held, tuple(notes), left_out)

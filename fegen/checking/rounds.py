@@ -57,12 +57,24 @@ class Design:
         points = np.vstack([space.within(box, own) for box, own in zip(space.boxes, parts, strict=True)])
         return points, space.values(points)
 
-    @property
+    @cached_property
     def undefined(self) -> pd.DataFrame:
         """The rows in range at which the formula gives no number, with their joints' axes."""
-        points, values = self._trials
-        rows = values[values["in_range"] & values["scf"].isna()]
-        return rows.join(pd.DataFrame(points, columns=list(self.space.axes)), on="point")
+        first = self.points(self.joints([]))
+        found = []
+        for points, values in (self._trials, (first, self.space.values(first))):
+            rows = values[values["in_range"] & values["design_scf"].isna()]
+            found.append(rows.join(pd.DataFrame(points, columns=list(self.space.axes)), on="point"))
+        return pd.concat(found)
+
+    @property
+    def undefined_share(self) -> float:
+        """Of the range. It has a sample of its own, since the trials crowd on the range's faces."""
+        space = self.space
+        values = space.values(space.within(space.hull, spread(space, _TRIALS // 2, self.seed)))
+        in_range = values[values["in_range"]]
+        lacking = in_range["design_scf"].isna().groupby(in_range["point"]).any()
+        return float(lacking.mean()) if len(lacking) else 0.0
 
     @cached_property
     def fingerprint(self) -> str:

@@ -31,6 +31,11 @@ class Space:
     def axes(self) -> tuple[str, ...]:
         return self.ranges.axes
 
+    @property
+    def left_out(self) -> list[str]:
+        """What the formula is also for, and the check does not set out to cover."""
+        return [*self.family.left_out, *self.ranges.left_out]
+
     @cached_property
     def boxes(self) -> Floats:
         """(boxes, 2, axes): the least values, and the greatest."""
@@ -39,6 +44,10 @@ class Space:
     @cached_property
     def hull(self) -> Floats:
         return np.array([self.boxes[:, 0].min(axis=0), self.boxes[:, 1].max(axis=0)])
+
+    def in_a_box(self, points: Floats) -> np.ndarray:
+        inside = (points[:, None] >= self.boxes[:, 0]) & (points[:, None] <= self.boxes[:, 1])
+        return np.any(inside.all(axis=2), axis=1)
 
     def within(self, box: Floats, shares: Floats) -> Floats:
         """Points at those shares of the box's sides. Inner ones have digits that a person can type."""

@@ -1,5 +1,7 @@
 """The commands for one joint."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -7,13 +9,45 @@ import typer
 
 import fegen
 
-from .common import CaseArgument, Out, Settings, Solver, out_folder, overrides, print_table, progress, say
+from .common import (
+    CaseArgument,
+    Out,
+    Settings,
+    Solver,
+    errors,
+    out_folder,
+    overrides,
+    print_table,
+    progress,
+    say,
+)
 from .formula import Extra
 from .scfs import print_result
 
 Figures = Annotated[
     str | None, typer.Option(metavar="png|svg", help="Also write the report's plots as files.")
 ]
+
+
+def _name_others(folder: Path, own: str) -> None:
+    """A run and decks may have cost hours, so they stay beside the files of another case, and are named."""
+    from ..storage.run_folder import recorded_case, same_joint
+
+    case = recorded_case(folder / own)
+    for record, what in (("result.json", "the SCFs and the report"), ("deck.json", "the decks")):
+        other = recorded_case(folder / record)
+        if case and other and not same_joint(case, other):
+            say(f"Note: {what} in {folder} are of another case, which {record} describes.")
+
+
+@contextmanager
+def _naming_earlier_run(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except BaseException:
+        if (folder / "result.json").exists():
+            say(f"Note: the results in {folder} are still those of an earlier run.", errors)
+        raise
 
 
 def run(
@@ -32,7 +66,7 @@ def run(
     from ..casefile import read_document
 
     folder, changes = out_folder(out, case), overrides(settings)
-    with progress() as step:
+    with _naming_earlier_run(folder), progress() as step:
         options = {"solver": solver.lower(), "converge": converge, "threads": threads, "figures": figures}
         result = fegen.run(case, folder, overrides=changes, progress=step, extra=extra or (), **options)
     print_result(result)
@@ -40,6 +74,7 @@ def run(
         say(f"Note: {note}")
     if "sweep" in read_document(case):
         say("This is the file's own joint. `fegen sweep` solves its [sweep].")
+    _name_others(folder, "result.json")
     say(f"Wrote scf.csv, toe.csv, result.json and report.html to {folder}")
 
 
@@ -49,6 +84,7 @@ def mesh(case: CaseArgument, out: Out = None, settings: Settings = None) -> None
     print_table(["group", "cells"], summary.groups.items(), left=1)
     for name, value in summary.figures.items():
         say(f"{name.replace('_', ' ')}: {round(value, 3):,}")
+    _name_others(out_folder(out, case), "mesh.json")
     say(f"Wrote joint.msh and joint.vtu to {out_folder(out, case)}")
 
 
@@ -62,6 +98,7 @@ def deck(
     folder = out_folder(out, case)
     for path in fegen.deck(case, folder, dialect.lower(), overrides=overrides(settings)).values():
         say(f"Wrote {path}")
+    _name_others(folder, "deck.json")
     say(f"Solve each deck in that folder, then run: fegen post {folder}")
 
 

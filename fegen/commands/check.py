@@ -8,13 +8,14 @@ from typing import Any
 
 import pandas as pd
 
-from postproc.comparison.verdict import Verdict, place_of, verdict
+from postproc.comparison.verdict import Verdict, place_of, verdict, with_misreadings
 from postproc.formulae import Formula, table
 from postproc.formulae.catalogue import named
 
 from ..casefile.document import apply_overrides
-from ..checking.findings import PAIR_COLUMNS, cautions_of, plan_notes, summary
+from ..checking.findings import PAIR_COLUMNS, plan_notes, summary
 from ..checking.first_round import first_round
+from ..checking.gaps import gaps_of
 from ..checking.rounds import ROUNDS, Design, Rounds
 from ..checking.space import space_of
 from ..errors import AnalysisError, InputError
@@ -23,6 +24,7 @@ from ..reports.check import check_report
 from ..results.formulae import Extra, as_input_error, load_formulae
 from ..storage import check_folder as files
 from ..storage.atomic import write_atomic, write_csv, write_json
+from ..storage.derived import COMPARISON, VERDICT, forget
 from ..storage.folders import DIGITS, SWEEP_PLAN, make_folder
 from ..storage.sweep_folder import read_plan
 from ..sweeps.collecting import Sweep
@@ -95,8 +97,6 @@ def _solve(design: Design, rounds: list, folder: Path, options: Mapping[str, Any
     """Adds to `rounds` as far as it can. Returns the sweep, and whether the last round has ended."""
     elsewhere = options.get("slurm") or options.get("task")
     found = _look(design, rounds, folder, options)
-    if _pending(found) or len(rounds) < ROUNDS:
-        files.forget_verdict(folder)
     while True:
         if not elsewhere:  # as one task, since the sweep's report would take longer than a round
             found = _sweep(design, rounds, folder, **{**options, "task": (1, 1)})
@@ -118,6 +118,7 @@ def _solve(design: Design, rounds: list, folder: Path, options: Mapping[str, Any
 
 def _conclude(design: Design, rounds: Rounds, formula: Formula, unfinished: Check) -> Check:
     space, joints, found, folder = design.space, design.joints(rounds), unfinished.sweep, unfinished.folder
+    forget(folder, VERDICT)
     if not found.folders:
         raise AnalysisError(f"no joint could be solved; the first because {found.status['message'].iloc[0]}")
     pairs = design.pairs(joints, found)
@@ -125,9 +126,12 @@ def _conclude(design: Design, rounds: Rounds, formula: Formula, unfinished: Chec
         raise InputError(
             f"{formula.name} gives no value at any place that these joints have: check its locations"
         )
-    judged = verdict(formula.name, pairs, space.axes)
-    content = summary(design, joints, found, pairs, judged, list(cautions_of(design, pairs, found)))
     bundled = table().get(formula.name) is formula
+    if not bundled:
+        pairs = with_misreadings(pairs)
+    gaps = list(gaps_of(design, found, pairs))
+    judged = verdict(formula.name, pairs, space.axes, gaps, space.left_out)
+    content = summary(design, joints, found, pairs, judged, gaps)
     compare(folder, folder, names=[formula.name], extra=[] if bundled else [formula], figures=None)
     worst_case = ""
     if worst := judged.worst:
@@ -138,9 +142,10 @@ def _conclude(design: Design, rounds: Rounds, formula: Formula, unfinished: Chec
             f"{formula.name} gives {worst['design_scf']:.2f} and FE {worst['fe']:.2f} at {place_of(worst)}."
             + (f" Flags: {worst['flags']}." if worst["flags"] else ""),
         )
-        write_atomic(folder / files.WORST, worst_case)
     pairs = pairs[[*PAIR_COLUMNS, *space.axes, "flags"]]
     write_csv(pairs, folder / files.PAIRS, DIGITS)
+    if worst_case:
+        write_atomic(folder / files.WORST, worst_case)
     write_atomic(folder / files.REPORT, check_report(content, pairs, worst_case))
     write_json(content, folder / files.SUMMARY)
     return replace(unfinished, notes=tuple(content["notes"]), verdict=judged, summary=content, pairs=pairs)
@@ -174,10 +179,17 @@ def check(
     design = Design(space, first_round(space, samples, seed), seed)
     rounds = files.read_search(folder, design.fingerprint) if (folder / files.SEARCH).exists() else []
     options |= {"solver": solver, "progress": progress}
+    notes = plan_notes(design)
+    is_same = rounds and files.is_same_check(folder, solver, space.family.formula.as_read)
+    if not is_same and any((folder / name).exists() for name in (files.SUMMARY, files.PAIRS)):
+        fate = "is" if dry_run else "was removed, as it was"
+        notes.append(f"The verdict in {folder} {fate} of another formula or other options.")
+        if not dry_run:
+            forget(folder, COMPARISON, VERDICT)
     if dry_run or status_only:
         found = _sweep(design, rounds, folder, dry_run=dry_run, status_only=status_only, **options)
         ended = not (dry_run or _pending(found)) and len(rounds) == ROUNDS and _is_planned(found, folder)
     else:
         found, ended = _solve(design, rounds, folder, options)
-    unfinished = Check(chosen.name, folder, len(rounds), found, (*plan_notes(design), *found.notes))
+    unfinished = Check(chosen.name, folder, len(rounds), found, (*notes, *found.notes))
     return _conclude(design, rounds, chosen, unfinished) if ended else unfinished

@@ -16,9 +16,10 @@ from ..modelling.gauges import gauges
 from ..storage import archive
 from ..storage.atomic import write_atomic, write_json
 from ..storage.cases import case_to_dict
-from ..storage.deck_folder import FORMAT, INDEX, READ_OUT, result_files
+from ..storage.deck_folder import EXPORT_SCRIPT, FORMAT, INDEX, READ_OUT, clear_decks, solved_files
 from ..storage.folders import make_folder
 from ..storage.revision import REVISION
+from ..storage.run_folder import forget_other_cases
 
 
 def deck(
@@ -38,7 +39,8 @@ def deck(
     decks = {name: folder / f"{name}.inp" for name in texts}
     for name, path in decks.items():
         _refuse_stale_results(path, texts[name])
-    (folder / INDEX).unlink(missing_ok=True)
+    clear_decks(folder)
+    forget_other_cases(folder, case)
     loads = {}
     for number, problem in enumerate(problems):
         for load in problem.model.load_cases:
@@ -46,7 +48,7 @@ def deck(
             figures = {"symmetry": "".join(problem.mesh.symmetry), **problem.mesh.figures}
             loads[load.name] = {"model": number, "nominal": problem.loads[load.name].nominal, "mesh": figures}
     if format == "abaqus":
-        write_atomic(folder / "export_odb.py", results.odb_export_script())
+        write_atomic(folder / EXPORT_SCRIPT, results.odb_export_script())
     readers = [
         {
             "nodes": p.model.nodes,
@@ -66,7 +68,7 @@ def deck(
 
 def _refuse_stale_results(path: Path, text: str) -> None:
     """Results on the same mesh, but for another friction or concrete, would pass every check of `post`."""
-    found = result_files(path.parent, path.stem)
+    found = solved_files(path.parent, path.stem)
     if found and not (path.exists() and path.read_text("utf-8", "replace") == text):
         raise InputError(
             f"{found[0]} holds the results of another deck, and would be read as this one's: "

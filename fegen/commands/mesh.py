@@ -8,8 +8,13 @@ from ..case import Case
 from ..casefile import load_case
 from ..inputs import PathLike
 from ..modelling import check_case
+from ..storage.atomic import write_json
+from ..storage.cases import case_to_dict
+from ..storage.derived import MESH, forget
 from ..storage.folders import make_folder
 from ..storage.mesh_files import write_msh, write_vtu
+from ..storage.revision import REVISION
+from ..storage.run_folder import MESH_RECORD, forget_other_cases
 
 
 @dataclass(frozen=True)
@@ -19,12 +24,15 @@ class MeshSummary:
 
 
 def mesh(case: PathLike | Case, out: PathLike, *, overrides: Mapping[str, Any] | None = None) -> MeshSummary:
-    """Meshes the whole joint, and writes joint.msh and joint.vtu."""
+    """Meshes the whole joint, and writes joint.msh and joint.vtu. mesh.json names their case."""
     case = load_case(case, overrides)
     check_case(case, whole=True)
     folder = make_folder(out)
     from ..meshing import mesh_joint
 
     meshed = mesh_joint(case.joint, case.mesh.level, (), case.hot_spot.min_distance)
+    forget(folder, MESH)
+    forget_other_cases(folder, case)
+    write_json({"format": 1, "model_revision": REVISION, "case": case_to_dict(case)}, folder / MESH_RECORD)
     write_vtu(meshed, {}, folder / "joint.vtu")
     return MeshSummary(meshed.figures, write_msh(meshed, folder / "joint.msh"))

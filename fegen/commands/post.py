@@ -56,19 +56,20 @@ def post(
     run_folder.check_figures(figures)
     source, kept = Path(folder), kept_formulae(extra)
     stored, from_files = _read_folder(source)
-    result = stored.reread(rule, stress, cramped)
+    reread = stored.reread(rule, stress, cramped)
+    result = replace(reread, extra=kept) if kept else reread
     target = make_folder(out or source)
     if from_files or not target.samefile(source):
         run_folder.clear(target)
         if not from_files and (source / run_folder.VIEW).exists():
             shutil.copy(source / run_folder.VIEW, target)
-    elif result is not stored:
+    elif reread is not stored:
         if (source.resolve().parent.parent / SWEEP_PLAN).exists():
             raise InputError(
                 f"{source} is a case of a sweep, whose results.csv must keep to one read-out: give another --out"
             )
-        run_folder.clear_lives(target)
-    result = replace(result, extra=kept) if kept else result
+        run_folder.forget_read_out(target)
+        run_folder.write_summary(result, target)  # first, so that no table is ever beside another read-out's
     write_tables(result, target, figures=figures)
     run_folder.write_summary(result, target)
     return result

@@ -14,12 +14,14 @@ from ..errors import AnalysisError, InputError
 from ..inputs import PathLike
 from ..solving.pipeline import check_solver
 from ..storage.claims import claimed
+from ..storage.derived import SWEEP_TABLES, forget
 from ..storage.folders import make_folder
 from ..storage.sweep_case import case_folder, digest, needs_solving
 from ..storage.sweep_folder import (
     Entry,
     Plan,
     find_plan,
+    forget_results,
     tabled_cases,
     write_plan,
     write_report,
@@ -85,7 +87,11 @@ def _status(plan: Plan, folder: Path) -> Sweep:
                 f"The sweep in {folder} was planned with other values, and its files still show those "
                 f"{len(stored.entries)} cases. Only a sweep without --status changes the plan."
             )
-        if lost := tabled_cases(folder) - whole.folders.keys():
+        tabled = tabled_cases(folder)
+        if not tabled <= {entry.id for entry in stored.entries}:  # an earlier release left another plan's
+            forget(folder, SWEEP_TABLES)
+            tabled = set()
+        if lost := tabled - whole.folders.keys():
             notes.append(
                 f"results.csv has {len(lost)} cases whose results are no longer in {folder / 'cases'}, "
                 "so the tables and the report were left as they are."
@@ -140,7 +146,8 @@ def sweep(
         raise InputError(f"--task {task[0]}/{task[1]} is out of range: count from 1/{task[1]}")
     if update and status_only:
         raise InputError("--status solves nothing, and --update solves the older cases again: choose one")
-    plan = make_plan(Path(case), overrides or {}, solver, find_plan(folder))
+    stored = find_plan(folder)
+    plan = make_plan(Path(case), overrides or {}, solver, stored)
     if dry_run:
         return collect(plan, folder, Progress(update=update, minimal=minimal))
     if status_only:
@@ -150,6 +157,8 @@ def sweep(
     options = {"solver": solver, "threads": slurm.cpus if slurm else budget.threads, "minimal": minimal}
     # Thousands of shares may start at once. They write the same plan and no tables, so none waits for the others.
     with nullcontext() if task and not slurm else claimed(folder):
+        if not stored or (stored.name, _rows(stored)) != (plan.name, _rows(plan)):
+            forget_results(folder)
         write_plan(plan, folder)
         queue = queued(folder, plan.solvable) if slurm or not task else Queue()
         share = plan.solvable[task[0] - 1 :: task[1]] if task else plan.solvable
@@ -162,6 +171,8 @@ def sweep(
                 f"{notes[-1]} Nothing was submitted, since they may still be queued. Try again later, or remove "
                 f"{folder / 'slurm'} if their tasks are gone"
             )
+        if missing:
+            forget_results(folder)
         if slurm and missing:
             submitted = submit(missing, folder, slurm)
             queue = queued(folder, plan.solvable)

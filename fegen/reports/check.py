@@ -34,12 +34,12 @@ def _worst(row: Mapping[str, Any], summary: Summary) -> str:
 
 
 def _gaps(summary: Summary) -> str:
-    gaps = {
+    if "not_covered" in summary:
+        return "; ".join([*(gap["text"] for gap in summary["not_covered"]), *summary["left_out"]])
+    gaps = {  # of an older check.json
         f"{summary['joints']['failed']} joints that failed to solve": summary["joints"]["failed"],
         f"{summary['values']['empty']} empty FE values": summary["values"]["empty"],
-        f"{max(100 * summary['unbuildable'], 1):.0f} % of the range that cannot be built": summary[
-            "unbuildable"
-        ],
+        f"{100 * summary['unbuildable']:.0f} % of the range that cannot be built": summary["unbuildable"],
         "joints for which the formula gives no number": Flag.NO_VALUE in flags_of(summary["flags"]),
     }
     return "; ".join(text for text, there in gaps.items() if there)
@@ -58,8 +58,10 @@ def key_figures(summary: Summary) -> list[tuple[str, str]]:
         "Not covered": _gaps(summary),
         "Range": ", ".join([*spans, *(f"{name} {figure(value)}" for name, value in summary["held"].items())]),
         "Joints": f"{joints['sample']} sampled, {joints['corner']} at corners, {joints['search']} searched for",
+        "Date": summary.get("date"),
     }
-    return [(name, text) for name, text in figures.items() if text]
+    equations = [("Equation", line) for line in summary.get("equations", ())]
+    return [*((name, text) for name, text in figures.items() if text), *equations]
 
 
 def places_table(summary: Summary, whole: bool = False) -> TextTable:

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..errors import InputError
 from .atomic import write_json
 from .folders import read_stored
+from .sweep_folder import read_plan
 
 FORMAT = 1
 JOINTS, SEARCH = "joints.toml", "search.json"
@@ -47,7 +49,11 @@ def write_search(folder: Path, fingerprint: str, axes: Sequence[str], rounds: Se
     )
 
 
-def forget_verdict(folder: Path) -> None:
-    """A verdict must not outlive the joints that it was on."""
-    for name in (SUMMARY, REPORT, WORST, PAIRS):
-        (folder / name).unlink(missing_ok=True)
+def is_same_check(folder: Path, solver: str, equations: Sequence[str]) -> bool:
+    """Whether the folder's verdict has these inputs too, which the search's fingerprint leaves out."""
+    try:
+        stored = read_stored(folder / SUMMARY, FORMAT, "the folder of a check")
+        same_solver = read_plan(folder).solver == solver
+    except InputError:
+        return False
+    return same_solver and stored.get("equations", equations) == equations  # an older one has none

@@ -17,12 +17,16 @@ from ..results.result import Result
 from . import archive
 from .atomic import write_json
 from .cases import case_from_dict, case_to_dict
-from .folders import read_stored
+from .deck_folder import INDEX
+from .derived import COMPARISON, LIVES, MESH, RUN_TABLES, forget
+from .folders import SWEEP_PLAN, read_stored
 from .solved_states import STATES
 
 FORMAT = 1
 SUMMARY, PATHS, VIEW = "result.json", "paths.npz", "view.json"
 FIGURES, FIGURE_KINDS = ("scf_round_toe", "read_out"), ("png", "svg")
+MESH_RECORD = "mesh.json"
+_JOB_FILES = (".inp", ".frd", ".dat", ".sta", ".cvg", ".12d", ".log")
 
 
 def versions() -> dict[str, str]:
@@ -39,20 +43,57 @@ def same_joint(one: Case, other: Case) -> bool:
     return case_to_dict(one) == case_to_dict(replace(other, name=one.name, hot_spot=hot_spot))
 
 
-def clear_lives(folder: Path) -> None:
-    """Lives rest on the SCFs that are about to be replaced."""
-    for name in ("life.csv", "life_toe.csv", "life.json", "life.html"):
-        (folder / name).unlink(missing_ok=True)
+def recorded_case(path: Path) -> Case | None:
+    """The case that one of our JSON files names; None if there is no such file."""
+    with suppress(OSError, ValueError, KeyError, TypeError, InputError):
+        return case_from_dict(json.loads(path.read_bytes())["case"])
+    return None
+
+
+def forget_other_cases(folder: Path, case: Case) -> None:
+    """Removes a mesh of another joint, and a life of another joint that has no run here to rest on."""
+    meshed = recorded_case(folder / MESH_RECORD)
+    if meshed and _mesh_inputs(meshed) != _mesh_inputs(case):
+        forget(folder, MESH)
+    assessed = recorded_case(folder / "life.json")
+    if assessed and not same_joint(assessed, case) and not (folder / SUMMARY).exists():
+        forget(folder, LIVES)
+
+
+def _mesh_inputs(case: Case) -> list[object]:
+    return [case_to_dict(case)["joint"], case.mesh.level, case.hot_spot.min_distance]
+
+
+def forget_read_out(folder: Path) -> None:
+    """Removes all that rests on a run's SCFs, and keeps the stresses that they were read from."""
+    if (folder / SUMMARY).exists():
+        forget(folder, LIVES)
+    if not (folder / SWEEP_PLAN).exists():  # whose comparison it would be
+        forget(folder, COMPARISON)
+    forget(folder, RUN_TABLES)
+
+
+def _calculix_jobs(folder: Path, loads: list[str]) -> list[Path]:
+    """The earlier run's. Those of the run that replaces it are there already, and are newer."""
+    jobs, finished = folder / "calculix", (folder / SUMMARY).stat().st_mtime
+    if (jobs / INDEX).exists():  # the user's own folder of decks
+        return []
+    paths = [jobs / Path(load + suffix).name for load in loads for suffix in _JOB_FILES]
+    return [path for path in paths if path.exists() and path.stat().st_mtime <= finished]
 
 
 def clear(folder: Path) -> None:
     """Removes what an earlier run wrote, so that none of it passes for the new run's."""
+    fields = []
     with suppress(OSError, ValueError, KeyError, TypeError):
-        loads = list(json.loads((folder / SUMMARY).read_bytes())["checks"])
-        for name in [SUMMARY, VIEW, *(f"{load}.vtu" for load in loads)]:
-            (folder / Path(name).name).unlink(missing_ok=True)
-        clear_lives(folder)
-        (folder / STATES).unlink(missing_ok=True)
+        summary = json.loads((folder / SUMMARY).read_bytes())
+        loads = list(summary["checks"])
+        fields = [folder / Path(f"{load}.vtu").name for load in loads]
+        if summary["solver"] == "calculix":
+            fields += _calculix_jobs(folder, loads)
+    forget_read_out(folder)
+    for path in (*fields, folder / VIEW, folder / STATES, folder / SUMMARY):
+        path.unlink(missing_ok=True)
 
 
 def check_figures(kind: str | None) -> None:
@@ -75,6 +116,7 @@ def stored_warnings(result: Result) -> list[dict[str, object]]:
 
 
 def write_summary(result: Result, folder: Path) -> None:
+    forget_other_cases(folder, result.case)
     content = {"format": FORMAT, "case": case_to_dict(result.case), **result.summary}
     if texts := [each for each in result.extra if isinstance(each, str)]:
         content["extra_formulae"] = texts

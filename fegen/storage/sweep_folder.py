@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from .. import __version__
 from ..errors import InputError
 from .atomic import csv_text, write_atomic
+from .derived import COMPARISON, SWEEP_TABLES, VERDICT, forget
 from .folders import DIGITS, SWEEP_PLAN, read_stored
 
 if TYPE_CHECKING:
@@ -63,7 +64,14 @@ def find_plan(folder: Path) -> Plan | None:
 def write_plan(plan: Plan, folder: Path) -> None:
     entries = [vars(entry) for entry in plan.entries]
     content = {"format": FORMAT, "fegen": __version__, **vars(plan), "entries": entries}
-    _write_changed(folder / SWEEP_PLAN, json.dumps(content, default=str))
+    text = json.dumps(content, default=str).encode()
+    if text != _content(folder / SWEEP_PLAN):
+        write_atomic(folder / SWEEP_PLAN, text)
+
+
+def forget_results(folder: Path) -> None:
+    """Removes all that rests on the plan and its solved cases."""
+    forget(folder, VERDICT, COMPARISON, SWEEP_TABLES)
 
 
 def tabled_cases(folder: Path) -> set[str]:
@@ -76,12 +84,27 @@ def tabled_cases(folder: Path) -> set[str]:
     return set()
 
 
+def _last_solved(folder: Path) -> float:
+    times = [0.0]
+    for path in folder.glob("cases/*/result.json"):
+        with suppress(FileNotFoundError):  # it is being solved again
+            times.append(path.stat().st_mtime)
+    return max(times)
+
+
 def write_tables(results: "DataFrame", status: "DataFrame", folder: Path) -> str:
     """Returns a digest of both."""
-    content = hashlib.sha256()
-    for name, table in ((RESULTS, results), (STATUS, status)):
-        content.update(_write_changed(folder / name, csv_text(table, DIGITS)))
-    return content.hexdigest()
+    tables = {
+        folder / name: csv_text(table, DIGITS).encode(errors="replace")
+        for name, table in ((RESULTS, results), (STATUS, status))
+    }
+    if any(content != _content(path) for path, content in tables.items()):
+        # A cluster's tasks solve cases with no command at hand to forget what rested on fewer.
+        forget(folder, VERDICT, COMPARISON, before=_last_solved(folder))
+        (folder / REPORT).unlink(missing_ok=True)
+        for path, content in tables.items():
+            write_atomic(path, content)
+    return hashlib.sha256(b"".join(tables.values())).hexdigest()
 
 
 def write_report(draw: Callable[[], str], shows: str, folder: Path) -> None:
@@ -96,9 +119,3 @@ def _content(path: Path) -> bytes:
         return path.read_bytes()
     except OSError:
         return b""
-
-
-def _write_changed(path: Path, text: str) -> bytes:
-    if (content := text.encode(errors="replace")) != _content(path):
-        write_atomic(path, content)
-    return content

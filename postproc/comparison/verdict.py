@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..flags import Flag, flags_of
+from ..flags import Caution, Flag, flags_of
 from ..formulae.definition import figure
 from ..readout.hot_spots import KEYS
 from .intervals import Estimate, bias_and_scatter
@@ -18,13 +18,23 @@ UNSAFE = 0.8  # at a slope of 3, a life is then twice too long
 SAMPLE, CORNER, SEARCH = STAGES = "sample", "corner", "search"
 # Such an FE value depends on a choice of ours, which the formula's authors may have made otherwise.
 DOUBTFUL = frozenset({Flag.ON_CORNER, Flag.MOVED_READ_OUT, Flag.LINEARISED, Flag.SLANTED_CUT, Flag.CUT_BACK})
+_MISREAD = 3  # a bias beyond this factor, either way, is more than a poor fit gives
 _MOST_BOUNDS = 3
 _TOO_FEW = 4  # failing joints, to tell which parameters matter
 
 
+@dataclass(frozen=True)
+class Gap:
+    """A part of the range in which the formula could not be held against FE."""
+
+    cause: str
+    share: float  # of the range, or of the joints
+    text: str
+
+
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """`grade` is safe, close, unsafe, or none where no value could be judged."""
+    """`grade` is safe, incomplete (safe but for a `Gap`), close, unsafe, or none where no value could be judged."""
 
     grade: str
     sentence: str
@@ -98,6 +108,22 @@ def _sampled(judged: pd.DataFrame) -> tuple[Estimate, Estimate]:
     return bias_and_scatter(sample["ratio"], sample["case"])
 
 
+def with_misreadings(pairs: pd.DataFrame) -> pd.DataFrame:
+    """Flags the values of each place whose bias suggests that its typed equation was misread."""
+    pairs = pairs.copy()
+    for _, own in pairs.groupby(KEYS, sort=False):
+        bias = _sampled(own[own["relevant"]])[0].value
+        if bias > _MISREAD or bias < 1 / _MISREAD:
+            doubt = Caution(
+                Flag.DOUBTFUL_EQUATION,
+                f"a bias of {bias:.2g} at {place_of(dict(own.iloc[0]))} suggests that the equation was misread: "
+                "compare it as read with its source, and check the units of its angles",
+            )
+            pairs.loc[own.index, "flags"] = [joined_flags([cell, doubt.flag]) for cell in own["flags"]]
+            pairs.loc[own.index, "cautions"] = own["cautions"].map(lambda old, new=doubt: (*old, new))
+    return pairs
+
+
 def _place(pairs: pd.DataFrame, axes: Sequence[str]) -> dict[str, Any]:
     judged, minor = pairs[pairs["relevant"]], pairs[~pairs["relevant"] & pairs["fe"].notna()]
     bias, scatter = _sampled(judged)
@@ -111,7 +137,7 @@ def _place(pairs: pd.DataFrame, axes: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def _sentence(name: str, grade: str, judged: pd.DataFrame, axes: Sequence[str]) -> str:
+def _sentence(name: str, grade: str, judged: pd.DataFrame, axes: Sequence[str], gaps: Sequence[Gap]) -> str:
     if grade == "none":
         return f"{name} could not be judged: no FE value in its range was both readable and large enough to govern."
     worst, count = _least(judged), judged["case"].nunique()
@@ -119,6 +145,11 @@ def _sentence(name: str, grade: str, judged: pd.DataFrame, axes: Sequence[str]) 
     there = f"{least:.2f} of FE, at {place_of(worst)} with {joint_of(worst, axes)}"
     if grade == "safe":
         return f"{name} is safe in all {count} joints, within the mesh's error: at worst it gives {there}."
+    if grade == "incomplete":
+        return (
+            f"{name} is not shown to be safe, as the check does not cover {'; '.join(gap.text for gap in gaps)}. "
+            f"In the {count} joints that were judged, at worst it gives {there}."
+        )
     mend = f"a factor of {factor:.2f} covers all {count} joints" if least > 0 else "no factor can mend that"
     if grade == "close":
         there += ", where that place does not govern its toe" if least < UNSAFE else ""
@@ -128,32 +159,48 @@ def _sentence(name: str, grade: str, judged: pd.DataFrame, axes: Sequence[str]) 
     return f"{name} is unsafe in {extent} of its range: it gives as little as {there}; {mend}."
 
 
-def _grade(judged: pd.DataFrame) -> str:
+def _grade(judged: pd.DataFrame, gaps: Sequence[Gap]) -> str:
     """The same error in per cent costs less at a place that is well below its toe's largest SCF."""
     if judged.empty:
         return "none"
     if judged["shortfall"].max() > 1 - UNSAFE:
         return "unsafe"
-    return "safe" if judged["margin"].min() >= SAFE else "close"
+    if judged["margin"].min() < SAFE:
+        return "close"
+    return "incomplete" if gaps else "safe"
 
 
-def verdict(name: str, pairs: pd.DataFrame, axes: Sequence[str]) -> Verdict:
-    """`pairs` are those of `margins`, with each joint's name (`joint`), its `stage` and its value of each axis."""
+def verdict(
+    name: str,
+    pairs: pd.DataFrame,
+    axes: Sequence[str],
+    gaps: Sequence[Gap] = (),
+    left_out: Sequence[str] = (),
+) -> Verdict:
+    """`pairs` are those of `margins`, with each joint's name (`joint`), its `stage` and its value of each axis.
+
+    `left_out` is what the check did not set out to cover.
+    """
     judged = pairs[pairs["relevant"]]
-    least, grade = judged["margin"].min(), _grade(judged)
+    least, grade = judged["margin"].min(), _grade(judged, gaps)
     doubted = judged["fe_flags"].map(lambda cell: bool(flags_of(cell) & DOUBTFUL)).astype(bool)
     places = [
         dict(zip(KEYS, place, strict=True)) | _place(own, axes)
         for place, own in pairs.groupby(KEYS, sort=False)
     ]
+    sentence, flags = _sentence(name, grade, judged, axes, gaps), joined_flags(pairs["flags"])
+    if left_out and grade == "safe":
+        sentence += f" That says nothing of {', '.join(left_out)}."
+    if Flag.DOUBTFUL_EQUATION in flags_of(flags):
+        sentence += f" The equation may have been misread [{Flag.DOUBTFUL_EQUATION}]."
     return Verdict(
         grade,
-        _sentence(name, grade, judged, axes),
+        sentence,
         *_sampled(judged),
         _factor(least),
         _least(judged),
         _least(judged[~doubted]),
         _below(judged, axes, UNSAFE if grade == "unsafe" else SAFE),
         pd.DataFrame(places),
-        joined_flags(pairs["flags"]),
+        flags,
     )
