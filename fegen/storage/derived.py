@@ -5,10 +5,10 @@ cases are never among them.
 """
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from . import comparison_files
 from .folders import SWEEP_PLAN
 
 
@@ -27,29 +27,28 @@ RUN_TABLES = Derived(
 LIVES = Derived(("result.json", "life.json"), ("life.csv", "life_toe.csv", "life.html", "life.json"))
 MESH = Derived(("mesh.json",), ("joint.msh", "joint.vtu", "mesh.json"))
 SWEEP_TABLES = Derived((SWEEP_PLAN,), ("report.html", "results.csv", "status.csv"))
-COMPARISON = Derived(("comparison-pairs.csv",), ("comparison.csv", "comparison-pairs.csv"))
+COMPARISON = Derived((comparison_files.PAIRS,), (comparison_files.SUMMARY, comparison_files.PAIRS))
 VERDICT = Derived(
     ("search.json", "check-pairs.csv"), ("check.json", "check.html", "worst.toml", "check-pairs.csv")
 )
 
 
-def _comparison_figures(folder: Path) -> list[Path]:
-    """They come in twos, which tells them from a user's own."""
-    found = []
-    for parity in (*folder.glob("parity-*.png"), *folder.glob("parity-*.svg")):
-        trends = parity.with_name(parity.name.replace("parity", "trends", 1))
-        if trends.exists():
-            found += [parity, trends]
-    return found
+def _is_older(path: Path, time: float) -> bool:
+    try:
+        return path.stat().st_mtime < time
+    except FileNotFoundError:
+        return False
 
 
 def forget(folder: Path, *kinds: Derived, before: float = math.inf) -> None:
-    """Removes those files, or only the ones that were written `before` a time."""
+    """Removes those files, or only the kinds that were written `before` a time."""
     for kind in kinds:
         if not any((folder / sign).exists() for sign in kind.signs):
             continue
-        figures = _comparison_figures(folder) if kind is COMPARISON else []
-        for path in (*figures, *(folder / name for name in kind.names)):
-            with suppress(FileNotFoundError):  # a sweep's shares may all do this at once
-                if path.stat().st_mtime < before:
-                    path.unlink()
+        paths = [folder / name for name in kind.names]
+        if not any(_is_older(path, before) for path in paths):
+            continue
+        if kind is COMPARISON:
+            comparison_files.remove_comparison(folder)  # with its figures
+        for path in paths:
+            path.unlink(missing_ok=True)  # a sweep's shares may all do this at once
