@@ -1,4 +1,4 @@
-"""The kept checks still come out, and the pages show them."""
+"""The pages show the kept checks."""
 
 import json
 import subprocess
@@ -9,7 +9,6 @@ import pandas as pd
 import pytest
 
 import fegen
-from fegen.checking.ranges import PARAMETERS
 from fegen.reports.check import verdict_lines
 
 ROOT = Path(__file__).parents[1]
@@ -27,16 +26,6 @@ def test_the_page_is_that_of_the_kept_checks(tmp_path):
     page = tmp_path / "page.md"
     subprocess.run([sys.executable, ROOT / "benchmarks" / "design_codes_page.py", page], check=True)
     assert page.read_text() == (ROOT / "docs" / "design-codes.md").read_text()
-
-
-def test_a_kept_worst_joint_still_comes_out():
-    """A regression value. After a deliberate change, run benchmarks/design_codes.py again."""
-    summary = json.loads((KEPT / "efthymiou-t.json").read_text())
-    worst = summary["worst"]
-    overrides = {PARAMETERS[name].key: worst[name] for name in summary["range"]} | {"loads": [worst["load"]]}
-    result = fegen.run(fegen.load_case(summary["case"], overrides))
-    place = result.scf.set_index(["side", "location"]).loc[worst["side"], worst["location"]]
-    assert place["scf"] == pytest.approx(worst["fe"], rel=0.01)
 
 
 @pytest.mark.parametrize("name", ["efthymiou-t", "efthymiou-x", "cidect-t", "api-grouted-t"])

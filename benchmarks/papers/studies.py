@@ -5,16 +5,19 @@ Resumable: python benchmarks/papers/studies.py [STUDY ...]
 
 import math
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import product
 
 import tables
 
 import fegen
+from fegen.commands.validate import PAPERS
 from fegen.sweeps.planning import case_id
 from postproc.formulae.definition import FILL_LATITUDE
 from postproc.readout.hot_spots import KEYS as PLACE
+
+Wanted = Callable[[dict[str, object]], bool]  # whether to solve the joint whose rows have these labels
 
 CACHE = tables.ROOT / "out" / "benchmarks" / "studies"
 KEYS = ("brace.beta", "chord.two_gamma", "brace.tau", "brace.angle")
@@ -135,13 +138,17 @@ def rows(result: fegen.Result, labels: dict[str, object]) -> list[dict[str, obje
     return tables.compact(scf[scf["brace"] == 1] if result.case.joint.family == "X" else scf, labels)
 
 
-def varied() -> Iterator[dict[str, object]]:
+def varied(wanted: Wanted) -> Iterator[dict[str, object]]:
     for paper, (common, joints, changes) in VARIED.items():
         for values in joints:
             joint = dict(zip(KEYS, values, strict=False))
+            if not wanted({"paper": paper} | joint):
+                continue
             base = solved(paper, common | joint)
             results = {"as swept": base} | {
-                name: solved(paper, common | joint | keys) for name, keys in changes.items()
+                name: solved(paper, common | joint | keys)
+                for name, keys in changes.items()
+                if wanted({"variant": name})
             }
             for name, read in READ_OUTS.items():
                 if (hot_spot := replace(base.case.hot_spot, **read)) != base.case.hot_spot:
@@ -150,13 +157,15 @@ def varied() -> Iterator[dict[str, object]]:
                 yield from rows(result, {"paper": paper, "variant": name} | joint)
 
 
-def superposition() -> Iterator[dict[str, object]]:
+def superposition(wanted: Wanted) -> Iterator[dict[str, object]]:
     """Hot-spot stresses in MPa under zheng-k's three loads: summed by its Eq (4), and solved together."""
     from fegen.loads.forces import CHORD, Action, Force
     from fegen.loads.nominal import resistance
 
     for values in TABLE_11:
         joint = dict(zip(KEYS, values, strict=True))
+        if not wanted(joint):
+            continue
         apart = solved("zheng-k", COARSE | joint)
         forces = Force(1, Action.AXIAL), Force(CHORD, Action.AXIAL), Force(CHORD, Action.IPB)
         sizes = [resistance(apart.case.joint, force) for force in forces]
@@ -175,11 +184,14 @@ def superposition() -> Iterator[dict[str, object]]:
                 yield joint | {"way": way, "place": f"{brace} {side} {location}", "stress": round(stress, 1)}
 
 
-def hollow() -> Iterator[dict[str, object]]:
+def hollow(wanted: Wanted) -> Iterator[dict[str, object]]:
     """Each against its code formula, read by that formula's own rule."""
     welds = {"default": {}, "small": {"weld.brace_leg": "0.25t", "weld.chord_leg": "0.125t"}}
     for family, (paper, keys, joints) in HOLLOW.items():
         for values, weld, stress in product(joints, welds, ("normal", "principal")):
+            labels = {"family": family, "joint": str(values), "weld": weld, "stress": stress}
+            if not wanted(labels):
+                continue
             joint = dict(zip(KEYS, values, strict=False))
             result = solved(paper, keys | {"chord.filled": False} | joint | welds[weld])
             given = result.formulae.query(
@@ -188,13 +200,12 @@ def hollow() -> Iterator[dict[str, object]]:
             scf = result.reread(given["rule"].iloc[0], stress).scf.query("brace == 1")
             scf = scf.set_index(["load", "side", "location"])["scf"].round(3)
             for row in given.itertuples():
-                labels = {"family": family, "joint": str(values), "weld": weld, "stress": stress}
                 place = {"load": row.load, "side": row.side, "location": row.location}
                 ours = {"fe": scf[row.load, row.side, row.location], "peak": scf[row.load, row.side, "max"]}
                 yield labels | place | {"formula": round(row.scf, 3)} | ours
 
 
-def one_brace() -> Iterator[dict[str, object]]:
+def one_brace(wanted: Wanted) -> Iterator[dict[str, object]]:
     """Brace 1 alone, read as Efthymiou's equations are. Under out-of-plane bending, on the stretched side."""
     variants = {
         "default": {},
@@ -206,7 +217,8 @@ def one_brace() -> Iterator[dict[str, object]]:
         "loads": ["brace1_tension", "brace1_ipb", "brace1_opb", "balanced_axial"],
     }
     for (family, (paper, keys, values)), variant in product(ONE_BRACE.items(), variants):
-        if (family, variant) == ("X", "no second brace"):
+        labels = {"family": family, "variant": variant}
+        if (family, variant) == ("X", "no second brace") or not wanted(labels):
             continue
         joint = dict(zip(KEYS, values, strict=False))
         result = solved(paper, common | keys | joint | variants[variant]).reread("dnv", "principal")
@@ -224,27 +236,32 @@ def one_brace() -> Iterator[dict[str, object]]:
                 "formula": round(given.get(tuple(place.values()), math.nan), 3),
                 "fe": round(stations[angle], 3),
             }
-            yield {"family": family, "variant": variant} | place | ours
+            yield labels | place | ours
 
 
-def fills() -> Iterator[dict[str, object]]:
+def fills(wanted: Wanted) -> Iterator[dict[str, object]]:
     """At each end of the range of moduli that we allow a formula with one fill."""
     for paper, (young, joints) in FILLS.items():
         for values, factor in product(joints, (1, 1 - FILL_LATITUDE, 1 + FILL_LATITUDE)):
             joint = dict(zip(KEYS, values, strict=False))
-            result = solved(paper, COARSE | joint | {"concrete.young": round(young * factor)})
-            yield from rows(result, {"paper": paper, "factor": factor} | joint)
+            labels = {"paper": paper, "factor": factor} | joint
+            if wanted(labels):
+                yield from rows(
+                    solved(paper, COARSE | joint | {"concrete.young": round(young * factor)}), labels
+                )
 
 
-def lengths() -> Iterator[dict[str, object]]:
+def lengths(wanted: Wanted) -> Iterator[dict[str, object]]:
     """Each joint on chords of other lengths. The rows without `chord.alpha` have the sweep's own."""
     for paper, joints in LENGTHS.items():
         for values, length in product(joints, [{}, *({"chord.alpha": alpha} for alpha in ALPHAS)]):
             joint = dict(zip(KEYS, values, strict=False)) | length
-            yield from rows(solved(paper, COARSE | joint), {"paper": paper} | joint)
+            labels = {"paper": paper} | joint
+            if wanted({"chord.alpha": None} | labels):
+                yield from rows(solved(paper, COARSE | joint), labels)
 
 
-def bonded_specimen() -> Iterator[dict[str, object]]:
+def bonded_specimen(wanted: Wanted) -> Iterator[dict[str, object]]:
     """chen-k's two specimens, and the filled one with its core tied."""
     variants = {
         "hollow": {"chord.filled": False},
@@ -252,11 +269,13 @@ def bonded_specimen() -> Iterator[dict[str, object]]:
         "bonded": {"chord.filled": True, "contact.type": "tied"},
     }
     for name, keys in variants.items():
+        if not wanted({"core": name}):
+            continue
         result = fegen.run(tables.CASES / "chen-k" / "specimens.toml", overrides=keys, threads=1)
         yield from rows(result, {"core": name})
 
 
-def calculix() -> Iterator[dict[str, object]]:
+def calculix(wanted: Wanted) -> Iterator[dict[str, object]]:
     """One joint of each sweep on the coarse mesh, by both solvers."""
     joints = {
         "kang-x": ((0.5, 20, 0.5), {"concrete.grade": 30}),
@@ -267,12 +286,12 @@ def calculix() -> Iterator[dict[str, object]]:
     }
     for (paper, (values, keys)), solver in product(joints.items(), ("builtin", "calculix")):
         joint = dict(zip(KEYS, values, strict=False))
-        yield from rows(
-            solved(paper, COARSE | joint | keys, solver), {"paper": paper, "solver": solver} | joint
-        )
+        labels = {"paper": paper, "solver": solver} | joint
+        if wanted(labels):
+            yield from rows(solved(paper, COARSE | joint | keys, solver), labels)
 
 
-def k_specimen() -> Iterator[dict[str, object]]:
+def k_specimen(wanted: Wanted) -> Iterator[dict[str, object]]:
     """What could halve the chord saddle's SCF of zheng-k's specimen K-300-4."""
     variants = {
         "as validated": {},
@@ -284,14 +303,19 @@ def k_specimen() -> Iterator[dict[str, object]]:
         "tied": {"contact.type": "tied"},
     }
     for name, keys in variants.items():
+        if not wanted({"variant": name}):
+            continue
         result = fegen.run(tables.CASES / "zheng-k" / "specimens.toml", overrides=COARSE | keys, threads=1)
         yield from (row for row in rows(result, {"variant": name}) if row["brace"] == 1)
 
 
-def specimens() -> Iterator[dict[str, object]]:
-    for validation in fegen.validate():
+def specimens(wanted: Wanted) -> Iterator[dict[str, object]]:
+    for paper in PAPERS:
+        if not wanted({"paper": paper}):
+            continue
+        (validation,) = fegen.validate(paper)
         table = validation.table.drop(columns=["note", "flags"]).round(3)
-        yield from ({"paper": validation.paper} | row for row in table.to_dict("records"))
+        yield from ({"paper": paper} | row for row in table.to_dict("records"))
 
 
 STUDIES = {
@@ -301,9 +325,22 @@ STUDIES = {
         *(k_specimen, bonded_specimen, specimens, calculix),
     )
 }
+# The rows of each that tests/test_kept_tables.py solves again: quick, and with an inclined brace.
+SAMPLES = {
+    "hollow": {"family": "circular K", "joint": "(0.6, 24, 0.6, 35)", "weld": "small"},
+    "one_brace": {"family": "K", "variant": "default"},
+    "fills": {"paper": "zheng-k", "brace.beta": 0.3, "factor": 1},
+    "lengths": {"paper": "zheng-k", "brace.beta": 0.3, "brace.angle": 30, "chord.alpha": 8},
+    "varied": {"paper": "zheng-k", "brace.angle": 30, "variant": "as swept"},
+    "superposition": {"brace.beta": 0.3, "brace.angle": 35},
+    "k_specimen": {"variant": "as validated"},
+    "bonded_specimen": {"core": "bonded"},
+    "specimens": {"paper": "zheng-k"},
+    "calculix": {"paper": "zheng-k", "solver": "builtin"},
+}
 
 if __name__ == "__main__":
     (tables.CASES / "studies").mkdir(exist_ok=True)
     for name in sys.argv[1:] or STUDIES:
         origin = f"fegen {fegen.__version__}; python benchmarks/papers/studies.py {name}"
-        tables.write(list(STUDIES[name]()), tables.CASES / "studies" / f"{name}.csv", origin)
+        tables.write(list(STUDIES[name](lambda _: True)), tables.CASES / "studies" / f"{name}.csv", origin)
