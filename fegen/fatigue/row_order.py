@@ -17,6 +17,7 @@ _IN_ORDER = "If they are one history in order, remove this column"
 _SORT = f"and cycles depend on the order: sort the rows by time. {_IN_ORDER}"
 _SEVERAL = "so the table may hold several members or load cases: choose one, as with"
 _EXTREME = re.compile(r"(?<![a-z])(max|min)(?:imum)?(?![a-z])")
+_MOST_NAMES = 100_000  # that are sorted; of more, the first and a sample are
 _SECONDS = {"ms": 1e-3, "min": 60, "h": 3600} | dict.fromkeys(("", "s", "sec", "secs", "seconds"), 1)
 # What loggers write for a missing value: nines, or the ends of 16 bits.
 _CODES = [
@@ -126,9 +127,14 @@ def _pattern(values: Array) -> Pattern | None:
     is_text, given = values.dtype.kind == "S", filled(values)
     if not given.any() or (not is_text and (np.diff(values) > 0).all()):
         return None
-    # Merged cells leave gaps below their value.
-    values = values[np.maximum.accumulate(np.where(given, np.arange(len(values)), given.argmax()))]
+    if not given.all():  # merged cells leave gaps below their value
+        values = values[np.maximum.accumulate(np.where(given, np.arange(len(values)), given.argmax()))]
     runs = values[np.append(True, values[1:] != values[:-1])]
+    if is_text and len(runs) > _MOST_NAMES:
+        if (runs[1:] == runs[0]).any():
+            return _pattern(values[:_MOST_NAMES]) or Pattern.RETURNS
+        stems = np.strings.rstrip(runs[:: len(runs) // _MOST_NAMES + 1], b"0123456789")
+        return _pattern(values[:_MOST_NAMES]) or _pattern(stems)
     distinct = np.unique(runs)
     if len(distinct) == len(values):
         return _pattern_of_names(values) if is_text else Pattern.SHUFFLED if _is_shuffled(values) else None
@@ -174,7 +180,7 @@ def _check_label(rows: Rows, label: Label, clock: Label | None) -> None:
     if clock and clock.role != "step":
         # Rising times leave only a few gauges that are logged in turn.
         some = label.values[:1000]
-        are_gauges = label.is_text or np.ptp(some) + 1 == len(np.unique(some)) <= 12
+        are_gauges = label.is_text or some.max() == len(np.unique(some)) <= 12
         pattern = Pattern.IN_TURN if are_gauges and _pattern(some) is Pattern.IN_TURN else None
     else:
         pattern = _pattern(label.values)

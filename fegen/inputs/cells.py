@@ -126,7 +126,7 @@ class Parser:
             or (delimiter is None and len(kinds) < len(self.headings))
             or not all(np.isfinite(table[str(place)]).all() for place in request.numbers)
             or any((table[str(place)] != "").any() for place in kinds if place >= len(self.headings))
-            or (block.startswith("# ") or "\n# " in block)
+            or ("#" in block and "\n# " in "\n" + block)
         ):
             return None
         return {n: _tidied(table[str(n)], swapped) for n in (*request.numbers, *request.labels)}, lines
@@ -203,23 +203,26 @@ class Parser:
         if not above or last[0].startswith("#") or block.rstrip().endswith('"'):
             return
         place, ended = len(last) - 1, block.rstrip(" \t").endswith("\n")
+        cell = last[place].lstrip("+-")
+        others = [row[place].lstrip("+-") for row in above if has_number(row[place : place + 1])]
+        lengths = {len(other) for other in others if other.strip("0.,")}
+        is_shorter = cell not in others and len(cell) < min(lengths, default=0)
+        # Where every number is written at one length, even a line end proves nothing.
+        is_fixed = len(others) > 2 and len(lengths) == 1 and "e" in others[0].lower()
         if self._lacks_a_number(last) and all(len(row) > len(last) for row in above):
-            if place in request.numbers or (request.texts and not ended):
+            if (place in request.numbers and (is_shorter or not ended)) or (request.texts and not ended):
                 raise InputError(_short(line))
             self.doubts += [_short(line)] if request.numbers else []
-        elif place in (*request.numbers, *request.texts) and has_number(last[place:]):
-            others = [
-                row[place].lstrip("+-") for row in above if place < len(row) and has_number(row[place:])
-            ]
-            cell = last[place].lstrip("+-")
-            lengths = {len(other) for other in others if other.strip("0.,")}
-            # Where every number is written at one length, even a line end proves nothing.
-            is_fixed = len(others) > 2 and len(lengths) == 1 and "e" in others[0].lower()
-            if cell not in others and len(cell) < min(lengths, default=0) and (is_fixed or not ended):
-                self.doubts.append(
-                    f"line {line} ends in {shown(last[place])}, which may be cut short: "
-                    "remove it, or write it like the others and end its line"
-                )
+        elif (
+            place in (*request.numbers, *request.texts)
+            and has_number([cell])
+            and is_shorter
+            and (is_fixed or not ended)
+        ):
+            self.doubts.append(
+                f"line {line} ends in {shown(last[place])}, which may be cut short: "
+                "remove it, or write it like the others and end its line"
+            )
 
 
 def _short(line: int) -> str:

@@ -167,11 +167,18 @@ def _with_clock(words: Sequence[str], first: Sequence[str], separator: str, both
     return list(words)
 
 
+def _gives_units(row: Sequence[str], values: Sequence[str]) -> bool:
+    """Unlike a row whose only cell is the joint N."""
+    return all(map(is_unit, row)) and has_number(
+        cell for unit, cell in zip(row, values, strict=False) if unit
+    )
+
+
 def _layout(lines: dict[int, str], rows: Rows, separator: str, top: int, of_numbers: bool) -> Layout:
     if not (below := [line for line in rows if line > top][: _MOST_SUBHEADINGS + 1]):
         raise InputError("has headings but no rows: add the values below them")
     first = next((line for line in below if has_number(rows[line])), below[0])
-    if not of_numbers and not all(is_unit(cell) for line in below if line < first for cell in rows[line]):
+    if not of_numbers and not all(_gives_units(rows[line], rows[first]) for line in below if line < first):
         first = below[0]
     headings = _headings(rows[top], separator)
     subheadings = {}

@@ -4,13 +4,14 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from .units import Dimension, Unit, find_unit, is_doubtful, may_be_of_force, moment_of
+from .units import Dimension, Unit, find_unit, is_doubtful, is_ours, may_be_of_force, moment_of
 
 _BRACKETED = re.compile(r"(?<=\S)[ _]*(?:\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>|【(.*?)】)")
 _BEFORE_UNIT = re.compile(r"[ _]in[ _]| ?[/,:] ?|[ _]")
 _WORD = re.compile(r"[^\s,;:=()\[\]\"]+")
 _LABEL = re.compile(r"\b(units?|einheit(en)?|unités?)\b", re.IGNORECASE)
 _UNEXPLAINED = re.compile(rf"{_LABEL.pattern}\s*[:=]\s*\w|\bSI units\b", re.IGNORECASE)
+_LABELLED_CELL = re.compile(rf"{_LABEL.pattern}( \w+)?[\t,;]+\w", re.IGNORECASE)
 _CUE = re.compile(r"(\b(in|en)\s+|[(\[]\s*|\b(force|moment|load|stress)(e?s)?\W+)$", re.IGNORECASE)
 _NAMES = ("Dan", "PA", "Newton", "Pascal", "Pound")  # of people and places, unless they follow a label
 _AMOUNT = re.compile(r"\d\s*$")
@@ -60,9 +61,10 @@ class Mention:
 
 def mentions(title: str) -> list[Mention]:
     """An amount such as "a 400 kN truck" says nothing about the table, and is left out."""
-    title = title[:1000].replace("_", " ")
+    title = re.sub(r"(?i)_(?=unit)|(?<=unit)_|(?<=units)_", " ", title[:1000])  # as in Y_Unit_Label
+    labelled = bool(_LABEL.search(title))
     found: list[Mention] = []
-    labelled, force = bool(_LABEL.search(title)), None
+    force = None
     for start, words in phrases(title):
         before, unit = title[:start], find_unit(words)
         if (words in _NAMES and not labelled) or words == "T":
@@ -81,9 +83,16 @@ def mentions(title: str) -> list[Mention]:
             force = (start + len(words), unit) if unit.dimension is Dimension.FORCE else force
         elif not unit or unit.size != 1:
             found.append(Mention(words, None, faint=not unit and not stated))
-    if not found and labelled:
+    if not found and (_UNEXPLAINED.search(title) or _LABELLED_CELL.search(title)):
         found.append(Mention("units", None, faint=not _UNEXPLAINED.search(title)))
-    return found
+    joined = (
+        each for word in title.split() if "_" in word for each in within_heading(word)
+    )  # as in jack_kN.csv
+    return found + [
+        Mention(each.words, None, faint=True)
+        for each in joined
+        if each.words != "t" and not is_ours(each.words)
+    ]
 
 
 def phrases(text: str) -> list[tuple[int, str]]:
@@ -104,7 +113,7 @@ def phrases(text: str) -> list[tuple[int, str]]:
 
 def within_heading(text: str) -> list[Mention]:
     """What may be a unit of force, as in "Force kN Run 1". Capitals such as LB may be a place."""
-    text = re.sub(r"[_/]|(?=kN)|\.(?=\d)", " ", text)
+    text = re.sub(r"[_/]|(?=kN)|\.(?=\d|\w{3})", " ", text)
     return [
         Mention(words, find_unit(words), bool(_AMOUNT.search(text[:start])) or words in (*_NAMES, "MN", "LB"))
         for start, words in phrases(text)

@@ -29,7 +29,7 @@ def read_table(
 
     `columns` must be among the headings. Numbers are respelt with a decimal point and no grouping; `numbers`
     converts a column. `attrs["reading"]` has sentences on the titles and the columns that are not used, and
-    `attrs["doubts"]` has clauses on what may have been misread.
+    `attrs["doubts"]` has clauses on what may have been misread, among them `attrs["other_units"]`.
     """
     table = open_table(Path(path), lambda heading: _name(heading) in columns)
     names = [_name(heading) for heading in table.layout.headings]
@@ -50,7 +50,13 @@ def read_table(
                 _check_column(table, place, column.tolist(), read.lines.tolist())
     frame = pd.DataFrame(cells, index=pd.Index(read.lines, name="line"), dtype=object)
     reading = table.account(read.comments, [name for name in cells if not is_used(name)])
-    frame.attrs |= {"path": table.name, "reading": reading, "doubts": [*read.doubts, *_other_units(table)]}
+    units = _other_units(table)
+    frame.attrs |= {
+        "path": table.name,
+        "reading": reading,
+        "doubts": [*read.doubts, *units],
+        "other_units": units,
+    }
     return frame
 
 

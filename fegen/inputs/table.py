@@ -69,7 +69,8 @@ def open_table(path: Path, is_wanted: Wanted, most_rows: int | None = None) -> T
     if most_rows and path.is_file() and path.stat().st_size > 2 * most_rows:
         count = -1000  # for titles and comments
         for block in text_blocks(path, most_bytes, decoded=False):
-            count += block.count("\n") - block.count("\n\n")
+            ends = np.frombuffer(block.encode(), np.uint8) == 10
+            count += int(np.count_nonzero(ends[1:] & ~ends[:-1]))
             _check_length(path, count, most_rows)
     return _text_table(str(path), text_blocks(path, most_bytes), is_wanted, most_rows)
 

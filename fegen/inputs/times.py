@@ -19,7 +19,8 @@ Floats = NDArray[np.float64]
 
 
 def _sample(label: NDArray[Any]) -> str:
-    filled = label[label != b""] if label.dtype.kind == "S" else ()
+    some = label[:: 1 + len(label) // 1000]
+    filled = some[some != b""] if label.dtype.kind == "S" else ()
     return filled[len(filled) // 2].decode(errors="replace") if len(filled) else ""
 
 

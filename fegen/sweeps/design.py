@@ -1,5 +1,6 @@
 """Expand a case file's [sweep] to the values of each case."""
 
+import logging
 import math
 from collections.abc import Iterator, Mapping
 from itertools import product
@@ -56,14 +57,14 @@ def _hypercube(ranges: Values, samples: Any, seed: Any) -> list[Values]:
     return [{key: columns[key][row] for key in ranges} for row in range(samples)]
 
 
-def _table(path: Path, notes: list[str]) -> list[Values]:
+def _table(path: Path) -> list[Values]:
     table = read_table(path, is_used=lambda heading: not is_remark(heading))
     # Ratios are the same in any units, but sizes are not.
-    if table.attrs["doubts"] and any(
-        name not in SHORT_KEYS and name != "name" and not is_remark(name) for name in table
-    ):
-        raise InputError(f"{path}, {table.attrs['doubts'][0]}")
-    notes += [f"In {path.name}: {sentence}" for sentence in table.attrs["reading"]]
+    has_sizes = any(name not in (*SHORT_KEYS, "name") and not is_remark(name) for name in table)
+    if table.attrs["other_units"] and has_sizes:
+        raise InputError(f"{path}, {table.attrs['other_units'][0]}")
+    for sentence in (*table.attrs["reading"], *table.attrs["doubts"]):
+        logging.getLogger(__name__).warning("In %s: %s", path.name, sentence)
     _check_count(len(table))
     rows: dict[int, Values] = {line: {} for line in table.index}
     for heading, cells in table.items():
@@ -76,7 +77,7 @@ def _table(path: Path, notes: list[str]) -> list[Values]:
     return list(rows.values())
 
 
-def _grid(table: Any, folder: Path, notes: list[str]) -> list[Values]:
+def _grid(table: Any, folder: Path) -> list[Values]:
     if not isinstance(table, dict) or not table:
         raise InputError(
             "the case has nothing to sweep: add [sweep] with lists, such as brace.beta = [0.3, 0.4]"
@@ -90,7 +91,7 @@ def _grid(table: Any, folder: Path, notes: list[str]) -> list[Values]:
             raise InputError(f"in [sweep], {unknown_key(key)}")
         if values == []:
             raise InputError(f"sweep.{key} = [] has no values: list some, or remove it")
-    factors = [_table(folder / str(source), notes)] if source is not None else []
+    factors = [_table(folder / str(source))] if source is not None else []
     if twice := [key for key in lists if any(key in row for rows in factors for row in rows)]:
         raise InputError(f"sweep.{twice[0]} is also a column of {source}: remove one of them")
     if samples is not None:
@@ -102,10 +103,10 @@ def _grid(table: Any, folder: Path, notes: list[str]) -> list[Values]:
     return [{key: value for part in parts for key, value in part.items()} for parts in product(*factors)]
 
 
-def expand(sweep: Any, folder: Path, notes: list[str] | None = None) -> list[Values]:
-    """Dotted keys and their values for every case. Tables are found from `folder`, and `notes` gains what they skip."""
+def expand(sweep: Any, folder: Path) -> list[Values]:
+    """Dotted keys and their values for every case. Tables are found relative to `folder`."""
     cases: list[Values] = []
     for table in sweep if isinstance(sweep, list) and sweep else [sweep]:
-        cases += _grid(table, folder, [] if notes is None else notes)
+        cases += _grid(table, folder)
         _check_count(len(cases))
     return cases

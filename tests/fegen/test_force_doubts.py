@@ -93,6 +93,7 @@ START_UP = "Time (s),P (kN)\n0,300\n10,-20\n20,0\n30,50\n40,0\n50,200\n"
         ('Time,"P (kN, tension positive)"\n0,0\n1,50\n', {"units": "kN"}),
         ('Time,"P\n(kN)"\n0,0\n1,50\n', {}),
         ("Unit_Label\tkN\n\nX\tP\tComment\n0\t0\n1\t50\n2\t0\n", {}),
+        ("Full-scale test of unit 3, T_joint_t_12\nTime,P\n0,0\n1,5e4\n", {}),
         ("Running time,P (kN)\n2,0\n1,50\n0,0\n", {}),
         ("Time,P (kN),备注\n0,0,静载\n1,50,列车\n".encode("gbk"), {}),
         ("Time,P (kN),備考\n0,0,表示\n1,50,列車\n".encode("shift_jis"), {}),
@@ -151,6 +152,10 @@ def test_a_file_that_would_be_misread_is_refused(life, content, options, message
         ("Time,P\n0,-5.000E+04\n1,-1.000E+04\n2,-4.9", {}, 'line 4 ends in "-4.9"'),
         ("Time,P max (kN),P min (kN)\n0,50,0\n1,9,2\n", {"columns": {"axial": "P max"}}, "envelope"),
         ("Time,P\n0,5.00E+04\n1,1.00E+04\n2,5.00E+04\n3,1.0\n", {}, "may be cut short"),
+        ("Time,P,M\n0,1e4,1\n1,5e4\n", {}, "line 3.*cut short"),
+        ("P (kN)\n0\n50\n\n0\n", {}, "line 4 is empty"),
+        ("Source: jack_kN.csv\nTime,P\n0,0\n1,9000\n", {}, "kN.*--units"),
+        ("Y_Unit_Label\tVolts\nTime\tP\n0\t0\n1\t9000\n", {}, "--units"),
         ("Time,P,M\n0,5e4,1\n1,4\n2,1e4,1\n", {}, "line 3.*cut short"),
         ("Time,P / Mp\n0,0\n1,9000\n", {"columns": {"axial": "P / Mp"}}, "Mp.*--units"),
         ("Time,P (top) 1\n0,0\n1,9000\n", {"columns": {"axial": "P (top) 1"}}, "top.*--units"),
@@ -315,11 +320,11 @@ def test_openfasts_binary_output(life):
             life(broken, **options)
 
 
-def test_tables_of_joints_and_scfs_pass_over_nothing(tmp_path):
-    table, notes = tmp_path / "joints.csv", []
+def test_tables_of_joints_and_scfs_pass_over_nothing(tmp_path, caplog):
+    table = tmp_path / "joints.csv"
     table.write_bytes("Series A\nbeta,tau,note\n0.4,0.5,节点\n".encode("gbk"))
-    assert expand({"table": table.name}, tmp_path, notes) == [{"brace.beta": 0.4, "brace.tau": 0.5}]
-    assert notes == [
+    assert expand({"table": table.name}, tmp_path) == [{"brace.beta": 0.4, "brace.tau": 0.5}]
+    assert caplog.messages == [
         'In joints.csv: Ignored columns: "note".',
         'In joints.csv: Titles, searched only for units: "Series A".',
     ]

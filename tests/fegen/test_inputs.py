@@ -109,6 +109,10 @@ def test_empty_cells_may_be_allowed_and_rows_keep_their_lines(saved):
     assert list(values.isna()) == [False, True, True]
 
 
+def test_a_first_row_of_words_is_no_row_of_units(saved):
+    assert list(read_table(saved("joint,beta\nN,\nK,0.4\n"))["joint"]) == ["N", "K"]
+
+
 def test_a_named_code_page_is_used(saved, monkeypatch):
     monkeypatch.setenv("FEGEN_ENCODING", "gbk")
     assert read_text(saved("节点".encode("gbk"))) == "节点"
