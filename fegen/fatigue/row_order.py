@@ -191,7 +191,7 @@ def _check_label(rows: Rows, label: Label, clock: Label | None) -> None:
             raise InputError(f"{rows.table.name}: {text}")
         rows.doubts.append(text)
     elif not clock and label.is_timelike and not label.is_text and (falls := np.diff(label.values) < 0).any():
-        if pattern or _is_sorted(rows):
+        if _is_sorted(rows) or (pattern and "time" in label.heading.lower()):
             raise _out_of_order(rows, label, int(falls.argmax()) + 1)
         rows.doubts.append(f"{name} may be a time out of order, {_SORT}")
     elif pattern:

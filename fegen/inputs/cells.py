@@ -210,9 +210,10 @@ class Parser:
         # Where every number is written at one length, even a line end proves nothing.
         is_fixed = len(others) > 2 and len(lengths) == 1 and "e" in others[0].lower()
         if self._lacks_a_number(last) and all(len(row) > len(last) for row in above):
-            if (place in request.numbers and (is_shorter or not ended)) or (request.texts and not ended):
+            if place in request.numbers and (is_shorter or not ended):
                 raise InputError(_short(line))
-            self.doubts += [_short(line)] if request.numbers else []
+            if request.numbers or not ended:
+                self.doubts.append(_short(line))
         elif (
             place in (*request.numbers, *request.texts)
             and has_number([cell])

@@ -328,13 +328,12 @@ def test_tables_of_joints_and_scfs_pass_over_nothing(tmp_path, caplog):
         'In joints.csv: Ignored columns: "note".',
         'In joints.csv: Titles, searched only for units: "Series A".',
     ]
-    for content, message in [
-        ("Sizes in inches\nchord.diameter,tau\n20,0.5\n", "line 1 speaks of inches"),
-        ("beta,tau,theta\n0.45,0.5,60\n0.4", "line 3.*cut short"),
-    ]:
-        table.write_text(content)
-        with pytest.raises(InputError, match=message):
-            expand({"table": table.name}, tmp_path)
+    table.write_text("beta,tau,theta\n0.45,0.5,60\n0.4")
+    expand({"table": table.name}, tmp_path)
+    assert "line 3 has fewer cells" in caplog.messages[-1]
+    table.write_text("Sizes in inches\nchord.diameter,tau\n20,0.5\n")
+    with pytest.raises(InputError, match="line 1 speaks of inches"):
+        expand({"table": table.name}, tmp_path)
     workbook(
         tmp_path / "scfs.xlsx",
         SCFs=[["beta", "two_gamma", "tau", "chord_saddle", "brace_sadle"], [0.5, 50, 1, 8, 5]],
