@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from itertools import product
 
 import numpy as np
 
@@ -9,11 +10,16 @@ from fegen.meshing.estimate import estimate_nodes
 from fegen.modelling import build_problems
 from fegen.storage.cases import case_to_dict
 from fegen.storage.revision import REVISION
+from postproc.readout.hot_spots import toe_table
+from postproc.readout.paths import ToeStresses
 
 # Regression values. Add a line for a new revision; never change an old one.
 FINGERPRINTS = {
     1: "56f940a35e22",
     2: "3cfd3a603e64",
+}
+READ_OUTS = {
+    2: "f304190d7e56",
 }
 
 
@@ -51,3 +57,27 @@ def test_a_changed_model_has_a_new_revision(coarse):
         hashlib.sha256(json.dumps(rounded, sort_keys=True).encode()).hexdigest()[:12]
         == FINGERPRINTS[REVISION]
     )
+
+
+def read_outs(case):
+    """The SCFs of each toe by every rule and measure, summed, in a made-up field that falls away from the toe."""
+    (problem,) = build_problems(case)
+    random = np.random.default_rng(0)
+    field = random.normal(size=6) + problem.model.nodes @ random.normal(0, 0.005, (3, 6))
+    for probe in problem.probes:
+        falling = probe.read(field) * np.exp(-probe.toe.distances / 30)[:, None]
+        paths = [ToeStresses("", probe.toe, 1.0, falling, probe.read_wall(field))]
+        rules, stresses = (
+            ("linear", "quadratic", "cidect", "dnv", "linearised"),
+            ("normal", "principal", "iiw"),
+        )
+        for rule, stress in product(rules, stresses):
+            scfs = toe_table(paths, rule, stress, case.hot_spot.min_distance)["scf"]
+            yield f"{scfs.abs().sum():.4g} with {scfs.isna().sum()} empty"
+
+
+def test_a_changed_read_out_has_a_new_revision(coarse):
+    whole = {"mesh__symmetry": False, "loads": ["brace_tension"]}
+    cases = coarse("y-filled", **whole), coarse("n-hollow", **whole)
+    text = json.dumps([list(read_outs(case)) for case in cases])
+    assert hashlib.sha256(text.encode()).hexdigest()[:12] == READ_OUTS[REVISION]
