@@ -1,14 +1,18 @@
 """`life` on a filled K-joint under a permanent chord force, against CalculiX cycling it with friction.
 
 python benchmarks/cycling.py [FOLDER]. CalculiX's job takes about 20 minutes, and is kept in the folder.
+
+python benchmarks/cycling.py --paths instead holds random cycles on four filled joints against 32 solved steps of each.
 """
 
 import subprocess
 import sys
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
+import pandas as pd
 from common import CASES
 
 import fegen
@@ -28,6 +32,7 @@ STATES = {
     "combined.low.chord_compression": CHORD,
 }
 STEPS = ("permanent", "high", "low", "high")
+RANDOM_CYCLES = {"t-filled": 20, "k-filled": 20, "t-gap": 6, "t-void": 6}
 
 
 def write_job(folder: Path) -> None:
@@ -57,8 +62,41 @@ def hot_spot_stresses(folder: Path) -> np.ndarray:
     return np.array([[read_out(toe, "linear", "normal", 4).scf for toe in step] for step in paths])
 
 
-if __name__ == "__main__":
-    folder = Path((sys.argv[1:] or ["out/cycling"])[0])
+def random_cycle(braces: int, random: np.random.Generator) -> dict[str, tuple[float, float]]:
+    """Nominal stresses on all members. Some forces change, and the permanent part is small or large."""
+    sizes = {f"{action}_{brace + 1}": 10 for brace in range(braces) for action in ("axial", "ipb", "opb")}
+    sizes |= {f"chord_{action}": 60 for action in ("axial", "ipb", "opb")}
+    changing = random.permutation(len(sizes)) < random.integers(1, len(sizes) + 1)
+    mean, amplitude = random.uniform(-1, 1, (2, len(sizes))) * list(sizes.values())
+    mean, amplitude = mean * random.choice([0.03, 0.2, 1]), amplitude * changing
+    return dict(zip(sizes, zip(mean - amplitude, mean + amplitude, strict=True), strict=True))
+
+
+def against_steps(example: str, cycles: int) -> pd.DataFrame:
+    """For each cycle, the solves of `--range`, and its worst errors over the largest range of the toe."""
+    run, random = (
+        fegen.run(CASES / f"{example}.toml", overrides={"mesh.level": "coarse"}),
+        np.random.default_rng(0),
+    )
+    rows = []
+    for _ in range(cycles):
+        ranges = random_cycle(len(run.case.joint.braces), random)
+        steps = pd.DataFrame({name: np.linspace(*ends, 33) for name, ends in ranges.items()})
+        ours = fegen.life(run, ranges=ranges, nominal=True)
+        with patch("postproc.fatigue.states.followed", lambda given, _: [given]):
+            stepped = fegen.life(run, history=steps, nominal=True).toe
+            ends = fegen.life(run, ranges=ranges, nominal=True).toe
+        toes, truth = [stepped["brace"], stepped["side"]], stepped["stress_range"]
+        largest = truth.groupby(toes).transform("max")
+        row = {"solves": ours.source.accuracy.solved}
+        for name, found in (("followed", ours.toe["stress_range"]), ("ends alone", ends["stress_range"])):
+            row[f"{name}, toe"] = 100 * (found.groupby(toes).transform("max") / largest - 1).abs().max()
+            row[f"{name}, any point"] = 100 * ((found - truth) / largest).abs().max()
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def against_calculix(folder: Path) -> None:
     if not (folder / "cycles.frd").exists():
         write_job(folder)
         subprocess.run(
@@ -73,3 +111,12 @@ if __name__ == "__main__":
     for before, after, ranges in zip(STEPS[1:], STEPS[2:], changes, strict=False):
         table[f"CalculiX, {before} to {after}"] = ranges
     print(table.round(1).to_string(index=False))
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] == ["--paths"]:
+        for example, cycles in RANDOM_CYCLES.items():
+            table = against_steps(example, cycles).agg(["mean", "max"]).round(2)
+            print(f"{example}, {cycles} cycles, errors in %\n{table.to_string()}", flush=True)
+    else:
+        against_calculix(Path((sys.argv[1:] or ["out/cycling"])[0]))

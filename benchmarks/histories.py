@@ -1,9 +1,11 @@
 """Long histories on filled joints: interpolated against solved at every step, and their time.
 
-python benchmarks/histories.py. The times are on the default mesh, and the 2,000 solves on the coarse one.
+python benchmarks/histories.py. The times are on the default mesh, and the errors on the coarse one.
 """
 
+import tempfile
 import time
+from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
@@ -26,6 +28,31 @@ def history(sizes: dict[str, float], steps: int, seed: int = 0) -> pd.DataFrame:
     return pd.DataFrame(noise.T * list(sizes.values()), columns=list(sizes)).assign(chord_axial=-100.0)
 
 
+def load_cases(sizes: dict[str, float], folder: Path) -> Path:
+    """One rare history, and three frequent ones a tenth its size, each on other permanent forces."""
+    random, rows = np.random.default_rng(0), ["history,per_year", "rare.csv,1"]
+    history(sizes, 30).to_csv(folder / "rare.csv", index=False)
+    for seed in (1, 2, 3):
+        steps = history(sizes, 80, seed)
+        steps[list(sizes)] = 0.1 * steps[list(sizes)] + random.normal(0, 5, len(sizes))
+        steps.assign(chord_axial=-random.uniform(20, 120)).to_csv(folder / f"{seed}.csv", index=False)
+        rows.append(f"{seed}.csv,1e6")
+    (folder / "cases.csv").write_text("\n".join(rows) + "\n")
+    return folder / "cases.csv"
+
+
+def against_every_state(run: fegen.Result, **options) -> None:
+    interpolated = fegen.life(run, **options)
+    with patch.dict(MOST_DIRECT, history=10_000), patch("postproc.fatigue.states._MOST_INSIDE", 10_000):
+        direct = fegen.life(run, **options)
+    ratios = (interpolated.governing["damage"] / direct.governing["damage"]).round(4).tolist()
+    print(f"  four load cases: {interpolated.source.accuracy}")
+    print(
+        f"  each toe's damage over that of {direct.source.accuracy.solved} solved states: {ratios}",
+        flush=True,
+    )
+
+
 def timed(function, *arguments, **options):
     start, processor = time.perf_counter(), time.process_time()
     return function(*arguments, **options), time.perf_counter() - start, time.process_time() - processor
@@ -41,9 +68,5 @@ if __name__ == "__main__":
             life, wall, processor = timed(fegen.life, run, history=history(sizes, 100_000, 1), **options)
             print(f"  100,000 steps, {attempt} time: {wall:.1f} s, {processor:.1f} s; {life.source.accuracy}")
         run = fegen.run(CASES / f"{name}.toml", overrides={"mesh.level": "coarse"})
-        interpolated = fegen.life(run, history=history(sizes, 2000), **options)
-        with patch.dict(MOST_DIRECT, history=2000):
-            direct = fegen.life(run, history=history(sizes, 2000), **options)
-        ratios = interpolated.governing["damage"] / direct.governing["damage"]
-        print(f"  2,000 steps: {interpolated.source.accuracy}")
-        print(f"  each toe's damage over that of every step solved: {ratios.round(4).tolist()}", flush=True)
+        with tempfile.TemporaryDirectory() as folder:
+            against_every_state(run, cases=load_cases(sizes, Path(folder)), **options)

@@ -27,24 +27,11 @@ SWEEPS = {
 }
 
 
-def states(load: str) -> dict[str, object]:
-    """Both ends of every cycle as combined loads, which `life` then finds solved."""
-    pairs = [
-        (brace, chord) for brace in sorted({end for cycle in CYCLES for end in cycle}) for chord in PERMANENT
-    ]
-    return {"loads": []} | {
-        f"combined.state_{number}.{name}": stress
-        for number, pair in enumerate(pairs)
-        for name, stress in zip((load, "chord_tension"), pair, strict=True)
-        if stress
-    }
-
-
 def ranges(example: str) -> pd.DataFrame:
     force, load, grid = SWEEPS[example]
     FOLDER.mkdir(parents=True, exist_ok=True)
     (file := FOLDER / f"{example}.toml").write_text(f"{(CASES / file.name).read_text()}\n[sweep]\n{grid}\n")
-    fegen.sweep(file, FOLDER / example, overrides=states(load))
+    fegen.sweep(file, FOLDER / example, overrides={"loads": [load]})
     rows = []
     for folder in sorted((FOLDER / example / "cases").iterdir()):
         run = fegen.load_result(folder)

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from postproc.fatigue.curves import Curve
-from postproc.fatigue.damage import LEAST_CYCLES, Damage, counted, damage, severity, worst
-from postproc.fatigue.planes import on_worst_plane
+from postproc.fatigue.damage import LEAST_CYCLES, Assess, Damage, counted, damage, severity, worst
+from postproc.fatigue.planes import Planes
 from postproc.flags import Caution, Flag, flags_cell, note_cell
 from postproc.readout.hot_spots import FALLBACK, partly_linearised
+from postproc.readout.measures import ROUNDING, SHEAR_MATTERS, shear_caution
 from postproc.readout.paths import Floats
 
 from ..geometry.section import Section
@@ -22,6 +23,7 @@ from .duty import Duty
 from .responses import Response, ToeResponse
 
 _BINS = 20
+_SHEAR_SUSPECTED = 1.05  # in the stresses' standard deviation, which only roughly follows their ranges
 _LOW_CYCLE = Caution(Flag.LOW_CYCLE, f"the range is above the curve's start at {LEAST_CYCLES:g} cycles")
 
 
@@ -50,20 +52,15 @@ class Point:
 
 
 def _toe_damages(
-    response: Response, toe: ToeResponse, curve: Curve, wall: float, factor: float
+    response: Response, toe: ToeResponse, stress: str, planes: Planes, assess: Assess
 ) -> list[Damage | None]:
-    def assess(mode: Floats) -> Damage:
-        return damage(response.cycles, factor * mode, curve, wall)
-
-    @cache
-    def spread() -> Floats:
-        return np.sum([cycles.spread() for cycles in response.cycles], axis=0)
-
     def at(station: int) -> Damage:
         modes = toe.modes[:, station]
-        if toe.weights is not None:
-            return on_worst_plane(modes, toe.weights[station], spread(), assess)
-        return assess(modes) if response.signs is None else worst(map(assess, response.signs * modes))
+        if toe.weights is None:
+            return assess(modes) if response.signs is None else worst(map(assess, response.signs * modes))
+        if stress == "normal":
+            return assess(modes[..., 0] @ toe.weights[station])
+        return planes.worst(modes, toe.weights[station], assess, by_iiw=stress == "iiw")
 
     # Mirror stations are counted once.
     rows = np.moveaxis(toe.modes, 1, 0).reshape(len(toe.angles), -1)
@@ -72,6 +69,24 @@ def _toe_damages(
     distinct = [at(station) for station in known[first]]
     by_station = dict(zip(known.tolist(), (distinct[number] for number in alike.ravel()), strict=True))
     return [by_station.get(station) for station in range(len(toe.angles))]
+
+
+def _shear_cautions(
+    toe: ToeResponse, damages: Sequence[Damage], planes: Planes, assess: Assess, factor: float
+) -> list[Caution]:
+    """Of a toe with these `damages` by the normal stress: whether IIW's rule is worse than 15 % more of that stress."""
+    if toe.weights is None or not damages:
+        return []
+    suspects = planes.in_shear(np.einsum("mspc,sp->msc", toe.modes, toe.weights), _SHEAR_SUSPECTED)
+    if not suspects:
+        return []
+    own = worst(damages)
+    by_iiw = worst(planes.worst(toe.modes[:, at], toe.weights[at], assess, by_iiw=True) for at in suspects)
+    if by_iiw.largest > max(SHEAR_MATTERS * own.largest, ROUNDING):
+        return [shear_caution("its largest range in MPa", own.largest, by_iiw.largest)]
+    if by_iiw.largest > ROUNDING and by_iiw.total > assess(SHEAR_MATTERS * own.mode / factor).total:
+        return [shear_caution("its Miner sum", own.total, by_iiw.total)]
+    return []
 
 
 def _curve_cautions(curve: Curve, section: Section) -> list[Caution]:
@@ -96,11 +111,19 @@ def _floor_cautions(duty: Duty, brace: int, ranges: Sequence[float], floor: floa
 
 
 def points_by_toe(duty: Duty, response: Response, curve: Curve, factor: float) -> list[list[Point]]:
-    joint, found = duty.case.joint, []
+    joint, stress = duty.case.joint, duty.case.hot_spot.stress
+    planes, found = Planes(response.cycles), []
+
+    def damage_in(wall: float, mode: Floats) -> Damage:
+        return damage(response.cycles, factor * mode, curve, wall)
+
     for toe in response.toes:
         section = cracked_section(joint, toe.brace, toe.side)
-        damages = _toe_damages(response, toe, curve, section.thickness, factor)
+        assess = partial(damage_in, section.thickness)
+        damages = _toe_damages(response, toe, stress, planes, assess)
         shared = _curve_cautions(curve, section)
+        if stress == "normal":
+            shared += _shear_cautions(toe, list(filter(None, damages)), planes, assess, factor)
         if response.signs is None:
             shared += _floor_cautions(
                 duty, toe.brace, [d.largest / factor for d in damages if d], curve.floor
@@ -131,7 +154,7 @@ def largest_range(duty: Duty, response: Response, point: Point, factor: float) -
     if not point.damage:
         return pd.DataFrame(columns=columns)
     mode, found = point.damage.mode / factor, []
-    for given, cycles in zip(duty.cycles, response.cycles, strict=True):
+    for given, cycles in zip(response.forces or duty.cycles, response.cycles, strict=True):
         ends = cycles.extremes(mode)
         found.append([np.array([each.amounts.T[end[::-1]] for end in ends]) for each in (given, cycles)])
     nominal, amounts = max(found, key=lambda pair: np.ptp(pair[1] @ mode))

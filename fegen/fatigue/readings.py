@@ -5,40 +5,43 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from postproc.fatigue.planes import on_planes
 from postproc.readout.hot_spots import point_tensors
 from postproc.readout.paths import Floats, Toe, ToeStresses
 from postproc.readout.rules import extrapolate, read_out_distances
 
 from ..case import HotSpot
 
+# The directions, from the path, in which a measure watches the stress while states are chosen
+_WATCHED = {"normal": [0], "iiw": [-45, 0, 45], "principal": [-45, 0, 45, 90]}
+
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """The hot-spot stress at each station; for principal stress, three components at each read-out point."""
+    """Three stress components at each read-out point of each station."""
 
     toes: Sequence[Toe]
     hot_spot: HotSpot
 
-    def distances(self, toe: Toe) -> Floats:
-        return read_out_distances(toe, self.hot_spot.rule, self.hot_spot.min_distance)
-
-    def _shape(self, toe: Toe) -> tuple[int, ...]:
-        return (*self.distances(toe).shape, 3) if self.hot_spot.stress == "principal" else (len(toe.angles),)
+    def weights(self, toe: Toe) -> Floats:
+        """(stations, points), which carry the read-out to the toe."""
+        distances = read_out_distances(toe, self.hot_spot.rule, self.hot_spot.min_distance)
+        return extrapolate(distances[:, None], np.eye(distances.shape[1]))
 
     def row(self, paths: Sequence[ToeStresses]) -> Floats:
         """From each toe's stresses under one load."""
-        parts, hot_spot = [], self.hot_spot
-        for toe, stresses in zip(self.toes, paths, strict=True):
-            tensors = point_tensors(stresses, hot_spot.rule, hot_spot.min_distance, hot_spot.cramped)
-            by_principal = hot_spot.stress == "principal"
-            parts.append(tensors if by_principal else extrapolate(self.distances(toe), tensors[..., 0]))
-        return np.concatenate([part.ravel() for part in parts])
+        reading = self.hot_spot.rule, self.hot_spot.min_distance, self.hot_spot.cramped
+        return np.concatenate([point_tensors(stresses, *reading).ravel() for stresses in paths])
 
-    def toe_numbers(self) -> np.ndarray:
-        return np.repeat(np.arange(len(self.toes)), [np.prod(self._shape(toe)) for toe in self.toes])
+    def by_toe(self, rows: Floats) -> Iterator[tuple[Toe, Floats, Floats]]:
+        """Rows (m, readings) to each toe with its components (m, stations, points, 3) and weights."""
+        weights = list(map(self.weights, self.toes))
+        parts = np.split(rows, np.cumsum([3 * each.size for each in weights])[:-1], axis=1)
+        for toe, part, own in zip(self.toes, parts, weights, strict=True):
+            yield toe, part.reshape(len(rows), *own.shape, 3), own
 
-    def by_toe(self, rows: Floats) -> Iterator[tuple[Toe, Floats]]:
-        """Rows (m, readings) to (m, stations) or (m, stations, points, 3)."""
-        numbers = self.toe_numbers()
-        for number, toe in enumerate(self.toes):
-            yield toe, rows[:, numbers == number].reshape(len(rows), *self._shape(toe))
+    def gauges(self, rows: Floats) -> list[Floats]:
+        """For each toe, the hot-spot stresses (m, gauges) that can do damage by the case's measure."""
+        angles = np.radians(_WATCHED[self.hot_spot.stress])
+        at_toes = (np.einsum("mspc,sp->msc", tensors, weights) for _, tensors, weights in self.by_toe(rows))
+        return [on_planes(tensors, angles).reshape(len(rows), -1) for tensors in at_toes]

@@ -7,11 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from postproc.fatigue.damage import Cycles
-from postproc.fatigue.states import Accuracy, expand, expand_with_gap
+from postproc.fatigue.states import Accuracy, Expansion, expand, expand_with_gap
 from postproc.flags import Caution, Flag
 from postproc.readout.hot_spots import station_cautions
 from postproc.readout.paths import Floats
-from postproc.readout.rules import extrapolate
 
 from ..loads.supports import releases
 from ..results.cautions import run_cautions
@@ -19,13 +18,14 @@ from ..results.life import Source
 from ..results.result import Result
 from ..solving.pipeline import Progress
 from ..storage.revision import REVISION
-from .actions import without_support_forces
+from .actions import short_chord_cautions, without_support_forces
 from .duty import Duty
 from .readings import Readings
-from .solving import StateSolver, from_run, in_any_proportion
+from .solving import NotInRunError, RunStates, StateSolver, in_any_proportion
 
 MOST_DIRECT = {"history": 200, "blocks": 1000}  # directions of the forces that are each solved
 _DOUBTFUL_ERROR = 0.025  # of a toe's largest range
+_DOUBTFUL_DAMAGE = 0.04  # of a toe's damage
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +33,7 @@ class ToeResponse:
     brace: int
     side: str
     angles: Floats
-    # (m, stations) hot-spot stresses; for principal stress (m, stations, points, 3), with `weights` to the toe
+    # (m, stations) hot-spot stresses; from FE, components (m, stations, points, 3) with `weights` to the toe
     modes: Floats
     cautions: tuple[tuple[Caution, ...], ...]  # by station
     weights: Floats | None = None  # (stations, points)
@@ -47,67 +47,79 @@ class Response:
     cautions: tuple[Caution, ...]
     owners: tuple[str, ...] = ()  # the force of each mode, where stresses add
     signs: Floats | None = None  # (variants, m): the worst of these factors on the modes counts
+    # Where `cycles` have more states than the duty gives, the forces in those states
+    forces: tuple[Cycles, ...] | None = None
 
 
 def _toe_responses(readings: Readings, modes: Floats) -> Iterator[ToeResponse]:
     hot_spot = readings.hot_spot
-    for toe, own in readings.by_toe(modes):
-        distances = readings.distances(toe)
-        weights = extrapolate(distances[:, None], np.eye(distances.shape[1])) if own.ndim > 2 else None
+    for toe, own, weights in readings.by_toe(modes):
         cautions = station_cautions(toe, hot_spot.rule, hot_spot.min_distance, hot_spot.cramped)
         yield ToeResponse(toe.brace, toe.side, toe.angles, own, cautions, weights)
 
 
 def _with_contact(accuracy: Accuracy) -> str:
     if not accuracy.left_out:
-        return "The steel can lift off the concrete, so the forces of each state were solved together."
+        return (
+            "The steel can lift off the concrete, so the forces of each state were solved together, "
+            "and each cycle was followed along its path."
+        )
     return (
         f"The steel can lift off the concrete, so {accuracy.solved} states were solved, and the rest interpolated. "
         f"In {accuracy.left_out} states that the interpolation did not know, it missed by "
-        f"{accuracy.typical_error:.1%} of the toe's largest range, and by {accuracy.largest_error:.1%} at most."
+        f"{accuracy.typical_error:.1%} of the toe's largest range, and by {accuracy.largest_error:.1%} at most. "
+        f"The last states solved moved no toe's damage by more than {accuracy.damage_error:.1%}."
     )
+
+
+def _interpolation_cautions(accuracy: Accuracy) -> Iterator[Caution]:
+    if accuracy.typical_error > _DOUBTFUL_ERROR:
+        text = f"the interpolated stresses miss by {accuracy.typical_error:.1%} of the largest range"
+        yield Caution(Flag.INTERPOLATION_ERROR, text)
+    if accuracy.damage_error > _DOUBTFUL_DAMAGE:
+        text = f"the interpolation has not settled: its last solves moved the damage by {accuracy.damage_error:.1%}"
+        yield Caution(Flag.INTERPOLATION_ERROR, text)
+
+
+def _expansion(duty: Duty, solver: RunStates | StateSolver) -> Expansion:
+    if not duty.case.has_contact:
+        return Expansion(duty.cycles, duty.cycles, solver(np.eye(len(duty.loads))), Accuracy(0))
+    most = MOST_DIRECT["history" if duty.cycles[0].counts is None else "blocks"]
+    expanded = expand_with_gap if duty.case.joint.has_clearance else expand
+    return expanded(duty.cycles, solver, lambda rows: solver.readings.gauges(rows), most)
 
 
 def by_fe(run: Result, duty: Duty, total: bool, folders: Sequence[Path], progress: Progress) -> Response:
     case = duty.case
     duty = duty if case.has_contact else duty.without_permanent()
     loads = [without_support_forces(case, load) if total else load for load in duty.loads]
-    solver, own_readings = StateSolver(run, case, loads, folders, progress), []
+    # The run gives all states or none, as it may be from another solver.
+    solver: RunStates | StateSolver = RunStates(run, case, loads)
+    try:
+        found = _expansion(duty, solver)
+    except NotInRunError:
+        solver = StateSolver(run, case, loads, folders, progress)
+        found = _expansion(duty, solver)
+    is_own = isinstance(solver, RunStates)
 
-    def solve(factors: Floats) -> Floats:
-        if stored := from_run(run, case, loads, factors):
-            own_readings.append(stored[0])
-            return stored[1]
-        return solver(factors)
-
-    accuracy, cautions = None, []
+    cautions = list(short_chord_cautions(case, duty.loads)) if total else []
+    method = "The joint is linear, so the stress components of the forces are added."
     if case.has_contact:
-        most = MOST_DIRECT["history" if duty.cycles[0].counts is None else "blocks"]
-        expanded = expand_with_gap if case.joint.has_clearance else expand
-        expansion = expanded(duty.states(), solve, lambda: solver.readings.toe_numbers(), most)
-        cycles, modes, accuracy = duty.with_amounts(expansion.amounts), expansion.modes, expansion.accuracy
-        method = _with_contact(accuracy)
+        method = _with_contact(found.accuracy)
         if case.joint.has_clearance:
             method += (
                 " With a gap or a void the stresses are not proportional, so each state has its real size."
             )
         cautions += [Caution(Flag.OTHER_SET_UP, text) for text in releases(case, in_any_proportion(loads))]
-        if accuracy.typical_error > _DOUBTFUL_ERROR:
-            text = f"the interpolated stresses miss by {accuracy.typical_error:.1%} of the largest range"
-            cautions.append(Caution(Flag.INTERPOLATION_ERROR, text))
-    else:
-        cycles, modes = duty.cycles, solve(np.eye(len(loads)))
-        method = "The joint is linear, so the stress components of the forces are added."
-    readings = own_readings[0] if own_readings else solver.readings
-    origin = (
-        f"the run's own loads, solver: {run.summary['solver']}" if own_readings else "solved for this life"
-    )
+        cautions += _interpolation_cautions(found.accuracy)
+    origin = f"the run's own loads, solver: {run.summary['solver']}" if is_own else "solved for this life"
     stated = (
         f"SCFs are from FE, by the {case.hot_spot.rule} rule and {case.hot_spot.stress} stress ({origin})."
     )
     # A run with a fault that has since been corrected is not used, and nor is the size of its loads.
     cautions += [each for each in run_cautions(case, REVISION) if each.flag is not Flag.LOAD_DEPENDENT]
-    cautions += [each for each in run.cautions if own_readings and each.flag is Flag.SOFT_CONTACT]
-    source = Source("FE", (stated, method), accuracy)
+    cautions += [each for each in run.cautions if is_own and each.flag is Flag.SOFT_CONTACT]
+    source = Source("FE", (stated, method), found.accuracy if case.has_contact else None)
     owners = () if case.has_contact else tuple(load.name for load in loads)
-    return Response(cycles, tuple(_toe_responses(readings, modes)), source, tuple(cautions), owners)
+    toes = tuple(_toe_responses(solver.readings, found.modes))
+    return Response(found.cycles, toes, source, tuple(cautions), owners, forces=found.forces)

@@ -23,8 +23,8 @@ from ..results.cautions import corrected_since
 from ..results.result import Result
 from ..solving.pipeline import Progress, real_load, solve_loads
 from ..storage.cases import case_to_dict
-from ..storage.revision import REVISION, revision_of
-from ..storage.solved_states import load_states, save_states
+from ..storage.revision import revision_of
+from ..storage.solved_states import load_states, maker, save_states
 from .readings import Readings
 
 _IN_MEMORY: WeakKeyDictionary[Result, dict[str, Any]] = WeakKeyDictionary()
@@ -58,38 +58,51 @@ def _toes(paths: Sequence[ToeStresses]) -> list[Toe]:
     return [toe.toe for toe in paths if toe.load == paths[0].load]
 
 
-def from_run(
-    run: Result, case: Case, loads: Sequence[Load], factors: Floats
-) -> tuple[Readings, Floats] | None:
-    """The readings (states, readings) of the states `factors` @ `loads`, if the run's loads give them all.
+class NotInRunError(Exception):
+    """The run's own loads do not give a state."""
 
-    Without contact any sum of its loads will do. With contact only a positive multiple of one does, and
+
+class RunStates:
+    """States, each a sum of `loads`, from the run's own loads.
+
+    Without contact any sum of those will do. With contact only a positive multiple of one does, and
     with a gap only the load itself.
     """
-    if any(corrected_since(run.case, revision_of(run.summary))):
-        return None
-    reading = case.hot_spot.rule, case.hot_spot.min_distance, case.hot_spot.cramped
-    if not all(can_read(toe, *reading) for toe in run.paths):
-        return None
-    stored, readings = loads_of(run.case), Readings(_toes(run.paths), case.hot_spot)
-    vectors, rows = np.array([_vector(case, load) for load in stored]), _rows(readings, stored, run.paths)
-    found = []
-    for state in factors:
-        acting = [load.times(factor) for load, factor in zip(loads, state, strict=True) if factor]
-        wanted, held = _vector(case, together("", acting)), holds(case, in_any_proportion(acting))
-        alike = [index for index, load in enumerate(stored) if holds(run.case, load) == held]
-        # A load that was solved as it is comes before any sum.
-        for group in [[index] for index in alike] + [alike] * (not case.has_contact and bool(alike)):
-            shares = np.linalg.lstsq(vectors[group].T, wanted)[0]
-            fits = np.abs(shares @ vectors[group] - wanted).max() < 1e-8 * np.abs(wanted).max()
-            if case.joint.has_clearance:
-                fits &= abs(shares[0] - 1) < 1e-8 and not stored[group[0]].drive
-            if fits and (shares.min() > 0 or not case.has_contact):
-                found.append(shares @ rows[group])
-                break
-        else:
-            return None
-    return readings, np.array(found)
+
+    def __init__(self, run: Result, case: Case, loads: Sequence[Load]) -> None:
+        self._run, self._case, self._loads = run, case, loads
+        self.readings = Readings(_toes(run.paths), case.hot_spot)
+
+    def __call__(self, factors: Floats) -> Floats:
+        """(states, readings) for `factors` (states, loads)."""
+        run, case, loads = self._run, self._case, self._loads
+        if any(corrected_since(run.case, revision_of(run.summary))):
+            raise NotInRunError
+        reading = case.hot_spot.rule, case.hot_spot.min_distance, case.hot_spot.cramped
+        if not all(can_read(toe, *reading) for toe in run.paths):
+            raise NotInRunError
+        stored = loads_of(run.case)
+        vectors, rows = (
+            np.array([_vector(case, load) for load in stored]),
+            _rows(self.readings, stored, run.paths),
+        )
+        found = []
+        for state in factors:
+            acting = [load.times(factor) for load, factor in zip(loads, state, strict=True) if factor]
+            wanted, held = _vector(case, together("", acting)), holds(case, in_any_proportion(acting))
+            alike = [index for index, load in enumerate(stored) if holds(run.case, load) == held]
+            # A load that was solved as it is comes before any sum.
+            for group in [[index] for index in alike] + [alike] * (not case.has_contact and bool(alike)):
+                shares = np.linalg.lstsq(vectors[group].T, wanted)[0]
+                fits = np.abs(shares @ vectors[group] - wanted).max() < 1e-8 * np.abs(wanted).max()
+                if case.joint.has_clearance:
+                    fits &= abs(shares[0] - 1) < 1e-8 and not stored[group[0]].drive
+                if fits and (shares.min() > 0 or not case.has_contact):
+                    found.append(shares @ rows[group])
+                    break
+            else:
+                raise NotInRunError
+        return np.array(found)
 
 
 class StateSolver:
@@ -100,8 +113,8 @@ class StateSolver:
     ) -> None:
         self._case, self._loads, self._folders, self._progress = case, loads, folders, progress
         model = case_to_dict(replace(case, name="", loads=(), combined=(), notes=()))
-        forces = [(_vector(case, load).tolist(), load.drive, load.frees_chord_ends) for load in loads]
-        self._key = hashlib.sha256(json.dumps([REVISION, model, forces]).encode()).hexdigest()
+        forces = [repr(replace(load, name="")) for load in loads]
+        self._key = hashlib.sha256(json.dumps([maker(), model, forces]).encode()).hexdigest()
         self._memory = _IN_MEMORY.setdefault(run, {})
         self._kept: dict[str, Any] = self._memory.get(self._key) or load_states(folders, self._key) or {}
         self._with_contact: Callable[[Floats], tuple[list[Toe], Floats]] | None = None

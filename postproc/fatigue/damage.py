@@ -5,7 +5,7 @@ joint the amounts are the member forces, and a mode holds their SCFs.
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,7 +19,10 @@ LEAST_CYCLES = 1e3  # the curves are for high-cycle fatigue, and start here
 
 @dataclass(frozen=True, eq=False)
 class Cycles:
-    """A history (m, steps) that repeats, or blocks (m, 2, blocks) of `counts` cycles each."""
+    """A history (m, steps) that repeats, or blocks (m, steps, blocks) that each go there and back `counts` times.
+
+    A block as it is given has two steps, which are its ends.
+    """
 
     amounts: Floats
     counts: Floats | None = None
@@ -34,7 +37,8 @@ class Cycles:
         if self.counts is None:
             ranges, counts = rainflow.count(stresses)
         else:
-            ranges, counts = np.abs(stresses[1] - stresses[0]), self.counts
+            ranges, blocks = rainflow.there_and_back(stresses)
+            counts = self.counts[blocks]
         return ranges, counts * self.repeats
 
     def extremes(self, mode: Floats) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -43,14 +47,34 @@ class Cycles:
         if self.counts is None:
             return (int(stresses.argmin()),), (int(stresses.argmax()),)
         block = int(np.ptp(stresses, axis=0).argmax())
-        return (0, block), (1, block)
+        first, last = int(stresses[:, block].argmin()), int(stresses[:, block].argmax())
+        if first == last:
+            last = len(stresses) - 1
+        return (min(first, last), block), (max(first, last), block)
 
-    def spread(self) -> Floats:
-        """(m, m) how the amounts change together."""
+    def spread(self, counted: bool = False) -> Floats:
+        """(m, m) how the amounts change together. If `counted`, each change weighs as often as it occurs."""
         if self.counts is None:
-            return np.atleast_2d(np.cov(self.amounts, bias=True))
-        changes = (self.amounts[:, 1] - self.amounts[:, 0]) / 2
-        return changes @ changes.T / len(self.counts)
+            weight = self.repeats * self.amounts.shape[1] if counted else 1
+            return weight * np.atleast_2d(np.cov(self.amounts, bias=True))
+        weights = self.repeats * self.counts if counted else 1 / len(self.counts)
+        changes = (self.amounts - self.amounts.mean(axis=1, keepdims=True)) * np.sqrt(weights)
+        flat = changes.reshape(len(changes), -1)
+        return flat @ flat.T / changes.shape[1]
+
+
+def states_of(duty: Sequence[Cycles]) -> Floats:
+    """(states, m): every step of every history and block."""
+    return np.hstack([each.amounts.reshape(len(each.amounts), -1) for each in duty]).T
+
+
+def with_amounts(duty: Sequence[Cycles], amounts: Floats) -> tuple[Cycles, ...]:
+    """The same cycles with other amounts (m, states) for those states."""
+    ends = np.cumsum([each.amounts[0].size for each in duty])[:-1]
+    return tuple(
+        replace(each, amounts=part.reshape(len(amounts), *each.amounts.shape[1:]))
+        for each, part in zip(duty, np.split(amounts, ends, axis=1), strict=True)
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,11 +6,13 @@ point of a toe. So the cycles that close at once are taken out on whole arrays, 
 
 import numpy as np
 import rainflow
+from numpy.typing import NDArray
 
 from ..readout.paths import Floats
 
 # A pass over the arrays costs about as much as the package takes for this share of the points.
 _LEAST_SHARE = 0.02
+_ROUNDING = 1e-5  # of the stresses on a path; a smaller ripple on it is no cycle
 
 
 def count(series: Floats) -> tuple[Floats, Floats]:
@@ -31,6 +33,29 @@ def count(series: Floats) -> tuple[Floats, Floats]:
     counts = np.ones(len(ranges))
     counts[-len(rest) :] = rest[:, 1]
     return ranges, counts
+
+
+def there_and_back(paths: Floats) -> tuple[Floats, NDArray[np.integer]]:
+    """The ranges of going along each of the `paths` (steps, paths) and back, and the path of each range.
+
+    Each peak closes one cycle. It falls to the higher of the two troughs that lie between it and higher ground.
+    """
+    changes = np.diff(paths, axis=0)
+    turning = (changes > 0).any(axis=0) & (changes < 0).any(axis=0)
+    direct = np.flatnonzero(~turning)
+    loops = np.vstack([paths[:, turning], paths[-2:0:-1, turning]]).T
+    loop, step = np.nonzero((loops >= np.roll(loops, 1, axis=1)) & (loops > np.roll(loops, -1, axis=1)))
+    peaks = loops[loop, step, None]
+    onward = loops[loop[:, None], (step[:, None] + np.arange(1, loops.shape[1])) % loops.shape[1]]
+    # Of two equal peaks, the later counts as the higher.
+    troughs = [
+        np.where(np.logical_or.accumulate(higher, axis=1), peaks, way).min(axis=1)
+        for way, higher in ((onward, onward >= peaks), (onward[:, ::-1], onward[:, ::-1] > peaks))
+    ]
+    falls = peaks[:, 0] - np.maximum(*troughs)
+    real = falls >= np.minimum(_ROUNDING * np.abs(loops).max(axis=1), np.ptp(loops, axis=1))[loop]
+    ranges = np.concatenate([np.abs(paths[-1] - paths[0])[direct], falls[real]])
+    return ranges, np.concatenate([direct, np.flatnonzero(turning)[loop[real]]])
 
 
 def _reversals(series: Floats) -> Floats:

@@ -144,7 +144,7 @@ def read_out(
         station_cautions(paths.toe, *reading),
         read_through_wall(paths.toe, *reading),
         *_linearised(paths, stress),
-        shear_cautions(scf, by_iiw, "SCF"),
+        shear_cautions(scf, by_iiw),
     )
 
 

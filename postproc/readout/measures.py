@@ -1,6 +1,7 @@
 """Which stress is read from the three components on a path: along it, along the toe, and shear."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..flags import Caution, Flag
 from .paths import Floats
@@ -8,8 +9,13 @@ from .rules import extrapolate
 
 STRESSES = ("normal", "principal", "iiw")
 IIW_ANGLE = np.radians(60)  # from the normal to the toe; a principal stress beyond it does not count
-_SHEAR_MATTERS = 1.15
-_ROUNDING = 1e-6  # an SCF or a stress in MPa that is zero but for the solver's rounding
+SHEAR_MATTERS = 1.15
+ROUNDING = 1e-6  # an SCF or a stress in MPa that is zero but for the solver's rounding
+
+
+def within_iiw_angle(mean: Floats, half_difference: Floats, shear: Floats) -> NDArray[np.bool_]:
+    """Whether the principal stress of larger size is. It lies on the mean's side of Mohr's circle."""
+    return np.abs(np.arctan2(shear, np.where(mean >= 0, 1, -1) * half_difference)) <= 2 * IIW_ANGLE
 
 
 def measured(tensors: Floats, distances: Floats, stress: str) -> Floats:
@@ -25,19 +31,18 @@ def measured(tensors: Floats, distances: Floats, stress: str) -> Floats:
     principal = mean + np.where(upper_wins, 1, -1)[..., None] * radius
     if stress == "principal":
         return principal
-    # The larger principal stress is on the side of their mean. On Mohr's circle its angle is doubled.
-    side = np.where(extrapolate(distances, mean) >= 0, 1, -1)
-    double = np.arctan2(extrapolate(distances, shear), side * extrapolate(distances, half_difference))
-    return np.where((np.abs(double) <= 2 * IIW_ANGLE)[..., None], principal, normal)
+    counts = within_iiw_angle(*(extrapolate(distances, each) for each in (mean, half_difference, shear)))
+    return np.where(counts[..., None], principal, normal)
 
 
-def shear_cautions(own: Floats, by_iiw: Floats, what: str) -> tuple[Caution, ...]:
-    """Of a whole toe, from the values at its stations by the case's measure and by IIW's. NaN is passed over."""
+def shear_caution(what: str, own: float, by_iiw: float) -> Caution:
+    text = f'this toe works in shear: {what} is {own:.3g}, but {by_iiw:.3g} with hot_spot.stress = "iiw"'
+    return Caution(Flag.SHEAR, text)
+
+
+def shear_cautions(own: Floats, by_iiw: Floats) -> tuple[Caution, ...]:
+    """Of a whole toe, from the SCFs at its stations by the case's measure and by IIW's. NaN is passed over."""
     largest, largest_by_iiw = (np.abs(np.nan_to_num(each)).max() for each in (own, by_iiw))
-    if largest_by_iiw <= max(_SHEAR_MATTERS * largest, _ROUNDING):
+    if largest_by_iiw <= max(SHEAR_MATTERS * largest, ROUNDING):
         return ()
-    text = (
-        f"this toe works in shear: its largest {what} is {largest:.3g}, "
-        f'but {largest_by_iiw:.3g} with hot_spot.stress = "iiw"'
-    )
-    return (Caution(Flag.SHEAR, text),)
+    return (shear_caution("its largest SCF", largest, largest_by_iiw),)

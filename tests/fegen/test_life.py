@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import fegen
-from postproc.fatigue.curves import CURVES
+from postproc.fatigue.curves import CURVES, Lines
 from postproc.fatigue.damage import Cycles, damage, eight_points
 
 
@@ -30,6 +30,18 @@ def test_cidect_limits(wall, limit, cut_off):
     assert cycles(limit + 1, wall, constant_amplitude=True) < 5e6 < cycles(limit - 1, wall) < np.inf
     assert cycles(limit - 1, wall, constant_amplitude=True) == np.inf
     assert cycles(cut_off + 1, wall) < 1e8 < cycles(cut_off - 1, wall) == np.inf
+
+
+@pytest.mark.parametrize(("wall", "limit"), [(4, 147), (16, 84), (50, 53)])
+def test_a_constant_amplitude_does_damage_from_the_limit_of_its_wall(wall, limit):
+    def total(size, curve):
+        return damage([Cycles(np.array([[0.0, size]]))], np.ones(1), curve, wall).total
+
+    # By hand: N = 1e12 / S^3 reaches 1e6 cycles at 100 MPa, which a wall over 25 mm lowers by its fourth root.
+    lines = Lines("", (3,), (12,), thickness_exponent=0.25, limit_cycles=1e6)
+    for curve, least in ((CURVES["cidect"], limit), (lines, 100 * min(25 / wall, 1) ** 0.25)):
+        assert (total(least - 1, curve), total(least + 1, curve) > 0) == (0, True)
+        assert curve.limit(wall) == pytest.approx(least, abs=1)
 
 
 def test_rainflow_of_the_astm_example():

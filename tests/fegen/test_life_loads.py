@@ -9,7 +9,6 @@ import pytest
 
 import fegen
 from fegen.case import CombinedLoad
-from fegen.fatigue.responses import MOST_DIRECT
 from solver_decks import builtin
 
 
@@ -201,21 +200,6 @@ def test_the_formula_route_says_that_it_ignores_a_permanent_force(coarse):
     filled, hollow = (fegen.life(coarse(name), **options) for name in ("t-filled", "t-hollow"))
     assert filled.toe["flags"].str.contains("permanent_force_ignored").all()
     assert not hollow.toe["flags"].str.contains("permanent_force_ignored").any()
-
-
-def test_an_interpolated_history_has_the_damage_of_solving_every_step(filled_run, monkeypatch):
-    steps = np.random.default_rng(0).normal(size=(260, 2)) * [8, 8]
-    history = pd.DataFrame(steps, columns=["axial", "ipb"]).assign(chord_axial=-100)
-    options = {"history": history, "nominal": True, "curve": "dnv-air"}
-    interpolated = fegen.life(filled_run[0], **options)
-    monkeypatch.setitem(MOST_DIRECT, "history", 260)
-    direct = fegen.life(filled_run[0], **options)
-    assert (direct.source.accuracy.solved, direct.source.accuracy.left_out) == (260, 0)
-    assert interpolated.source.accuracy.solved < 200
-    assert 0 < interpolated.source.accuracy.typical_error < 0.0125
-    assert interpolated.governing["damage"].tolist() == pytest.approx(
-        direct.governing["damage"].tolist(), rel=0.03
-    )
 
 
 def test_solved_states_are_kept_until_the_run_is_replaced(coarse, tmp_path, monkeypatch):

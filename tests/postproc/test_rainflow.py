@@ -8,7 +8,7 @@ import rainflow
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from postproc.fatigue.rainflow import count
+from postproc.fatigue.rainflow import count, there_and_back
 
 
 def histogram(ranges, counts):
@@ -52,3 +52,12 @@ def test_a_steady_series_has_no_cycles_and_a_gap_is_refused():
     assert [list(part) for part in count(np.full(5, 3.0))] == [[0], [0]]
     with pytest.raises(ValueError, match="NaN"):
         count(np.array([0, np.nan, 1]))
+
+
+@pytest.mark.parametrize("steps", [2, 3, 5, 17])
+def test_paths_there_and_back_are_counted_as_their_histories(steps):
+    paths = np.random.default_rng(steps).integers(-4, 5, (steps, 300)).astype(float)  # with many ties
+    ranges, owners = there_and_back(paths)
+    for number, path in enumerate(paths.T):
+        own = ranges[owners == number]
+        assert histogram(own, np.ones(len(own))) == point_by_point([*path, *path[::-1]])

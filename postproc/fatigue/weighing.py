@@ -1,0 +1,106 @@
+"""Where a duty does its damage, for choosing the states to solve and for judging the rest.
+
+Damage is here the sum of the ranges to a power. That needs no S-N curve, so another curve needs no other solves.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..readout.paths import Floats
+from .damage import Cycles
+from .following import Indices
+
+SLOPES = np.array([3, 5])  # of the codes' curves, above and below their knees
+_SAMPLE = 4000  # states of a duty, about
+_LEAST_SAMPLE = 400  # states of one history or spectrum
+_WINDOW = 200  # steps of a history that stay together
+_LEAST_SCALE = 0.02  # of the largest toe's, so that the solver's rounding on an idle toe is not chased
+_TINY = np.finfo(float).tiny
+
+
+def _drawn(damages: Floats, count: int) -> tuple[Indices, Floats]:
+    """Up to `count` items, drawn in proportion to their likely damage, and for how many each stands."""
+    chances = 0.9 * damages / (damages.sum() or 1) + 0.1 / len(damages)
+    chances /= chances.sum()
+    drawn, hits = np.unique(
+        np.searchsorted(chances.cumsum(), (np.arange(count) + 0.5) / count), return_counts=True
+    )
+    return drawn, hits / (count * chances[drawn])
+
+
+def sample_of(duty: Sequence[Cycles]) -> Iterator[Cycles]:
+    """Cycles of the forces that do about the same damage, in few enough states to go through many times."""
+    most = max(_SAMPLE // len(duty), _LEAST_SAMPLE)
+    for cycles in duty:
+        amounts = cycles.amounts
+        if amounts[0].size <= most:
+            yield cycles
+        elif cycles.counts is None:
+            windows = amounts[:, : amounts.shape[1] // _WINDOW * _WINDOW].reshape(len(amounts), -1, _WINDOW)
+            sizes = np.linalg.norm(np.ptp(windows, axis=2), axis=0)
+            for window, weight in zip(*_drawn(sizes**3, most // _WINDOW), strict=True):
+                yield Cycles(windows[:, window], None, weight * cycles.repeats)
+        else:
+            sizes = np.linalg.norm(np.ptp(amounts, axis=1), axis=0)
+            blocks, weights = _drawn(cycles.counts * sizes**3, most // 2)
+            yield replace(cycles, amounts=amounts[:, :, blocks], counts=weights * cycles.counts[blocks])
+
+
+@dataclass(frozen=True, eq=False)
+class Gauged:
+    """Cycles whose amounts are the stresses at gauges, and the toe of each gauge."""
+
+    cycles: Sequence[Cycles]
+    toes: Indices
+
+    def _shares(self, gauges: Indices, power: int) -> Floats:
+        """(gauges, states): roughly, each state's part in the sum of the ranges to that power."""
+        parts = []
+        for each in self.cycles:
+            stresses = each.amounts[gauges].astype(float)
+            swings = np.abs(stresses - stresses.mean(axis=1, keepdims=True)) ** power
+            counts = 1 if each.counts is None else each.counts / stresses.shape[1]
+            parts.append((each.repeats * counts * swings).reshape(len(gauges), -1))
+        return np.hstack(parts)
+
+    def hottest(self) -> Indices:
+        """(toes, slopes): the gauges that take the most damage."""
+        totals = np.array([self._shares(np.arange(len(self.toes)), slope).sum(axis=1) for slope in SLOPES])
+        return np.array(
+            [np.where(self.toes == toe, totals, -1).argmax(axis=1) for toe in np.unique(self.toes)]
+        )
+
+    def _ranges(self, gauge: int) -> tuple[Floats, Floats]:
+        found = (replace(each, amounts=each.amounts[[gauge]]).ranges(np.ones(1)) for each in self.cycles)
+        ranges, counts = map(np.concatenate, zip(*found, strict=True))
+        return ranges, counts
+
+    def _damages(self, gauges: Indices) -> Floats:
+        """(toes, slopes), at such gauges."""
+        found = np.empty(gauges.shape)
+        for (toe, slope), gauge in np.ndenumerate(gauges):
+            ranges, counts = self._ranges(int(gauge))
+            found[toe, slope] = counts @ ranges ** SLOPES[slope]
+        return found
+
+    def moved_from(self, earlier: "Gauged") -> float:
+        """The largest share by which a toe's damage differs from that by other stresses in the same states."""
+        hottest = self.hottest()
+        damages = self._damages(hottest)
+        least = _LEAST_SCALE**SLOPES * damages.max(axis=0) + _TINY
+        return float((np.abs(earlier._damages(hottest) - damages) / np.maximum(damages, least)).max())
+
+    def importance(self) -> Floats:
+        """(states,): how much an error in each state's stresses would move the toes' damage."""
+        shares = np.vstack(list(map(self._shares, self.hottest().T, SLOPES - 1)))
+        return (shares / shares.sum(axis=1, keepdims=True).clip(_TINY)).sum(axis=0)
+
+    def scales(self) -> Floats:
+        """(gauges,): the toe's largest range, or twice the range that does its damage if that is less."""
+        found = []
+        for ranges, counts in map(self._ranges, self.hottest()[:, 0]):
+            damages = counts * ranges ** SLOPES[0]
+            found.append(min(ranges.max(), 2 * damages @ ranges / (damages.sum() or 1)))
+        return np.maximum(found, _LEAST_SCALE * max(found) or 1)[self.toes]
