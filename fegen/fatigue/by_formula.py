@@ -118,6 +118,7 @@ def by_formula(
     method = [
         f"SCFs are from {found.formula}, with its code factors and minima, at eight points.",
         found.source,
+        *found.as_read,
     ]
     if on_chord:
         parts = [part for part in parts if not part.load.acts_on(CHORD)] + on_chord

@@ -34,6 +34,7 @@ class FormulaInfluences:
 
     formula: str
     source: str
+    as_read: tuple[str, ...]  # its equations, if the user typed them
     stresses: Mapping[tuple[str, int], Mapping[tuple[int, str], Floats]]
     unplaced: tuple[str, ...]  # forces whose SCF has no place round the toe
     cautions: tuple[Caution, ...]
@@ -108,7 +109,13 @@ def from_formula(
         source += f"; the chord's forces by {formulae[_CHORD_RULE].source}"
     cautions = [caution for cover in covers for caution in _cautions(cover, total_chord_forces)]
     return FormulaInfluences(
-        chosen, source, stresses, tuple(sorted(unplaced)), tuple(dict.fromkeys(cautions)), lacking
+        chosen,
+        source,
+        tuple(formulae[chosen].as_read),
+        stresses,
+        tuple(sorted(unplaced)),
+        tuple(dict.fromkeys(cautions)),
+        lacking,
     )
 
 

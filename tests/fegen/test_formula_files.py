@@ -122,6 +122,10 @@ def test_a_life_carries_the_doubt(mine, unit, is_flagged):
     life = fegen.life("t-filled.toml", "out", ranges={"axial": (0, 2e5)}, formula="mine", extra=[mine])
     assert life.toe["flags"].str.contains("doubtful_equation").any() == is_flagged
     assert ("doubtful_equation" in Path("out/life.csv").read_text()) == is_flagged
+    assert any(AS_READ in note for note in life.notes)
+    assert all(
+        AS_READ in Path("out", name).read_text(encoding="utf-8") for name in ("life.html", "life.json")
+    )
 
 
 @pytest.mark.parametrize(("factor", "is_said"), [(0.6, True), (0.8, False), (6, False), (7, True)])
