@@ -2,8 +2,14 @@
 
 import platform
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import psutil
+
+import fegen
+from fegen.storage.revision import REVISION
+from fegen.sweeps.planning import case_id
 
 CASES = Path(__file__).parents[1] / "cases"
 RESULTS = Path(__file__).parents[1] / "out" / "benchmarks"
@@ -13,3 +19,22 @@ PAPERS = ("zheng-t", "zheng-k", "chen-k", "kang-x", "diao-x")
 def machine() -> str:
     processor = platform.processor() or platform.machine()
     return f"{processor}, {psutil.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB"
+
+
+def solved(source: Path | dict[str, Any], keys: dict[str, Any], solver: str = "builtin") -> fegen.Result:
+    """On one core, and only once: a benchmark that is stopped resumes from these folders."""
+    case = fegen.load_case(source, keys)
+    folder = RESULTS / f"revision-{REVISION}" / case_id(case, solver)
+    if not (folder / "result.json").exists():
+        fegen.run(case, folder, solver=solver, minimal=True, threads=1)
+    return fegen.load_result(folder)
+
+
+def peaks(result: fegen.Result) -> np.ndarray:
+    """The size of the largest SCF of each toe under each load."""
+    return result.scf.query("location == 'max'")["scf"].abs().to_numpy()
+
+
+def difference(result: fegen.Result, other: fegen.Result) -> str:
+    """The largest at any toe's peak."""
+    return f"{100 * np.abs(peaks(result) / peaks(other) - 1).max():.1f} %"

@@ -10,7 +10,7 @@ import pandas as pd
 from common import CASES, RESULTS
 
 import fegen
-from postproc.readout.convergence import with_errors
+from postproc.readout.uncertainty import with_errors
 
 KEYS = ("brace.beta", "chord.two_gamma", "brace.tau", "brace.angle")
 # Corners of each paper's ranges, and for the cheaper joints also points within them.

@@ -79,10 +79,11 @@ def smallest(count: int) -> list[int]:
     return [seed for *_, seed in sorted(ranked)[:count]]
 
 
-def resume(attempt: Callable[[int], float], seeds: Iterable[int], figure: str) -> None:
+def resume(attempt: Callable[[int], float], seeds: Iterable[int], figure: str, name: str = "") -> None:
     """Logs each seed's outcome, and tries again only those that failed."""
+    name = name or attempt.__name__
     RESULTS.mkdir(parents=True, exist_ok=True)
-    with (RESULTS / f"{attempt.__name__}.jsonl").open("a+", buffering=1) as log:
+    with (RESULTS / f"{name}.jsonl").open("a+", buffering=1) as log:
         log.seek(0)
         outcomes = {seed: (word, detail) for seed, word, detail in map(json.loads, log) if word != "failed"}
         for seed in [seed for seed in seeds if seed not in outcomes]:
@@ -98,7 +99,7 @@ def resume(attempt: Callable[[int], float], seeds: Iterable[int], figure: str) -
             print(f"  {seed} {word}: {detail}")
     values = [detail for word, detail in outcomes.values() if word == "done"]
     counts = dict(Counter(word for word, _ in outcomes.values()))
-    print(attempt.__name__, counts, f"{figure} from {min(values):.3g} to {max(values):.3g}")
+    print(name, counts, f"{figure} from {min(values):.3g} to {max(values):.3g}")
 
 
 if __name__ == "__main__":

@@ -24,10 +24,13 @@ from PIL import Image
 
 import fegen
 from fegen.geometry.joint import Joint
+from fegen.geometry.symmetry import mirror_planes
 from fegen.geometry.tube import gap_along_chord
 from fegen.loads.ends import brace_end, end_points
 from fegen.meshing import JointMesh, mesh_joint
+from fegen.meshing.weld_sections import weld_sections
 from fegen.reports.drawing import sign_views
+from fegen.reports.welds import section_drawings
 from solver_decks.brick import FACES
 
 IMAGES = CASES.parent / "docs" / "images"
@@ -163,6 +166,25 @@ def report() -> None:
         screenshot(Path(folder, "report.html"), "report.png", 1326)
 
 
+def welds() -> None:
+    """The report's own sections."""
+    joints = {
+        "y-groove": {},
+        "x-equal": {"brace.angle": 90, "brace.beta": 0.95, "weld.profile": "groove"},
+        "t-fillet": {},
+    }
+    rows = []
+    for name, overrides in joints.items():
+        joint = fegen.load_case(CASES / f"{name}.toml", overrides).joint
+        sections = map(vars, weld_sections(mesh_joint(joint, "normal", mirror_planes(joint))))
+        rows += section_drawings(joint, sections)[:1]
+    style = "display: flex; align-items: flex-end; justify-content: space-around"
+    with tempfile.TemporaryDirectory() as folder:
+        page = Path(folder, "welds.html")
+        page.write_text("".join(f'<div style="{style}">{"".join(row)}</div>' for row in rows), "utf-8-sig")
+        screenshot(page, "weld-sections.png", 830)
+
+
 def dimension(axes: Axes, start: np.ndarray, stop: np.ndarray, offset: float, label: str) -> None:
     """A dimension line, `offset` mm to the left of the way from `start` to `stop`."""
     along = (np.array(stop) - start) / np.linalg.norm(np.array(stop) - start)
@@ -239,6 +261,6 @@ def tutorial() -> None:
 
 
 if __name__ == "__main__":
-    drawers = {drawer.__name__: drawer for drawer in (meshes, wide, axes, report, tutorial)}
+    drawers = {drawer.__name__: drawer for drawer in (meshes, wide, welds, axes, report, tutorial)}
     for wanted in sys.argv[1:] or drawers:
         drawers[wanted]()

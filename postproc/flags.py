@@ -22,6 +22,7 @@ class Flag(StrEnum):
     LOAD_DEPENDENT = auto()
     SOFT_CONTACT = auto()
     SHEAR = auto()
+    WELD_ROOT = auto()
     # Of a formula's value
     OUT_OF_RANGE = auto()
     OTHER_SET_UP = auto()

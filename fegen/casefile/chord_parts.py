@@ -5,7 +5,7 @@ from dataclasses import replace
 from ..errors import InputError
 from ..geometry.joint import Can, Joint, Void
 from ..geometry.section import Section
-from . import members, schema
+from . import lengths, members, schema
 
 _DEEPEST = 0.25  # of the fill's depth, for a gap or a void
 
@@ -19,7 +19,7 @@ def with_can(joint: Joint, table: schema.Can | None) -> Joint:
     def length(key: str, *limits: float) -> float:
         if (value := getattr(table, key)) is None:
             raise InputError(f"chord.can.{key} is missing: a can needs its thickness and its length")
-        return members.length(f"chord.can.{key} = {value}", value, sizes, *limits)
+        return lengths.length(f"chord.can.{key} = {value}", value, sizes, *limits)
 
     thickness = length("thickness", wall / 4, min(4 * wall, 0.2 * side))
     span, position = length("length", wall), length("position", -chord.length / 2, chord.length / 2)
@@ -40,7 +40,7 @@ def with_inner_tube(joint: Joint, table: schema.InnerTube | None) -> Joint:
     def length(key: str, *limits: float) -> float:
         if (value := getattr(table, key)) is None:
             raise InputError(f"inner_tube.{key} is missing: an inner tube needs its diameter and thickness")
-        return members.length(f"inner_tube.{key} = {value}", value, sizes, *limits)
+        return lengths.length(f"inner_tube.{key} = {value}", value, sizes, *limits)
 
     diameter = length("diameter", 0.1 * bore, 0.95 * bore)
     tube = Section.circular(diameter, length("thickness", diameter / 500, 0.2 * diameter))
@@ -51,7 +51,7 @@ def with_clearance(joint: Joint, table: schema.Contact) -> Joint:
     """A gap or a void of 0 leaves the joint as it is."""
     sizes, given = members.joint_sizes(joint), {"gap": table.gap, "void_depth": table.void_depth}
     gap, depth = (
-        members.length(f"contact.{key} = {value}", value, sizes, 0, _DEEPEST * joint.fill_depth)
+        lengths.length(f"contact.{key} = {value}", value, sizes, 0, _DEEPEST * joint.fill_depth)
         for key, value in given.items()
     )
     if not (gap or depth):

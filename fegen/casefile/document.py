@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError
 from ..inputs import PathLike, read_text
 from ..inputs.decimals import PLAIN
-from .schema import SHAPE_KEYS, check_key, plain_word
+from .schema import LEG_PLACES, SHAPE_KEYS, check_key, plain_word
 from .syntax import MOST_PARTS, load_toml, parse_toml
 
 # Keys that say the same thing in two ways.
@@ -138,6 +138,8 @@ def apply_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -
             if isinstance(table, list) and name.isdigit() and 1 <= int(name) <= len(table):
                 table = table[int(name) - 1]
             elif isinstance(table, dict) and not name.isdigit():
+                if name.endswith("_leg") and not isinstance(table.get(name, {}), dict):
+                    table[name] = dict.fromkeys(LEG_PLACES, table[name])
                 table = table.setdefault(name, {})
             else:
                 table = None

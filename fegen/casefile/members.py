@@ -8,24 +8,8 @@ from ..geometry.joint import STEEL, Brace, Chord, Elastic, Joint
 from ..geometry.section import Section
 from . import schema
 from .document import ALTERNATIVES, reshaped, rivals
-
-Sizes = Mapping[str, float]  # those of t, d, T and D that are known so far
-
-
-def length(key: str, value: float | str, sizes: Sizes, least: float = -1e6, most: float = 1e6) -> float:
-    """In mm, from a number or a multiple."""
-    if isinstance(value, str) and (multiple := schema.MULTIPLE.fullmatch(value)):
-        if multiple[2] not in sizes:
-            known = f" or a multiple of {', '.join(sizes)}" if sizes else ""
-            raise InputError(f"{key} refers to {multiple[2]}, which is not known yet: give mm{known}")
-        number = float(multiple[1] or 1) * sizes[multiple[2]]
-    else:
-        number = float(value)
-    if not least * (1 - 1e-9) <= number <= most * (1 + 1e-9):
-        raise InputError(
-            f"{key} gives {number:g} mm, which is out of range: use {least:.4g} to {most:.7g} mm"
-        )
-    return number
+from .lengths import Sizes, length
+from .welds import weld_of, weld_tables
 
 
 def given(name: str, table: Any) -> dict[str, Any]:
@@ -142,16 +126,11 @@ def brace(
     if (angle := values.get("angle", angle)) is None:
         raise InputError(f"{name}.angle is missing: give the brace's angle to the chord, such as 45")
     sizes, wall = brace_sizes(chord.section, section), section.thickness
-    legs = {
-        key: length(f"weld.{key} = {value}", value, sizes, (1 if key == "groove" else 0.1) * wall, 10 * wall)
-        for key, value in file.weld
-        if value is not None
-    }
     clear = values.get("length", "3d")
     return Brace(
         section,
         length(f"{name}.length = {clear}", clear, sizes, wall, 100 * section.width),
-        **legs,
+        **weld_of(weld_tables(file, name, own), sizes),
         angle=angle,
         lean=values.get("lean", "left"),
         position=length(f"{name}.position", values.get("position", 0.0), sizes),

@@ -8,6 +8,7 @@ from ..geometry.checks import check_possible, is_weldable
 from ..geometry.joint import Brace, Chord, Joint
 from . import members, schema
 from .chord_parts import with_can
+from .lengths import length
 
 
 def _aimed(chord: Chord, brace: Brace) -> Brace:
@@ -21,9 +22,9 @@ def _gap_joint(file: schema.CaseFile, joint: Joint) -> tuple[Joint, tuple[str, .
         raise InputError("both braces have angle = 90, so their axes never meet: list them under [[braces]]")
     sizes, reading = members.joint_sizes(joint), (file.hot_spot.rule, members.min_distance(file, joint))
     if file.gap is not None:
-        gap = members.length("gap", file.gap, sizes)
+        gap = length("gap", file.gap, sizes)
     else:
-        gap = gaps.gap_at(joint, members.length("eccentricity", file.eccentricity or 0, sizes))
+        gap = gaps.gap_at(joint, length("eccentricity", file.eccentricity or 0, sizes))
     check_possible(gaps.with_gap(joint, max(gap, 0)))
     # The read-out needs most room on the thickest wall.
     thickest = replace(joint.chord, section=with_can(joint, file.chord.can).chord.thickest)

@@ -8,13 +8,14 @@ from typing import Any
 from ..case import Case, CombinedLoad, Contact, HotSpot, MeshOptions, Supports
 from ..errors import InputError
 from ..geometry.checks import check_possible, weld_notes
-from ..geometry.cut_back import grooves
 from ..geometry.joint import CONCRETE, Elastic, Joint, Skin
 from ..loads.presets import ALL, all_names, combined_loads, loads_of
 from ..loads.supports import releases, why_reacting_end_is_idle
 from . import members, schema
 from .chord_parts import with_can, with_clearance, with_inner_tube
+from .lengths import length
 from .placement import place
+from .welds import unused_weld_keys
 
 # A run's own files, the names that Windows keeps for devices, and the loads and forces that were never free.
 # Loads that are added later stay out of this, so that no stored case is refused.
@@ -38,7 +39,7 @@ def _filled(joint: Joint, table: schema.Concrete) -> Joint:
             raise InputError("a skin needs concrete.skin_depth, concrete.skin_young and chord.filled = true")
         section = joint.chord.section
         key = f"concrete.skin_depth = {table.skin_depth}"
-        depth = members.length(key, table.skin_depth, members.joint_sizes(joint), section.thickness / 20)
+        depth = length(key, table.skin_depth, members.joint_sizes(joint), section.thickness / 20)
         skin = Skin(depth, table.skin_young)
     return replace(joint, concrete=Elastic(young, table.poisson), skin=skin)
 
@@ -79,8 +80,7 @@ def _without_effect(file: schema.CaseFile, joint: Joint) -> Iterator[str]:
             f"contact.gap = {joint.core_gap:g} mm lies round the core, and is far more than shrinkage gives; "
             "the gap between the braces goes before the first [table]."
         )
-    if file.weld.groove is not None and not grooves(joint):
-        yield "weld.groove has no effect, as no brace is cut back."
+    yield from unused_weld_keys(file, joint)
 
 
 def _idle_support(file: schema.CaseFile, case: Case) -> Iterator[str]:

@@ -4,11 +4,20 @@ import re
 import unicodedata
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WithJsonSchema
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationError,
+    WithJsonSchema,
+)
 
 from ..case import NOMINAL_STRESS, ChordEnds, Level
 from ..errors import InputError
-from ..geometry.joint import MOST_BRACES, BraceEnd
+from ..geometry.joint import MOST_BRACES, BraceEnd, Profile
 from ..geometry.section import Shape
 from ..inputs import shown, suggestion
 from ..loads.presets import ALL, PRESETS
@@ -40,7 +49,7 @@ def _numeric(value: Any) -> Any:
     return value
 
 
-def _length(value: Any) -> float | str:
+def plain_length(value: Any) -> float | str:
     _numeric(value)
     if isinstance(value, str) and MULTIPLE.fullmatch(value):
         return value
@@ -65,7 +74,7 @@ Word = BeforeValidator(plain_word)
 LoadName: Any = Literal[tuple(PRESETS)]
 LoadOrAll: Any = Literal[(*PRESETS, ALL)]
 _LENGTH_SCHEMA = {"anyOf": [{"type": "number"}, {"type": "string", "pattern": f"^{MULTIPLE.pattern}$"}]}
-Length = Annotated[float | str, BeforeValidator(_length), WithJsonSchema(_LENGTH_SCHEMA)]
+Length = Annotated[float | str, BeforeValidator(plain_length), WithJsonSchema(_LENGTH_SCHEMA)]
 # The lower limits catch a modulus given in GPa.
 SteelModulus: Any = _number(10000, 1e6)
 CoreModulus: Any = _number(250, 1e6)
@@ -113,7 +122,35 @@ class Chord(Member):
     alpha: Ratio | None = Field(default=None, description="2L/D, instead of length")
 
 
+class Measured(_Table):
+    heel: Length | None = None
+    saddle: Length | None = None
+    toe: Length | None = None
+
+
+def _kind_of_leg(value: Any) -> str:
+    return _BY_PLACE if isinstance(value, dict | Measured) else _ALL_ROUND
+
+
+_ALL_ROUND, _BY_PLACE = "[all round]", "[by place]"
+Leg = Annotated[
+    Annotated[Length, Tag(_ALL_ROUND)] | Annotated[Measured, Tag(_BY_PLACE)], Discriminator(_kind_of_leg)
+]
+LEG_PLACES = tuple(Measured.model_fields)
+
+
+class Weld(_Table):
+    profile: Annotated[Profile, Word] = "legs"
+    brace_leg: Leg = "1t"
+    chord_leg: Leg = "0.5t"
+    throat: Length | None = Field(default=None, description='Of a fillet; default "1t"')
+    groove: Length | None = Field(
+        default=None, description="Its width where the brace is cut back; default 1.75t"
+    )
+
+
 class Brace(Member):
+    weld: Weld | None = Field(default=None, description="Overrides [weld]")
     beta: Ratio | None = Field(default=None, description="d/D, instead of diameter or width")
     tau: Ratio | None = Field(default=None, description="t/T, instead of thickness")
     angle: Angle | None = Field(default=None, description="Degrees to the chord")
@@ -127,12 +164,6 @@ class ListedBrace(Brace):
     )
     plane: Signed = Field(default=0.0, description="Degrees round the chord")
     lean: Annotated[Literal["left", "right"], Word] = "left"
-
-
-class Weld(_Table):
-    brace_leg: Length = "1t"
-    chord_leg: Length = "0.5t"
-    groove: Length | None = Field(default=None, description="Its width beside a wide brace; default 1.75t")
 
 
 class Concrete(_Table):
@@ -218,7 +249,10 @@ def _keys(table: type[_Table], prefix: str = "") -> list[str]:
     keys = []
     for name, field in table.model_fields.items():
         inner = _table_in(field.annotation)
-        keys += _keys(inner, f"{prefix}{name}.") if inner else [prefix + name]
+        if inner in (None, Measured):  # a leg takes a length, or a table of them
+            keys.append(prefix + name)
+        if inner:
+            keys += _keys(inner, f"{prefix}{name}.")
     return keys
 
 
@@ -273,7 +307,9 @@ def validate(document: dict[str, Any]) -> CaseFile:
     except ValidationError as errors:
         # A misspelt key also shows as a missing one; the spelling is the cause.
         error = min(errors.errors(), key=lambda error: error["type"] != "extra_forbidden")
-    place = [p + 1 if isinstance(p, int) else p for p in error["loc"] if p != "[key]"]
+    place = [
+        p + 1 if isinstance(p, int) else p for p in error["loc"] if p not in ("[key]", _ALL_ROUND, _BY_PLACE)
+    ]
     key, value = ".".join(map(str, place[:1] if place[0] == "loads" else place)), error["input"]
     if error["type"] == "extra_forbidden":
         raise unknown_key(key)

@@ -79,12 +79,13 @@ def _rig(formula: Formula, kind: str) -> dict[str, Any]:
         ("reacting_end", "supports.reacting_end", {"right"}),
         ("brace_ends", "brace.end", {"free"}),
         ("contact", "contact.type", {"sliding"}),
+        ("weld_profile", "weld.profile", {"legs"}),
     ):
         if (assumed := formula.assumes.get(name)) and not usual <= set(assumed):
             rig[key] = assumed[0]
     if rig.get("brace.end") in ("pinned", "fixed") and "chord_ends" not in formula.assumes:
         rig["supports.chord_ends"] = "free"  # only the chord can load a held brace
-    if formula.weld_leg:
+    if formula.weld_leg and "weld.profile" not in rig:
         rig["weld.chord_leg"] = f"{formula.weld_leg:g}t"
     return rig | {"hot_spot.rule": formula.rule, "hot_spot.stress": formula.stress}
 

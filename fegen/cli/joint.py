@@ -56,6 +56,12 @@ def run(
     converge: Annotated[
         bool, typer.Option("--converge", help="Estimate each SCF's mesh error, from three meshes.")
     ] = False,
+    weld_tolerance: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LENGTH", help="Give each SCF's span if the weld's legs may be this much longer: 0.5t."
+        ),
+    ] = None,
     threads: Annotated[int | None, typer.Option(min=1, help="Cores to use.", show_default="all")] = None,
     figures: Figures = None,
     out: Out = None,
@@ -68,6 +74,7 @@ def run(
     folder, changes = out_folder(out, case), overrides(settings)
     with _naming_earlier_run(folder), progress() as step:
         options = {"solver": solver.lower(), "converge": converge, "threads": threads, "figures": figures}
+        options["weld_tolerance"] = weld_tolerance
         result = fegen.run(case, folder, overrides=changes, progress=step, extra=extra or (), **options)
     print_result(result)
     for note in result.formula_notes:

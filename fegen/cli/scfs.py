@@ -32,6 +32,8 @@ def print_result(result: "Result") -> None:
     for warning in shown.warnings:
         say(warning)
     _print("What governs each toe", shown.governing)
+    if shown.throats.rows:
+        _print("Across each fillet's throat", shown.throats)
     everything = beside_formulae(result, result.scf["load"].isin(shown.loads), as_read=False)
     if len(everything.rows) <= _SCREEN or len(shown.loads) == 1:
         _print("At each location", everything, shown.governing.notes)

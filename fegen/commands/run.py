@@ -23,11 +23,13 @@ def run(
     figures: str | None = None,
     progress: Progress | None = None,
     extra: Iterable[Extra] = (),
+    weld_tolerance: float | str | None = None,
 ) -> Result:
     """Solves a case, and writes its results to `out` if that is given.
 
     `converge` solves three mesh levels, ending on fine or the case's own if that is finer, and estimates each
     SCF's error. `minimal` writes only scf.csv and what `post` needs. `extra` adds formulae, or their files.
+    `weld_tolerance`, such as "0.5t", also solves the welds whose legs are that much longer, for each SCF's span.
     """
     return solve_case(
         load_case(case, overrides),
@@ -39,4 +41,5 @@ def run(
         figures=figures,
         progress=progress,
         extra=extra,
+        weld_tolerance=weld_tolerance,
     )

@@ -17,6 +17,7 @@ from .intersection import Intersection, intersect
 from .joint import Brace, Joint
 from .section import Section
 from .tube import facing_section, gap_along_chord, half_footprint
+from .weld import USUAL_FILLET, WIDEST_FILLET
 
 _CLEAR_OF_TAPER = 2  # chord walls from a toe
 KEEP_OFF = 0.4  # chord walls; nearer than this to another toe, a read-out would measure that toe's notch
@@ -63,16 +64,27 @@ def gap_for_read_out(joint: Joint, reach: float) -> float:
 
 
 def weld_notes(joint: Joint) -> tuple[str, ...]:
-    """Says where a weld's leg on the chord is shorter than the case asks."""
+    """Says where a weld is not the one that the case asks for, or not one that codes allow."""
     if not is_weldable(joint):
         return ()
-    shortest = [float(intersect(joint.chord, brace).legs.min()) for brace in joint.braces]
-    return tuple(
-        f"The weld of brace {number} has its chord leg shortened locally from {brace.chord_leg:.3g} to "
-        f"{leg:.3g} mm, where the chord's curvature leaves no room for a straight weld face."
-        for number, (brace, leg) in enumerate(zip(joint.braces, shortest, strict=True), start=1)
-        if leg < 0.999 * brace.chord_leg
-    )
+    notes = []
+    for number, brace in enumerate(joint.braces, start=1):
+        meeting = intersect(joint.chord, brace)
+        shortest = (meeting.legs / meeting.asked_legs).argmin()
+        asked, leg = meeting.asked_legs[shortest], meeting.legs[shortest]
+        if leg < 0.999 * asked:
+            notes.append(
+                f"The weld of brace {number} has its chord leg shortened locally from {asked:.3g} to "
+                f"{leg:.3g} mm, where the chord's curvature leaves no room for a straight weld face."
+            )
+        if brace.profile == "fillet":
+            angles = np.degrees(meeting.dihedral(meeting.samples)).round(1)
+            if angles.min() < USUAL_FILLET[0] or angles.max() > USUAL_FILLET[1]:
+                notes.append(
+                    f"The fillet of brace {number} joins faces at {angles.min():.0f} to {angles.max():.0f} degrees, "
+                    f"and outside {USUAL_FILLET[0]} to {USUAL_FILLET[1]} a fabricator would bevel the brace."
+                )
+    return tuple(notes)
 
 
 def check_possible(joint: Joint) -> None:
@@ -114,7 +126,7 @@ def _check_can(joint: Joint) -> None:
         facing = facing_section(joint.chord, brace)
         root = intersect(joint.chord, brace)
         along = root.footprint(root.samples)[1][:, 0]
-        margin = brace.chord_leg + _CLEAR_OF_TAPER * facing.thickness
+        margin = root.asked_legs.max() + _CLEAR_OF_TAPER * facing.thickness
         low, high = along.min() - margin, along.max() + margin
         for start, stop in joint.chord.tapers:
             if start < high and stop > low:
@@ -157,15 +169,37 @@ def _weldable(joint: Joint, brace: Brace) -> bool:
     return bool(intersect(joint.chord, brace).legs.min() > 0)
 
 
-def _check_brace(joint: Joint, number: int, brace: Brace) -> None:
-    section = brace.section
-    if not _weldable(joint, brace):
-        raise InputError(
-            f"brace {number} leaves no weld bead with weld.brace_leg = {brace.brace_leg:g} mm and "
-            f"weld.chord_leg = {brace.chord_leg:g} mm: lengthen brace_leg or shorten chord_leg"
+def _without_bead(meeting: Intersection) -> str:
+    """Why no weld fits, and the mend."""
+    brace = meeting.brace
+    if brace.has_given_legs:
+        place = meeting.samples[meeting.legs.argmin(keepdims=True)]
+        return (
+            f"leaves no weld bead with weld.brace_leg = {meeting.rise(place)[0]:g} mm and "
+            f"weld.chord_leg = {meeting.asked_legs[meeting.legs.argmin()]:g} mm: lengthen brace_leg or shorten chord_leg"
         )
-    shortest = brace.brace_leg + max(section.width, section.height) / 2 + 2 * section.thickness
-    if brace.length < shortest:
+    if brace.profile == "groove":
+        return 'leaves no bead for weld.profile = "groove" on the chord\'s curve: use "legs", with a short chord_leg'
+    widest = meeting.dihedral(meeting.samples).max()
+    if widest > WIDEST_FILLET + 1e-9:
+        return (
+            f"meets the chord at up to {math.degrees(widest):.0f} degrees, and no fillet can be laid beyond "
+            f'{math.degrees(WIDEST_FILLET):.0f}: use weld.profile = "groove"'
+        )
+    return (
+        f"has no room for a fillet with weld.throat = {brace.throat:g} mm, as the chord falls away beside it: "
+        'use a smaller throat, or weld.profile = "groove"'
+    )
+
+
+def _check_brace(joint: Joint, number: int, brace: Brace) -> None:
+    section, meeting = brace.section, intersect(joint.chord, brace)
+    if not _weldable(joint, brace):
+        raise InputError(f"brace {number} {_without_bead(meeting)}")
+    shortest = (
+        brace.length - meeting.free_length + max(section.width, section.height) / 2 + 2 * section.thickness
+    )
+    if brace.length < shortest - 1e-6:
         raise InputError(
             f"brace {number} has length = {brace.length:g} mm, which puts its end plate on the weld: "
             f"use at least {math.ceil(shortest)} mm"

@@ -28,6 +28,42 @@ def limit_slope(values: Floats, lengths: Floats, slope: float) -> Floats:
     return np.minimum(forward, backward)[len(values) : 2 * len(values)]
 
 
+def soft_maximum(values: Floats, least: float, blend: Floats | float) -> Floats:
+    """At least `least`. A parabola rounds the kink within `blend` of it, and adds at most a quarter of that."""
+    return np.maximum(values, least) + (blend - np.abs(values - least)).clip(0) ** 2 / (4 * blend)
+
+
+def smoothly(arcs: Floats, samples: Floats, values: Floats) -> Floats:
+    """Between the `values` of a closed curve's `samples`, by cubics whose slopes join."""
+    period = samples[-1]
+    around = np.concatenate([samples[-2:-1] - period, samples, samples[1:2] + period])
+    slopes = np.gradient(np.concatenate([values[-2:-1], values, values[1:2]]), around)[1:-1]
+    place = np.interp(arcs % period, samples, np.arange(len(samples)))
+    before = np.minimum(place.astype(int), len(samples) - 2)
+    share, length, rise = place - before, np.diff(samples)[before], np.diff(values)[before]
+    bulge = (1 - share) * (slopes[before] * length - rise) - share * (slopes[before + 1] * length - rise)
+    return values[before] + share * rise + share * (1 - share) * bulge
+
+
+def distances_from(curve: Floats, points: Floats) -> Floats:
+    """Of points (..., 2) from the straight pieces between the samples (n, 2) of a curve."""
+    pieces = np.diff(curve, axis=0)
+    x, y = (points[..., axis, None] - curve[:-1, axis] for axis in (0, 1))
+    shares = ((x * pieces[:, 0] + y * pieces[:, 1]) / (pieces**2).sum(axis=1)).clip(0, 1)
+    return np.sqrt(((x - shares * pieces[:, 0]) ** 2 + (y - shares * pieces[:, 1]) ** 2).min(axis=-1))
+
+
+def upper_envelope(curve: Floats, period: float, arcs: Floats) -> Floats:
+    """The greatest height at `arcs` of a closed curve (n, 2) of heights and arcs, which may loop back."""
+    heights, places = np.concatenate([curve[:-1] + np.array([0, turn * period]) for turn in (-1, 0, 1)]).T
+    forward = np.diff(places) > 0
+    runs = np.flatnonzero(np.diff(forward, prepend=False, append=False)).reshape(-1, 2)
+    return np.max(
+        [np.interp(arcs % period, places[a : b + 1], heights[a : b + 1], -np.inf, -np.inf) for a, b in runs],
+        axis=0,
+    )
+
+
 def separations(points: Floats, normals: Floats, others: Floats, perimeter: float) -> tuple[Floats, Floats]:
     """How far each of `others` lies ahead of each point and beside it, the short way round the tube."""
     along = others[:, 0] - points[:, :1]

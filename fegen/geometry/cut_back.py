@@ -1,8 +1,8 @@
-"""How a brace that is nearly as wide as the chord is cut back at its sides.
+"""How a brace is cut back: at its sides if it is nearly as wide as the chord, and for a groove weld wherever needed.
 
 Its inner face meets the chord at the root. Its outer face would run on to a feather edge, as far as the point
 where the chord's face turns parallel to it. A fabricator cuts that edge off, and fills the groove with weld.
-Widths are measured round the chord's section, from the root.
+Widths are measured on the chord, from the root.
 """
 
 import math
@@ -10,13 +10,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .joint import Brace, Chord, Joint
+from .curves import distances_from, soft_maximum
+from .joint import Brace, Chord
 from .section import Floats, Section
 from .tube import facing_section
 
 FIRST_CUT, FULL_CUT = 0.9, 0.95  # beta; the cut comes in gradually, so that no SCF jumps
 GROOVE = 1.75  # brace walls
 _MOST_OF_THE_WAY = 2 / 3  # to the tangent point, which leaves the rest for the bead's leg
+SQUARE_CUT = 0.25  # of the wall: where this much is cut off, a groove weld is as thick as the wall
+_BLEND = 0.25  # brace walls; the cut for a groove weld comes in from this far below its width
 
 
 @dataclass(frozen=True)
@@ -47,22 +50,39 @@ def is_wide(chord: Chord, brace: Brace) -> bool:
     return brace.section.width > (FIRST_CUT + 1e-9) * facing_section(chord, brace).width
 
 
-def cut_back(chord: Chord, brace: Brace) -> CutBack | None:
-    """None where the whole wall stands on the chord."""
-    if not is_wide(chord, brace):
-        return None
+def _beside(chord: Chord, brace: Brace) -> tuple[float, float]:
+    """At the saddle: the width that the whole wall would cover, and the widest groove."""
     facing, section = facing_section(chord, brace), brace.section
     root, outer = facing.top(section.width / 2 - np.array([section.thickness, 0]))[1].tolist()
     tangent = facing.flats[0] + math.pi / 2 * facing.corner_radius
-    wanted = min(brace.groove or GROOVE * section.thickness, _MOST_OF_THE_WAY * (tangent - root))
-    share = min((section.width / facing.width - FIRST_CUT) / (FULL_CUT - FIRST_CUT), 1)
-    uncut = outer - root
+    return outer - root, min(brace.groove or GROOVE * section.thickness, _MOST_OF_THE_WAY * (tangent - root))
+
+
+def cut_back(chord: Chord, brace: Brace) -> CutBack | None:
+    """For the profile `legs`. None where the whole wall stands on the chord."""
+    if brace.profile != "legs" or not is_wide(chord, brace):
+        return None
+    facing, (uncut, wanted) = facing_section(chord, brace), _beside(chord, brace)
+    share = min((brace.section.width / facing.width - FIRST_CUT) / (FULL_CUT - FIRST_CUT), 1)
     if uncut <= wanted * (1 + 1e-9):
         return None
-    return CutBack(facing, section.thickness, uncut - share * (uncut - wanted), uncut)
+    return CutBack(facing, brace.section.thickness, uncut - share * (uncut - wanted), uncut)
 
 
-def grooves(joint: Joint) -> dict[int, float]:
-    """The groove's width at the saddle of each brace that is cut back, by the brace's number."""
-    cuts = {number: cut_back(joint.chord, brace) for number, brace in enumerate(joint.braces, start=1)}
-    return {number: cut.groove for number, cut in cuts.items() if cut}
+def widest_groove(chord: Chord, brace: Brace, arcs: Floats) -> Floats:
+    """Of a groove weld. At the saddle it is that of a wide brace's cut."""
+    wall = brace.section.thickness
+    usual, at_saddle = brace.groove or GROOVE * wall, max(_beside(chord, brace)[1], wall)
+    return usual + (at_saddle - usual) * brace.section.outline(arcs)[1][..., 0] ** 2
+
+
+def groove_cut(depths: Floats, landings: Floats, widest: Floats) -> Floats:
+    """(n,) the depth of the wall's layer that lands on the edge of a groove, which is at most `widest` (n,).
+
+    The layers at `depths` (k,), from the outer face to the inner, land on the unrolled chord at (k, n, 2).
+    """
+    widths = distances_from(landings[-1], landings)
+    blend = np.clip(widest - depths[-1], 1e-6 * depths[-1], _BLEND * depths[-1])
+    excess = soft_maximum(widths[0] - widest, 0, blend)
+    shares = (excess - (widths[0] - widths[:-1])) / -np.diff(widths, axis=0)
+    return np.diff(depths) @ shares.clip(0, 1)

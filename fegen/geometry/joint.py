@@ -14,6 +14,7 @@ from .section import Floats, Section
 
 Family = Literal["T", "Y", "X", "K", "N", "custom"]
 BraceEnd = Literal["free", "guided", "pinned", "fixed"]
+Profile = Literal["legs", "groove", "fillet"]
 MOST_BRACES = 8
 
 
@@ -94,13 +95,25 @@ class Chord:
 
 
 @dataclass(frozen=True)
+class Measured:
+    """A weld's leg at the crown heel, both saddles and the crown toe."""
+
+    heel: float
+    saddle: float
+    toe: float
+
+
+Leg = float | Measured
+
+
+@dataclass(frozen=True)
 class Brace:
     """A brace and its weld. The heel is on the side to which it leans."""
 
     section: Section
     length: float  # along its axis, from the heel to the end plate
-    brace_leg: float
-    chord_leg: float
+    brace_leg: Leg  # of a groove weld, or a fillet with a throat: where the faces meet at right angles
+    chord_leg: Leg
     angle: float = 90.0  # to the chord, at most 90 degrees
     lean: Literal["left", "right"] = "left"
     position: float = 0.0  # x at which its axis passes through the chord's outer face
@@ -110,6 +123,19 @@ class Brace:
     end: BraceEnd = "free"  # guided: moves only along its axis
     share: float | None = None  # its nominal stress under a brace load, over brace 1's; None: by family
     groove: float | None = None  # its width on the chord where the brace is cut back; None: the default
+    profile: Profile = "legs"
+    throat: float | None = None  # of a fillet, whose legs then follow from it
+    oversize: tuple[float, float] = (0.0, 0.0)  # added all round to the legs on the brace and on the chord
+
+    @property
+    def has_given_legs(self) -> bool:
+        """Otherwise they follow from the angle between the faces."""
+        return self.profile != "groove" and self.throat is None
+
+    @property
+    def has_even_legs(self) -> bool:
+        measured = isinstance(self.brace_leg, Measured) or isinstance(self.chord_leg, Measured)
+        return self.has_given_legs and not measured
 
     @property
     def is_held(self) -> bool:

@@ -12,7 +12,7 @@ from .zone import Zone, squeezed
 
 def _stretch(zone: Zone) -> Floats:
     """At each station, the distance along the brace that takes a point 1 mm from the sloping toe."""
-    return with_middles(1 / zone.intersection.root_directions(zone.arcs[::2])[0][:, 0])
+    return with_middles(1 / zone.intersection.brace_toe(zone.arcs[::2])[1][:, 0])
 
 
 def _lag(zone: Zone, depths: Floats) -> Floats:
@@ -26,14 +26,14 @@ def _lag(zone: Zone, depths: Floats) -> Floats:
     return np.where(outer - deeper > 1e-9 * zone.intersection.brace.section.thickness, outer - deeper, 0)
 
 
-def _levels(zone: Zone, fineness: Fineness, foot: Floats, stretch: Floats, lag: Floats) -> Floats:
+def _levels(zone: Zone, fineness: Fineness, foot: Floats, stretch: Floats, to_toe: Floats) -> Floats:
     """Distances along the axis (2n + 1, ...) of the mesh lines above points that start at `foot` (...)."""
     brace, rings = zone.intersection.brace, zone.brace_rings
     column = (-1,) + (1,) * foot.ndim
-    toe, end = foot + brace.brace_leg + lag, zone.intersection.end
-    weld = foot + (brace.brace_leg + lag) * leg_fractions(fineness).reshape(column)
+    toe, end = foot + to_toe, zone.intersection.end
+    weld = foot + to_toe * leg_fractions(fineness).reshape(column)
     near = toe + squeezed(rings.reshape(column) * stretch, 0.7 * (end - toe))
-    rest = max(brace.length - brace.brace_leg - rings[-1], rings[-1])
+    rest = max(zone.intersection.free_length - rings[-1], rings[-1])
     growth = fineness.far_field
     largest = 0.4 * growth * brace.section.perimeter
     fractions = graded([rest], (1 + growth) * (rings[-1] - rings[-2]), growth, largest) / rest
@@ -47,7 +47,8 @@ def wall_positions(zone: Zone, fineness: Fineness) -> Floats:
     depths = with_middles(np.array(fineness.brace_wall) * intersection.brace.section.thickness)[:, None]
     foot = intersection.footprint(zone.arcs, depths)[0]
     lift = intersection.lift(zone.arcs) * (1 - depths / depths[-1])
-    along = _levels(zone, fineness, foot, _stretch(zone), _lag(zone, depths) + lift)
+    to_toe = intersection.rise(zone.arcs) + _lag(zone, depths) + lift
+    along = _levels(zone, fineness, foot, _stretch(zone), to_toe)
     # Where the brace is cut back, the rows up to the toe are the weld in the groove, and narrow to its width.
     fractions = with_middles(leg_fractions(fineness))
     in_groove = np.pad(1 - fractions, (0, len(along) - len(fractions)))[:, None, None]
@@ -66,6 +67,11 @@ def core_bricks(zone: Zone, fineness: Fineness, plug: Floats) -> Floats:
         return np.interp(np.arctan2(across, up), np.arctan2(wall_across, wall_up), values, period=2 * np.pi)
 
     nearness = (across**2 + up**2) / at_wall(wall_across**2 + wall_up**2)
-    lag = nearness * at_wall(_lag(zone, np.array(tube.section.thickness))[:-1])
-    along = _levels(zone, fineness, foot, 1 + nearness * (at_wall(_stretch(zone)[:-1]) - 1), lag)
+
+    def from_axis(on_axis: float, values: Floats) -> Floats:
+        return on_axis + nearness * (at_wall(values[:-1]) - on_axis)
+
+    rise = zone.intersection.rise(zone.arcs)
+    to_toe = from_axis(float(rise.mean()), rise + _lag(zone, np.array(tube.section.thickness)))
+    along = _levels(zone, fineness, foot, from_axis(1, _stretch(zone)), to_toe)
     return sweep(plug + (along - foot)[..., None] * tube.axis)

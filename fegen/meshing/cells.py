@@ -44,15 +44,16 @@ def anticlockwise(quads: Floats) -> Floats:
 def sweep(levels: Floats) -> Floats:
     """Bricks, layer by layer, through the positions (2n + 1, f, 8, 3) of the same quadrilaterals.
 
-    Face S1 of each brick lies towards the first level and S2 towards the last.
+    Face S1 of each brick lies towards the first level and S2 towards the last. Values that follow a point's three
+    coordinates are carried along.
     """
 
     def bricks(quads: Floats) -> Floats:
         low, middle, high = quads[:-1:2], quads[1::2], quads[2::2]
         rings = [low[:, :, :4], high[:, :, :4], low[:, :, 4:], high[:, :, 4:], middle[:, :, :4]]
-        return np.concatenate(rings, axis=2).reshape(-1, 20, 3)
+        return np.concatenate(rings, axis=2).reshape(-1, 20, quads.shape[-1])
 
-    handedness = determinants(jacobians(bricks(levels[:3]), np.zeros((1, 3)))).sum()
+    handedness = determinants(jacobians(bricks(levels[:3, ..., :3]), np.zeros((1, 3)))).sum()
     return bricks(levels if handedness >= 0 else levels[:, :, _REVERSED])
 
 

@@ -18,10 +18,11 @@ from .blocks import brace_blocks, chord_blocks
 from .bodies import Body, Boundary, Face, Interface, Kind, interfaces
 from .far_field import window
 from .layout import lay_out
-from .levels import fineness_for
+from .levels import Fineness, fineness_for
 from .locate import locate
 from .outlines import CrossingError
 from .quality import scaled_jacobians
+from .weld import unfused
 from .zone import Zone, plan_zones
 
 # Rarely, a cell of the free mesh folds over a tight corner of the chord, or a ring in a tight bend of the toe.
@@ -40,6 +41,7 @@ class JointMesh:
     seams: tuple[Seam, ...]
     symmetry: tuple[str, ...]  # only where these coordinates are positive is the joint meshed
     zones: tuple[Zone, ...]
+    fineness: Fineness
     figures: Mapping[str, float]
 
     @property
@@ -51,6 +53,10 @@ class JointMesh:
     def surfaces(self) -> dict[str, Surface]:
         """The boundaries by name."""
         return {boundary.name: surface for boundary, surface in self.boundaries.items()}
+
+    def into_modelled(self, points: Floats) -> Integers:
+        """(..., 3) the signs that take points into the modelled part."""
+        return np.where((points < 0) & [axis in self.symmetry for axis in AXES], -1, 1)
 
     def faces(self, boundary: Boundary) -> Integers:
         """(f, 8) its nodes."""
@@ -80,7 +86,7 @@ def mesh_joint(
         blocks = list(chord_blocks(joint, layout, sizes, symmetry))
         for number, (zone, plug) in enumerate(zip(zones, layout.plugs, strict=True), start=1):
             blocks += brace_blocks(number, zone, plug, sizes)
-        parts = assemble(blocks, symmetry, tolerance)
+        parts = unfused(assemble(blocks, symmetry, tolerance), joint)
         nodes, seams = _join_core(parts)
         quality = scaled_jacobians(nodes[parts.elements])
         if quality.min() > 0:
@@ -97,6 +103,7 @@ def mesh_joint(
         seams,
         tuple(symmetry),
         tuple(zones),
+        sizes,
         {
             "nodes": len(nodes),
             "elements": len(parts.elements),

@@ -1,8 +1,13 @@
 """The weld bead: a triangle of three blocks, swept round the brace."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from ..geometry.joint import Joint
 from ..geometry.section import Floats
+from .assembly import Assembly
+from .bodies import Body, Kind
 from .cells import grid_quads, split_polygons, sweep
 from .grading import with_middles
 from .levels import Fineness
@@ -31,3 +36,19 @@ def weld_bricks(zone: Zone, fineness: Fineness) -> Floats:
     fraction = outward_share / np.maximum(1 - upward_share, 1e-12)
     base = intersection.chord_tube.at(root + fraction[..., None] * (toe - root))
     return sweep(base + upward_share[..., None] * (apex - base))
+
+
+def unfused(parts: Assembly, joint: Joint) -> Assembly:
+    """Gives the end of each fillet-welded wall its own nodes, so that only the bead joins it to the chord."""
+    nodes, elements = parts.nodes, parts.elements.copy()
+    for number, brace in enumerate(joint.braces, start=1):
+        if brace.profile != "fillet" or Body(Kind.WALL, number) not in parts.bodies:
+            continue
+        bodies = Body(Kind.WALL), Body(Kind.WALL, number), Body(Kind.WELD, number)
+        chord, wall, bead = (parts.bodies[body] for body in bodies)
+        end = np.setdiff1d(np.intersect1d(elements[wall], elements[chord]), elements[bead])
+        numbers = np.arange(len(nodes))
+        numbers[end] = len(nodes) + np.arange(len(end))
+        elements[wall] = numbers[elements[wall]]
+        nodes = np.concatenate([nodes, nodes[end]])
+    return replace(parts, nodes=nodes, elements=elements)

@@ -1,6 +1,7 @@
 """The structured zone round one brace: where its mesh lines cross the weld, and how far its rings reach."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -77,18 +78,32 @@ def _element_lengths(intersection: Intersection, room: Floats, scale: float) -> 
     return limit_slope(sizes, lengths, 0.4 * scale)
 
 
+def _free_radius(own: Intersection, intersections: Sequence[Intersection]) -> Floats:
+    """How far rings can run from each sample of the toe before they cross each other, or a neighbour's."""
+    perimeter, (toe, outward) = own.chord_tube.section.perimeter, own.sampled_toe
+    if own.brace.has_even_legs:
+        return free_radius(
+            toe, outward, np.concatenate([each.sampled_toe[0] for each in intersections]), perimeter
+        )
+    # Rings run square to the root line, which a toe with uneven legs is not.
+    root = own.footprint(own.samples)[1]
+    radii = [
+        free_radius(toe, outward, each.sampled_toe[0], perimeter) for each in intersections if each is not own
+    ]
+    return np.min([free_radius(root, outward, root, perimeter) - own.legs, *radii], axis=0)
+
+
 def plan_zones(joint: Joint, fineness: Fineness, min_distance: float, cut: float | None) -> list[Zone]:
     """`cut` is the arc at which the chord is unrolled, where no symmetry plane does that."""
     chord = joint.chord
     perimeter = chord.section.perimeter
     intersections = [intersect(chord, brace) for brace in joint.braces]
-    toes = np.concatenate([intersection.sampled_toe[0] for intersection in intersections])
     zones = []
     for intersection in intersections:
         section = intersection.brace.section
         chord_rings = ring_distances(intersection.chord_tube.section, section, fineness, min_distance)
-        toe, outward = intersection.sampled_toe
-        room = np.minimum(free_radius(toe, outward, toes, perimeter), chord.length / 2 - np.abs(toe[:, 0]))
+        toe = intersection.sampled_toe[0]
+        room = np.minimum(_free_radius(intersection, intersections), chord.length / 2 - np.abs(toe[:, 0]))
         if cut is not None:
             room = np.minimum(room, np.abs((toe[:, 1] - cut + perimeter / 2) % perimeter - perimeter / 2))
         lengths, samples = lengths_along(toe), intersection.samples

@@ -42,9 +42,21 @@ def _members(joint: Joint, model: Model) -> Iterator[tuple[str, Flags, Floats]]:
         weld = max((side * meeting.sampled_toe[0][:, 0]).max() for meeting in meetings)
         yield end, in_chord, (side * model.nodes[:, 0] - weld) / (joint.chord.length / 2 - weld)
     for number, meeting in enumerate(meetings, start=1):
-        tube, free_length = meeting.brace_tube, meeting.brace.length - meeting.brace.brace_leg
+        tube, free_length = meeting.brace_tube, meeting.free_length
         within = (tube.encloses(centres) > 0) & (tube.local(centres)[:, 0] < meeting.end) & ~in_chord
         yield brace_end(number), within, 1 - (meeting.end - tube.local(model.nodes)[:, 0]) / free_length
+
+
+def virtual_work(bricks: Floats, motions: Floats) -> Floats:
+    """(e, 20, stress, motion) each nodal stress's work in bricks (e, 20, 3) on motions (e, 20, motion, xyz)."""
+    mapping = jacobians(bricks, REDUCED_POINTS)
+    slopes = np.linalg.solve(mapping, BRICK.gradients(REDUCED_POINTS))  # (e, 8, xyz, 20)
+    gradients = np.einsum("epin,enfj->epijf", slopes, motions, optimize=True)
+    first, second = STRESS_AXES
+    strains = gradients[:, :, first, second] + gradients[:, :, second, first] * (first != second)[:, None]
+    return np.einsum(
+        "pn,ep,epsf->ensf", BRICK.values(REDUCED_POINTS), determinants(mapping), strains, optimize=True
+    )
 
 
 def _gauge(model: Model, end: str, centre: Floats, within: Flags, way: Floats) -> Gauge:
@@ -53,14 +65,7 @@ def _gauge(model: Model, end: str, centre: Floats, within: Flags, way: Floats) -
     points = model.nodes[elements]
     turns = np.cross(np.eye(3), (points - centre)[..., None, :])  # (e, 20, motion, xyz)
     rigid = np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=2)
-    mapping = jacobians(points, REDUCED_POINTS)
-    slopes = np.linalg.solve(mapping, BRICK.gradients(REDUCED_POINTS))  # (e, 8, xyz, 20)
-    gradients = np.einsum("epin,enfj->epijf", slopes, share[elements][..., None, None] * rigid, optimize=True)
-    first, second = STRESS_AXES
-    strains = gradients[:, :, first, second] + gradients[:, :, second, first] * (first != second)[:, None]
-    by_node = np.einsum(
-        "pn,ep,epsf->ensf", BRICK.values(REDUCED_POINTS), determinants(mapping), strains, optimize=True
-    )
+    by_node = virtual_work(points, share[elements][..., None, None] * rigid)
     nodes, numbers = np.unique(elements, return_inverse=True)
     weights = np.zeros((len(nodes), 6, 6))
     np.add.at(weights, numbers.reshape(elements.shape), by_node)

@@ -12,7 +12,6 @@ from ..geometry.checks import KEEP_OFF, walls
 from ..geometry.curves import separations
 from ..geometry.joint import Joint
 from ..geometry.section import Section
-from ..geometry.symmetry import AXES
 from ..geometry.tube import Tube
 from ..meshing.bodies import Body, Boundary, Face, Kind
 from ..meshing.cells import merge
@@ -20,6 +19,7 @@ from ..meshing.locate import locate
 from ..meshing.mesher import JointMesh
 from ..meshing.zone import Zone
 from .probe import Probe, WallProbe
+from .throat import throat_probe
 from .through_wall import wall_probe
 
 
@@ -87,11 +87,6 @@ def _flat(section: Section, toe: Floats, outward: Floats) -> Floats:
     return np.where(on_corner, 0, (ahead / np.abs(heading).clip(1e-9)).min(axis=1))
 
 
-def _mirror(mesh: JointMesh, points: Floats) -> Integers:
-    """(p, 3) the signs that take points into the modelled part."""
-    return np.where((points < 0) & [axis in mesh.symmetry for axis in AXES], -1, 1)
-
-
 def sample(
     mesh: JointMesh, side: Side, tube: Tube, unrolled: Floats, directions: Floats
 ) -> tuple[Integers, Floats, Floats, Floats]:
@@ -99,7 +94,7 @@ def sample(
     points = tube.at(unrolled)
     along = tube.direction(unrolled[:, 1], directions)
     across = np.cross(tube.normal(unrolled[:, 1]), along)
-    mirror = _mirror(mesh, points)
+    mirror = mesh.into_modelled(points)
     outer = [
         each for each in mesh.boundaries if each.face is Face.OUTER and bool(each.brace) == (side == "brace")
     ]
@@ -122,7 +117,7 @@ def _wall_at_toes(mesh: JointMesh, side: Side) -> tuple[Floats, WallProbe]:
 
 
 def _at_stations(mesh: JointMesh, toe: Toe, corners: Floats, probe: WallProbe) -> WallProbe:
-    mirror = _mirror(mesh, toe.points)
+    mirror = mesh.into_modelled(toe.points)
     nearest = np.linalg.norm((toe.points * mirror)[:, None] - corners, axis=-1).argmin(axis=1)
     weights = probe.weights[nearest]
     weights[..., 2] *= mirror.prod(axis=1)[:, None, None, None]  # a mirror reverses the shear
@@ -134,7 +129,7 @@ def _probe(joint: Joint, mesh: JointMesh, index: int, side: Side, min_distance: 
     meeting, arcs, sizes = zone.intersection, zone.arcs[:-1:2], walls(joint, index)
     on_chord = side == "chord"
     tube = meeting.chord_tube if on_chord else meeting.brace_tube
-    start, outward = meeting.chord_toe(arcs) if on_chord else meeting.brace_toe(arcs)
+    start, outward = meeting.chord_paths(arcs) if on_chord else meeting.brace_toe(arcs)
     distances = _distances(zone.chord_rings if on_chord else zone.brace_rings, sizes, side, min_distance)
     unrolled = start[:, None] + distances[:, None] * outward[:, None]
     if on_chord:
@@ -152,7 +147,11 @@ def _probe(joint: Joint, mesh: JointMesh, index: int, side: Side, min_distance: 
         inner_root = meeting.footprint(arcs, section.thickness)[0]
         toe = replace(toe, root_ahead=(inner_root - start[:, 0]) * outward[:, 0])
     sampled = sample(mesh, side, tube, unrolled[readable], outward[np.nonzero(readable)[0]])
-    return Probe(toe, *sampled, index=np.where(readable, readable.cumsum().reshape(readable.shape) - 1, -1))
+    probe = Probe(toe, *sampled, index=np.where(readable, readable.cumsum().reshape(readable.shape) - 1, -1))
+    if on_chord or meeting.brace.profile != "fillet":
+        return probe
+    depths, throat = throat_probe(zone, mesh)
+    return replace(probe, toe=replace(toe, throat=depths), throat=throat)
 
 
 def probes(joint: Joint, mesh: JointMesh, min_distance: float) -> tuple[Probe, ...]:

@@ -1,7 +1,7 @@
 """The joint and its loads in words, tables and drawings, for every page that is about one joint."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
 from itertools import combinations
 
 import numpy as np
@@ -11,10 +11,9 @@ from postproc.report.text import TextTable
 from ..case import Case
 from ..geometry.checks import is_weldable, weld_gap
 from ..geometry.curves import separations
-from ..geometry.cut_back import cut_back
 from ..geometry.gaps import cotangent
 from ..geometry.intersection import intersect
-from ..geometry.joint import Brace, Chord, Joint
+from ..geometry.joint import Brace, Chord, Joint, Leg, Measured
 from ..geometry.section import Section
 from ..geometry.tube import facing_section, gap_along_chord
 from ..loads.ends import LEFT_END, RIGHT_END, brace_end, reacting_ends
@@ -56,6 +55,21 @@ def _section(section: Section) -> str:
     return f"{section.shape.upper()} {' x '.join(figures(size, 5) for size in sizes)}{corner}"
 
 
+def _leg(leg: Leg) -> str:
+    return "/".join(figures(size, 3) for size in (astuple(leg) if isinstance(leg, Measured) else [leg]))
+
+
+def _weld(chord: Chord, brace: Brace) -> str:
+    parts = {"legs": [], "groove": ["groove profile"], "fillet": ["fillet"]}[brace.profile]
+    if brace.throat:
+        parts.append(f"throat {figures(brace.throat, 3)}")
+    if brace.has_given_legs:
+        parts.append(f"legs {_leg(brace.brace_leg)}, {_leg(brace.chord_leg)}")
+    if groove := intersect(chord, brace).groove:
+        parts.append(f"cut back to a groove {figures(groove, 3)} wide")
+    return "; ".join(parts)
+
+
 def _members(joint: Joint) -> TextTable:
     def cells(name: str, member: Chord | Brace) -> list[str]:
         return [
@@ -78,15 +92,14 @@ def _members(joint: Joint) -> TextTable:
             f"{brace.angle:g}{DEGREE}",
             brace.lean,
         ]
-        legs = f"{figures(brace.brace_leg, 3)}, {figures(brace.chord_leg, 3)}"
-        if cut := cut_back(joint.chord, brace):
-            legs += f"; groove {figures(cut.groove, 3)}"
-        rows.append([*cells(f"Brace {number}", brace), *place, legs])
-    headings = ["Member", "Section", "Core", "Length", "Position", "Plane", "Angle", "Heel", "Weld legs"]
+        rows.append([*cells(f"Brace {number}", brace), *place, _weld(joint.chord, brace)])
+    headings = ["Member", "Section", "Core", "Length", "Position", "Plane", "Angle", "Heel", "Weld"]
     note = (
         "Sizes are in mm. A brace's position is the x at which its axis crosses the chord's face, from "
         "mid-length. The weld's legs are on the brace and on the chord."
     )
+    if any(isinstance(leg, Measured) for brace in joint.braces for leg in (brace.brace_leg, brace.chord_leg)):
+        note += " Measured legs are at heel/saddle/toe."
     if can:
         note += (
             f" The can tapers over {figures(can.taper)} mm beyond each end. Ratios and the chord's nominal "

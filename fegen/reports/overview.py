@@ -1,6 +1,7 @@
 """What the terminal and the report both say of a run."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -10,6 +11,7 @@ from postproc.report.scf_rows import scf_rows
 from postproc.report.text import TextTable, sentence
 
 from ..results.result import Result
+from .welds import throat_rows
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,7 @@ class Overview:
     peaks: list[Peak]  # without the loads that repeat another
     governing: TextTable
     repeats: str
+    throats: TextTable  # without rows unless a weld is a fillet
 
     @property
     def loads(self) -> list[str]:
@@ -26,6 +29,13 @@ class Overview:
     @property
     def largest(self) -> Peak:
         return max(governing(self.peaks), key=lambda peak: peak.size)
+
+
+def _about_errors(result: Result) -> Iterator[str]:
+    if longer := result.summary.get("weld_tolerance"):
+        sizes = " or ".join(dict.fromkeys(f"{size:.3g}" for size in longer))
+        mesh = "error is the mesh's. " if result.coarser else ""
+        yield f"{mesh}weld is how far the SCF can rise and fall if either leg, or both, are {sizes} mm longer."
 
 
 def overview(result: Result) -> Overview:
@@ -37,11 +47,13 @@ def overview(result: Result) -> Overview:
     }
     found = [peak for peak in peaks(result.scf, result.toe, result.paths) if peak.load not in repeated]
     pairs = ", ".join(f"{load} = {first}" for load, first in repeated.items())
+    table = governing_table(found, [caution.flag for caution in result.cautions])
     return Overview(
         [f"Warning: {sentence(caution.text)}" for caution in result.cautions],
         found,
-        governing_table(found, [caution.flag for caution in result.cautions]),
+        replace(table, notes=[*table.notes, *_about_errors(result)]),
         pairs and f"Loads with the same SCFs are shown once: {pairs}.",
+        throat_rows(result.throat, {peak.load for peak in found}),
     )
 
 

@@ -1,5 +1,6 @@
 """The report of one joint."""
 
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -16,6 +17,7 @@ from ..loads.presets import loads_of
 from ..results.result import Result
 from .joint import LoadText, figures, joint_text, load_text
 from .overview import Overview, beside_formulae, overview
+from .welds import section_drawings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,6 +59,10 @@ def _headline(shown: Overview) -> str:
     if np.isnan(peak.scf):
         return "No toe has room for the read-out, so there is no SCF."
     value = f"{peak.scf:.2f}"
+    if not np.isnan(peak.error):
+        value += f" \N{PLUS-MINUS SIGN} {peak.error:.2f} (mesh)"
+    if peak.weld_text:
+        value += f" {peak.weld_text} (weld)"
     return (
         f"The largest SCF {'that can be read ' * is_partial}is {value}, on the {peak.side} side of "
         f"brace {peak.brace}'s weld ({peak.place}), under {peak.load}."
@@ -108,6 +114,8 @@ def run_report(result: Result, view: str | None) -> str:
         loads=sections,
         about=joint_text(case),
         view=view,
+        welds=section_drawings(case.joint, json.loads(view).get("sections", ())) if view else [],
+        throats=shown.throats,
         fits=[svg(plot) for plot in read_out_plots(fitted, **vars(case.hot_spot))],
         checks=_checks(summary),
     )

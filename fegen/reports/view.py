@@ -1,4 +1,4 @@
-"""The faces and fields that the report's 3D view draws."""
+"""The faces and fields that the report's 3D view draws, and the sections of the welds."""
 
 import base64
 import json
@@ -65,6 +65,8 @@ def _stress_field(values: Floats) -> dict[str, Any]:
 
 
 def view_data(solved: Sequence[tuple["Problem", Solution]]) -> str:
+    from ..meshing.weld_sections import weld_sections
+
     surfaces: dict[str, Any] = {}
     used: dict[str, Integers] = {}
     loads = []
@@ -91,4 +93,6 @@ def view_data(solved: Sequence[tuple["Problem", Solution]]) -> str:
     toes = np.concatenate([probe.toe.points for probe in first.probes])
     mirror = [-1 if axis in first.mesh.symmetry else 1 for axis in AXES]
     whole = _camera(np.concatenate([first.mesh.nodes, first.mesh.nodes * mirror]), 0.65)
-    return json.dumps({"surfaces": surfaces, "loads": loads, "weld": _camera(toes, 1.0), "whole": whole})
+    cameras = {"weld": _camera(toes, 1.0), "whole": whole}
+    sections = [vars(section) for section in weld_sections(first.mesh)]
+    return json.dumps({"surfaces": surfaces, "loads": loads, **cameras, "sections": sections})

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from postproc.flags import Caution, Flag
 
 from ..case import Case
-from ..geometry.cut_back import grooves
+from ..geometry.cut_back import is_wide
+from ..geometry.intersection import grooves
 from ..loads.forces import CHORD
 from ..loads.presets import loads_of
 
@@ -14,7 +15,15 @@ _COARSE = 'the coarse mesh is for trials, and can be 20 % off at an inclined hee
 
 def case_cautions(case: Case) -> tuple[Caution, ...]:
     """They hold for formulae and FE alike."""
-    return tuple(Caution(Flag.CASE_NOTE, note.removesuffix(".")) for note in case.notes)
+    cautions = [Caution(Flag.CASE_NOTE, note.removesuffix(".")) for note in case.notes]
+    braces = enumerate(case.joint.braces, start=1)
+    if fillets := [str(number) for number, brace in braces if brace.profile == "fillet"]:
+        text = (
+            f"the fillet of brace {' and '.join(fillets)} may crack from its root first, which no SCF or life of a "
+            "toe shows: check the stresses across its throat, in a run's throat.csv"
+        )
+        cautions.append(Caution(Flag.WELD_ROOT, text))
+    return tuple(cautions)
 
 
 def corrected_since(case: Case, revision: int) -> Iterator[str]:
@@ -43,11 +52,17 @@ def run_cautions(case: Case, revision: int) -> tuple[Caution, ...]:
             f"{' and '.join(sizes)}: fegen life solves the real sizes"
         )
         cautions.append(Caution(Flag.LOAD_DEPENDENT, text))
-    if revision > 1 and (cut := grooves(case.joint)):
+    joint = case.joint
+    cut = {
+        number: width
+        for number, width in grooves(joint).items()
+        if is_wide(joint.chord, joint.braces[number - 1])
+    }
+    if revision > 1 and cut:
         widths = " and ".join(dict.fromkeys(f"{width:.3g}" for width in cut.values()))
         text = (
             f"brace {' and '.join(map(str, cut))} is cut back at its sides, to a groove {widths} mm wide, and the "
-            "SCFs there depend on the weld: set weld.groove and weld.chord_leg as built"
+            "SCFs there depend on the weld: describe it as built"
         )
         cautions.append(Caution(Flag.CUT_BACK, text))
     for fault in corrected_since(case, revision):

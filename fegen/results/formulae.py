@@ -21,6 +21,7 @@ from ..case import Case
 from ..casefile.document import MOST_BYTES
 from ..casefile.syntax import parse_toml
 from ..errors import InputError
+from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
 from ..geometry.section import Section
 from ..geometry.tube import brace_tube, facing_section, gap_along_chord, half_footprint, sine_and_cosine
@@ -99,7 +100,8 @@ def describe(case: Case, loads: Iterable[Load] | None = None) -> list[dict[str, 
         "core": _core(joint),
         "position": "mid-span" if _is_central(joint, float(middle)) else "off-centre",
         "chord_wall": "stepped" if len(joint.chord.tapers) else "uniform",
-        "weld_leg": joint.braces[0].chord_leg / joint.braces[0].section.thickness,
+        "weld_leg": _shortest_chord_leg(joint),
+        "weld_profile": _shared(brace.profile for brace in joint.braces),
         "fill_modulus": joint.concrete.young if joint.has_concrete else math.nan,
         **parameters(case),
     }
@@ -226,6 +228,14 @@ def _shape(section: Section) -> str:
 def _shared(values: Iterable[str]) -> str:
     distinct = set(values)
     return distinct.pop() if len(distinct) == 1 else "mixed"
+
+
+def _shortest_chord_leg(joint: Joint) -> float:
+    """Of brace 1, over its wall."""
+    brace = joint.braces[0]
+    if isinstance(brace.chord_leg, float) and brace.profile != "groove":
+        return brace.chord_leg / brace.section.thickness
+    return float(intersect(joint.chord, brace).asked_legs.min()) / brace.section.thickness
 
 
 def _filling(joint: Joint) -> str:

@@ -8,10 +8,11 @@ from typing import Any
 import pandas as pd
 
 from postproc.flags import Caution
-from postproc.readout.convergence import with_errors
 from postproc.readout.hot_spots import CRAMPED, STRESSES, can_read, scf_table, toe_table
 from postproc.readout.paths import ToeStresses
 from postproc.readout.rules import RULES
+from postproc.readout.throats import throat_table
+from postproc.readout.uncertainty import with_errors, with_weld_span
 
 from ..case import Case
 from ..errors import InputError
@@ -23,13 +24,16 @@ from .penetration import penetration_cautions
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`scf`, `toe` and `formulae` are the tables of the CSV files; `summary` is the rest of result.json."""
+    """`scf`, `toe`, `throat` and `formulae` are the tables of the CSV files; `summary` is the rest of result.json."""
 
     case: Case
     summary: Mapping[str, Any]
     paths: tuple[ToeStresses, ...] = field(repr=False)
     coarser: Mapping[str, tuple[ToeStresses, ...]] = field(default_factory=dict, repr=False)  # by level
     extra: tuple[Kept, ...] = field(default=(), repr=False)  # the user's formulae
+    longer_welds: tuple[tuple[ToeStresses, ...], ...] = field(
+        default=(), repr=False
+    )  # for a weld's tolerance
 
     @cached_property
     def cautions(self) -> tuple[Caution, ...]:
@@ -43,11 +47,17 @@ class Result:
     @cached_property
     def scf(self) -> pd.DataFrame:
         coarser = {level: self._table(paths) for level, paths in self.coarser.items()}
-        return with_errors(self._table(self.paths), coarser) if coarser else self._table(self.paths)
+        table = with_errors(self._table(self.paths), coarser) if coarser else self._table(self.paths)
+        return with_weld_span(table, map(self._table, self.longer_welds)) if self.longer_welds else table
 
     @cached_property
     def toe(self) -> pd.DataFrame:
         return toe_table(self.paths, **vars(self.case.hot_spot), general=self.cautions)
+
+    @cached_property
+    def throat(self) -> pd.DataFrame:
+        """Without rows unless a weld is a fillet."""
+        return throat_table(self.paths, self.cautions)
 
     @cached_property
     def formulae(self) -> pd.DataFrame:

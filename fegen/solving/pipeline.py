@@ -31,6 +31,7 @@ from ..results.result import Result
 from ..storage import run_folder
 from ..storage.folders import make_folder
 from ..storage.revision import REVISION
+from .tolerance import tolerances, with_longer_welds
 from .writing import write_fields, write_tables
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ def toe_stresses(
             nominal[probe.toe.brace - 1],
             probe.read(stresses).astype(np.float32),
             probe.read_wall(stresses),
+            probe.read_throat(stresses),
         )
         for probe in probes
     ]
@@ -154,6 +156,7 @@ def solve_case(
     figures: str | None = None,
     progress: Progress | None = None,
     extra: Iterable[Extra] = (),
+    weld_tolerance: float | str | None = None,
 ) -> Result:
     """`fegen.run` of a resolved case; a sweep's workers call it too."""
     start, say = time.perf_counter(), progress or (lambda _: None)
@@ -166,20 +169,25 @@ def solve_case(
         levels = _LEVELS[1:] if case.mesh.level == "finest" else _LEVELS[:3]
     cases = [replace(case, mesh=replace(case.mesh, level=level)) for level in levels]
     check_memory(cases[-1], check_case(cases[-1]))
+    longer = [] if weld_tolerance is None else tolerances(case, weld_tolerance)
+    other_welds = with_longer_welds(cases[-1], longer) if longer else []
     folder = None if out is None else make_folder(out)
     jobs = folder / "calculix" if folder else None
 
     timings: Any = Counter()
-    paths = {}
-    for each in cases:
+    paths = []
+    for each in (*other_welds, *cases):  # the last is the one that is reported
         solved = _solve(each, solver, jobs, threads, say, loads_of(case))
         timings.update({"mesh": sum(problem.seconds for problem in {p for p, _ in solved})})
         for _, solution in solved:
             timings.update(solution.timings)
         solved_at = time.perf_counter()
-        paths[str(each.mesh.level)] = _paths(solved)
+        paths.append(_paths(solved))
     summary = _summary(case, solver, solved)
-    result = Result(cases[-1], summary, paths.pop(levels[-1]), paths, kept)
+    if longer:
+        summary["weld_tolerance"] = longer
+    coarser = dict(zip(map(str, levels[:-1]), paths[len(other_welds) : -1], strict=True))
+    result = Result(cases[-1], summary, paths[-1], coarser, kept, tuple(paths[: len(other_welds)]))
     if folder:
         say("writing results")
         run_folder.clear(folder)

@@ -27,7 +27,10 @@ def write_tables(result: Result, folder: Path, minimal: bool = False, figures: s
         for name, figure in zip(FIGURES, run_figures(result), strict=True):
             with atomic_path(folder / f"{name}.{figures}") as path:
                 figure.savefig(path, dpi=130)
-    archive.save({"paths": result.paths, "coarser": dict(result.coarser)}, folder / PATHS)
+    stresses = {"paths": result.paths, "coarser": dict(result.coarser), "longer_welds": result.longer_welds}
+    archive.save(stresses, folder / PATHS)
+    if len(result.throat):
+        write_csv(result.throat, folder / "throat.csv", DIGITS)
     if not minimal:
         write_csv(result.toe, folder / "toe.csv", DIGITS)
         write_csv(result.formulae, folder / "formulae.csv", DIGITS)

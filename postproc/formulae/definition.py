@@ -62,6 +62,7 @@ class Doubt:
     flag: Flag
     text: str
     within: Limit | None = None
+    welds: tuple[str, ...] = ()  # the profiles with which it holds; (): all
 
 
 @dataclass(frozen=True)

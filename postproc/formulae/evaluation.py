@@ -26,6 +26,7 @@ COLUMNS = {  # of formulae.csv
 }
 # For pairing and for lives: what `Equation` and the joint's row say of each value.
 _DETAILS = {"carry_over": bool, "largest_of": object, "cautions": object, "as_read": str}
+_FULLY_FUSED = {"weld_profile": ("legs", "groove")}  # unless a formula says otherwise
 Cautions = list[list[Caution]]  # for each row
 
 
@@ -71,7 +72,7 @@ def _in_range(formula: Formula, equation: Equation, p: Parameters, cautions: Cau
 
 def _as_assumed(formula: Formula, columns: Columns, rows: np.ndarray, cautions: Cautions) -> np.ndarray:
     alike = np.ones(len(rows), bool)
-    for name, assumed in formula.assumes.items():
+    for name, assumed in {**_FULLY_FUSED, **formula.assumes}.items():
         given = columns[name][rows]
         differs = ~np.isin(given, (*assumed, ""))
         alike &= ~differs
@@ -107,6 +108,8 @@ def _add_doubts(equation: Equation, p: Parameters, cautions: Cautions) -> None:
         if doubt.within:
             values = getattr(p, doubt.within.parameter)
             holds = ~doubt.within.broken(values) & ~np.isnan(values)
+        if doubt.welds:
+            holds &= p.has_weld(*doubt.welds)
         for row in np.flatnonzero(holds):
             cautions[row].append(Caution(doubt.flag, doubt.text))
 

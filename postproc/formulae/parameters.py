@@ -22,7 +22,7 @@ LOCATIONS = (*MID_WALLS, *LINES, "max")
 BRACE_COUNT = {"T": 1, "X": 2, "K": 2, "KT": 3, "other": 0}
 
 KIND = ("joint", "chord_shape", "brace_shape", "filling")
-RIG = ("chord_ends", "reacting_end", "brace_ends", "contact", "core", "position")
+RIG = ("chord_ends", "reacting_end", "brace_ends", "contact", "core", "position", "weld_profile")
 SIZED_CORES = ("gap", "void", "double-skin")  # whose dimensions are no parameters of a formula
 WORDS: Mapping[str, tuple[str, ...]] = {
     "joint": (*BRACE_COUNT, "Y", "N"),
@@ -35,6 +35,7 @@ WORDS: Mapping[str, tuple[str, ...]] = {
     "contact": ("sliding", "tied"),
     "core": ("sound", "skin", *SIZED_CORES),
     "position": ("mid-span", "off-centre"),
+    "weld_profile": ("legs", "groove", "fillet", "mixed"),
     "chord_wall": ("uniform", "stepped"),
     # Which braces carry a brace load: one, all alike, two with opposite signs, or so that forces cancel.
     "sharing": ("one", "all", "opposed", "balanced", "other"),
@@ -130,6 +131,11 @@ class Parameters:
     def missing(self, name: str) -> np.ndarray:
         """Where a column is not given."""
         return np.isnan(self._columns[name])
+
+    def has_weld(self, *profiles: str) -> np.ndarray:
+        """A joint that does not say has the default."""
+        stated = self._columns["weld_profile"]
+        return np.isin(np.where(stated == "", "legs", stated), profiles)
 
     def take(self, rows: np.ndarray) -> "Parameters":
         return Parameters({k: v[rows] for k, v in self._columns.items()}, self._brace, self._braces)

@@ -37,6 +37,7 @@ class Toe:
     flat: Floats  # (n,) how far each runs before a rectangular chord's corner; inf where it never does
     locations: Mapping[str, tuple[int, ...]]  # named location -> its stations, mirror points together
     root_ahead: Floats | None = None  # (n,) how far beyond a brace's toe its inner face meets the chord
+    throat: Floats | None = None  # (n,) the depth of a fillet's, with its toe on the brace
 
     @property
     def wall(self) -> float:
@@ -54,3 +55,4 @@ class ToeStresses:
     stresses: Floats  # (n, k, 3) MPa: along the path, along the toe, shear; NaN beyond `room`
     # (n, 2, 3) MPa: membrane and bending stress at the toe. Results of the first release have none.
     through_wall: Floats | None = None
+    throat: Floats | None = None  # (n, 4) MPa: `throats.PARTS`

@@ -33,6 +33,7 @@ class Peak:
     flags: frozenset[Flag]
     note: str
     error: float = np.nan
+    weld_span: tuple[float, float] | None = None  # NaN where it was asked for, but is not known
 
     @property
     def toe(self) -> tuple[int, str]:
@@ -48,6 +49,14 @@ class Peak:
         if np.isnan(self.scf):
             return "no room"
         return ("<=" if self.scf < 0 else ">=") * self.is_bound + number(self.scf)
+
+    @property
+    def weld_text(self) -> str:
+        """How far the SCF can rise and fall with the weld."""
+        if self.weld_span is None:
+            return ""
+        low, high = self.weld_span
+        return "not known" if np.isnan(low) else f"+{high - self.scf:.2f} -{self.scf - low:.2f}"
 
 
 def place_name(toe: Toe, angle: float) -> str:
@@ -73,7 +82,8 @@ def peaks(scf: pd.DataFrame, round_toe: pd.DataFrame, paths: Iterable[ToeStresse
             angle = around["angle"][(around["scf"] - value).abs().idxmin()]
         place = "" if np.isnan(angle) else place_name(toes[brace, side], angle)
         remarks = flags_of(row["flags"]), row["note"], row.get("error", np.nan)
-        found.append(Peak(load, brace, side, value, is_bound, place, *remarks))
+        span = (row["weld_low"], row["weld_high"]) if "weld_low" in row else None
+        found.append(Peak(load, brace, side, value, is_bound, place, *remarks, span))
     return found
 
 
@@ -86,10 +96,14 @@ def governing(found: Sequence[Peak]) -> list[Peak]:
 def governing_table(found: Sequence[Peak], general: Iterable[Flag] = ()) -> TextTable:
     """The largest comes first. The `general` flags are on every row, and are left for the caller to say once."""
     leading = sorted(governing(found), key=lambda peak: -peak.size)
-    has_errors = any(not np.isnan(peak.error) for peak in leading)
+    errors = {
+        "error": [number(peak.error) for peak in leading],
+        "weld": [peak.weld_text for peak in leading],
+    }
+    errors = {heading: cells for heading, cells in errors.items() if any(cells)}
     own_flags = [sorted(peak.flags - set(general)) for peak in leading]
     footnotes, rows = Footnotes(), []
-    for peak, flags in zip(leading, own_flags, strict=True):
+    for row, (peak, flags) in enumerate(zip(leading, own_flags, strict=True)):
         warning = "; ".join(_SHORT.get(flag, flag.replace("_", " ")) for flag in flags)
         if (
             set(flags) - {Flag.NO_ROOM, Flag.ON_CORNER, Flag.LINEARISED} and peak.note
@@ -99,7 +113,7 @@ def governing_table(found: Sequence[Peak], general: Iterable[Flag] = ()) -> Text
             str(peak.brace),
             peak.side,
             peak.text,
-            *[number(peak.error)] * has_errors,
+            *(cells[row] for cells in errors.values()),
             peak.load,
             peak.place,
         ]
@@ -108,7 +122,7 @@ def governing_table(found: Sequence[Peak], general: Iterable[Flag] = ()) -> Text
         "brace",
         "side",
         "SCF",
-        *["error"] * has_errors,
+        *errors,
         "load",
         "where",
         *["warning"] * any(own_flags),

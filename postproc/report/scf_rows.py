@@ -9,6 +9,7 @@ from ..comparison.pairing import pair
 from ..flags import Flag, flags_of
 from ..readout.hot_spots import KEYS
 from ..readout.rules import LINEARISED
+from ..readout.uncertainty import WELD_SPAN
 from .text import Footnotes, TextTable, folded, number
 
 
@@ -83,7 +84,10 @@ def scf_rows(
     values = values.merge(pair(values, scf)[["formula", *KEYS, "ratio"]], how="left").to_dict("records")
     by_place = {(row["formula"], *map(row.get, KEYS)): row for row in values}
     names = list(dict.fromkeys(row["formula"] for row in values if pd.notna(row["scf"])))
-    own, through_wall = [column for column in ("scf", "error") if column in scf], _through_wall(listed, rule)
+    own, through_wall = (
+        [column for column in ("scf", "error", *WELD_SPAN) if column in scf],
+        _through_wall(listed, rule),
+    )
     footnotes, rows = Footnotes(), []
     for row in listed.to_dict("records"):
         place = tuple(map(row.get, KEYS))

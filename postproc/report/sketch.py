@@ -27,13 +27,21 @@ class Sketch:
         self._parts: list[str] = []
         self._reached: list[Floats] = []
 
-    def line(self, points: ArrayLike, colour: str = INK, fill: str | None = None, dashes: str = "") -> None:
+    def line(
+        self,
+        points: ArrayLike,
+        colour: str = INK,
+        fill: str | None = None,
+        dashes: str = "",
+        width: float = 0,
+    ) -> None:
         """With a `fill` it is closed."""
         flipped = np.asarray(points, dtype=float) * [1, -1]
         self._reached.append(flipped)
         path = "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in flipped) + ("Z" if fill else "")
         dashed = f' stroke-dasharray="{dashes}" stroke-width=".7"' if dashes else ""
-        self._parts.append(f'<path d="{path}" stroke="{colour}" fill="{fill or "none"}"{dashed}/>')
+        stroke = f' stroke-width="{width}"' if width else dashed
+        self._parts.append(f'<path d="{path}" stroke="{colour}" fill="{fill or "none"}"{stroke}/>')
 
     def dot(self, centre: Floats, radius: float, fill: str, colour: str = INK) -> None:
         x, y = flipped = centre * [1, -1]

@@ -91,3 +91,21 @@ def random_built_document(seed, level="coarse"):
     if seed % 3 == 0:
         return random_wide_document(seed, level)
     return random_chord_document(seed, level, (0.2, 0.9) if seed % 3 == 1 else (0.9, 1.05))
+
+
+def random_welded_document(seed, profile, level="coarse"):
+    """Of any width and from 20 degrees, with a groove weld, a fillet, or legs as measured."""
+    document = random_document(seed, level, betas=(0.2, 0.9 if profile == "fillet" else 1.05))
+    random = np.random.default_rng([seed, 3])
+    if document["joint"] != "T" and random.random() < 0.3 and profile != "fillet":
+        document["brace"]["angle"] = random.uniform(20, 30)
+
+    def measured(least, most):
+        return {place: f"{random.uniform(least, most):.3f}t" for place in ("heel", "saddle", "toe")}
+
+    welds = {
+        "groove": {"profile": "groove"},
+        "fillet": {"profile": "fillet", "throat": f"{random.uniform(0.5, 1.2):.3f}t"},
+        "legs": {"brace_leg": measured(0.7, 2), "chord_leg": measured(0.2, 1.3)},
+    }
+    return document | {"weld": welds[profile]}

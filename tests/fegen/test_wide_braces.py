@@ -8,8 +8,7 @@ import pytest
 import fegen
 from fegen import InputError
 from fegen.casefile.resolve import resolve
-from fegen.geometry.cut_back import grooves
-from fegen.geometry.intersection import intersect
+from fegen.geometry.intersection import grooves, intersect
 from fegen.geometry.symmetry import mirror_planes
 from fegen.meshing import mesh_joint
 from fegen.results.cautions import run_cautions

@@ -44,10 +44,15 @@ def _chord_bending(line: str, p: Parameters) -> Floats:
     return _CHORD_LOADS[line](p) * p.chord_stress
 
 
+def _weld_factor(lines: str, p: Parameters) -> Floats:
+    return np.where(p.has_weld("fillet") & (lines == "AE"), 1.4, 1.0)
+
+
 def _x_factor(lines: str, axial: bool, p: Parameters) -> Floats:
     inclined = 1.2 * p.sin_theta ** (1 if lines == "AE" else 2)
     full_width = {"C": 0.65, "D": 0.5}.get(lines, 1) if axial else 1
-    return np.where((p.theta >= 40) & (p.theta <= 80), inclined, 1) * np.where(p.beta >= 1, full_width, 1)
+    of_shape = np.where((p.theta >= 40) & (p.theta <= 80), inclined, 1) * np.where(p.beta >= 1, full_width, 1)
+    return of_shape * _weld_factor(lines, p)
 
 
 def _t_and_x() -> Iterator[Equation]:
@@ -58,7 +63,9 @@ def _t_and_x() -> Iterator[Equation]:
         equation = Equation(label, loads, LINES[lines[0]], tuple(lines), value, minimum=_MINIMUM)
         bending = partial(_chord_bending, lines) if lines in _CHORD_LOADS else None
         doubts = (_WIDE_BRACE,) if (equation.side, loads) == ("brace", AXIAL) else ()
-        yield replace(equation, joints=("T",), chord_bending=bending, doubts=doubts)
+        yield replace(
+            equation, joints=("T",), chord_bending=bending, factor=partial(_weld_factor, lines), doubts=doubts
+        )
         yield replace(equation, joints=("X",), factor=partial(_x_factor, lines, loads == AXIAL))
     for line, value in _CHORD_LOADS.items():
         yield Equation(f"{line}, chord load", CHORD_LOADS, "chord", (line,), value, joints=("T", "X"))
@@ -88,7 +95,13 @@ FORMULAE = (
         source="Zhao et al., CIDECT Design Guide 8, Design guide for circular and rectangular hollow section "
         "welded joints under fatigue loading (2001)",
         covers={"joint": ("X", "T", "K"), "chord_shape": ("shs", "rhs"), "brace_shape": ("shs", "rhs")},
-        assumes={"filling": ("hollow",), "brace_shape": ("shs",), "position": ("mid-span",), **FREE_BRACES},
+        assumes={
+            "filling": ("hollow",),
+            "brace_shape": ("shs",),
+            "position": ("mid-span",),
+            "weld_profile": ("legs", "groove", "fillet"),
+            **FREE_BRACES,
+        },
         limits=limits(
             beta=(0.35, 1), two_gamma=(12.5, 25), tau=(0.25, 1), theta=(90, 90), brace_mismatch=(0, 0)
         ),
@@ -113,8 +126,7 @@ FORMULAE = (
             "`design_scf` has the minimum of 2.0, and two **unverified** factors for X-joints: "
             "1.2*sin_theta^2 (chord) or 1.2*sin_theta (brace) from 40 to 80 degrees, and 0.65 (C) and "
             "0.5 (D) at beta = 1 under axial load. `scf` stays the value for 90 degrees.",
-            "For fillet welds multiply lines A and E by 1.4 (**unverified**). That is not applied, as the "
-            "welds modelled here are fully penetrated.",
+            "For a fillet weld, `design_scf` has lines A and E of T- and X-joints times 1.4 (**unverified**).",
             "g is the gap over the chord's wall. The K-joint's chord equation turns negative above beta 0.94 "
             "to 0.98, where only the minimum has meaning.",
         ),
