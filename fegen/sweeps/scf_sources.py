@@ -147,7 +147,7 @@ def _read_folder(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Of a sweep, or of a single run."""
     places, notes = {folder.resolve().name: folder}, []
-    if not (folder / SUMMARY).exists():
+    if (folder / SWEEP_PLAN).exists() or not (folder / SUMMARY).exists():  # a run may share its folder
         sweep = load_sweep(folder)
         if not (places := dict(sweep.folders)):
             raise InputError(

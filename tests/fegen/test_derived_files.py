@@ -145,3 +145,9 @@ def test_a_run_that_stays_is_named(run, command):
     assert "SCFs and the report in" in command("deck", *arguments, "--set", "brace.tau=0.45")[1]
     status, printed = command("run", *arguments, "--set", "brace.beta=2")
     assert (status, "still those of an earlier run" in printed) == (2, True)
+
+
+def test_a_run_in_a_sweeps_folder_does_not_stand_for_the_sweep(swept):
+    case, out = swept
+    fegen.run(case, out, minimal=True)
+    assert set(fegen.compare(out).pairs["case"]) == set(fegen.load_sweep(out).folders)
