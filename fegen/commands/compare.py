@@ -9,6 +9,7 @@ import pandas as pd
 from postproc.comparison import statistics
 from postproc.comparison.pairing import joined_flags
 from postproc.comparison.statistics import Comparison
+from postproc.comparison.verdict import MISREAD
 from postproc.flags import Flag
 from postproc.formulae import Formula, table
 from postproc.formulae.catalogue import named
@@ -27,8 +28,6 @@ from ..storage.comparison_files import (
     remove_figures,
 )
 from ..sweeps.scf_sources import Source, label_of, own_read_outs, read_scfs, write_tables
-
-_MISREAD = 3  # a bias beyond this factor, either way, is more than published formulae differ by
 
 
 def compare(
@@ -86,7 +85,7 @@ def _with_doubts(comparison: Comparison, typed: Sequence[Formula]) -> Comparison
         if doubt.flag is Flag.DOUBTFUL_EQUATION
     )
     notes = [*comparison.notes, *dict.fromkeys(doubts)]
-    is_far = (summary["mean"] > _MISREAD) | (summary["mean"] < 1 / _MISREAD)
+    is_far = (summary["mean"] > MISREAD) | (summary["mean"] < 1 / MISREAD)
     far = summary[is_far & summary["formula"].isin([formula.name for formula in typed])]
     for row in far.to_dict("records"):
         notes.append(

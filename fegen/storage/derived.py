@@ -22,7 +22,8 @@ class Derived:
 
 _RUN_FIGURES = ("scf_round_toe.png", "scf_round_toe.svg", "read_out.png", "read_out.svg")
 RUN_TABLES = Derived(
-    ("result.json", "paths.npz"), (*_RUN_FIGURES, "scf.csv", "toe.csv", "throat.csv", "formulae.csv", "report.html")
+    ("result.json", "paths.npz"),
+    (*_RUN_FIGURES, "scf.csv", "toe.csv", "throat.csv", "formulae.csv", "report.html"),
 )
 LIVES = Derived(("result.json", "life.json"), ("life.csv", "life_toe.csv", "life.html", "life.json"))
 MESH = Derived(("mesh.json",), ("joint.msh", "joint.vtu", "mesh.json"))

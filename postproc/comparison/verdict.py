@@ -18,7 +18,7 @@ UNSAFE = 0.8  # at a slope of 3, a life is then twice too long
 SAMPLE, CORNER, SEARCH = STAGES = "sample", "corner", "search"
 # Such an FE value depends on a choice of ours, which the formula's authors may have made otherwise.
 DOUBTFUL = frozenset({Flag.ON_CORNER, Flag.MOVED_READ_OUT, Flag.LINEARISED, Flag.SLANTED_CUT, Flag.CUT_BACK})
-_MISREAD = 3  # a bias beyond this factor, either way, is more than a poor fit gives
+MISREAD = 3  # a bias beyond this factor, either way, is more than a poor fit gives
 _MOST_BOUNDS = 3
 _TOO_FEW = 4  # failing joints, to tell which parameters matter
 
@@ -113,7 +113,7 @@ def with_misreadings(pairs: pd.DataFrame) -> pd.DataFrame:
     pairs = pairs.copy()
     for _, own in pairs.groupby(KEYS, sort=False):
         bias = _sampled(own[own["relevant"]])[0].value
-        if bias > _MISREAD or bias < 1 / _MISREAD:
+        if bias > MISREAD or bias < 1 / MISREAD:
             doubt = Caution(
                 Flag.DOUBTFUL_EQUATION,
                 f"a bias of {bias:.2g} at {place_of(dict(own.iloc[0]))} suggests that the equation was misread: "
