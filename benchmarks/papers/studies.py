@@ -13,6 +13,7 @@ import tables
 
 import fegen
 from fegen.commands.validate import PAPERS
+from fegen.storage.revision import REVISION
 from fegen.sweeps.planning import case_id
 from postproc.formulae.definition import FILL_LATITUDE
 from postproc.readout.hot_spots import KEYS as PLACE
@@ -127,7 +128,7 @@ LENGTHS = {  # joints from opposite corners of each sweep
 
 def solved(paper: str, overrides: dict[str, object], solver: str = "builtin") -> fegen.Result:
     case = fegen.load_case(tables.CASES / paper / "sweep.toml", overrides)
-    folder = CACHE / case_id(case, solver)
+    folder = CACHE / f"revision-{REVISION}" / case_id(case, solver)
     if not (folder / "result.json").exists():
         fegen.run(case, folder, solver=solver, minimal=True, threads=1)
     return fegen.load_result(folder)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import psutil
 
 from solver_decks.machine import cores
 
@@ -59,7 +58,7 @@ def _budget(jobs: int | None, threads: int | None, timeout: float | None) -> Bud
         if value is not None and not value > 0:
             raise InputError(f"--{name} {value} should be greater than 0")
     workers = jobs or max(1, cores() // (threads or 1))
-    return Budget(workers, threads or 1, 0.8 * psutil.virtual_memory().available / 1e6)
+    return Budget(workers, threads or 1)
 
 
 def _status(plan: Plan, folder: Path) -> Sweep:

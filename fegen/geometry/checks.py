@@ -173,7 +173,7 @@ def _without_bead(meeting: Intersection) -> str:
     """Why no weld fits, and the mend."""
     brace = meeting.brace
     if brace.has_given_legs:
-        place = meeting.samples[meeting.legs.argmin(keepdims=True)]
+        place = meeting.samples[[int(meeting.legs.argmin())]]
         return (
             f"leaves no weld bead with weld.brace_leg = {meeting.rise(place)[0]:g} mm and "
             f"weld.chord_leg = {meeting.asked_legs[meeting.legs.argmin()]:g} mm: lengthen brace_leg or shorten chord_leg"

@@ -60,7 +60,7 @@ def section_drawings(joint: Joint, sections: Iterable[Section]) -> list[list[str
     by_brace: dict[int, list[Section]] = {}
     for section in sections:
         by_brace.setdefault(section["brace"], []).append(section)
-    distinct: dict[tuple[object, ...], list[Section]] = {}
+    distinct: dict[tuple[Any, ...], list[Section]] = {}
     for brace, own in by_brace.items():
         shape = (round(size, 1) for each in own for size in (each["dihedral"], *sizes(each).values()))
         distinct.setdefault((joint.braces[brace - 1].profile, *shape), own)
