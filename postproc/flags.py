@@ -23,6 +23,7 @@ class Flag(StrEnum):
     SOFT_CONTACT = auto()
     SHEAR = auto()
     WELD_ROOT = auto()
+    STIFFENER_WELDS = auto()
     # Of a formula's value
     OUT_OF_RANGE = auto()
     OTHER_SET_UP = auto()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, eye_array, kron
+from scipy.sparse import coo_array, csr_array, eye_array, kron, vstack
 
 from .brick import face_nodes
 from .constraints import contact_nodes, held_directions, tied_nodes
@@ -37,6 +37,26 @@ def facing_nodes(model: Model, pair: ContactPair) -> tuple[Integers, Integers]:
     if not pair.apart:
         _check_coincident(model, pair, slaves, masters)
     return slave, masters[np.searchsorted(slaves, slave)]
+
+
+def connector_rows(model: Model) -> tuple[csr_array, Floats]:
+    """(springs, 3n) the stretch of each of the connectors' springs, and their stiffnesses."""
+    blocks = [csr_array((0, model.nodes.size))]
+    for each in model.connectors:
+        values = each.directions[:, :, None] * each.weights[:, None, :, None]  # (c, d, m, xyz)
+        connector, direction, term, axis = places = np.nonzero(values)
+        rows, columns = connector * values.shape[1] + direction, 3 * each.nodes[connector, term] + axis
+        blocks.append(
+            csr_array((values[places], (rows, columns)), shape=(each.stiffness.size, model.nodes.size))
+        )
+    stiffness = np.concatenate([np.empty(0), *(each.stiffness.ravel() for each in model.connectors)])
+    return vstack(blocks, format="csr"), stiffness
+
+
+def connector_forces(model: Model, displacements: Floats) -> Floats:
+    """(3n,) what the connectors need at the nodes, under displacements (3n,)."""
+    rows, stiffness = connector_rows(model)
+    return rows.T @ (stiffness * (rows @ displacements))
 
 
 def rigid_motion(offsets: Floats) -> Floats:

@@ -103,6 +103,27 @@ class Springs:
     stiffness: float  # N/mm, each
 
 
+@dataclass(frozen=True, eq=False)
+class Connectors:
+    """Linear springs between two bodies, on the relative motions: the sums over j of weights[i, j] * u[nodes[i, j]].
+
+    A weight may be zero. No rigid motion of the model strains a spring, and none joins nodes on both sides of a
+    plane in which the model is symmetric. The nodes may be in seams, ties and rigid ends.
+    """
+
+    name: str
+    nodes: Integers  # (c, m)
+    weights: Floats  # (c, m)
+    directions: Floats  # (c, d, 3) unit vectors
+    stiffness: Floats  # (c, d) N/mm along each, more than 0
+    shares: Floats  # (c,) how much of one real connector each is, where a plane of symmetry splits that
+
+    def forces(self, displacements: Floats) -> Floats:
+        """(c, d) in N, from displacements (n, 3)."""
+        relative = np.einsum("cm,cmi->ci", self.weights, displacements[self.nodes])
+        return self.stiffness * np.einsum("cdi,ci->cd", self.directions, relative)
+
+
 @dataclass(frozen=True)
 class LoadCase:
     """Loads that rise together from zero."""
@@ -131,6 +152,7 @@ class Model:
     contacts: tuple[ContactPair, ...] = ()
     seams: tuple[Seam, ...] = ()
     springs: tuple[Springs, ...] = ()
+    connectors: tuple[Connectors, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

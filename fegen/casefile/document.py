@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import InputError
 from ..inputs import PathLike, read_text
 from ..inputs.decimals import PLAIN
-from .schema import LEG_PLACES, SHAPE_KEYS, check_key, plain_word
+from .schema import LEG_PLACES, LISTS, SHAPE_KEYS, check_key, plain_word
 from .syntax import MOST_PARTS, load_toml, parse_toml
 
 # Keys that say the same thing in two ways.
@@ -126,10 +126,24 @@ def reshaped(table: Mapping[str, Any], shape: Any) -> dict[str, Any]:
     return {key: value for key, value in renamed.items() if key in kept or key not in SHAPE_KEYS["rhs"]}
 
 
+def _numbered(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """A key such as rings.depth, without a number, stands for that of every ring."""
+    for_all, own = {}, {}
+    for dotted, value in overrides.items():
+        name, _, key = dotted.partition(".")
+        if name not in LISTS or key[:1].isdigit():
+            own[dotted] = value
+        elif isinstance(document.get(name), list) and document[name]:
+            for_all |= {f"{name}.{number + 1}.{key}": value for number in range(len(document[name]))}
+        else:
+            raise InputError(f"{dotted} cannot be set, as the case has no [[{name}]]: add one to the file")
+    return for_all | own
+
+
 def apply_overrides(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A copy without [sweep], in which each dotted key has replaced its value and its alternatives."""
     result = copy.deepcopy({key: value for key, value in document.items() if key != "sweep"})
-    overrides = {check_key(dotted): value for dotted, value in overrides.items()}
+    overrides = _numbered(result, {check_key(dotted): value for dotted, value in overrides.items()})
     # Shapes go first, so that they adapt only the file's own dimensions.
     for dotted, value in sorted(overrides.items(), key=lambda item: not item[0].endswith(".shape")):
         *tables, key = dotted.split(".")

@@ -9,12 +9,14 @@ from ..case import Case, CombinedLoad, Contact, HotSpot, MeshOptions, Supports
 from ..errors import InputError
 from ..geometry.checks import check_possible, weld_notes
 from ..geometry.joint import CONCRETE, Elastic, Joint, Skin
+from ..geometry.stiffeners import dowel_positions
 from ..loads.presets import ALL, all_names, combined_loads, loads_of
 from ..loads.supports import releases, why_reacting_end_is_idle
 from . import members, schema
 from .chord_parts import with_can, with_clearance, with_inner_tube
 from .lengths import length
 from .placement import place
+from .stiffeners import with_stiffeners
 from .welds import unused_weld_keys
 
 # A run's own files, the names that Windows keeps for devices, and the loads and forces that were never free.
@@ -80,6 +82,9 @@ def _without_effect(file: schema.CaseFile, joint: Joint) -> Iterator[str]:
             f"contact.gap = {joint.core_gap:g} mm lies round the core, and is far more than shrinkage gives; "
             "the gap between the braces goes before the first [table]."
         )
+    for number, rib in enumerate(joint.ribs, start=1):
+        if rib.holes and not len(dowel_positions(joint, rib)):
+            yield f"The holes of rib {number} have no effect, as none lies in concrete."
     yield from unused_weld_keys(file, joint)
 
 
@@ -100,6 +105,7 @@ def resolve(document: dict[str, Any], with_notes: bool = True) -> Case:
     joint, notes = place(file, members.chord(file))
     joint = with_inner_tube(with_can(joint, file.chord.can), file.inner_tube)
     joint = _filled(with_clearance(joint, file.contact), file.concrete)
+    joint = with_stiffeners(joint, file)
     check_possible(joint)
     case = Case(
         name=file.name,

@@ -17,7 +17,7 @@ from pydantic import (
 
 from ..case import NOMINAL_STRESS, ChordEnds, Level
 from ..errors import InputError
-from ..geometry.joint import MOST_BRACES, BraceEnd, Profile
+from ..geometry.joint import MOST_BRACES, MOST_PLATES, BraceEnd, Profile
 from ..geometry.section import Shape
 from ..inputs import shown, suggestion
 from ..loads.presets import ALL, PRESETS
@@ -86,6 +86,8 @@ Signed: Any = _number(-10000, 10000)
 Grade: Any = _number(5, 200)
 Stress: Any = _number(0.01, 2000)
 Friction: Any = _number(0, 1)
+Stiffness: Any = _number(0, 1e12)
+Count: Any = Annotated[int, Field(ge=1, le=200), BeforeValidator(_numeric)]
 
 
 class _Table(BaseModel):
@@ -118,6 +120,7 @@ class Can(_Table):
 
 class Chord(Member):
     can: Can | None = None
+    fill_length: Length | None = Field(default=None, description="Of the concrete, about the middle")
     two_gamma: Ratio | None = Field(default=None, description="D/T, instead of thickness")
     alpha: Ratio | None = Field(default=None, description="2L/D, instead of length")
 
@@ -187,6 +190,28 @@ class InnerTube(_Table):
     thickness: Length | None = None
 
 
+class Ring(_Table):
+    position: Length = Field(default=0.0, description="Of its middle, from the chord's")
+    thickness: Length | None = None
+    depth: Length | None = Field(default=None, description="From the chord's inner face")
+
+
+class Rib(Ring):
+    plane: Signed = Field(default=0.0, description="Degrees round the chord")
+    length: Length | None = Field(default=None, description="Default the chord's")
+    hole_diameter: Length | None = None
+    hole_pitch: Length | None = None
+    stiffness: Stiffness | None = Field(default=None, description="Of each hole's dowel, N/mm")
+
+
+class Studs(_Table):
+    diameter: Length | None = None
+    height: Length | None = None
+    pitch: Length | None = Field(default=None, description="Of the rows, along the chord")
+    around: Count | None = Field(default=None, description="Studs in each row")
+    stiffness: Stiffness | None = Field(default=None, description="Of each stud, N/mm")
+
+
 class Supports(_Table):
     chord_ends: Annotated[ChordEnds, Word] | None = None
     reacting_end: Annotated[Literal["left", "right", "both"], Word] = "right"
@@ -225,6 +250,9 @@ class CaseFile(_Table):
     nominal_stress: Stress = Field(default=NOMINAL_STRESS, description="Of the basic loads, in MPa")
     chord: Chord
     inner_tube: InnerTube | None = None
+    rings: Annotated[list[Ring], Field(max_length=MOST_PLATES)] = Field(default_factory=list)
+    ribs: Annotated[list[Rib], Field(max_length=MOST_PLATES)] = Field(default_factory=list)
+    studs: Studs | None = None
     brace: Brace = Field(default_factory=Brace)
     brace2: Brace | None = None
     braces: Annotated[list[ListedBrace], Field(min_length=1, max_length=MOST_BRACES)] | None = None
@@ -256,6 +284,7 @@ def _keys(table: type[_Table], prefix: str = "") -> list[str]:
     return keys
 
 
+LISTS = ("braces", "rings", "ribs")
 KEYS = [key for key in _keys(CaseFile) if key not in ("sweep", "combined")]
 
 
@@ -263,14 +292,18 @@ def is_key(key: str) -> bool:
     """Whether a dotted key, such as brace.beta or braces.2.angle, can be given a value."""
     if key.startswith("combined."):
         return key.count(".") == 2 and key.rpartition(".")[2] in PRESETS
-    listed = re.fullmatch(r"braces\.[1-9]\.(.+)", key)
-    return f"braces.{listed[1]}" in KEYS if listed else key in KEYS and not key.startswith("braces.")
+    listed = re.fullmatch(rf"({'|'.join(LISTS)})\.[1-9]\d?\.(.+)", key)
+    if listed:
+        return f"{listed[1]}.{listed[2]}" in KEYS
+    return key in KEYS and not key.startswith(
+        "braces."
+    )  # a key of rings or ribs without a number is for them all
 
 
 def unknown_key(key: str) -> InputError:
     table, _, word = re.sub(r"\.\d+", "", key).rpartition(".")
     if "stiffen" in key and not key.startswith("combined."):
-        return InputError(f"{key} is not a key, as stiffeners are not modelled: remove it")
+        return InputError(f"{key} is not a key: describe stiffeners as [[rings]], [[ribs]] or [studs]")
     if key.startswith("combined.") and key.count(".") == 2:
         return InputError(f"{key} is not a load: {suggestion(word, PRESETS)}")
     if table == "combined":
@@ -321,12 +354,14 @@ def validate(document: dict[str, Any]) -> CaseFile:
         mend = "is unknown: " + suggestion(str(value), (c for c in choices if not re.match("brace[3-9]", c)))
     elif error["type"] in ("greater_than_equal", "less_than_equal") and key.endswith("young"):
         mend += " (in MPa, not GPa or Pa)"
-    elif error["type"] == "list_type" and key == "braces":
-        mend = "should be a list: head each brace [[braces]], with double brackets"
+    elif error["type"] == "list_type" and key in LISTS:
+        mend = f"should be a list: head each entry [[{key}]], with double brackets"
     elif error["type"] == "dict_type":
         mend = "should be a table, such as [combined.service] with brace_tension = 40"
     elif error["type"] == "model_type":
         mend = f"should be a table, written [{key}]"
     elif error["type"] == "too_long":
-        raise InputError(f"{key} has {len(value)} entries, past the limit of {MOST_BRACES}: remove some")
+        raise InputError(
+            f"{key} has {len(value)} entries, past the limit of {error['ctx']['max_length']}: remove some"
+        )
     raise InputError(f"{key} = {shown(value)} {mend}")

@@ -16,6 +16,7 @@ from .curves import separations
 from .intersection import Intersection, intersect
 from .joint import Brace, Joint
 from .section import Section
+from .stiffeners import check_stiffeners
 from .tube import facing_section, gap_along_chord, half_footprint
 from .weld import USUAL_FILLET, WIDEST_FILLET
 
@@ -109,6 +110,7 @@ def check_possible(joint: Joint) -> None:
                 f"{abs(brace.position) + half_footprint(brace):.4g} mm from its middle: lengthen it"
             )
     _check_can(joint)
+    check_stiffeners(joint)
     for (one, first), (other, second) in combinations(enumerate(joint.braces, start=1), 2):
         if (first.plane - second.plane) % 360 == 0 and (gap := gap_along_chord(first, second)) < -1e-6:
             raise InputError(
@@ -235,6 +237,11 @@ def _check_chord(joint: Joint) -> None:
         raise InputError(
             f"chord.length = {chord.length:g} mm is too short, as a weld lies {reach:.4g} mm from its "
             f"middle: use at least {math.ceil(shortest)} mm"
+        )
+    if chord.filled_length < shortest:
+        raise InputError(
+            f"chord.fill_length = {chord.fill_length:g} mm ends the concrete at a weld, as one lies {reach:.4g} mm "
+            f"from its middle: use at least {math.ceil(shortest)} mm"
         )
     deepest = 0.3 * joint.fill_depth
     if joint.skin and joint.skin.depth > deepest:

@@ -16,6 +16,7 @@ Family = Literal["T", "Y", "X", "K", "N", "custom"]
 BraceEnd = Literal["free", "guided", "pinned", "fixed"]
 Profile = Literal["legs", "groove", "fillet"]
 MOST_BRACES = 8
+MOST_PLATES = 16  # rings, and ribs
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,62 @@ class Can:
 
 
 @dataclass(frozen=True)
+class Ring:
+    """A flat ring on the chord's inner face."""
+
+    position: float  # x of its middle
+    thickness: float
+    depth: float
+
+
+@dataclass(frozen=True)
+class Holes:
+    """Of a perfobond rib, at half its depth. One is at the rib's middle."""
+
+    diameter: float
+    pitch: float
+    stiffness: float | None = None  # of the concrete dowel in each, N/mm; None: the default
+
+
+@dataclass(frozen=True)
+class Rib:
+    """A flat plate along the chord's inner face."""
+
+    plane: float
+    thickness: float
+    depth: float
+    length: float
+    position: float = 0.0  # x of its middle
+    holes: Holes | None = None
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.position - self.length / 2, self.position + self.length / 2
+
+
+@dataclass(frozen=True)
+class Studs:
+    """Rows of headed studs on the chord's inner face. One row is at x = 0, and each has a stud in plane 0."""
+
+    diameter: float
+    height: float
+    pitch: float  # of the rows
+    around: int
+    stiffness: float | None = None  # of each in every direction, N/mm; None: the default
+
+
+@dataclass(frozen=True)
 class Chord:
     section: Section  # outside the can
     length: float
     filled: bool = False
     steel: Elastic = STEEL
     can: Can | None = None
+    fill_length: float | None = None  # about x = 0, if the concrete stops short of the ends
+
+    @property
+    def filled_length(self) -> float:
+        return self.fill_length or self.length
 
     @property
     def tapers(self) -> Floats:
@@ -155,6 +206,13 @@ class Joint:
     core_gap: float = 0.0  # between the chord's wall and its core, all round
     void: Void | None = None
     inner_tube: Section | None = None  # on the chord's axis, of its steel, and hollow
+    rings: tuple[Ring, ...] = ()
+    ribs: tuple[Rib, ...] = ()
+    studs: Studs | None = None
+
+    @property
+    def has_plates(self) -> bool:
+        return bool(self.rings or self.ribs)
 
     @property
     def has_clearance(self) -> bool:

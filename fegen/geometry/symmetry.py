@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .joint import Joint
+from .joint import Joint, Rib
 from .section import Floats
 from .tube import brace_tube
 
@@ -16,8 +16,21 @@ def reflection(plane: str) -> Floats:
     return np.where(np.arange(3) == AXES.index(plane), -1.0, 1.0)
 
 
+def _plates_are_symmetric(joint: Joint, plane: str) -> bool:
+    side = -1 if plane == "x" else 1
+
+    def image(rib: Rib) -> Rib:
+        turned = {"x": rib.plane, "y": -rib.plane, "z": 180 - rib.plane}[plane]
+        return replace(rib, plane=turned % 360, position=side * rib.position)
+
+    rings = {replace(ring, position=side * ring.position) for ring in joint.rings}
+    return rings == set(joint.rings) and set(map(image, joint.ribs)) == set(joint.ribs)
+
+
 def _chord_is_symmetric(joint: Joint, plane: str) -> bool:
     can = joint.chord.can
+    if not _plates_are_symmetric(joint, plane) or (plane == "z" and joint.studs and joint.studs.around % 2):
+        return False
     if plane == "x":
         return not (can and can.position and len(joint.chord.tapers))
     return not joint.void or joint.void.plane % 180 == (0 if plane == "y" else 90)

@@ -12,7 +12,7 @@ from ..geometry.joint import Joint
 from ..geometry.section import Floats
 from ..geometry.tube import brace_tube
 from .forces import CHORD, Force, Load, Reference, member_forces
-from .nominal import direction, resistance
+from .nominal import chord_centroid, direction, resistance
 
 LEFT_END, RIGHT_END = "CHORD_LEFT_END", "CHORD_RIGHT_END"
 _NOTHING = 0.01
@@ -24,9 +24,9 @@ def brace_end(number: int) -> str:
 
 
 def end_points(joint: Joint) -> dict[str, Floats]:
-    """The centre of every member's end."""
-    half = np.array([joint.chord.length / 2, 0, 0])
-    points = {LEFT_END: -half, RIGHT_END: half}
+    """The centre of every member's end. The chord's lie on the line through its section's centroid at the joint."""
+    half, centroid = joint.chord.length / 2, chord_centroid(joint, joint.braces[0])
+    points = {LEFT_END: np.append(-half, centroid), RIGHT_END: np.append(half, centroid)}
     for number, brace in enumerate(joint.braces, start=1):
         meeting = intersect(joint.chord, brace)
         points[brace_end(number)] = meeting.brace_tube.origin + meeting.end * meeting.brace_tube.axis
@@ -64,10 +64,10 @@ def member_stresses(joint: Joint, ends: EndForces) -> dict[Force, float]:
     """The nominal stresses that loads and reactions on the ends give at the joint.
 
     A brace's are taken where its axis meets the chord's face. The chord's are those of its left part, carried
-    along its axis to x = 0.
+    along its centroid's line to x = 0.
     """
     points, none = end_points(joint), np.zeros(6)
-    sections = {CHORD: -carried(ends.get(LEFT_END, none), points[LEFT_END])}
+    sections = {CHORD: -carried(ends.get(LEFT_END, none), points[LEFT_END] * [1, 0, 0])}
     for number, brace in enumerate(joint.braces, start=1):
         arm = points[brace_end(number)] - brace_tube(joint.chord, brace).origin
         sections[number] = carried(ends.get(brace_end(number), none), arm)

@@ -1,16 +1,23 @@
 """Nominal stresses: the force or moment in a member over its area or section modulus."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ..geometry.joint import Brace, Joint
 from ..geometry.section import Floats
-from ..geometry.tube import brace_tube, facing_section
+from ..geometry.stiffeners import arc_of
+from ..geometry.tube import brace_tube, chord_tube, facing_section, sine_and_cosine
 from .forces import CHORD, Action, Force
 
 
-def chord_resistance(joint: Joint, action: Action, under: Brace) -> float:
+def _is_composite(joint: Joint) -> bool:
+    """Concrete that stops short of the chord's ends gets none of their forces."""
+    return joint.chord.filled and not joint.chord.fill_length
+
+
+def _without_ribs(joint: Joint, action: Action, under: Brace) -> float:
     """Of the equivalent steel section, in which each concrete counts by its modulus over the steel's."""
     chord, in_plane = joint.chord, action is Action.IPB
     section = replace(facing_section(chord, joint.braces[0]), thickness=float(chord.wall(under.position)))
@@ -26,7 +33,7 @@ def chord_resistance(joint: Joint, action: Action, under: Brace) -> float:
         depth = section.height if in_plane else section.width
         return section.modulus(modular_ratio, in_plane) + 2 * inertia / depth
 
-    if not chord.filled:
+    if not _is_composite(joint):
         return of_section(0)
     if not joint.skin:
         return of_section(sound)
@@ -35,6 +42,46 @@ def chord_resistance(joint: Joint, action: Action, under: Brace) -> float:
     lever = 1 if action is Action.AXIAL else up if in_plane else across
     within = across * up * lever**2  # its share of the core's area or second moment
     return of_section(within * sound + (1 - within) * joint.skin.young / chord.steel.young)
+
+
+def _ribs(joint: Joint, under: Brace) -> Iterator[tuple[float, Floats, Floats]]:
+    """Of each that runs past the brace: what it adds to the area, its centre (y, z), and its own inertia (2, 2)."""
+    chord = joint.chord
+    share = 1 - joint.concrete.young / chord.steel.young if _is_composite(joint) else 1
+    for rib in joint.ribs:
+        if rib.ends[0] < under.position < rib.ends[1]:
+            area, outward = share * rib.thickness * rib.depth, np.array(sine_and_cosine(rib.plane))
+            depth = chord.wall(under.position) + rib.depth / 2
+            centre = chord_tube(chord).point(0, arc_of(joint, rib.plane), depth)[1:]
+            spread = (rib.depth**2 - rib.thickness**2) * np.outer(
+                outward, outward
+            ) + rib.thickness**2 * np.eye(2)
+            yield area, centre, area * spread / 12
+
+
+def chord_centroid(joint: Joint, under: Brace) -> Floats:
+    """(y, z), off the tube's axis if ribs stand on one side."""
+    moment = sum((area * centre for area, centre, _ in _ribs(joint, under)), np.zeros(2))
+    return (moment / chord_resistance(joint, Action.AXIAL, under)).round(9) + 0.0
+
+
+def chord_resistance(joint: Joint, action: Action, under: Brace) -> float:
+    """A moment's is that of the chord's outer face: on the side of brace 1, or of that brace's saddle at 90 degrees."""
+    ribs = list(_ribs(joint, under))
+    if action is Action.AXIAL or not ribs:
+        return _without_ribs(joint, action, under) + sum(area for area, _, _ in ribs)
+    facing, across = (
+        facing_section(joint.chord, joint.braces[0]),
+        brace_tube(joint.chord, joint.braces[0]).across[1:],
+    )
+    faces = {Action.IPB: facing.height / 2 * across[::-1] * [-1, 1], Action.OPB: facing.width / 2 * across}
+    centroid = chord_centroid(joint, under)
+    inertia = sum(own + area * np.outer(centre, centre) for area, centre, own in ribs)
+    inertia -= chord_resistance(joint, Action.AXIAL, under) * np.outer(centroid, centroid)
+    for moment, face in faces.items():
+        inertia += _without_ribs(joint, moment, under) * np.outer(face, face) / np.linalg.norm(face)
+    face = faces[action]
+    return float(np.linalg.norm(face) / (face @ np.linalg.solve(inertia, face - centroid)))
 
 
 def resistance(joint: Joint, force: Force) -> float:

@@ -59,12 +59,15 @@ def chord_blocks(
         Boundary(Face.OUTER): (outermost == 0, _FIRST),
         Boundary(Face.INNER): (layer == layer[-1], _LAST),
     }
+    is_filled = np.abs(along.mean(axis=1)) < joint.chord.filled_length / 2
+    if joint.chord.fill_length:
+        surfaces[Boundary(Face.WETTED)] = (layer == layer[-1]) & np.resize(is_filled, len(layer)), _LAST
     surfaces |= {
         Boundary(Face.PLUG, n): (outermost == n + 1, _FIRST) for n in range(1, len(layout.plugs) + 1)
     }
     yield Block("steel", Body(Kind.WALL), sweep(positions), surfaces)
     if joint.chord.filled:
-        yield from _core_blocks(joint, layout, fineness, positions[-1])
+        yield from _core_blocks(joint, layout, fineness, positions[-1, is_filled])
 
 
 def _core_blocks(joint: Joint, layout: Layout, fineness: Fineness, inner_face: Floats) -> Iterator[Block]:
@@ -97,7 +100,9 @@ def _inner_tube(tube: Section, outer_face: Floats) -> Block:
 
 def _heart(joint: Joint, layout: Layout, fineness: Fineness) -> Block:
     quads, on_rim = heart_section(joint.chord.thickest, fineness)
-    along = with_middles(layout.cross_sections)
+    along = with_middles(
+        layout.cross_sections[np.abs(layout.cross_sections) <= joint.chord.filled_length / 2]
+    )
     heart = np.empty((len(along), len(quads), 8, 3))
     heart[..., 0], heart[..., 1:] = along[:, None, None], quads
     bricks = sweep(heart)

@@ -12,11 +12,14 @@ class Kind(Enum):
     CORE = "{member}_CORE"
     SKIN = "{member}_CORE_SKIN"  # the core's outer layer, where that has its own modulus
     INNER_TUBE = "INNER_TUBE"  # of a double-skin chord
+    RING = "RING_{number}"
+    RIB = "RIB_{number}"
 
 
 class Face(Enum):
     OUTER = "{member}_OUTER"  # what can be seen of a wall
     INNER = "{member}_INNER"
+    WETTED = "CHORD_INNER_FILLED"  # the part of the inner face that has concrete, if not all has
     PLUG = "PLUG_{brace}"  # the chord's outer face inside a brace
     CORE = "{member}_CORE_FACE"  # towards the wall
     CORE_BASE = "{member}_CORE_BASE"  # of a brace's core, towards the plug
@@ -25,10 +28,11 @@ class Face(Enum):
     CORE_BORE = "CHORD_CORE_BORE"  # towards an inner tube
     TUBE_OUTER = "INNER_TUBE_OUTER"
     TUBE_INNER = "INNER_TUBE_INNER"
+    FOOT = "{stiffener}_FOOT"  # on the chord's inner face
 
 
-def _name(pattern: str, brace: int) -> str:
-    return pattern.format(member=f"BRACE_{brace}" if brace else "CHORD", brace=brace)
+def _name(pattern: str, brace: int, **others: object) -> str:
+    return pattern.format(member=f"BRACE_{brace}" if brace else "CHORD", brace=brace, **others)
 
 
 @dataclass(frozen=True)
@@ -37,14 +41,19 @@ class Body:
 
     kind: Kind
     brace: int = 0  # from 1; 0 is the chord
+    number: int = 0  # of a ring or a rib, from 1
 
     @property
     def name(self) -> str:
-        return _name(self.kind.value, self.brace)
+        return _name(self.kind.value, self.brace, number=self.number)
 
     @property
     def is_steel(self) -> bool:
-        return self.kind in (Kind.WALL, Kind.WELD, Kind.INNER_TUBE)
+        return self.kind not in (Kind.CORE, Kind.SKIN)
+
+    @property
+    def is_stiffener(self) -> bool:
+        return self.kind in (Kind.RING, Kind.RIB)
 
 
 @dataclass(frozen=True)
@@ -53,10 +62,11 @@ class Boundary:
 
     face: Face
     brace: int = 0
+    stiffener: Body | None = None
 
     @property
     def name(self) -> str:
-        return _name(self.face.value, self.brace)
+        return _name(self.face.value, self.brace, stiffener=self.stiffener and self.stiffener.name)
 
 
 @dataclass(frozen=True)
@@ -76,6 +86,8 @@ def interfaces(joint: Joint) -> list[Interface]:
     found, walls = [], [member.section.thickness for member in members]
     for brace, wall in enumerate(walls):
         core, inner = Boundary(Face.CORE, brace), Boundary(Face.INNER, brace)
+        if not brace and joint.chord.fill_length:
+            inner = Boundary(Face.WETTED)
         apart = joint.has_clearance and not brace
         found.append(Interface(_name("{member}_CONTACT", brace), core, inner, wall, apart))
         if brace:

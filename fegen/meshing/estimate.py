@@ -23,4 +23,8 @@ def estimate_nodes(joint: Joint, level: str, min_distance: float) -> float:
         rows = on_weld + len(zone.brace_rings) + 2 + brace.length / brace.section.perimeter * 2.5
         nodes += stations * rows * (through_brace + 20 * brace.filled)
     through_core = 4 * fineness.core_layers + (14 if joint.inner_tube else 1)
+    if joint.has_plates:
+        from .stiffeners import stiffener_blocks  # which loads scipy
+
+        nodes += sum(6 * len(block.bricks) for block in stiffener_blocks(joint, zones, fineness))
     return nodes + chord_faces * (through_chord + through_core * joint.chord.filled)

@@ -11,6 +11,7 @@ from ..geometry.curves import inside, lengths_along
 from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
 from ..geometry.section import Flags, Floats, Section
+from ..geometry.stiffeners import beside_rib, from_rings
 from ..geometry.symmetry import mirror_planes
 from .grading import divide, with_middles
 from .levels import Fineness
@@ -72,11 +73,17 @@ def taper_cell(section: Section, fineness: Fineness) -> float:
     return 2 * fineness.far_field * math.sqrt(section.width / 2 * section.thickness)
 
 
+def beside_stiffener(section: Section, fineness: Fineness, distances: Floats) -> Floats:
+    """The size of a cell at these distances from a ring, a rib or the concrete's end, where the wall bends too."""
+    return 0.8 * taper_cell(section, fineness) + 1.2 * fineness.far_field * distances
+
+
 def grid_lines(
     joint: Joint, view: Window, polygons: Sequence[Floats], fineness: Fineness
 ) -> tuple[Floats, Floats]:
     """Lines along x and round the chord, close together where they pass the braces' `polygons`."""
     section, scale = joint.chord.section, fineness.far_field
+    fill_ends = np.array([-0.5, 0.5]) * joint.chord.fill_length if joint.chord.fill_length else np.empty(0)
 
     def lines(axis: int, largest: float, breaks: Floats) -> Floats:
         low, high = view.low[axis], view.high[axis]
@@ -88,6 +95,13 @@ def grid_lines(
         for start, stop in joint.chord.tapers if axis == 0 else ():
             beyond = np.maximum(start - positions, positions - stop).clip(0)
             sizes = np.minimum(sizes, taper_cell(section, fineness) + 1.2 * scale * beyond)
+        if axis == 0:
+            edges = [*fill_ends, *(end for rib in joint.ribs for end in rib.ends if abs(end) < high)]
+            distances = [from_rings(joint, positions), *(np.abs(positions - edge) for edge in edges)]
+        else:
+            distances = [beside_rib(joint, rib, positions) for rib in joint.ribs]
+        for each in distances:
+            sizes = np.minimum(sizes, beside_stiffener(section, fineness, each))
         margin = 0.02 * section.thickness
         between = np.sort(breaks[(breaks > low + margin) & (breaks < high - margin)])
         between = between[np.diff(between, prepend=-np.inf) > margin]
@@ -101,8 +115,17 @@ def grid_lines(
         breaks = (corners + section.perimeter * np.arange(-1, 2)[:, None]).ravel()
     edges = void_edges(joint, section.thickness) + section.perimeter * np.arange(-2, 3)[:, None]
     breaks = np.append(breaks, edges)
-    along = lines(0, 0.5 * scale * section.perimeter, joint.chord.tapers.ravel())
+    along = lines(
+        0,
+        0.5 * scale * section.perimeter,
+        _with_exact(joint.chord.tapers.ravel(), fill_ends, section.thickness),
+    )
     return along, lines(1, scale * section.perimeter / 7.5, breaks)
+
+
+def _with_exact(lines: Floats, exact: Floats, margin: float) -> Floats:
+    """Both kinds, without those of the first that would crowd out one of the second."""
+    return np.append(lines[np.abs(lines[:, None] - exact).min(axis=1, initial=np.inf) > margin], exact)
 
 
 def cells_to_clear(along: Floats, around: Floats, polygons: Sequence[Floats], fineness: Fineness) -> Flags:

@@ -7,9 +7,10 @@ import numpy as np
 
 from ..geometry.curves import inside
 from ..geometry.joint import Joint
-from ..geometry.section import Flags, Floats, Section
+from ..geometry.section import Flags, Floats
+from ..geometry.stiffeners import from_plates
 from .cells import anticlockwise, split_polygons, straight_quads
-from .far_field import Window, cell_size, cells_to_clear, grid_lines
+from .far_field import Window, beside_stiffener, cell_size, cells_to_clear, grid_lines
 from .levels import Fineness
 from .outlines import area, close_along_window, regions
 from .paving import pave
@@ -58,9 +59,10 @@ def _border(cells: Flags, along: Floats, around: Floats) -> Floats:
 
 
 def _size_function(
-    edges: Floats, section: Section, largest: float, fineness: Fineness
+    edges: Floats, joint: Joint, largest: float, fineness: Fineness
 ) -> Callable[[Floats], Floats]:
-    """Sizes that grow away from the given edges, and stay small on a rectangular chord's corners."""
+    """Sizes that grow away from the given edges, and stay small over stiffeners and on a rectangular chord's corners."""
+    section = joint.chord.section
     middles, lengths = edges.mean(axis=1), np.linalg.norm(edges[:, 1] - edges[:, 0], axis=1)
     growth, perimeter = 0.6 * fineness.far_field, section.perimeter
     corners, corner_length = section.corners.mean(axis=1), np.pi / 2 * section.corner_radius
@@ -68,6 +70,8 @@ def _size_function(
     def size(points: Floats) -> Floats:
         distances = np.hypot(points[:, :1] - middles[:, 0], points[:, 1:] - middles[:, 1])
         sizes = np.minimum((lengths + growth * distances).min(axis=1), largest)
+        if joint.has_plates:
+            sizes = np.minimum(sizes, beside_stiffener(section, fineness, from_plates(joint, points)))
         if section.shape == "chs":
             return sizes
         from_corner = np.abs((points[:, 1:] - corners + perimeter / 2) % perimeter - perimeter / 2).min(
@@ -97,11 +101,12 @@ def lay_out(joint: Joint, zones: Sequence[Zone], view: Window, fineness: Finenes
     )
     along, around = grid_lines(joint, view, outer, fineness)
     cleared = cells_to_clear(along, around, outer, fineness)
+    cleared[np.abs(along[1:] + along[:-1]) > joint.chord.filled_length] = False  # the concrete ends on a line
 
     loose = [_border(cleared, along, around)]
     loose += [_edges(polygon, False) for polygon in outer] + [_edges(polygon, True) for polygon in inner]
     edges = _in_window(np.concatenate(loose), view, tolerance)
-    size = _size_function(edges, section, 1.3 * max(cell_size(p, fineness) for p in outer), fineness)
+    size = _size_function(edges, joint, 1.3 * max(cell_size(p, fineness) for p in outer), fineness)
     paved = np.concatenate(pave(regions(close_along_window(edges, view, size, tolerance), tolerance), size))
 
     rows, columns = np.nonzero(~cleared)

@@ -1,36 +1,47 @@
-"""Find points on a meshed surface."""
+"""Find points on a meshed surface, or within bricks."""
 
 import numpy as np
 
-from solver_decks.brick import FACE
-from solver_decks.model import Floats, Integers
+from solver_decks.brick import BRICK, FACE
+from solver_decks.model import Flags, Floats, Integers
 
 from ..errors import AnalysisError
 
-_CHUNK = 2000  # points at a time, which bounds the table of points against faces
+_CHUNK = 2000  # points at a time, which bounds the table of points against cells
+_ON_CELL = 0.03  # of its size
 
 
-def _closest(points: Floats, faces: Floats) -> tuple[Floats, Floats]:
-    """Natural coordinates on each face (n, 8, 3) nearest to its point, by Gauss-Newton, and the miss."""
-    natural = np.zeros((len(points), 2))
-    for _ in range(5):
-        miss = points - (FACE.values(natural)[:, None] @ faces)[:, 0]
-        u, v = (FACE.gradients(natural) @ faces).swapaxes(0, 1)
-        uu, uv, vv, um, vm = (
-            np.einsum("ij,ij->i", a, b) for a, b in ((u, u), (u, v), (v, v), (u, miss), (v, miss))
-        )
-        step = np.stack([vv * um - uv * vm, uu * vm - uv * um], axis=1) / (uu * vv - uv**2)[:, None]
-        natural = (natural + step).clip(-1, 1)
-    return natural, np.linalg.norm(points - (FACE.values(natural)[:, None] @ faces)[:, 0], axis=1)
+def _closest(points: Floats, cells: Floats) -> tuple[Floats, Floats]:
+    """The shape functions of each face (n, 8, 3) or brick (n, 20, 3) nearest to its point, and the miss."""
+    shape, dimension, steps = (FACE, 2, 5) if cells.shape[1] == 8 else (BRICK, 3, 8)
+    natural = np.zeros((len(points), dimension))
+    for _ in range(steps):  # of Gauss-Newton
+        miss = points - (shape.values(natural)[:, None] @ cells)[:, 0]
+        tangents = shape.gradients(natural) @ cells
+        step = np.linalg.solve(tangents @ tangents.swapaxes(1, 2), tangents @ miss[..., None])
+        natural = (natural + step[..., 0]).clip(-1, 1)
+    weights = shape.values(natural)
+    return weights, np.linalg.norm(points - (weights[:, None] @ cells)[:, 0], axis=1)
 
 
-def locate(points: Floats, nodes: Floats, faces: Integers) -> tuple[Integers, Floats]:
-    """For each point the nodes (p, 8) of the face that holds it, and their shape functions there."""
-    corners = nodes[faces]
+def _is_likely(points: Floats, bricks: Floats, numbers: Integers) -> Flags:
+    """Whether each point is near its brick of these `numbers`. A slanting brick fills little of its bounding box."""
+    centre = np.zeros((1, 3))
+    inverses = np.linalg.inv(BRICK.gradients(centre) @ bricks)
+    middles = (BRICK.values(centre) @ bricks)[:, 0]
+    own = np.abs((bricks - middles[:, None]) @ inverses).max(axis=1)  # 1 for a box
+    natural = np.einsum("pi,pij->pj", points - middles[numbers], inverses[numbers])
+    return (np.abs(natural) < 1.15 * own[numbers]).all(axis=1)
+
+
+def _nearest(points: Floats, nodes: Floats, cells: Integers) -> tuple[Integers, Floats, Floats]:
+    """For each point the nodes of the nearest cell, their shape functions, and the miss over the cell's size."""
+    corners = nodes[cells]
     low, high = corners.min(axis=1), corners.max(axis=1)
     sizes = np.linalg.norm(high - low, axis=1)
     low, high = low - 0.04 * sizes[:, None], high + 0.04 * sizes[:, None]
-    found, weights = np.empty((len(points), 8), dtype=np.int64), np.empty((len(points), 8))
+    found, weights = np.zeros(len(points), dtype=np.int64), np.zeros((len(points), cells.shape[1]))
+    misses = np.full(len(points), np.inf)
     for start in range(0, len(points), _CHUNK):
         chunk = points[start : start + _CHUNK]
         near = np.flatnonzero(((high >= chunk.min(axis=0)) & (low <= chunk.max(axis=0))).all(axis=1))
@@ -38,12 +49,27 @@ def locate(points: Floats, nodes: Floats, faces: Integers) -> tuple[Integers, Fl
         for axis in range(3):
             boxed &= (chunk[:, axis, None] >= low[near, axis]) & (chunk[:, axis, None] <= high[near, axis])
         point, column = np.nonzero(boxed)
-        face = near[column]
-        natural, miss = _closest(chunk[point], corners[face])
+        cell = near[column]
+        if cells.shape[1] == 20:
+            likely = _is_likely(chunk[point], corners[near], column)
+            point, cell = point[likely], cell[likely]
+        values, miss = _closest(chunk[point], corners[cell])
         order = np.lexsort((miss, point))
         best = order[np.diff(point[order], prepend=-1) > 0]
-        if len(best) < len(chunk) or np.any(miss[best] > 0.03 * sizes[face[best]]):
-            raise AnalysisError("a point that should lie on the mesh's surface does not; try a finer level")
-        found[start : start + _CHUNK] = faces[face[best]]
-        weights[start : start + _CHUNK] = FACE.values(natural[best])
-    return found, np.where(np.abs(weights) < 1e-9, 0, weights)
+        rows = start + point[best]
+        found[rows], weights[rows], misses[rows] = cell[best], values[best], miss[best] / sizes[cell[best]]
+    return cells[found], np.where(np.abs(weights) < 1e-9, 0, weights), misses
+
+
+def locate(points: Floats, nodes: Floats, cells: Integers) -> tuple[Integers, Floats]:
+    """For each point the nodes (p, 8 or 20) of the face or brick that holds it, and their shape functions there."""
+    found, weights, misses = _nearest(points, nodes, cells)
+    if (misses > _ON_CELL).any():
+        raise AnalysisError("a point that should lie on the mesh's surface does not; try a finer level")
+    return found, weights
+
+
+def locate_within(points: Floats, nodes: Floats, bricks: Integers) -> tuple[Integers, Floats, Flags]:
+    """As `locate`, for points that need not be in any brick. Also says which are."""
+    found, weights, misses = _nearest(points, nodes, bricks)
+    return found, weights, misses < 1e-3

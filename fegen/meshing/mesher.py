@@ -22,6 +22,7 @@ from .levels import Fineness, fineness_for
 from .locate import locate
 from .outlines import CrossingError
 from .quality import scaled_jacobians
+from .stiffeners import stiffener_blocks
 from .weld import unfused
 from .zone import Zone, plan_zones
 
@@ -86,8 +87,9 @@ def mesh_joint(
         blocks = list(chord_blocks(joint, layout, sizes, symmetry))
         for number, (zone, plug) in enumerate(zip(zones, layout.plugs, strict=True), start=1):
             blocks += brace_blocks(number, zone, plug, sizes)
+        blocks += stiffener_blocks(joint, zones, sizes)
         parts = unfused(assemble(blocks, symmetry, tolerance), joint)
-        nodes, seams = _join_core(parts)
+        nodes, seams = _seams(parts)
         quality = scaled_jacobians(nodes[parts.elements])
         if quality.min() > 0:
             break
@@ -126,16 +128,22 @@ def _refuse_inverted(parts: Assembly, quality: Floats) -> None:
     )
 
 
-def _join_core(parts: Assembly) -> tuple[Floats, tuple[Seam, ...]]:
-    """The seam in the chord's core. Its nodes move onto the heart's faces, so rotations strain nothing."""
-    if Boundary(Face.SEAM_FINE) not in parts.boundaries:
-        return parts.nodes, ()
-    joined = np.unique(face_nodes(parts.elements, parts.boundaries[Boundary(Face.SEAM_FINE)]))
-    heart = face_nodes(parts.elements, parts.boundaries[Boundary(Face.SEAM_HEART)])
-    masters, weights = locate(parts.nodes[joined], parts.nodes, heart)
-    nodes = parts.nodes.copy()
-    nodes[joined] = np.einsum("km,kmi->ki", weights, nodes[masters])
-    return nodes, (Seam("CHORD_CORE_SEAM", joined, masters, weights),)
+def _seams(parts: Assembly) -> tuple[Floats, tuple[Seam, ...]]:
+    """In the chord's core, and under each stiffener. Their nodes move onto the faces, so rotations strain nothing."""
+    sides = {"CHORD_CORE_SEAM": (Boundary(Face.SEAM_FINE), Boundary(Face.SEAM_HEART))}
+    for body in (body for body in parts.bodies if body.is_stiffener):
+        sides[f"{body.name}_WELD"] = Boundary(Face.FOOT, stiffener=body), Boundary(Face.INNER)
+    nodes, seams = parts.nodes.copy(), []
+    for name, (own, other) in sides.items():
+        if own in parts.boundaries:
+            joined = np.unique(face_nodes(parts.elements, parts.boundaries[own]))
+            masters, weights = locate(
+                nodes[joined], nodes, face_nodes(parts.elements, parts.boundaries[other])
+            )
+            on_plane = nodes[joined] == 0
+            nodes[joined] = np.where(on_plane, 0, np.einsum("km,kmi->ki", weights, nodes[masters]))
+            seams.append(Seam(name, joined, masters, weights))
+    return nodes, tuple(seams)
 
 
 def _core_walls(parts: Assembly, tolerance: float) -> dict[Boundary, Surface]:
@@ -157,7 +165,7 @@ def _node_sets(
 ) -> dict[str, Integers]:
     def nodes_of(brace: int, *kinds: Kind) -> Flags:
         used = np.zeros(len(parts.nodes), dtype=bool)
-        for body in {Body(kind, brace) for kind in kinds} & set(parts.bodies):
+        for body in (body for body in parts.bodies if body.brace == brace and body.kind in kinds):
             used[parts.elements[parts.bodies[body]]] = True
         return used
 
@@ -168,7 +176,7 @@ def _node_sets(
         return used
 
     x, end = parts.nodes[:, 0], joint.chord.length / 2 - 10 * tolerance
-    chord = nodes_of(0, Kind.WALL, Kind.CORE, Kind.SKIN, Kind.INNER_TUBE)
+    chord = nodes_of(0, *Kind)
     masks = {"CHORD_LEFT_END": chord & (x < -end), "CHORD_RIGHT_END": chord & (x > end)}
     for number, zone in enumerate(zones, start=1):
         along = zone.intersection.brace_tube.local(parts.nodes)[:, 0]

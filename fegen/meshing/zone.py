@@ -12,6 +12,7 @@ from ..geometry.curves import free_radius, lengths_along, limit_slope
 from ..geometry.intersection import Intersection, intersect
 from ..geometry.joint import Joint
 from ..geometry.section import Floats, Section
+from ..geometry.stiffeners import from_plates
 from .grading import divide, with_middles
 from .levels import Fineness
 from .voids import from_void_edge
@@ -103,7 +104,9 @@ def plan_zones(joint: Joint, fineness: Fineness, min_distance: float, cut: float
         section = intersection.brace.section
         chord_rings = ring_distances(intersection.chord_tube.section, section, fineness, min_distance)
         toe = intersection.sampled_toe[0]
-        room = np.minimum(_free_radius(intersection, intersections), chord.length / 2 - np.abs(toe[:, 0]))
+        room = np.minimum(
+            _free_radius(intersection, intersections), chord.filled_length / 2 - np.abs(toe[:, 0])
+        )
         if cut is not None:
             room = np.minimum(room, np.abs((toe[:, 1] - cut + perimeter / 2) % perimeter - perimeter / 2))
         lengths, samples = lengths_along(toe), intersection.samples
@@ -111,6 +114,8 @@ def plan_zones(joint: Joint, fineness: Fineness, min_distance: float, cut: float
         wall = intersection.chord_tube.section.thickness
         from_edge = from_void_edge(joint, wall, toe[:, 1])
         sizes = np.minimum(sizes, fineness.along_toe * (0.4 * wall + 0.25 * from_edge))
+        # A wall's stress changes within its own thickness where a ring or a rib crosses the toe.
+        sizes = np.minimum(sizes, fineness.along_toe * (0.6 * wall + 0.35 * from_plates(joint, toe)))
         vertices = divide(samples, 2 * sizes, intersection.breaks, lengths)
         reach = limit_slope(np.minimum(_SHARE_OF_ROOM * room, chord_rings[-1]), lengths, 0.5)
         zones.append(

@@ -8,6 +8,7 @@ from itertools import product
 import numpy as np
 
 from solver_decks.model import (
+    Connectors,
     ContactPair,
     Floats,
     Integers,
@@ -30,6 +31,7 @@ from ..loads.forces import Action, Force, Load
 from ..loads.presets import loads_of
 from ..meshing.bodies import Body, Boundary, Face, Kind
 from ..meshing.mesher import JointMesh, mesh_joint
+from .connectors import connectors
 from .limits import check_case
 from .probe import Probe
 from .read_out import probes, sample
@@ -76,15 +78,19 @@ def build_problems(
     groups: dict[Restraint, list[Load]] = {}
     for load in loads or loads_of(case):
         groups.setdefault(restraint(case, held_as or load), []).append(load)
-    meshed: dict[tuple[str, ...], tuple[JointMesh, tuple[Probe, ...]]] = {}
+    meshed: dict[tuple[str, ...], tuple[JointMesh, tuple[Probe, ...], tuple[Connectors, ...]]] = {}
     problems = []
     for held, group in groups.items():
         start = time.perf_counter()
         if held.symmetry not in meshed:
             mesh = mesh_joint(case.joint, case.mesh.level, held.symmetry, case.hot_spot.min_distance)
-            meshed[held.symmetry] = mesh, probes(case.joint, mesh, case.hot_spot.min_distance)
-        mesh, paths = meshed[held.symmetry]
-        model = _model(case, mesh, held, group)
+            meshed[held.symmetry] = (
+                mesh,
+                probes(case.joint, mesh, case.hot_spot.min_distance),
+                connectors(case, mesh),
+            )
+        mesh, paths, springs = meshed[held.symmetry]
+        model = _model(case, mesh, held, group, springs)
         problems.append(
             Problem(model, mesh, {load.name: load for load in group}, paths, time.perf_counter() - start)
         )
@@ -102,7 +108,7 @@ def _material(joint: Joint, body: Body) -> Material:
 
 
 def _parts(joint: Joint, mesh: JointMesh) -> tuple[Part, ...]:
-    bodies = sorted(mesh.bodies, key=lambda body: (body.brace, list(Kind).index(body.kind)))
+    bodies = sorted(mesh.bodies, key=lambda body: (body.brace, list(Kind).index(body.kind), body.number))
     return tuple(Part(body.name, mesh.bodies[body], _material(joint, body)) for body in bodies)
 
 
@@ -131,7 +137,9 @@ def _off_plates(seam: Seam, on_plates: Integers) -> Seam:
     return Seam(seam.name, seam.nodes[kept], seam.masters[kept], seam.weights[kept])
 
 
-def _model(case: Case, mesh: JointMesh, held: Restraint, group: Sequence[Load]) -> Model:
+def _model(
+    case: Case, mesh: JointMesh, held: Restraint, group: Sequence[Load], springs: tuple[Connectors, ...]
+) -> Model:
     points, plates = end_points(case.joint), dict(held.plates)
     ends = tuple(
         RigidEnd(name, mesh.node_sets[name], tuple((points[name].round(9) + 0.0).tolist()), dofs)
@@ -153,7 +161,8 @@ def _model(case: Case, mesh: JointMesh, held: Restraint, group: Sequence[Load]) 
         for load in group
     )
     has_chord_plates = any(name.startswith("CHORD") for name in plates)
-    loose_core = case.joint.chord.filled and case.contact.type == "sliding" and not has_chord_plates
+    is_on_plates = has_chord_plates and not case.joint.chord.fill_length
+    loose_core = case.joint.chord.filled and case.contact.type == "sliding" and not is_on_plates
     return Model(
         title=case.name,
         nodes=mesh.nodes,
@@ -167,4 +176,5 @@ def _model(case: Case, mesh: JointMesh, held: Restraint, group: Sequence[Load]) 
         contacts=tuple(_contacts(case, mesh)),
         seams=tuple(_off_plates(seam, on_plates) for seam in mesh.seams),
         springs=(_springs(case, mesh),) if loose_core else (),
+        connectors=springs,
     )

@@ -17,6 +17,7 @@ from ..meshing.grading import with_middles
 from ..meshing.mesher import JointMesh
 from ..meshing.weld import leg_fractions, weld_bricks
 from ..meshing.zone import Zone
+from .blends import summed_by
 from .gauges import STRESS_AXES, virtual_work
 from .probe import WallProbe
 
@@ -102,18 +103,7 @@ def throat_probe(zone: Zone, mesh: JointMesh) -> tuple[Floats, WallProbe]:
     own = [rows for body, rows in mesh.bodies.items() if body.brace and body.kind in (Kind.WALL, Kind.WELD)]
     candidates = np.unique(mesh.elements[np.concatenate(own)])
     nodes = candidates[KDTree(mesh.nodes[candidates]).query(bricks * signs[:, None])[1]]
-    return depths[:-1:2], _by_station(owners, np.tile(nodes, (2, 1)), work)
-
-
-def _by_station(stations: np.ndarray, nodes: np.ndarray, weights: Floats) -> WallProbe:
-    """Adds up the weights (e, 20, stress, part) of bricks that each count for one of the `stations`."""
-    span = nodes.max() + 1
-    keys, numbers = np.unique(stations[:, None] * span + nodes, return_inverse=True)
-    owners, distinct = np.divmod(keys, span)
-    places = np.arange(len(keys)) - np.searchsorted(owners, owners)
-    listed = np.full((owners.max() + 1, places.max() + 1), distinct[0])
-    listed[owners, places] = distinct
-    total = np.zeros((*listed.shape, *weights.shape[2:]))
-    numbers = numbers.reshape(nodes.shape)
-    np.add.at(total, (owners[numbers], places[numbers]), weights)
-    return WallProbe(listed, total.astype(np.float32))
+    listed, weights = summed_by(
+        owners.repeat(20), np.tile(nodes.ravel(), 2), work.reshape(-1, *work.shape[2:])
+    )
+    return depths[:-1:2], WallProbe(listed, weights.astype(np.float32))

@@ -117,12 +117,7 @@ class Contact:
                     f"contact did not converge under {name}: after {count} iterations the residual is "
                     f"{residual:.2g}. Try less friction or another mesh level"
                 )
-            share = float(area / self._areas.sum())
-            checks.append(
-                {
-                    "contact_residual": float(residual),
-                    "contact_iterations": int(count),
-                    "closed_area_share": share,
-                }
-            )
+            checks.append({"contact_residual": float(residual), "contact_iterations": int(count)})
+            if self._areas.any():  # connectors alone have none
+                checks[-1]["closed_area_share"] = float(area / self._areas.sum())
         return ContactStates(forces, gaps, checks)

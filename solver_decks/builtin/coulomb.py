@@ -10,10 +10,20 @@ import numpy as np
 from ..model import Floats
 
 TOLERANCE = 1e-6  # of the contact forces
+BONDED = -1.0  # as a patch's friction: any force is admissible, so its gaps stay zero
 
 
 def admissible(trial: Floats, friction: Floats) -> Floats:
     """(..., rows): the nearest pressure that does not pull, and the nearest friction within its limit."""
+    nearest, is_bonded = _within_cone(trial, friction), friction == BONDED
+    return (
+        np.where(is_bonded.repeat(trial.shape[-1] // len(friction)), trial, nearest)
+        if is_bonded.any()
+        else nearest
+    )
+
+
+def _within_cone(trial: Floats, friction: Floats) -> Floats:
     if trial.shape[-1] == len(friction):
         return trial.clip(0)
     result, pressure = np.empty_like(trial), trial[..., ::3].clip(0)

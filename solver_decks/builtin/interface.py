@@ -2,16 +2,19 @@
 
 Tractions are bilinear between the corner nodes of the slave's faces. Holding every node apart instead would
 fail, as a uniform pressure gives the corners of an 8-node face forces of the opposite sign.
+
+Connectors join them as rows that never open or slip, but give under their force.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ..brick import FACE, FACE_NODES, face_areas, gauss_rule
-from ..expansion import facing_nodes
+from ..expansion import connector_rows, facing_nodes
 from ..model import ContactPair, Flags, Floats, Integers, Model
+from .coulomb import BONDED
 from .mirrors import Copies
 
 _POINTS = gauss_rule(2)[0]
@@ -29,6 +32,7 @@ class Interface:
     nodes: Integers  # (m, 2) the slave's corner node and the master's
     axes: Integers  # (m, 1 or 3) the axis along which a row slips square to a symmetry plane, else -1
     clearances: Floats  # (m, 1 or 3) the gaps before any load; a slip's is 0
+    compliances: Floats  # (m, 1 or 3) mm/N; 0 but for a connector
 
     def stopped(self, held: Flags) -> Flags:
         """(rows,) the slips that cannot happen, as `held` degrees of freedom stop both sides."""
@@ -107,17 +111,32 @@ def _pair(model: Model, pair: ContactPair, on_plane: Flags, with_slips: bool) ->
         mean = _sum_by(patch, (distances @ _SHAPES.T * weights) @ _HATS)[:, 0] / areas
         square_on = (gaps @ model.nodes.ravel())[::components] / mean.clip(1e-9 * pair.wall)
         clearances[:, 0] = distances[:, :4].ravel()[where] * square_on.clip(0, 1)
-    return Interface(gaps, np.full(len(areas), pair.friction), areas, nodes, axes, clearances)
+    return Interface(
+        gaps, np.full(len(areas), pair.friction), areas, nodes, axes, clearances, np.zeros(axes.shape)
+    )
+
+
+def _connectors(model: Model, components: int) -> Interface:
+    """Their rows, packed into patches of which no two mirror copies share one."""
+    rows, stiffness = connector_rows(model)
+    count = -(-len(stiffness) // components)
+    rows.resize((count * components, rows.shape[1]))
+    compliances = np.pad(1 / stiffness, (0, rows.shape[0] - len(stiffness))).reshape(count, components)
+    off_planes = np.full((count, 2), np.abs(model.nodes).min(axis=1).argmax())
+    axes = np.full(compliances.shape, -1)
+    return Interface(
+        rows, np.full(count, BONDED), np.zeros(count), off_planes, axes, np.zeros(axes.shape), compliances
+    )
 
 
 def interface(model: Model, on_plane: Flags) -> Interface | None:
-    """All sliding pairs together. `on_plane` (3n,) marks the directions that are square to a symmetry plane."""
+    """All sliding pairs and connectors. `on_plane` (3n,) marks the directions square to a symmetry plane."""
     sliding = [pair for pair in model.contacts if not pair.tied]
-    if not sliding:
+    if not (sliding or model.connectors):
         return None
     with_slips = any(pair.friction > 0 for pair in sliding)
     parts = [_pair(model, pair, on_plane.reshape(-1, 3), with_slips) for pair in sliding]
-    arrays = zip(
-        *((part.friction, part.areas, part.nodes, part.axes, part.clearances) for part in parts), strict=True
-    )
+    if model.connectors:
+        parts.append(_connectors(model, 3 if with_slips else 1))
+    arrays = ([getattr(part, field.name) for part in parts] for field in fields(Interface)[1:])
     return Interface(vstack([part.gaps for part in parts], format="csr"), *map(np.concatenate, arrays))

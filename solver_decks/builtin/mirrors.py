@@ -10,8 +10,8 @@ from scipy.sparse import csr_array, vstack
 from scipy.spatial import KDTree
 
 from ..brick import face_nodes
-from ..expansion import Constraints
-from ..model import Flags, Floats, Integers, Model, Surface
+from ..expansion import Constraints, connector_forces
+from ..model import Connectors, Flags, Floats, Integers, Model, Surface
 from .elasticity import elastic_constants, spring_stiffness
 
 _TOLERANCE = 1e-10  # of the model's size
@@ -102,7 +102,8 @@ class Mirrored:
         )
         marks = ([piece.nodes, *elastic_constants(piece), *_contact_marks(piece)] for piece in (own, other))
         springs = (each.springs[base.constraints.dependent] for each in (self, base))
-        return _same(*followed) and all(map(_same, *marks)) and _same(*springs)
+        connected = (connector_forces(piece, motion[:count]) for piece in (own, other))
+        return _same(*followed) and _same(*connected) and all(map(_same, *marks)) and _same(*springs)
 
 
 def _same(first: Floats, second: Floats) -> bool:
@@ -181,7 +182,14 @@ def _dof_images(model: Model, constraints: Constraints, axis: int) -> tuple[Inte
     )
     held = constraints.held[: model.nodes.size].reshape(-1, 3).astype(float)
     alike = all(_same(mark, mark[nodes]) for mark in (held, spring_stiffness(model), *_contact_marks(model)))
-    return (images, signs) if followed and alike else None
+    if not (followed and alike):
+        return None
+    count = model.nodes.size
+    moved = (signs * motion[images])[:count]
+    pulled = signs[:count] * connector_forces(model, motion[:count])[images[:count]]
+    sides = (np.sign(model.nodes[each.nodes, axis]) * (each.weights != 0) for each in model.connectors)
+    straddles = any((np.ptp(each, axis=1) > 1).any() for each in sides)
+    return (images, signs) if _same(connector_forces(model, moved), pulled) and not straddles else None
 
 
 def _cut(model: Model, axes: list[int]) -> tuple[Model, Integers]:
@@ -199,6 +207,12 @@ def _cut(model: Model, axes: list[int]) -> tuple[Model, Integers]:
         kept = inside[whole.elements]
         return Surface(element_number[whole.elements[kept]], whole.faces[kept])
 
+    def connectors(whole: Connectors) -> Connectors:
+        numbers = np.where(whole.weights != 0, node_number[whole.nodes], 0)
+        kept = (numbers >= 0).all(axis=1)
+        arrays = numbers, whole.weights, whole.directions, whole.stiffness, whole.shares
+        return Connectors(whole.name, *(each[kept] for each in arrays))
+
     surfaces = {name: surface(whole) for name, whole in model.surfaces.items()}
     ends = [number for number, end in enumerate(model.rigid_ends) if (node_number[end.nodes] >= 0).any()]
     piece = replace(
@@ -214,6 +228,7 @@ def _cut(model: Model, axes: list[int]) -> tuple[Model, Integers]:
         contacts=tuple(pair for pair in model.contacts if len(surfaces[pair.slave].faces)),
         seams=(),
         springs=(),
+        connectors=tuple(map(connectors, model.connectors)),
     )
     end_dofs = model.nodes.size + 6 * np.array(ends, dtype=int)[:, None] + np.arange(6)
     return piece, np.append(3 * used[:, None] + np.arange(3), end_dofs)

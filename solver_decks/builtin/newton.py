@@ -8,7 +8,7 @@ from scipy.linalg import lu_factor, lu_solve
 from scipy.sparse import csr_array
 
 from ..model import Floats, Integers
-from .coulomb import TOLERANCE, residuals
+from .coulomb import BONDED, TOLERANCE, residuals
 
 MOST_ITERATIONS = 150
 _PATIENCE = 4  # steps without progress before they are damped
@@ -65,7 +65,7 @@ def _step(
 
     Here n is the normal, t the direction of the trial friction, and b is square to both.
     """
-    closed = np.flatnonzero(trial[:, 0] > 0)
+    closed = np.flatnonzero((trial[:, 0] > 0) | (friction == BONDED))
     if trial.shape[1] == 1 or not len(closed):
         forces, matrix = (
             np.zeros(trial.size),
@@ -77,7 +77,7 @@ def _step(
     pull, coefficient = trial[closed, 1:], friction[closed]  # (k, 2) and (k,), for the k closed patches
     shear, limit = np.linalg.norm(pull, axis=1), coefficient * trial[closed, 0]
     # Friction that would flip over in one step has passed through sticking, so that is tried first.
-    slips = (shear > limit) & ((last[closed, 1:] * pull).sum(axis=1) >= 0)
+    slips = (shear > limit) & ((last[closed, 1:] * pull).sum(axis=1) >= 0) & (coefficient != BONDED)
     normal, along = np.zeros((2, len(closed), 3))
     normal[:, 0], along[:, 1:] = 1, np.where(slips[:, None], pull / shear.clip(1e-100)[:, None], [1, 0])
     across = np.cross(normal, along)

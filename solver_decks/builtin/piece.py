@@ -126,6 +126,8 @@ class Piece:
         workers, count = self._workers, len(self._rows)
         ends = self._dofs + count + np.arange(variant.drive.shape[1])
         outer, eliminations = zeros(np.append(self._rows, ends)), []
+        if self.contact:
+            outer.matrix[np.diag_indices(count)] = -self.contact.compliances.ravel()
         for body in bodies:
             dofs = body.unknowns[body.unknowns < self._dofs]
             head, rows = len(dofs), body.unknowns[len(dofs) :]

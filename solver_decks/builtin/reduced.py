@@ -66,6 +66,9 @@ class Reduced:
         if contact:
             by_patch = local.reshape(contact.axes.shape).max(axis=1).repeat(contact.axes.shape[1])
             moving = ~contact.stopped(self._model.held()) & (local > 0)
+            # A row that never opens settles soonest if it is far stiffer than one that may.
+            compliances = contact.compliances.ravel()
+            by_patch = np.where(compliances > 0, _PROJECTION * (local + compliances), by_patch)
             self.rows, self._scale = (
                 contact.copies(dofs),
                 moving * np.sqrt(_PROJECTION / np.where(moving, by_patch, 1)),
@@ -102,13 +105,15 @@ class Reduced:
         )
         return reduce(np.add, parts)
 
-    def gaps(self, motions: Floats) -> Floats:
-        """(s, rows) without the clearances, measured on the model's motions (degrees of freedom, s)."""
+    def gaps(self, motions: Floats, forces: Floats) -> Floats:
+        """(s, rows) without the clearances, from the model's motions (degrees of freedom, s) and `forces` (s, rows)."""
         assert self._piece.contact
         gaps, copies = self._piece.contact.gaps, len(self._sectors)
         share = self._model.dofs.sharing()[: gaps.shape[1], None] / copies
         by_sector = (gaps @ (share * (spread.T @ motions)[: gaps.shape[1]]) for spread in self._spreads)
-        return np.sum([rows @ own for rows, own in zip(self._row_spreads, by_sector, strict=True)], axis=0).T
+        given = (self._piece.contact.compliances.reshape(-1, 1) * own for own in self._piece_forces(forces))
+        parts = zip(self._row_spreads, by_sector, given, strict=True)
+        return np.sum([rows @ (moved + stretched) for rows, moved, stretched in parts], axis=0).T
 
     def rounding(self, motions: Floats) -> Floats:
         """(s,) a generous bound on the norm of the rounding errors in `gaps`."""

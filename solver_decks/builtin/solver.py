@@ -100,7 +100,7 @@ class Structure:
     def _check_gaps(self, motions: Floats, contact: ContactStates, names: list[str]) -> None:
         """The gaps for which contact was solved must be those between the bodies."""
         moved = contact.gaps - self._reduced.clearances
-        missed = np.linalg.norm(self._reduced.gaps(motions) - moved, axis=1)
+        missed = np.linalg.norm(self._reduced.gaps(motions, contact.forces) - moved, axis=1)
         allowed = _GAP_LIMIT * np.linalg.norm(contact.forces + moved, axis=1) + self._reduced.rounding(
             motions
         )
