@@ -128,7 +128,8 @@ def reshaped(table: Mapping[str, Any], shape: Any) -> dict[str, Any]:
 
 def _numbered(document: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
     """A key such as rings.depth, without a number, stands for that of every ring."""
-    for_all, own = {}, {}
+    for_all: dict[str, Any] = {}
+    own = {}
     for dotted, value in overrides.items():
         name, _, key = dotted.partition(".")
         if name not in LISTS or key[:1].isdigit():

@@ -19,12 +19,11 @@ class _Sizes:
         self._sizes, self._name, self._table = members.joint_sizes(joint), name, table
 
     def __call__(self, key: str, least: float, most: float, default: float | None = None) -> float:
-        value = getattr(self._table, key)
-        if value is None and default is None:
+        given = getattr(self._table, key)
+        value = default if given is None else given
+        if value is None:
             raise InputError(f"{self._name}.{key} is missing: give it in mm")
-        return length(
-            f"{self._name}.{key} = {value}", default if value is None else value, self._sizes, least, most
-        )
+        return length(f"{self._name}.{key} = {value}", value, self._sizes, least, most)
 
 
 def _plate(joint: Joint, size: _Sizes) -> tuple[float, float]:

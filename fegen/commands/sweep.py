@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-
 from solver_decks.machine import cores
 
 from ..errors import AnalysisError, InputError

@@ -12,7 +12,7 @@ from .section import Floats
 from .tube import chord_tube
 
 HEAD = 1.6  # a stud's head over its shank, about as in ISO 13918
-MOST_CONNECTORS = 2000  # studs and dowels; each adds three rows to the solver's dense problem
+MOST_CONNECTORS = 6000  # studs and dowels; each adds three rows to the solver's dense problem
 _DEEPEST = 0.9  # of the way from the wall to the chord's axis, or to its inner tube
 
 
@@ -75,38 +75,46 @@ class _Extent:
     depth: float
     middles: Floats  # x
     length: float  # about each of those
-    arc: float | None = None  # None: all round
+    line: Floats | None = None  # (n, 3) from the wall inward; None: all round
     width: float = 0.0
 
 
 def _extents(joint: Joint) -> list[_Extent]:
+    tube = chord_tube(joint.chord)
+
+    def inward(arc: float, depth: float) -> Floats:
+        return tube.point(0, arc, tube.section.thickness + np.linspace(0, depth, 41))
+
     extents = [
         _Extent(f"ring {n}", f"rings.{n}.depth", ring.depth, np.array([ring.position]), ring.thickness)
         for n, ring in enumerate(joint.rings, start=1)
     ]
     for n, rib in enumerate(joint.ribs, start=1):
-        place = np.array([rib.position]), rib.length, arc_of(joint, rib.plane), rib.thickness
+        place = (
+            np.array([rib.position]),
+            rib.length,
+            inward(arc_of(joint, rib.plane), rib.depth),
+            rib.thickness,
+        )
         extents.append(_Extent(f"rib {n}", f"ribs.{n}.depth", rib.depth, *place))
     if studs := joint.studs:
         rows, head = stud_rows(joint, studs), HEAD * studs.diameter
         for n, arc in enumerate(stud_arcs(joint, studs).tolist()):
             name = f"the studs in plane {360 * n / studs.around:.4g}"
-            extents.append(_Extent(name, "studs.height", studs.height, rows, head, arc, head))
+            extents.append(
+                _Extent(name, "studs.height", studs.height, rows, head, inward(arc, studs.height), head)
+            )
     return extents
 
 
-def _collision(joint: Joint, first: _Extent, second: _Extent) -> float | None:
+def _collision(first: _Extent, second: _Extent) -> float | None:
     """An x at which the two take the same room."""
     apart = np.abs(first.middles[:, None] - second.middles)
     if not apart.size or apart.min() >= (first.length + second.length) / 2:
         return None
-    if first.arc is not None and second.arc is not None:
-        tube = chord_tube(joint.chord)
-        one, other = (
-            tube.point(0, each.arc, tube.section.thickness + np.linspace(0, each.depth, 41))
-            for each in (first, second)
-        )
-        if np.linalg.norm(one[:, None] - other, axis=-1).min() >= (first.width + second.width) / 2:
+    if first.line is not None and second.line is not None:
+        between = np.linalg.norm(first.line[:, None] - second.line, axis=-1).min()
+        if between >= (first.width + second.width) / 2:
             return None
     own, others = np.unravel_index(apart.argmin(), apart.shape)
     return float(first.middles[own] if first.length < second.length else second.middles[others])
@@ -137,7 +145,7 @@ def check_stiffeners(joint: Joint) -> None:
                 f"{each.name} {fault}, with {each.key} = {each.depth:g} mm: use at most {math.floor(deepest)} mm"
             )
     for first, second in combinations(extents, 2):
-        if (x := _collision(joint, first, second)) is not None:
+        if (x := _collision(first, second)) is not None:
             raise InputError(
                 f"{first.name} and {second.name} collide at x = {x:.5g} mm, and stiffeners that cross are not "
                 "modelled: move one of them, or make it smaller"

@@ -15,7 +15,6 @@ from .grading import divide, graded, with_middles
 from .levels import Fineness
 from .zone import Zone
 
-_ACROSS = np.linspace(-0.5, 0.5, 5)  # two bricks, which lets a plane of symmetry pass between them
 _FOOT = 0  # face S1 of bricks that are swept from the wall
 
 
@@ -35,6 +34,15 @@ def _depths(plate: Ring | Rib, fineness: Fineness) -> Floats:
     return with_middles(graded([plate.depth], first, fineness.along_toe))
 
 
+def _across(plate: Ring | Rib, fineness: Fineness) -> Floats:
+    """(n, 1) from its middle. The foot's nodes hold the wall, so they are about as close as the wall's own.
+
+    An even number of bricks lets a plane of symmetry pass between them.
+    """
+    bricks = 2 if fineness.along_toe > 1 else 4
+    return plate.thickness * np.linspace(-0.5, 0.5, 2 * bricks + 1)[:, None]
+
+
 def _block(body: Body, levels: Floats) -> Block:
     """From the plate's grid (depths, across, along, 3)."""
     quads = np.stack([grid_quads(level) for level in levels])
@@ -50,12 +58,14 @@ def _ring(joint: Joint, ring: Ring, zones: Sequence[Zone], fineness: Fineness) -
     foot = np.column_stack([np.full_like(arcs, ring.position), arcs])
     breaks = arcs[::180]
     if section.shape != "chs":
-        corners = np.linspace(*section.corners.T, 3 if fineness.along_toe > 0.8 else 5)
+        corners = np.linspace(
+            section.corners[:, 0], section.corners[:, 1], 3 if fineness.along_toe > 0.8 else 5
+        )
         breaks = np.unique(np.append(breaks, corners).round(9))
     stations = with_middles(
         divide(arcs, _sizes(joint, zones, fineness, foot, section.perimeter / 32), breaks)
     )
-    x = ring.position + ring.thickness * _ACROSS[:, None]
+    x = ring.position + _across(ring, fineness)
     face = tube.point(x, stations, joint.chord.wall(x))
     bore = np.array([section.width, section.height]) / 2 - joint.chord.wall(x)[..., None]
     levels = np.repeat(face[None], len(depths := _depths(ring, fineness)), axis=0)
@@ -82,7 +92,7 @@ def _rib(joint: Joint, rib: Rib, zones: Sequence[Zone], fineness: Fineness) -> F
     sideways, upward = sine_and_cosine(rib.plane)
     outward, across = np.array([0, sideways, upward]), np.array([0, upward, -sideways])
     middle = tube.point(stations, foot[0, 1], chord.wall(stations))
-    offsets, radii = rib.thickness * _ACROSS[:, None], middle @ outward
+    offsets, radii = _across(rib, fineness), middle @ outward
     rise = radii - np.sqrt(radii**2 - offsets**2) if chord.section.shape == "chs" else 0 * offsets
     depths = _depths(rib, fineness)[:, None, None]
     return (

@@ -128,7 +128,7 @@ def _bedding(case: Case, body: Body, mesh: JointMesh) -> Iterator[_Sites]:
     if isinstance(plate, Rib) and not is_tied:
         ends = [end for end in plate.ends if abs(end) < joint.chord.filled_length / 2]
         at_ends = np.isclose(bricks[..., :1], ends, rtol=0, atol=1e-6).any(axis=(1, 2))
-        yield sites(f"{name}_ENDS", at_ends, axes[:1])
+        yield sites(f"{name}_ENDS", np.asarray(at_ends), axes[:1])
 
 
 def _carried_to(targets: Floats, points: Floats, owners: Integers) -> tuple[Floats, np.ndarray]:

@@ -109,3 +109,47 @@ def random_welded_document(seed, profile, level="coarse"):
         "legs": {"brace_leg": measured(0.7, 2), "chord_leg": measured(0.2, 1.3)},
     }
     return document | {"weld": welds[profile]}
+
+
+def random_stiffened_document(seed, level="coarse"):
+    """With rings, ribs, studs or a part fill, and often two of them. Some collide, and some have a can or a void."""
+    document = (
+        random_chord_document(seed, level) if seed % 5 == 0 else random_document(seed, level, slenderest=60)
+    )
+    random = np.random.default_rng([seed, 4])
+    chord, wanted = document["chord"], random.random(4) < 0.15
+    wanted[seed % 4] = True
+    rings, ribs, studs, part = wanted
+    chord["filled"] |= bool(studs or part)
+
+    def times(symbol, least, most):
+        return f"{random.uniform(least, most):.3f}{symbol}"
+
+    def plate():
+        return {"thickness": times("T", 0.5, 1.4), "depth": times("D", 0.15, 0.24)}
+
+    if rings:
+        sizes, positions = plate(), random.uniform(-1, 1, random.integers(1, 4))
+        if random.random() < 0.5:
+            positions = positions[0] * np.array([-1, 1])
+        document["rings"] = [sizes | {"position": f"{position:.3f}D"} for position in positions]
+    if ribs:
+        planes = [[0], [0, 180], [90, 270], [0, 90, 180, 270], [random.uniform(0, 360)]]
+        sizes = plate() | (
+            {"hole_diameter": "0.07D", "hole_pitch": times("D", 0.15, 0.4)} if random.random() < 0.6 else {}
+        )
+        if random.random() < 0.4:
+            sizes |= {"length": times("D", 0.5, 4), "position": random.choice(["0D", times("D", -1, 1)])}
+        document["ribs"] = [
+            sizes | {"plane": plane} for plane in planes[random.integers(4 + (chord["shape"] == "chs"))]
+        ]
+    if studs:
+        sizes = {
+            "diameter": times("D", 0.015, 0.03),
+            "height": times("D", 0.06, 0.15),
+            "pitch": times("D", 0.25, 0.6),
+        }
+        document["studs"] = sizes | {"around": int(random.integers(1, 13))}
+    if part:
+        chord["fill_length"] = times("D", 3.5, 9)
+    return document
