@@ -8,6 +8,7 @@ from .geometry.joint import Joint
 
 Level = Literal["coarse", "normal", "fine", "finest"]
 ChordEnds = Literal["pinned", "fixed", "fixed-pinned", "free"]
+MeshKind = Literal["auto", "bricks", "tetrahedra"]
 NOMINAL_STRESS = 100.0  # MPa, a typical service stress
 
 
@@ -27,6 +28,7 @@ class Supports:
 class MeshOptions:
     level: Level = "normal"
     symmetry: bool = True
+    kind: MeshKind = "auto"  # bricks wherever they can mesh the joint
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ ALTERNATIVES = (
     ("diameter", "width", "beta"),
     ("thickness", "two_gamma", "tau"),
     ("length", "alpha"),
-    ("gap", "eccentricity"),
+    ("gap", "eccentricity", "overlap"),
     ("young", "grade"),
 )
 MOST_BYTES = 2**20

@@ -6,9 +6,12 @@ from ..errors import InputError
 from ..geometry import gaps
 from ..geometry.checks import check_possible, is_weldable
 from ..geometry.joint import Brace, Chord, Joint
+from ..geometry.precedence import precedence
+from ..geometry.tube import half_footprint
 from . import members, schema
 from .chord_parts import with_can
 from .lengths import length
+from .overlaps import with_through
 
 
 def _aimed(chord: Chord, brace: Brace) -> Brace:
@@ -21,11 +24,17 @@ def _gap_joint(file: schema.CaseFile, joint: Joint) -> tuple[Joint, tuple[str, .
     if not any(map(gaps.cotangent, joint.braces)):
         raise InputError("both braces have angle = 90, so their axes never meet: list them under [[braces]]")
     sizes, reading = members.joint_sizes(joint), (file.hot_spot.rule, members.min_distance(file, joint))
+    footprint = 2 * half_footprint(joint.braces[precedence(joint)[1] - 1])
     if file.gap is not None:
         gap = length("gap", file.gap, sizes)
+    elif file.overlap is not None:
+        gap = -file.overlap * footprint + 0.0
     else:
         gap = gaps.gap_at(joint, length("eccentricity", file.eccentricity or 0, sizes))
-    check_possible(gaps.with_gap(joint, max(gap, 0)))
+    if file.make_room and file.overlap is not None:
+        raise InputError(f"overlap = {file.overlap:g} and make_room = true exclude each other: keep one")
+    is_too_deep = gap < -footprint * (1 + 1e-9)
+    check_possible(gaps.with_gap(joint, max(gap, 0) if file.make_room or is_too_deep else gap))
     # The read-out needs most room on the thickest wall.
     thickest = replace(joint.chord, section=with_can(joint, file.chord.can).chord.thickest)
     on_can = replace(joint, chord=thickest)
@@ -34,8 +43,11 @@ def _gap_joint(file: schema.CaseFile, joint: Joint) -> tuple[Joint, tuple[str, .
         return gaps.with_gap(joint, wider), (
             f"To leave room for the read-out, {before} was raised to {after}.",
         )
-    if gap < 0:
-        raise gaps.overlap_error(on_can, gap, *reading)
+    if is_too_deep:
+        raise InputError(
+            f"the braces overlap by {-100 * gap / footprint:.4g} % at {gaps.figures(joint, gap)}, and the most is "
+            f"100 %: use at least {gaps.figures(joint, -footprint, True)}"
+        )
     return gaps.with_gap(joint, gap), ()
 
 
@@ -49,7 +61,7 @@ def place(file: schema.CaseFile, chord: Chord) -> tuple[Joint, tuple[str, ...]]:
             else "give T, Y, X, K or N, or list [[braces]]"
         )
         raise InputError(f"joint is {family or 'missing'}: {mend}")
-    for key in ("gap", "eccentricity", "brace2"):
+    for key in ("gap", "eccentricity", "overlap", "brace2"):
         if key in top and family not in (("K", "N", "X") if key == "brace2" else ("K", "N")):
             raise InputError(f"{key} has no meaning for joint = {family or 'custom'}: remove it")
     if file.make_room and family not in ("K", "N"):
@@ -83,6 +95,5 @@ def place(file: schema.CaseFile, chord: Chord) -> tuple[Joint, tuple[str, ...]]:
             )
         second = replace(second, plane=180.0, lean="left" if first.angle == 90 else "right")
         return Joint("X", chord, (_aimed(chord, first), _aimed(chord, second))), ()
-    return _gap_joint(
-        file, Joint("K" if family == "K" else "N", chord, (first, replace(second, lean="right")))
-    )
+    joint = Joint("K" if family == "K" else "N", chord, (first, replace(second, lean="right")))
+    return _gap_joint(file, with_through(joint, file))

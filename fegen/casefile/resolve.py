@@ -9,12 +9,14 @@ from ..case import Case, CombinedLoad, Contact, HotSpot, MeshOptions, Supports
 from ..errors import InputError
 from ..geometry.checks import check_possible, weld_notes
 from ..geometry.joint import CONCRETE, Elastic, Joint, Skin
+from ..geometry.precedence import overlaps
 from ..geometry.stiffeners import dowel_positions
 from ..loads.presets import ALL, all_names, combined_loads, loads_of
 from ..loads.supports import releases, why_reacting_end_is_idle
 from . import members, schema
 from .chord_parts import with_can, with_clearance, with_inner_tube
 from .lengths import length
+from .overlaps import overlap_notes, with_through, without_idle_keys
 from .placement import place
 from .stiffeners import with_stiffeners
 from .welds import unused_weld_keys
@@ -103,10 +105,12 @@ def resolve(document: dict[str, Any], with_notes: bool = True) -> Case:
     """The notes take most of the time, and a caller that tries thousands of joints can do without them."""
     file = schema.validate(document)
     joint, notes = place(file, members.chord(file))
-    joint = with_inner_tube(with_can(joint, file.chord.can), file.inner_tube)
+    joint = with_inner_tube(with_can(with_through(joint, file), file.chord.can), file.inner_tube)
     joint = _filled(with_clearance(joint, file.contact), file.concrete)
     joint = with_stiffeners(joint, file)
     check_possible(joint)
+    joint = without_idle_keys(joint)
+    stress = file.hot_spot.stress or ("iiw" if overlaps(joint) else "normal")
     case = Case(
         name=file.name,
         joint=joint,
@@ -116,13 +120,14 @@ def resolve(document: dict[str, Any], with_notes: bool = True) -> Case:
         supports=Supports(**dict(file.supports)),
         mesh=MeshOptions(**dict(file.mesh)),
         hot_spot=HotSpot(
-            file.hot_spot.rule, members.min_distance(file, joint), file.hot_spot.stress, file.hot_spot.cramped
+            file.hot_spot.rule, members.min_distance(file, joint), stress, file.hot_spot.cramped
         ),
         grade=file.concrete.grade,
         nominal_stress=file.nominal_stress,
     )
     if not with_notes:
         return case
+    notes += tuple(overlap_notes(file, joint))
     notes += (*weld_notes(joint), *_without_effect(file, joint), *_idle_support(file, case))
     released = (
         f"In combined.{load.name}, {note}." for load in combined_loads(case) for note in releases(case, load)

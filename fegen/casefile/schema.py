@@ -15,7 +15,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from ..case import NOMINAL_STRESS, ChordEnds, Level
+from ..case import NOMINAL_STRESS, ChordEnds, Level, MeshKind
 from ..errors import InputError
 from ..geometry.joint import MOST_BRACES, MOST_PLATES, BraceEnd, Profile
 from ..geometry.section import Shape
@@ -86,6 +86,7 @@ Signed: Any = _number(-10000, 10000)
 Grade: Any = _number(5, 200)
 Stress: Any = _number(0.01, 2000)
 Friction: Any = _number(0, 1)
+Share: Any = _number(0, 1)
 Stiffness: Any = _number(0, 1e12)
 Count: Any = Annotated[int, Field(ge=1, le=200), BeforeValidator(_numeric)]
 
@@ -220,12 +221,15 @@ class Supports(_Table):
 class Mesh(_Table):
     level: Annotated[Level, Word] = "normal"
     symmetry: bool = True
+    kind: Annotated[MeshKind, Word] = "auto"
 
 
 class HotSpot(_Table):
     rule: Annotated[Literal["linear", "quadratic", "cidect", "dnv", "linearised"], Word] = "linear"
     min_distance: Length = 4.0
-    stress: Annotated[Literal["normal", "principal", "iiw"], Word] = "normal"
+    stress: Annotated[Literal["normal", "principal", "iiw"], Word] | None = Field(
+        default=None, description='Default "normal", or "iiw" where braces overlap'
+    )
     cramped: Annotated[Literal["empty", "linearised"], Word] = "empty"
 
 
@@ -246,6 +250,11 @@ class CaseFile(_Table):
     loads: Annotated[list[Annotated[LoadOrAll, Word]], BeforeValidator(_listed)] | None = None
     gap: Length | None = None
     eccentricity: Length | None = None
+    overlap: Share | None = Field(
+        default=None, description="Of the overlapping brace's footprint, from 0 to 1"
+    )
+    through: Count = Field(default=1, description="The brace that runs through an overlap")
+    hidden_weld: bool = Field(default=True, description="Whether the toe that an overlap hides is welded")
     make_room: bool = Field(default=False, description="Raise the eccentricity until the gap can be read")
     nominal_stress: Stress = Field(default=NOMINAL_STRESS, description="Of the basic loads, in MPa")
     chord: Chord
@@ -354,6 +363,8 @@ def validate(document: dict[str, Any]) -> CaseFile:
         mend = "is unknown: " + suggestion(str(value), (c for c in choices if not re.match("brace[3-9]", c)))
     elif error["type"] in ("greater_than_equal", "less_than_equal") and key.endswith("young"):
         mend += " (in MPa, not GPa or Pa)"
+    elif key == "overlap":
+        mend = "should be a share from 0 to 1, such as 0.5 for 50 %; an overlap in mm is a negative gap"
     elif error["type"] == "list_type" and key in LISTS:
         mend = f"should be a list: head each entry [[{key}]], with double brackets"
     elif error["type"] == "dict_type":

@@ -15,9 +15,10 @@ from ..errors import InputError
 from .curves import separations
 from .intersection import Intersection, intersect
 from .joint import Brace, Joint
+from .precedence import in_one_plane, overlap_share, overlaps
 from .section import Section
 from .stiffeners import check_stiffeners
-from .tube import facing_section, gap_along_chord, half_footprint
+from .tube import facing_section, gap_along_chord, half_footprint, slant
 from .weld import USUAL_FILLET, WIDEST_FILLET
 
 _CLEAR_OF_TAPER = 2  # chord walls from a toe
@@ -89,7 +90,7 @@ def weld_notes(joint: Joint) -> tuple[str, ...]:
 
 
 def check_possible(joint: Joint) -> None:
-    """Raises InputError unless the members are tubes, and each brace stands on the chord and on no other brace."""
+    """Raises InputError unless the members are tubes, and each brace stands on the chord."""
     _check_bore("chord.thickness", joint.chord.section)
     for number, brace in enumerate(joint.braces, start=1):
         section, facing = brace.section, facing_section(joint.chord, brace)
@@ -111,12 +112,24 @@ def check_possible(joint: Joint) -> None:
             )
     _check_can(joint)
     check_stiffeners(joint)
-    for (one, first), (other, second) in combinations(enumerate(joint.braces, start=1), 2):
-        if (first.plane - second.plane) % 360 == 0 and (gap := gap_along_chord(first, second)) < -1e-6:
-            raise InputError(
-                f"braces {one} and {other} overlap by {-gap:.3g} mm, and overlapping joints are not modelled: "
-                "move them apart"
-            )
+    for through, landing in overlaps(joint):
+        _check_overlap(joint, through, landing)
+
+
+def _check_overlap(joint: Joint, through: int, landing: int) -> None:
+    first, second = joint.braces[through - 1], joint.braces[landing - 1]
+    if not in_one_plane(first, second):
+        return
+    if slant(first) == slant(second):
+        raise InputError(
+            f"braces {through} and {landing} are parallel and overlap by {-gap_along_chord(first, second):.3g} mm "
+            "all along: move them apart, or change an angle or a lean"
+        )
+    if (share := overlap_share(first, second)) > 1 + 1e-9:
+        raise InputError(
+            f"brace {landing} overlaps brace {through} by {100 * share:.4g} % of its footprint, and the most is "
+            "100 %: change their position or lean"
+        )
 
 
 def _check_can(joint: Joint) -> None:

@@ -209,6 +209,8 @@ class Joint:
     rings: tuple[Ring, ...] = ()
     ribs: tuple[Rib, ...] = ()
     studs: Studs | None = None
+    through: int = 1  # of braces that overlap, the one that is whole; the others follow by number
+    hidden_weld: bool = True  # whether a brace is welded to what it stands on where another covers it
 
     @property
     def has_plates(self) -> bool:

@@ -90,6 +90,16 @@ def half_footprint(brace: Brace) -> float:
     return brace.section.height / 2 / sine_and_cosine(brace.angle)[0]
 
 
+def slant(brace: Brace) -> float:
+    """Degrees from upright, positive to the right."""
+    return (90 - brace.angle) * (1 if brace.lean == "right" else -1)
+
+
 def gap_along_chord(first: Brace, second: Brace) -> float:
-    """Between two braces in one plane, without the welds; negative where they overlap."""
-    return abs(second.position - first.position) - half_footprint(first) - half_footprint(second)
+    """Between two braces in one plane, without the welds.
+
+    Where they overlap it is negative, and lies between the sides that face each other above the chord.
+    """
+    left, right = sorted((first, second), key=lambda brace: (slant(brace), brace.position))
+    spacing, halves = right.position - left.position, half_footprint(first) + half_footprint(second)
+    return (spacing if abs(spacing) < halves - 1e-6 else abs(spacing)) - halves

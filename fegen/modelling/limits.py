@@ -56,6 +56,8 @@ def check_case(case: Case, whole: bool = False, loads: Sequence[Load] = ()) -> i
     Returns `estimate_unknowns`.
     """
     joint = case.joint
+    if case.mesh.kind == "tetrahedra":
+        raise InputError('mesh.kind = "tetrahedra" is not available: use "bricks"')
     if joint.family in ("K", "N") and welds_meet(joint):
         raise overlap_error(
             joint, gap_along_chord(*joint.braces), case.hot_spot.rule, case.hot_spot.min_distance

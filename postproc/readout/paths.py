@@ -8,12 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.floating]
-Side = Literal["chord", "brace"]
+Side = Literal["chord", "brace", "through"]  # through: on another brace, which this one overlaps
 
 
 @dataclass(frozen=True)
 class Walls:
-    """The sizes that read-out rules depend on, mm. A rectangular member's radius is half its width."""
+    """The sizes that read-out rules depend on, mm. A rectangular member's radius is half its width.
+
+    For a toe that lies on another brace, that brace takes the chord's place.
+    """
 
     chord_radius: float
     chord_thickness: float
@@ -22,10 +25,16 @@ class Walls:
     circular_chord: bool
     circular_brace: bool
 
+    def thickness(self, side: Side) -> float:
+        return self.brace_thickness if side == "brace" else self.chord_thickness
+
 
 @dataclass(frozen=True, eq=False)
 class Toe:
-    """One weld toe, all the way round: n stations, each with a path sampled at the same k distances."""
+    """One weld toe: n stations, each with a path sampled at the same k distances.
+
+    Where welds meet it is open, and has stations only where it is seen and clear of the corner.
+    """
 
     brace: int  # from 1
     side: Side
@@ -38,11 +47,30 @@ class Toe:
     locations: Mapping[str, tuple[int, ...]]  # named location -> its stations, mirror points together
     root_ahead: Floats | None = None  # (n,) how far beyond a brace's toe its inner face meets the chord
     throat: Floats | None = None  # (n,) the depth of a fillet's, with its toe on the brace
+    # (n,) whether the toe runs on from each station to the next, and from the last to the first; None: from all
+    joined: NDArray[np.bool_] | None = None
+    on: NDArray[np.integer] | None = None  # (n,) side "through" only: the brace that each station lies on
+    walls_on: tuple[Walls, ...] = ()  # for each brace in `on`, by rising number; `walls` is the first
+
+    @property
+    def is_open(self) -> bool:
+        return self.joined is not None and not self.joined.all()
+
+    @property
+    def station_walls(self) -> list[Walls]:
+        if self.on is None:
+            return [self.walls] * len(self.angles)
+        return [self.walls_on[index] for index in np.unique(self.on, return_inverse=True)[1]]
+
+    @property
+    def thicknesses(self) -> Floats:
+        """(n,) of the wall that each station is on."""
+        return np.array([walls.thickness(self.side) for walls in self.station_walls])
 
     @property
     def wall(self) -> float:
-        """Of the member that the toe is on."""
-        return self.walls.chord_thickness if self.side == "chord" else self.walls.brace_thickness
+        """Of the member that the toe is on, or the first of several."""
+        return self.walls.thickness(self.side)
 
 
 @dataclass(frozen=True, eq=False)

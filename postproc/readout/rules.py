@@ -22,9 +22,9 @@ def _distances(walls: Walls, side: Side, rule: str, min_distance: float) -> Floa
         raise ValueError(f"rule {rule!r} is unknown: use {', '.join(RULES)}")
     if rule == LINEARISED:
         return np.zeros((2, 1))
-    wall = walls.chord_thickness if side == "chord" else walls.brace_thickness
+    wall = walls.thickness(side)
     first = first_distance(wall, min_distance)
-    circular = walls.circular_chord if side == "chord" else walls.circular_brace
+    circular = walls.circular_brace if side == "brace" else walls.circular_chord
     if rule == "quadratic" or (rule == "cidect" and not circular):
         return np.tile(first + wall * np.array([0, 0.5, 1]), (2, 1))
     if rule == "linear":
@@ -33,7 +33,7 @@ def _distances(walls: Walls, side: Side, rule: str, min_distance: float) -> Floa
     # CIDECT Design Guide 8 and DNV-RP-C203 share the far point, but for a rounding at the saddle.
     brace = math.sqrt(walls.brace_radius * walls.brace_thickness)
     far = [0.65 * brace] * 2
-    if side == "chord":
+    if side != "brace":
         crown = 0.4 * math.sqrt(brace * math.sqrt(walls.chord_radius * walls.chord_thickness))
         far = [crown, (0.09 if rule == "cidect" else math.pi / 36) * walls.chord_radius]
     if rule == "dnv":
@@ -45,7 +45,11 @@ def _distances(walls: Walls, side: Side, rule: str, min_distance: float) -> Floa
 
 def read_out_distances(toe: Toe, rule: str, min_distance: float = 4.0) -> Floats:
     """(stations, points), varying linearly with the angle from crown to saddle."""
-    crown, saddle = _distances(toe.walls, toe.side, rule, min_distance)
+    stations = toe.station_walls
+    own = {walls: _distances(walls, toe.side, rule, min_distance) for walls in set(stations)}
+    if len({each.shape for each in own.values()}) > 1:  # CIDECT's, on a circular and a rectangular brace
+        own = {walls: _distances(walls, toe.side, "quadratic", min_distance) for walls in own}
+    crown, saddle = np.stack([own[walls] for walls in stations], axis=1)
     return crown + (1 - np.abs(toe.angles[:, None] % 180 - 90) / 90) * (saddle - crown)
 
 

@@ -26,6 +26,7 @@ READ_OUTS = {
 # Keys of features that these cases do not use.
 UNUSED = {"can", "core_gap", "inner_tube", "nominal_stress", "void", "cramped", "groove"}
 UNUSED |= {"profile", "throat", "oversize", "fill_length", "rings", "ribs", "studs"}
+UNUSED |= {"through", "hidden_weld", "kind"}
 
 
 def figures(case):

@@ -1,0 +1,52 @@
+"""Which braces overlap, and which of two runs through to the chord. Welds are ignored, and braces count from 1."""
+
+from functools import lru_cache
+from itertools import combinations
+
+import numpy as np
+
+from .intersection import intersect
+from .joint import Brace, Chord, Joint
+from .tube import gap_along_chord, half_footprint, sine_and_cosine
+
+TOUCHING = 1e-6  # mm
+
+
+def precedence(joint: Joint) -> tuple[int, ...]:
+    """The through brace, then the others by number. Each is cut to fit those before it."""
+    return tuple(sorted(range(1, len(joint.braces) + 1), key=lambda number: number != joint.through))
+
+
+def in_one_plane(first: Brace, second: Brace) -> bool:
+    return (first.plane - second.plane) % 360 == 0
+
+
+def overlap_share(through: Brace, overlapping: Brace) -> float:
+    """Of two braces in one plane: how much of the second's footprint, along the chord, the first takes."""
+    return -gap_along_chord(through, overlapping) / (2 * half_footprint(overlapping))
+
+
+def _stands_in(chord: Chord, brace: Brace, other: Brace) -> bool:
+    """Whether part of the line on which `brace` meets the chord lies inside `other`."""
+    own = intersect(chord, brace)
+    root = own.chord_tube.at(own.cast(brace.section.outline(own.samples)[0])[1])
+    on_its_side = root[:, 1:] @ sine_and_cosine(other.plane) > 0
+    return bool(np.any(on_its_side & (intersect(chord, other).brace_tube.encloses(root) > TOUCHING)))
+
+
+def _overlap(chord: Chord, first: Brace, second: Brace) -> bool:
+    if in_one_plane(first, second):
+        return gap_along_chord(first, second) < -TOUCHING
+    if chord.section.shape != "chs" or (first.plane - second.plane) % 360 == 180:
+        return False
+    return _stands_in(chord, first, second) or _stands_in(chord, second, first)
+
+
+@lru_cache(maxsize=64)
+def overlaps(joint: Joint) -> tuple[tuple[int, int], ...]:
+    """The pairs whose footprints on the chord overlap: the brace that runs through, and the one that lands on it."""
+    return tuple(
+        (through, landing)
+        for through, landing in combinations(precedence(joint), 2)
+        if _overlap(joint.chord, joint.braces[through - 1], joint.braces[landing - 1])
+    )

@@ -1,0 +1,87 @@
+"""The keys of overlapping braces."""
+
+import math
+
+import pytest
+
+from fegen.casefile import load_case
+from fegen.errors import InputError
+from fegen.geometry.precedence import overlap_share, overlaps, precedence
+from fegen.geometry.tube import gap_along_chord
+from fegen.sweeps.planning import case_id
+
+CHORD = {"diameter": 200, "thickness": 10, "length": 1200}
+BRACE = {"diameter": 100, "thickness": 6, "angle": 45}
+
+
+def k_joint(**keys):
+    return load_case({"joint": "K", "chord": CHORD, "brace": BRACE} | keys)
+
+
+def listed(*braces, **keys):
+    return load_case({"chord": CHORD, "brace": BRACE, "braces": list(braces)} | keys)
+
+
+def test_an_overlap_is_a_share_of_the_overlapping_braces_footprint():
+    upright = {"diameter": 80, "angle": 90}
+    for through, footprint in ((1, 80), (2, 100 * math.sqrt(2))):
+        for share in (0.25, 1):
+            joint = k_joint(overlap=share, through=through, brace2=upright).joint
+            assert gap_along_chord(*joint.braces) == pytest.approx(-share * footprint)
+            assert overlaps(joint) == ((through, 3 - through),)
+    assert overlap_share(*k_joint(gap=-50 * math.sqrt(2)).joint.braces) == pytest.approx(0.5)
+
+
+def test_overlapped_joints_are_read_by_iiw_unless_the_case_says():
+    assert [k_joint(gap=gap).hot_spot.stress for gap in (-1, 0, 30)] == ["iiw", "normal", "normal"]
+    assert k_joint(gap=-1, hot_spot={"stress": "normal"}).hot_spot.stress == "normal"
+
+
+def test_an_overlap_that_nothing_asks_for_is_noted():
+    wide = BRACE | {"diameter": 160}  # footprints of 226.3 mm, 200 mm apart
+    assert "overlap by 11.6 % at gap = -26.3 mm" in k_joint(brace=wide).notes[0]
+    assert k_joint(brace=wide, through=1).notes == k_joint(overlap=0.5).notes == ()
+    assert not overlaps(k_joint(brace=wide, make_room=True).joint)
+    assert "brace 2 lands on brace 1" in listed({}, {"plane": 40}).notes[0]
+
+
+def test_idle_keys_are_noted_and_change_no_id():
+    idle = k_joint(gap=40, through=2, hidden_weld=False)
+    assert [note.split()[0] for note in idle.notes] == ["through", "hidden_weld"]
+    assert case_id(idle, "builtin") == case_id(k_joint(gap=40), "builtin")
+
+
+def test_braces_overlap_between_planes_within_their_half_angles():
+    # Each covers asin(0.5) = 30 degrees to either side.
+    assert [bool(overlaps(listed({}, {"plane": plane}).joint)) for plane in (59, 61, 180, 301)] == [
+        *(True, False, False, True)
+    ]
+
+
+def test_the_through_brace_comes_first_and_then_the_others_by_number():
+    joint = listed({"position": -90}, {"angle": 90}, {"position": 90, "lean": "right"}, through=3).joint
+    assert (precedence(joint), overlaps(joint)) == ((3, 1, 2), ((3, 2), (1, 2)))
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"overlap": 50}, "0.5 for 50 %"),
+        ({"overlap": 0.5, "gap": -20}, "exclude each other"),
+        ({"overlap": 0.5, "make_room": True}, "exclude each other"),
+        ({"gap": -150}, "use at least gap = -141.4 mm"),
+        ({"gap": -900}, "use at least gap = -141.4 mm"),
+        ({"overlap": 0.5, "through": 3}, "names no brace"),
+        ({"overlap": 0.5, "joint": "Y"}, "no meaning"),
+    ],
+)
+def test_bad_overlaps_are_refused(keys, words):
+    with pytest.raises(InputError, match=words):
+        k_joint(**keys)
+
+
+def test_listed_braces_that_never_part_or_that_cross_are_refused():
+    with pytest.raises(InputError, match="parallel"):
+        listed({}, {"position": 50})
+    with pytest.raises(InputError, match=r"135\.4 %"):
+        listed({}, {"position": -50, "lean": "right"})
