@@ -19,8 +19,8 @@ from .clearances import clearances, openings, penetration_check
 from .decks import write_deck
 from .errors import ResultError, SolverError
 from .machine import cores
-from .model import LoadCase, Model, Solution
-from .results.frd import read_fields
+from .model import Floats, LoadCase, Model, Solution
+from .results.frd import Fields, read_fields
 from .results.job import log_fault
 
 __all__ = ["INSTALL", "ccx_version", "find_ccx", "solve"]
@@ -135,7 +135,7 @@ class _Job:
             raise self._failure(str(error)) from error
         if any(np.isnan(values).any() for values in (fields.displacements, fields.forces, fields.stresses)):
             raise self._failure("some nodes have no results")
-        balance = Statics(self.model).balance(load_vector(self.model, self.load), fields.forces)
+        balance = Statics(self.model).balance(load_vector(self.model, self.load), self._forces(fields))
         imbalance = float(np.max([balance.residual, balance.equilibrium]))
         gaps = openings(self.model, fields.displacements)
         tolerance = _LINEAR_TOLERANCE if gaps is None else _CONTACT_TOLERANCE
@@ -147,6 +147,12 @@ class _Job:
         return Solution(
             self.load.name, fields.displacements, fields.stresses, balance.reactions, checks, openings=gaps
         )
+
+    def _forces(self, fields: Fields) -> Floats:
+        """(n, 3) with the connectors', which ccx leaves out because they reach the nodes through equations."""
+        from .expansion import connector_forces  # needs scipy, which finding ccx does not
+
+        return fields.forces + connector_forces(self.model, fields.displacements.ravel()).reshape(-1, 3)
 
     def _failure(self, reason: str) -> SolverError:
         advice = next(text for sign, text in _ADVICE.items() if re.search(sign, reason, re.IGNORECASE))

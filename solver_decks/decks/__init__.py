@@ -6,6 +6,7 @@ from ..model import LoadCase, Model
 from . import common
 from .abaqus_check import check_abaqus_deck
 from .cards import quoted
+from .connectors import connectors
 from .dialects import Abaqus, CalculiX, Dialect
 
 __all__ = ["DIALECTS", "check_abaqus_deck", "write_deck"]
@@ -36,6 +37,7 @@ def write_deck(model: Model, load: str | LoadCase, dialect: str) -> str:
         "Rigid end plates": writer.rigid_ends(),
         "Seams: nodes of a fine mesh follow the faces of a coarse one": writer.equations.seams(),
         "Weak springs that steady a body held only by contact": common.springs(model),
+        "Connectors: springs between two bodies": connectors(model, writer.equations),
         "Ties": writer.ties(),
         "Contact: slave, then master": writer.contact(),
         "Supports": writer.supports(),

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from .overconstraints import Constraints, Freedom, overconstraints
+from .overconstraints import Constraints, Freedom, loose_ends, overconstraints
 
 _INTEGER = re.compile(r"\+?\d{1,9}")
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?")
@@ -76,7 +76,7 @@ _KEYWORDS = {
     "DSLOAD": _Keyword(row="surface P real", place="step"),
     "OUTPUT": _Keyword({"FIELD": ""}, place="step"),
     "NODE OUTPUT": _Keyword(place="step", follows=_FIELD_OUTPUT),
-    "ELEMENT OUTPUT": _Keyword(place="step", follows=_FIELD_OUTPUT),
+    "ELEMENT OUTPUT": _Keyword(optional={"ELSET": "elset"}, place="step", follows=_FIELD_OUTPUT),
     "CONTACT OUTPUT": _Keyword(place="step", follows=_FIELD_OUTPUT),
     "END STEP": _Keyword(place="step"),
 }
@@ -155,6 +155,7 @@ class _Checker:
                 (pair.line, "without *CLEARANCE or ADJUST, an overclosure is an interference fit")
             )
         self.faults.update(overconstraints(self.constraints))
+        self.faults.update(loose_ends(self.constraints))
 
     def parameters(self, card: _Card, rule: _Keyword) -> bool:
         count, kinds = len(self.faults), rule.required | rule.optional
@@ -270,6 +271,8 @@ class _Checker:
                 self.row((line, entries), ["integer", *["node"] * _ELEMENT_NODES[card.parameters["TYPE"]]])
                 self.define(line, "element", entries[0], entries[1:])
                 self.extend(card, "ELSET", entries[:1])
+                if card.parameters["TYPE"] == "C3D20R":
+                    self.constraints.solid.update(entries[1:])
                 self.unassigned[entries[0]] = line
                 entries = []
         self.require(not entries, card.line, "the last element is incomplete")
@@ -304,8 +307,11 @@ class _Checker:
         if self.require(
             len(card.rows) == 2, card.line, "*SPRING needs a line for its DOF and one for stiffness"
         ):
-            self.row(card.rows[0], ["1|2|3"])
             self.row(card.rows[1], ["positive"])
+            if self.row(card.rows[0], ["1|2|3"]):
+                dof, elements = int(card.rows[0][1][0]), self.defined["elset"][card.parameters["ELSET"]]
+                nodes = [node for element in elements for node in self.defined["element"].get(element, [])]
+                self.constraints.sprung.append((card.line, [(node, dof) for node in nodes]))
 
     def equation(self, card: _Card) -> None:
         left = 0
@@ -314,6 +320,7 @@ class _Checker:
                 if not self.row((line, fields), ["integer"]):
                     return
                 left = int(fields[0])
+                self.require(left > 1, line, "an equation needs two terms or more")
                 terms: list[Freedom] = []
                 self.constraints.equations.append((line, terms))
                 continue

@@ -11,15 +11,23 @@ from .cards import node_line, numbered_set, real
 # Both solvers allow 80 characters; the rest is room for suffixes.
 _NAME = re.compile(r"\w{1,70}", re.ASCII)
 _ELEMENT = "%d, " * 15 + "%d,\n" + "%d, " * 4 + "%d"
+BRICKS = "ALL_BRICKS"
 
 
 def check_names(model: Model, load: LoadCase) -> None:
     """Refuse names that a solver would misread, or would merge because it ignores letter case."""
     ends = [end.name for end in model.rigid_ends]
+    connectors = [group.name for group in model.connectors]
+    springs = [f"{group.name}_{axis}" for group in model.springs for axis in "XYZ"]
+    springs += [f"{group.name}_{n + 1}" for group in model.connectors for n in range(group.stiffness.size)]
     for names in (
-        [*model.node_sets, *(f"{end}_{suffix}" for end in ends for suffix in ("PLATE", "REF", "ROT"))],
+        [
+            *model.node_sets,
+            *connectors,
+            *(f"{end}_{suffix}" for end in ends for suffix in ("PLATE", "REF", "ROT")),
+        ],
         [*model.surfaces, *(f"{pair.name}_TIED" for pair in model.contacts)],
-        [*(p.name for p in model.parts), *(f"{s.name}_{axis}" for s in model.springs for axis in "XYZ")],
+        [*(p.name for p in model.parts), *springs, BRICKS],
         [material.name for material in {part.material for part in model.parts}],
         [seam.name for seam in model.seams],
         [load.name],
@@ -47,6 +55,8 @@ def mesh(model: Model) -> Iterator[str]:
 
 
 def sets(model: Model) -> Iterator[str]:
+    if model.connectors or model.springs:
+        yield from numbered_set("ELSET", BRICKS, np.arange(len(model.elements)))
     for name, nodes in model.node_sets.items():
         if len(nodes):
             yield from numbered_set("NSET", name, nodes)

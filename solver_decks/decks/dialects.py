@@ -8,6 +8,7 @@ import numpy as np
 from ..constraints import held_directions, tied_nodes
 from ..model import ContactPair, LoadCase, Model
 from .cards import node_line, numbered_set, real
+from .common import BRICKS
 from .equations import Equations, Freedom
 from .rims import with_free_rims
 
@@ -82,6 +83,7 @@ class Dialect(ABC):
         sets = self.model.node_sets
         held = [(s.node_set, d + 1) for s in self.model.supports if len(sets[s.node_set]) for d in s.held]
         held += [self.end_freedom(end.name, dof) for end in self.model.rigid_ends for dof in end.held]
+        held += [(group.name, dof) for group in self.model.connectors for dof in (2, 3)]
         if held:
             yield "*BOUNDARY"
             yield from (f"{name}, {dof}, {dof}" for name, dof in held)
@@ -138,9 +140,13 @@ class CalculiX(Dialect):
         yield "*STATIC\n1., 1., 0.01, 1."
 
     def output(self) -> Iterator[str]:
-        yield "*NODE FILE\nU, RF\n*EL FILE\nS, NOE"
+        """A stiff connector's stretch is lost in the six digits of a text file, so that takes a binary one."""
+        nodes, elements, contact = "NODE FILE", "EL FILE", "CONTACT FILE"
+        if self.model.connectors:
+            nodes, elements, contact = (f"{kind} OUTPUT, DOUBLE" for kind in ("NODE", "ELEMENT", "CONTACT"))
+        yield f"*{nodes}\nU, RF\n*{elements}\nS, NOE"
         if self.sliding:
-            yield "*CONTACT FILE\nCDIS, CSTR"
+            yield f"*{contact}\nCDIS, CSTR"
 
 
 class Abaqus(Dialect):
@@ -181,6 +187,8 @@ class Abaqus(Dialect):
         yield f"*STEP, NAME={name}, NLGEOM=NO{unsymmetric}\n*STATIC\n1., 1., 1.E-05, 1."
 
     def output(self) -> Iterator[str]:
-        yield "*OUTPUT, FIELD\n*NODE OUTPUT\nU, RF, COORD\n*ELEMENT OUTPUT\nS"
+        # Abaqus gives a spring's force as S11, which a report would list among the stresses.
+        only_bricks = f", ELSET={BRICKS}" if self.model.connectors or self.model.springs else ""
+        yield f"*OUTPUT, FIELD\n*NODE OUTPUT\nU, RF, COORD\n*ELEMENT OUTPUT{only_bricks}\nS"
         if self.sliding:
             yield "*CONTACT OUTPUT\nCSTRESS, CDISP"

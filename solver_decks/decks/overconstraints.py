@@ -1,4 +1,4 @@
-"""Finds the nodes of an Abaqus deck that two constraints govern, whatever the order of its cards.
+"""Finds the nodes of an Abaqus deck that two constraints govern, or none, whatever the order of its cards.
 
 The rules are those of the Abaqus manual's pages "Linear constraint equations" and "Overconstraint checks".
 """
@@ -18,6 +18,8 @@ class Constraints:
     """What a deck's cards ask of its nodes, each with its line."""
 
     references: set[str] = field(default_factory=set)  # of rigid bodies: the only nodes with rotations
+    solid: set[str] = field(default_factory=set)  # the nodes of bricks
+    sprung: list[tuple[int, list[Freedom]]] = field(default_factory=list)  # by springs to ground
     rigid: list[Nodes] = field(default_factory=list)
     tied: list[Nodes] = field(default_factory=list)  # slaves
     touching: list[Nodes] = field(default_factory=list)  # slaves of contact pairs
@@ -56,3 +58,17 @@ def overconstraints(deck: Constraints) -> Iterator[Fault]:
         yield from clash(line, freedoms, "node {} is held, but")
     for line, nodes in deck.touching:
         yield from clash(line, _translations(nodes), "the contact's slave node {}")
+
+
+def loose_ends(deck: Constraints) -> Iterator[Fault]:
+    """A node outside the bricks and rigid bodies has only the DOFs that its springs give it."""
+    attached = deck.solid | deck.references
+    sprung = {freedom for _, freedoms in deck.sprung for freedom in freedoms}
+    held = {freedom for _, freedoms in deck.held for freedom in freedoms}
+    for line, terms in deck.equations:
+        for node, dof in terms:
+            if node not in attached and (node, dof) not in sprung:
+                yield line, f"no element acts on DOF {dof} of node {node}"
+    for line, freedoms in deck.sprung:
+        if any(node not in attached and (node, dof) in held for node, dof in freedoms):
+            yield line, "a spring's own node is held, so the spring carries nothing"

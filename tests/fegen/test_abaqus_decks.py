@@ -6,11 +6,14 @@ from itertools import count
 import numpy as np
 import pytest
 
+from fegen import load_case
 from fegen.casefile.resolve import resolve
 from fegen.modelling import build_problems
 from solver_decks import check_abaqus_deck, write_deck
-from solver_decks.expansion import constraints
+from solver_decks.decks.rims import with_free_rims
+from solver_decks.expansion import connector_rows, constraints
 from tests.fegen.joints import random_chord_document
+from tests.fegen.stocky import STIFFENERS, STOCKY
 
 TIED = {"contact__type": "tied"}
 JOINTS = {
@@ -36,6 +39,13 @@ def equations(deck):
             yield np.array(terms.replace(",", " ").split(), float).reshape(-1, 3)
 
 
+def spring_stiffnesses(deck, after):
+    """At the nodes that follow the number `after`, in their order."""
+    cards = re.findall(r"TYPE=SPRING1.*\n([^*]*)\*SPRING.*\n\d\n(.*)", deck)
+    found = [(int(node), float(value)) for lines, value in cards for node in re.findall(r", (\d+)", lines)]
+    return [value for node, value in sorted(found) if node > after]
+
+
 def assert_sound(case):
     """Our checker finds nothing, and every motion that the built-in solver allows meets the deck's equations."""
     model = build_problems(case)[0].model
@@ -43,13 +53,20 @@ def assert_sound(case):
     assert check_abaqus_deck(deck) == []
     allowed, own = constraints(model), len(model.nodes)
     motion = allowed.expansion @ (np.random.default_rng(0).normal(size=len(allowed.held)) * ~allowed.held)
-    on_plates, written = {node for end in model.rigid_ends for node in end.nodes}, list(equations(deck))
+    rows, stiffness = connector_rows(model)
+    springs = own + 2 * len(model.rigid_ends)  # the first of their nodes
+    stretches = rows @ motion[: 3 * own]
+    on_plates = {node for end in with_free_rims(model).rigid_ends for node in end.nodes}
+    written = list(equations(deck))
     assert len(written) >= sum(len(seam.nodes) for seam in model.seams)
     for terms in written:
         nodes, dofs = terms[:, :2].astype(int).T - 1
         assert on_plates.isdisjoint(nodes)
-        moved = motion[3 * nodes + 3 * (nodes - own).clip(0) + dofs]  # a reference node has 6 DOFs
-        assert abs(moved @ terms[:, 2]) < 1e-6
+        places = 3 * nodes + 3 * (nodes - own).clip(0) + dofs  # a reference node has 6 DOFs
+        first = stretches[nodes[0] - springs] if nodes[0] >= springs else motion[places[0]]
+        assert abs(np.append(first, motion[places[1:]]) @ terms[:, 2]) < 1e-6
+    assert sum(terms[0, 0] > springs for terms in written) >= np.sum(np.abs(stretches) > 1e-6)
+    assert spring_stiffnesses(deck, springs) == pytest.approx(stiffness, rel=1e-8)
     return sum(terms[:, 0].max() > own for terms in written)
 
 
@@ -58,6 +75,21 @@ def test_no_node_is_overconstrained(kind, coarse):
     example, keys = JOINTS[kind]
     through_references = assert_sound(coarse(example, **keys))
     assert through_references or kind not in ("filled", "tied", "gap", "void", "can", "K rig")
+
+
+@pytest.mark.parametrize(
+    ("kind", "keys"),
+    [
+        ("rings", {}),
+        ("ribs", {}),
+        ("ribs", {"contact.type": "tied"}),
+        ("studs", {}),
+        ("studs", {"contact.type": "tied", "chord.fill_length": 700}),
+    ],
+)
+def test_nor_in_stiffened_joints(kind, keys):
+    """Feet lie on planes of symmetry and reach the end plates. Connectors hold nodes of seams, ties and plates."""
+    assert_sound(load_case(STOCKY | STIFFENERS[kind], {"chord.filled": True} | keys))
 
 
 @pytest.mark.parametrize("seed", range(3))

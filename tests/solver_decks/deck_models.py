@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from solver_decks import write_deck
 from solver_decks.brick import FACE, FACE_NODES, face_nodes
 from solver_decks.calculix import find_ccx
 from solver_decks.model import (
+    Connectors,
     ContactPair,
     LoadCase,
     Material,
@@ -103,6 +105,23 @@ def stacked(pressure=10.0, shear=0.0, *, friction=0.0, tied=False, spring=1e-3, 
         contacts=(ContactPair("JOINT", "SLAB_FACE", "BASE_FACE", friction, tied, wall=2 * scale),),
         springs=(Springs("STEADY", top, spring * scale / len(top)),),
     )
+
+
+def studded(pressure, shear, stiffness=(3e4, 5e4, 2e5)):
+    """The slabs, joined by one connector between their faces' mean motions. Its springs lie at 45 degrees in plan."""
+    model = stacked(pressure, shear)
+    faces = [face_nodes(model.elements, model.surfaces[name]) for name in ("SLAB_FACE", "BASE_FACE")]
+    mean = np.tile(np.repeat([-1 / 12, 1 / 3], 4), 4) / 4  # over four faces of 8 nodes
+    half = np.sqrt(0.5)
+    stud = Connectors(
+        "STUD",
+        np.concatenate(faces).reshape(1, -1),
+        np.append(mean, -mean)[None],
+        np.array([[[half, half, 0], [-half, half, 0], [0, 0, 1]]]),
+        np.array([stiffness], float),
+        np.ones(1),
+    )
+    return replace(model, springs=(), connectors=(stud,))
 
 
 def filled_corner(*, tied):

@@ -9,11 +9,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
-from solver_decks import DIALECTS, calculix, check_abaqus_deck, write_deck
+from solver_decks import DIALECTS, builtin, calculix, check_abaqus_deck, write_deck
 from solver_decks.decks.cards import equation, real
 from solver_decks.decks.rims import with_free_rims
 from solver_decks.model import LoadCase
-from tests.solver_decks.deck_models import cantilever, filled_corner, seamed, solve_abaqus_deck, stacked
+from tests.solver_decks.deck_models import (
+    cantilever,
+    filled_corner,
+    seamed,
+    solve_abaqus_deck,
+    stacked,
+    studded,
+)
 
 MODELS = {
     "beam": cantilever(load=(10, 20, 30, 4000, 5000, 6000)),
@@ -22,6 +29,7 @@ MODELS = {
     "tie": stacked(-10, 2, tied=True),
     "frictionless": stacked(10, 1, spring=1e4),
     "friction": stacked(10, 5, friction=0.3, spring=1e4),
+    "connector": studded(-1, 0.5),
     "tied_corner": filled_corner(tied=True),
 }
 CORNER = filled_corner(tied=False)
@@ -90,12 +98,40 @@ def test_abaqus_deck_passes_our_check_and_solves_alike_when_converted(tmp_path, 
         ("friction", ", VALUE=0.", "", "lacks VALUE"),
         ("friction", "CSTRESS", "CSTR", "not one of"),
         ("friction", "ELSET=STEADY_X\n1\n", "ELSET=STEADY_X\n", "*SPRING needs"),
+        ("connector", "ELSET=STUD_1\n1\n", "ELSET=STUD_1\n3\n", "no element acts on DOF 1"),
+        ("connector", "ELSET=STUD_1\n1\n", "ELSET=STUD_1\n2\n", "the spring carries nothing"),
+        ("connector", "STUD, 2, 2", "STUD, 1, 2", "held, but already follows the equation"),
+        ("connector", "*EQUATION\n", "*EQUATION\n1\n60, 1, 1.\n", "two terms or more"),
+        ("connector", "OUTPUT, ELSET=ALL_BRICKS", "OUTPUT, ELSET=ALL", "elset ALL is not defined"),
     ],
 )
 def test_planted_fault_is_found(name, old, new, fault):
     deck = abaqus_deck(name)
     assert old in deck
     assert fault in "\n".join(check_abaqus_deck(deck.replace(old, new, 1)))
+
+
+@pytest.mark.parametrize("route", ["builtin", "calculix", "abq2ccx"])
+def test_a_lifted_slab_hangs_on_its_connector(route, tmp_path):
+    """The plate pulls with 400 N and shears with 200 N. It is held in y, so both slanting springs resist."""
+    model = studded(-1, 0.5, stiffness=(300, 500, 2000))
+    if route == "abq2ccx":
+        solution = solve_abaqus_deck(model, model.load_cases[0], tmp_path)
+    else:
+        (solution,) = builtin.solve(model) if route == "builtin" else calculix.solve(model, tmp_path, 1)
+    along_x, _, along_z = solution.displacements[model.rigid_ends[0].nodes[0]]
+    slabs = 2 / 200_000 + 2 / 40_000  # mm per MPa, and twice that in shear
+    assert along_z == approx(400 / 2000 + slabs, rel=1e-4)
+    assert along_x == approx(200 / (300 / 2 + 500 / 2) + 0.5 * 2 * slabs, rel=1e-3)
+    forces = model.connectors[0].forces(solution.displacements)[0]
+    assert forces == approx([150 / np.sqrt(2), -250 / np.sqrt(2), 400], rel=1e-3)
+
+
+def test_a_rigid_connectors_force_is_not_lost_in_rounding(tmp_path):
+    model = replace(studded(-1, 0.5, stiffness=(1e12, 1e12, 1e12)), contacts=())
+    (solution,) = calculix.solve(model, tmp_path, threads=1)
+    along, across, tension = model.connectors[0].forces(solution.displacements)[0]
+    assert ((along - across) / np.sqrt(2), tension) == approx((200, 400), rel=1e-6)
 
 
 def faults_with(model, cards):
