@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .brick import FACE, face_areas, face_nodes, gauss_rule
 from .model import Floats, LoadCase, Model
 
 
@@ -68,10 +67,11 @@ def load_vector(model: Model, load: LoadCase) -> Floats:
 def pressure_forces(model: Model, load: LoadCase) -> Floats:
     """(n, 3) nodal forces equivalent to the load's pressures."""
     forces = np.zeros(model.nodes.shape)
-    shapes = FACE.values(gauss_rule(2)[0])
+    face = model.element.face
+    shapes = face.values(face.rule.points)
     for name, pressure in load.pressures.items():
-        faces = face_nodes(model.elements, model.surfaces[name])
-        np.add.at(forces, faces, -pressure * shapes.T @ face_areas(model.nodes[faces]))
+        faces = model.faces(name)
+        np.add.at(forces, faces, -pressure * shapes.T @ face.areas(model.nodes[faces]))
     return forces
 
 

@@ -5,12 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .brick import FACE, FACE_NODES, face_areas, face_nodes, gauss_rule
 from .constraints import contact_nodes
+from .elements import Face
 from .model import PENETRATION, ContactPair, Floats, Integers, Model
-
-_POINTS = gauss_rule(2)[0]
-_HATS = ((1 + _POINTS[:, None] * FACE_NODES[:4]) / 2).prod(axis=-1)  # (9, 4) each 1 at one corner of a face
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,8 +18,9 @@ class Clearances:
     masters: Integers
     normals: Floats  # (k, 3) out of the slave
     initial: Floats  # (k,) mm
-    faces: Integers  # (f, 8) places in `slaves`
-    areas: Floats  # (f, 9) round each face's integration points
+    face: Face
+    faces: Integers  # (f, nodes) places in `slaves`
+    areas: Floats  # (f, p) round each face's integration points
 
     def read(self, displacements: Floats) -> Floats:
         """(..., k) in mm, from displacements (..., n, 3). A penetration is negative."""
@@ -34,24 +32,24 @@ class Clearances:
 
         A solver that holds contact in the mean lets single nodes pass through, to no effect.
         """
-        gaps = self.read(displacements)[self.faces] @ FACE.values(_POINTS).T
+        points, corners = self.face.rule.points, self.faces[:, : self.face.corner_count]
+        gaps = self.read(displacements)[self.faces] @ self.face.values(points).T
         volumes, areas = (
-            np.bincount(self.faces[:, :4].ravel(), (values @ _HATS).ravel())
+            np.bincount(corners.ravel(), (values @ self.face.hats(points)).ravel())
             for values in (gaps * self.areas, self.areas)
         )
         return float(np.max(-volumes[areas > 0] / areas[areas > 0], initial=0.0))
 
 
 def _of_pair(model: Model, pair: ContactPair) -> Clearances:
-    faces = face_nodes(model.elements, model.surfaces[pair.slave])
-    tangents = FACE.gradients(FACE_NODES) @ model.nodes[faces][:, None]
+    face, faces = model.element.face, model.faces(pair.slave)
     normals = np.zeros(model.nodes.shape)
-    np.add.at(normals, faces, np.cross(tangents[:, :, 0], tangents[:, :, 1]))
+    np.add.at(normals, faces, face.normals(model.nodes[faces], face.nodes))
     slaves, masters = contact_nodes(model, pair)
     normals = normals[slaves] / np.linalg.norm(normals[slaves], axis=1, keepdims=True)
     initial = ((model.nodes[masters] - model.nodes[slaves]) * normals).sum(axis=1) * pair.apart
-    areas = np.linalg.norm(face_areas(model.nodes[faces]), axis=-1)
-    return Clearances(slaves, masters, normals, initial, np.searchsorted(slaves, faces), areas)
+    areas = np.linalg.norm(face.areas(model.nodes[faces]), axis=-1)
+    return Clearances(slaves, masters, normals, initial, face, np.searchsorted(slaves, faces), areas)
 
 
 def clearances(model: Model) -> tuple[Clearances, ...]:

@@ -5,12 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from .brick import face_nodes
 from .errors import SolverError
 from .model import ContactPair, Integers, Model
-
-# The four orders in which a face's nodes can meet those of a face that looks the other way.
-_FACING = np.array([[*((t - np.arange(4)) % 4), *(4 + (t - 1 - np.arange(4)) % 4)] for t in range(4)])
 
 
 def held_directions(model: Model) -> NDArray[np.bool_]:
@@ -31,15 +27,17 @@ def following_nodes(model: Model) -> NDArray[np.bool_]:
 
 def _opposite_nodes(model: Model, pair: ContactPair) -> tuple[Integers, Integers]:
     """Face by face, as across a clearance the nearest node may be a neighbour's."""
-    slave, master = (face_nodes(model.elements, model.surfaces[name]) for name in (pair.slave, pair.master))
-    turned = master[:, _FACING]  # (f, 4, 8)
+    slave, master = (model.faces(name) for name in (pair.slave, pair.master))
+    turned = master[:, model.element.face.facing]  # (f, turns, nodes)
     outline = model.nodes[slave] - model.nodes[slave].mean(axis=1, keepdims=True)
-    opposite = turned[:, np.einsum("fni,ftni->t", outline, model.nodes[turned]).argmax()]
+    fits = np.einsum("fni,ftni->ft", outline, model.nodes[turned])
     slaves, first, numbers = np.unique(slave, return_index=True, return_inverse=True)
-    masters = opposite.ravel()[first]
-    if (masters[numbers.ravel()] != opposite.ravel()).any():
-        raise SolverError(f"the faces of contact pair {pair.name} do not lie opposite each other, one by one")
-    return slaves, masters
+    # A swept mesh turns all faces alike, which shows even where a void distorts some. A free mesh does not.
+    for turns in (fits.sum(axis=0).argmax(), fits.argmax(axis=1)):
+        opposite = turned[np.arange(len(slave)), turns].ravel()
+        if (opposite[first][numbers.ravel()] == opposite).all():
+            return slaves, opposite[first]
+    raise SolverError(f"the faces of contact pair {pair.name} do not lie opposite each other, one by one")
 
 
 def contact_nodes(model: Model, pair: ContactPair) -> tuple[Integers, Integers]:
@@ -48,9 +46,7 @@ def contact_nodes(model: Model, pair: ContactPair) -> tuple[Integers, Integers]:
 
     if pair.apart:
         return _opposite_nodes(model, pair)
-    slaves, masters = (
-        np.unique(face_nodes(model.elements, model.surfaces[name])) for name in (pair.slave, pair.master)
-    )
+    slaves, masters = (np.unique(model.faces(name)) for name in (pair.slave, pair.master))
     return slaves, masters[KDTree(model.nodes[masters]).query(model.nodes[slaves])[1]]
 
 

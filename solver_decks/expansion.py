@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import coo_array, csr_array, eye_array, kron, vstack
 
-from .brick import face_nodes
 from .constraints import contact_nodes, held_directions, tied_nodes
 from .errors import SolverError
 from .model import ContactPair, Flags, Floats, Integers, Model, RigidEnd
@@ -31,8 +30,8 @@ def _check_coincident(model: Model, pair: ContactPair, slaves: Integers, masters
 
 
 def facing_nodes(model: Model, pair: ContactPair) -> tuple[Integers, Integers]:
-    """The slave's faces (f, 8), and the master's nodes at the same places, or opposite them."""
-    slave = face_nodes(model.elements, model.surfaces[pair.slave])
+    """The slave's faces (f, nodes), and the master's nodes at the same places, or opposite them."""
+    slave = model.faces(pair.slave)
     slaves, masters = contact_nodes(model, pair)
     if not pair.apart:
         _check_coincident(model, pair, slaves, masters)

@@ -7,11 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.floating]
-Integers = NDArray[np.integer]
-Flags = NDArray[np.bool_]
+from .arrays import Flags as Flags
+from .arrays import Floats as Floats
+from .arrays import Integers as Integers
+from .elements import BRICK, Element
+from .elements import Surface as Surface
 
 PENETRATION = "penetration_mm"  # the check of a solution with penalty contact
 
@@ -34,20 +35,11 @@ class Part:
     material: Material
 
 
-@dataclass(frozen=True, eq=False)
-class Surface:
-    """Element faces; `faces` 0 to 5 are the decks' S1 to S6."""
-
-    elements: Integers
-    faces: Integers
-
-
 @dataclass(frozen=True)
 class ContactPair:
     """Two named surfaces with separate but coincident nodes, touching without gap or pressure.
 
-    Sliding surfaces that are `apart` may have a clearance. They list opposite faces in the same order, and each
-    slave's face is turned alike against its master's.
+    Sliding surfaces that are `apart` may have a clearance. They list opposite faces in the same order.
     """
 
     name: str
@@ -90,8 +82,8 @@ class Seam:
 
     name: str
     nodes: Integers  # (k,)
-    masters: Integers  # (k, 8)
-    weights: Floats  # (k, 8)
+    masters: Integers  # (k, nodes of a face)
+    weights: Floats  # the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,14 +127,14 @@ class LoadCase:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """20-node bricks with reduced integration (C3D20R), small strains, and contact.
+    """Solids of one type of `element`, with small strains and contact.
 
     Every name but `title` is an identifier of letters, digits and underscores. `title` is any text.
     """
 
     title: str
     nodes: Floats  # (n, 3)
-    elements: Integers  # (e, 20) in deck order: 8 corners, bottom ring, top ring, uprights
+    elements: Integers  # (e, nodes of an element)
     parts: tuple[Part, ...]
     load_cases: tuple[LoadCase, ...]
     node_sets: Mapping[str, Integers] = field(default_factory=dict)
@@ -153,6 +145,16 @@ class Model:
     seams: tuple[Seam, ...] = ()
     springs: tuple[Springs, ...] = ()
     connectors: tuple[Connectors, ...] = ()
+    element: Element = BRICK
+
+    @property
+    def corners(self) -> Integers:
+        """(e, corners of an element)."""
+        return self.elements[:, : self.element.corner_count]
+
+    def faces(self, surface: str) -> Integers:
+        """(f, nodes of a face) of a named surface, wound with the normal outward."""
+        return self.element.face_nodes(self.elements, self.surfaces[surface])
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from solver_decks.brick import determinants, jacobians
+from solver_decks.elements import BRICK, determinants
 from solver_decks.model import Floats, Integers
 
 from ..geometry.curves import cross
@@ -53,7 +53,7 @@ def sweep(levels: Floats) -> Floats:
         rings = [low[:, :, :4], high[:, :, :4], low[:, :, 4:], high[:, :, 4:], middle[:, :, :4]]
         return np.concatenate(rings, axis=2).reshape(-1, 20, quads.shape[-1])
 
-    handedness = determinants(jacobians(bricks(levels[:3, ..., :3]), np.zeros((1, 3)))).sum()
+    handedness = determinants(BRICK.jacobians(bricks(levels[:3, ..., :3]), np.zeros((1, 3)))).sum()
     return bricks(levels if handedness >= 0 else levels[:, :, _REVERSED])
 
 

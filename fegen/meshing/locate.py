@@ -1,35 +1,36 @@
-"""Find points on a meshed surface, or within bricks."""
+"""Find points on a meshed surface, or within elements."""
 
 import numpy as np
 
-from solver_decks.brick import BRICK, FACE
+from solver_decks.elements import ELEMENT_BY_NODES, SHAPE_BY_NODES
 from solver_decks.model import Flags, Floats, Integers
 
 from ..errors import AnalysisError
 
 _CHUNK = 2000  # points at a time, which bounds the table of points against cells
 _ON_CELL = 0.03  # of its size
+_STEPS = {2: 5, 3: 8}  # of Gauss-Newton, by the dimensions of the cell
 
 
 def _closest(points: Floats, cells: Floats) -> tuple[Floats, Floats]:
-    """The shape functions of each face (n, 8, 3) or brick (n, 20, 3) nearest to its point, and the miss."""
-    shape, dimension, steps = (FACE, 2, 5) if cells.shape[1] == 8 else (BRICK, 3, 8)
-    natural = np.zeros((len(points), dimension))
-    for _ in range(steps):  # of Gauss-Newton
+    """The shape functions of each face or element (n, nodes, 3) nearest to its point, and the miss."""
+    shape = SHAPE_BY_NODES[cells.shape[1]]
+    natural = shape.centre.repeat(len(points), axis=0)
+    for _ in range(_STEPS[natural.shape[1]]):
         miss = points - (shape.values(natural)[:, None] @ cells)[:, 0]
         tangents = shape.gradients(natural) @ cells
         step = np.linalg.solve(tangents @ tangents.swapaxes(1, 2), tangents @ miss[..., None])
-        natural = (natural + step[..., 0]).clip(-1, 1)
+        natural = shape.clip(natural + step[..., 0])
     weights = shape.values(natural)
     return weights, np.linalg.norm(points - (weights[:, None] @ cells)[:, 0], axis=1)
 
 
-def _is_likely(points: Floats, bricks: Floats, numbers: Integers) -> Flags:
-    """Whether each point is near its brick of these `numbers`. A slanting brick fills little of its bounding box."""
-    centre = np.zeros((1, 3))
-    inverses = np.linalg.inv(BRICK.gradients(centre) @ bricks)
-    middles = (BRICK.values(centre) @ bricks)[:, 0]
-    own = np.abs((bricks - middles[:, None]) @ inverses).max(axis=1)  # 1 for a box
+def _is_likely(points: Floats, elements: Floats, numbers: Integers) -> Flags:
+    """Whether each point is near its element of these `numbers`. A slanting one fills little of its bounding box."""
+    element = ELEMENT_BY_NODES[elements.shape[1]]
+    inverses = np.linalg.inv(element.gradients(element.centre) @ elements)
+    middles = (element.values(element.centre) @ elements)[:, 0]
+    own = np.abs((elements - middles[:, None]) @ inverses).max(axis=1)  # 1 for a box
     natural = np.einsum("pi,pij->pj", points - middles[numbers], inverses[numbers])
     return (np.abs(natural) < 1.15 * own[numbers]).all(axis=1)
 
@@ -50,7 +51,7 @@ def _nearest(points: Floats, nodes: Floats, cells: Integers) -> tuple[Integers, 
             boxed &= (chunk[:, axis, None] >= low[near, axis]) & (chunk[:, axis, None] <= high[near, axis])
         point, column = np.nonzero(boxed)
         cell = near[column]
-        if cells.shape[1] == 20:
+        if cells.shape[1] in ELEMENT_BY_NODES:
             likely = _is_likely(chunk[point], corners[near], column)
             point, cell = point[likely], cell[likely]
         values, miss = _closest(chunk[point], corners[cell])
@@ -62,14 +63,14 @@ def _nearest(points: Floats, nodes: Floats, cells: Integers) -> tuple[Integers, 
 
 
 def locate(points: Floats, nodes: Floats, cells: Integers) -> tuple[Integers, Floats]:
-    """For each point the nodes (p, 8 or 20) of the face or brick that holds it, and their shape functions there."""
+    """For each point the nodes (p, nodes) of the face or element that holds it, and their shape functions there."""
     found, weights, misses = _nearest(points, nodes, cells)
     if (misses > _ON_CELL).any():
         raise AnalysisError("a point that should lie on the mesh's surface does not; try a finer level")
     return found, weights
 
 
-def locate_within(points: Floats, nodes: Floats, bricks: Integers) -> tuple[Integers, Floats, Flags]:
-    """As `locate`, for points that need not be in any brick. Also says which are."""
-    found, weights, misses = _nearest(points, nodes, bricks)
+def locate_within(points: Floats, nodes: Floats, elements: Integers) -> tuple[Integers, Floats, Flags]:
+    """As `locate`, for points that need not be in any element. Also says which are."""
+    found, weights, misses = _nearest(points, nodes, elements)
     return found, weights, misses < 1e-3

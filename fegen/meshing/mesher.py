@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from solver_decks.brick import FACES, face_nodes
+from solver_decks.elements import BRICK, Element
 from solver_decks.model import Flags, Floats, Integers, Seam, Surface
 
 from ..errors import AnalysisError
@@ -34,7 +34,7 @@ _ATTEMPTS = (1, 1), (0.85, 1), (0.7, 1), (1, 0.7), (0.85, 0.5), (0.7, 0.35)
 @dataclass(frozen=True, eq=False)
 class JointMesh:
     nodes: Floats  # (n, 3)
-    elements: Integers  # (e, 20)
+    elements: Integers  # (e, nodes of an element)
     bodies: Mapping[Body, Integers]  # their elements
     node_sets: Mapping[str, Integers]
     boundaries: Mapping[Boundary, Surface]
@@ -44,6 +44,7 @@ class JointMesh:
     zones: tuple[Zone, ...]
     fineness: Fineness
     figures: Mapping[str, float]
+    element: Element = BRICK
 
     @property
     def element_sets(self) -> dict[str, Integers]:
@@ -60,8 +61,8 @@ class JointMesh:
         return np.where((points < 0) & [axis in self.symmetry for axis in AXES], -1, 1)
 
     def faces(self, boundary: Boundary) -> Integers:
-        """(f, 8) its nodes."""
-        return face_nodes(self.elements, self.boundaries[boundary])
+        """(f, nodes of a face)."""
+        return self.element.face_nodes(self.elements, self.boundaries[boundary])
 
 
 def mesh_joint(
@@ -136,9 +137,9 @@ def _seams(parts: Assembly) -> tuple[Floats, tuple[Seam, ...]]:
     nodes, seams = parts.nodes.copy(), []
     for name, (own, other) in sides.items():
         if own in parts.boundaries:
-            joined = np.unique(face_nodes(parts.elements, parts.boundaries[own]))
+            joined = np.unique(BRICK.face_nodes(parts.elements, parts.boundaries[own]))
             masters, weights = locate(
-                nodes[joined], nodes, face_nodes(parts.elements, parts.boundaries[other])
+                nodes[joined], nodes, BRICK.face_nodes(parts.elements, parts.boundaries[other])
             )
             on_plane = nodes[joined] == 0
             nodes[joined] = np.where(on_plane, 0, np.einsum("km,kmi->ki", weights, nodes[masters]))
@@ -152,8 +153,8 @@ def _core_walls(parts: Assembly, tolerance: float) -> dict[Boundary, Surface]:
     for body, core in parts.bodies.items():
         if body.kind is Kind.CORE and body.brace:
             inner = parts.boundaries[Boundary(Face.INNER, body.brace)]
-            wall = parts.nodes[face_nodes(parts.elements, inner)].mean(axis=1)
-            centres = parts.nodes[parts.elements[core][:, FACES]].mean(axis=2)
+            wall = parts.nodes[BRICK.face_nodes(parts.elements, inner)].mean(axis=1)
+            centres = parts.nodes[parts.elements[core][:, BRICK.faces]].mean(axis=2)
             distances = KDTree(wall).query(centres, distance_upper_bound=10 * tolerance)[0]
             element, face = np.nonzero(np.isfinite(distances))
             found[Boundary(Face.CORE, body.brace)] = Surface(core[element], face)
@@ -172,7 +173,7 @@ def _node_sets(
     def on(boundary: Boundary) -> Flags:
         used = np.zeros(len(parts.nodes), dtype=bool)
         if boundary in parts.boundaries:
-            used[face_nodes(parts.elements, parts.boundaries[boundary])] = True
+            used[BRICK.face_nodes(parts.elements, parts.boundaries[boundary])] = True
         return used
 
     x, end = parts.nodes[:, 0], joint.chord.length / 2 - 10 * tolerance

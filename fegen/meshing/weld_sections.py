@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from solver_decks.brick import EDGES
+from solver_decks.elements import BRICK
 
 from ..geometry.intersection import Intersection
 from ..geometry.section import Floats
@@ -14,7 +14,7 @@ from .bodies import Kind
 from .mesher import JointMesh
 
 PLACES = {"crown heel": 0.0, "saddle": 0.25, "crown toe": 0.5}  # of the way round the brace
-_HALF_EDGES = np.concatenate([np.column_stack([EDGES[:, end], 8 + np.arange(12)]) for end in (0, 1)])
+_HALF_EDGES = np.concatenate([np.column_stack([BRICK.edges[:, end], 8 + np.arange(12)]) for end in (0, 1)])
 _WALLS_SHOWN = 1.6  # beyond the weld
 Point = tuple[float, float]
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_decks.brick import BRICK, REDUCED_POINTS, volumes
 from solver_decks.model import Connectors, Floats, Integers
 
 from ..case import Case
@@ -56,7 +55,7 @@ class _Sites:
 
     name: str
     steel: Floats  # (c, p, 3)
-    cells: Integers  # the faces or bricks that hold those
+    cells: Integers  # the faces or elements that hold those
     concrete: Floats  # (c, q, 3)
     directions: Floats  # (c, d, 3)
     stiffness: Floats  # (c, d)
@@ -112,11 +111,10 @@ def _bedding(case: Case, body: Body, mesh: JointMesh) -> Iterator[_Sites]:
     joint, cells = case.joint, mesh.elements[mesh.bodies[body]]
     plate = joint.rings[body.number - 1] if body.kind is Kind.RING else joint.ribs[body.number - 1]
     axes = _rib_axes(plate) if isinstance(plate, Rib) else np.eye(3)[::-1]
-    bricks = mesh.nodes[cells]
-    points = BRICK.values(REDUCED_POINTS) @ bricks
-    stiffness = (
-        joint.concrete.young * volumes(bricks)[:, None] / plate.thickness**2
-    )  # a layer as thick as the plate
+    coordinates = mesh.nodes[cells]
+    points = mesh.element.values(mesh.element.stress_rule.points) @ coordinates
+    # Of a layer of concrete as thick as the plate.
+    stiffness = joint.concrete.young * mesh.element.volumes(coordinates)[:, None] / plate.thickness**2
 
     def sites(name: str, chosen: np.ndarray, directions: Floats) -> _Sites:
         own, count = points[chosen], len(directions)
@@ -124,10 +122,10 @@ def _bedding(case: Case, body: Body, mesh: JointMesh) -> Iterator[_Sites]:
         return _Sites(name, own, cells, own, np.tile(directions, (len(own), 1, 1)), springs)
 
     name, is_tied = BEDDING.format(plate=body.name), case.contact.type == "tied"
-    yield sites(name, np.ones(len(bricks), dtype=bool), axes if is_tied else axes[2:])
+    yield sites(name, np.ones(len(coordinates), dtype=bool), axes if is_tied else axes[2:])
     if isinstance(plate, Rib) and not is_tied:
         ends = [end for end in plate.ends if abs(end) < joint.chord.filled_length / 2]
-        at_ends = np.isclose(bricks[..., :1], ends, rtol=0, atol=1e-6).any(axis=(1, 2))
+        at_ends = np.isclose(coordinates[..., :1], ends, rtol=0, atol=1e-6).any(axis=(1, 2))
         yield sites(f"{name}_ENDS", np.asarray(at_ends), axes[:1])
 
 

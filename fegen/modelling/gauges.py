@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_decks.brick import BRICK, REDUCED_POINTS, determinants, jacobians
+from solver_decks.elements import ELEMENT_BY_NODES, determinants
 from solver_decks.model import Flags, Floats, Integers, Model
 
 from ..geometry.intersection import intersect
@@ -47,15 +47,17 @@ def _members(joint: Joint, model: Model) -> Iterator[tuple[str, Flags, Floats]]:
         yield brace_end(number), within, 1 - (meeting.end - tube.local(model.nodes)[:, 0]) / free_length
 
 
-def virtual_work(bricks: Floats, motions: Floats) -> Floats:
-    """(e, 20, stress, motion) each nodal stress's work in bricks (e, 20, 3) on motions (e, 20, motion, xyz)."""
-    mapping = jacobians(bricks, REDUCED_POINTS)
-    slopes = np.linalg.solve(mapping, BRICK.gradients(REDUCED_POINTS))  # (e, 8, xyz, 20)
+def virtual_work(coordinates: Floats, motions: Floats) -> Floats:
+    """(e, n, stress, motion) each nodal stress's work in elements (e, n, 3) on motions (e, n, motion, xyz)."""
+    element = ELEMENT_BY_NODES[coordinates.shape[1]]
+    points, weights = element.stress_rule
+    mapping = element.jacobians(coordinates, points)
+    slopes = np.linalg.solve(mapping, element.gradients(points))  # (e, points, xyz, n)
     gradients = np.einsum("epin,enfj->epijf", slopes, motions, optimize=True)
     first, second = STRESS_AXES
     strains = gradients[:, :, first, second] + gradients[:, :, second, first] * (first != second)[:, None]
     return np.einsum(
-        "pn,ep,epsf->ensf", BRICK.values(REDUCED_POINTS), determinants(mapping), strains, optimize=True
+        "pn,ep,epsf->ensf", element.values(points), determinants(mapping) * weights, strains, optimize=True
     )
 
 
@@ -63,7 +65,7 @@ def _gauge(model: Model, end: str, centre: Floats, within: Flags, way: Floats) -
     share = ((way - _RAMP[0]) / (_RAMP[1] - _RAMP[0])).clip(0, 1)
     elements = model.elements[within & (np.ptp(share[model.elements], axis=1) > 0)]
     points = model.nodes[elements]
-    turns = np.cross(np.eye(3), (points - centre)[..., None, :])  # (e, 20, motion, xyz)
+    turns = np.cross(np.eye(3), (points - centre)[..., None, :])  # (e, n, motion, xyz)
     rigid = np.concatenate([np.broadcast_to(np.eye(3), turns.shape), turns], axis=2)
     by_node = virtual_work(points, share[elements][..., None, None] * rigid)
     nodes, numbers = np.unique(elements, return_inverse=True)

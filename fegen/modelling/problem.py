@@ -121,7 +121,7 @@ def _contacts(case: Case, mesh: JointMesh) -> Iterator[ContactPair]:
 def _springs(case: Case, mesh: JointMesh) -> Springs:
     """At the extremities of the core's heart, or of its bore and the inner tube; alike across any plane of symmetry."""
     faces = (Face.CORE_BORE, Face.TUBE_INNER) if case.joint.inner_tube else (Face.SEAM_HEART,)
-    bodies = [np.unique(mesh.faces(Boundary(face))[:, :4]) for face in faces]
+    bodies = [np.unique(mesh.faces(Boundary(face))[:, : mesh.element.face.corner_count]) for face in faces]
     diagonals = np.array(list(product((-1, 1), repeat=3))) * [1, 1, 1.01]  # so that no two nodes tie
     nodes = np.unique([own[(mesh.nodes[own] @ diagonals.T).argmax(axis=0)] for own in bodies])
     section = case.joint.chord.section
@@ -177,4 +177,5 @@ def _model(
         seams=tuple(_off_plates(seam, on_plates) for seam in mesh.seams),
         springs=(_springs(case, mesh),) if loose_core else (),
         connectors=springs,
+        element=mesh.element,
     )

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solver_decks.brick import face_nodes
 from solver_decks.model import Floats, Solution
 
 from .atomic import atomic_path
@@ -25,7 +24,7 @@ def _set_numbers(mesh: "JointMesh") -> np.ndarray:
 def write_vtu(mesh: "JointMesh", fields: Mapping[str, Floats], path: Path) -> None:
     import meshio
 
-    cells = [("hexahedron20", mesh.elements.astype(np.int32))]
+    cells = [(mesh.element.meshio_name, mesh.elements.astype(np.int32))]
     data = {name: values.astype(np.float32) for name, values in fields.items()}
     with atomic_path(path) as temporary:
         content = meshio.Mesh(mesh.nodes, cells, data, {"part": [_set_numbers(mesh)]})
@@ -41,8 +40,11 @@ def write_solution(mesh: "JointMesh", solution: Solution, path: Path) -> None:
 def write_msh(mesh: "JointMesh", path: Path) -> dict[str, int]:
     import meshio
 
-    groups = {name: ("hexahedron20", 3, mesh.elements[rows]) for name, rows in mesh.element_sets.items()}
-    groups |= {name: ("quad8", 2, face_nodes(mesh.elements, faces)) for name, faces in mesh.surfaces.items()}
+    groups = {
+        name: (mesh.element.meshio_name, 3, mesh.elements[rows]) for name, rows in mesh.element_sets.items()
+    }
+    face = mesh.element.face.meshio_name
+    groups |= {boundary.name: (face, 2, mesh.faces(boundary)) for boundary in mesh.boundaries}
     groups |= {name: ("vertex", 0, nodes[:, None]) for name, nodes in mesh.node_sets.items()}
     tags = [np.full(len(cells), tag) for tag, (_, _, cells) in enumerate(groups.values(), start=1)]
     content = meshio.Mesh(

@@ -1,19 +1,13 @@
-"""Stiffness, stresses and internal forces of C3D20R bricks."""
+"""Stiffness, stresses and internal forces of solid elements."""
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from ..brick import BRICK, CORNERS, EDGES, REDUCED_POINTS, jacobians
 from ..errors import SolverError
 from ..model import Floats, Integers, Model
 
-_ROWS, _COLUMNS = np.tril_indices(20)
 _VOIGT = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])
-_CHUNK = 32  # elements whose 60 x 60 products stay in cache
-
-# As in CalculiX and Abaqus: trilinear from the Gauss points to the corners, mid-side nodes half-way.
-_TO_CORNERS = ((1 + np.sqrt(3) * CORNERS[:, None] * CORNERS) / 2).prod(axis=-1)
-_TO_NODES = np.vstack([_TO_CORNERS, _TO_CORNERS[EDGES].mean(axis=1)])
+_CACHED = 32 * 60**2  # entries of element matrices that stay in cache
 
 
 def elastic_constants(model: Model) -> tuple[Floats, Floats]:
@@ -36,45 +30,51 @@ def spring_stiffness(model: Model) -> Floats:
     return stiffness
 
 
-class Bricks:
-    """A model's elements, or the `chosen` ones, at their eight Gauss points."""
+class Solids:
+    """A model's elements, or the `chosen` ones, at their stress points."""
 
     def __init__(self, model: Model, chosen: Integers | slice = slice(None)) -> None:
         self._elements, self._node_count = model.elements[chosen], len(model.nodes)
         self._lame, self._shear = (values[chosen] for values in elastic_constants(model))
-        matrices = jacobians(model.nodes[self._elements], REDUCED_POINTS)
+        points, weights = model.element.stress_rule
+        matrices = model.element.jacobians(model.nodes[self._elements], points)
         cofactors = np.cross(matrices[:, :, [1, 2, 0]], matrices[:, :, [2, 0, 1]])
-        self._volumes = (matrices[:, :, 0] * cofactors[:, :, 0]).sum(axis=-1)  # (e, 8)
+        determinants = (matrices[:, :, 0] * cofactors[:, :, 0]).sum(axis=-1)
+        self._volumes = determinants * weights  # (e, points)
         if not (self._volumes > 0).all():
             x, y, z = model.nodes[self._elements[self._volumes.min(axis=1).argmin()]].mean(axis=0)
             raise SolverError(f"the element at ({x:.1f}, {y:.1f}, {z:.1f}) is inverted")
-        inverses = (cofactors / self._volumes[..., None, None]).swapaxes(2, 3)
-        self._gradients = inverses @ BRICK.gradients(REDUCED_POINTS)  # (e, 8, xyz, 20)
+        inverses = (cofactors / determinants[..., None, None]).swapaxes(2, 3)
+        self._gradients = inverses @ model.element.gradients(points)  # (e, points, xyz, nodes)
+        self._to_nodes = model.element.to_nodes
 
     def stiffness(self, numbering: Integers) -> tuple[Integers, Integers, Floats]:
         """The lower triangle, with nodes renumbered, as 3 x 3 blocks: rows, columns and (blocks, 3, 3).
 
         Blocks are sorted by row, then by column.
         """
+        size, points = self._to_nodes.shape
+        later, earlier = np.tril_indices(size)
         numbers = numbering[self._elements]
         order = numbers.argsort(axis=1)
         numbers = np.take_along_axis(numbers, order, axis=1)
         scaled = self._gradients * np.sqrt(self._volumes)[..., None, None]
-        scaled = np.take_along_axis(scaled, order[:, None, None], axis=3).reshape(-1, 8, 60)
+        scaled = np.take_along_axis(scaled, order[:, None, None], axis=3).reshape(-1, points, 3 * size)
         i, j = np.divmod(np.arange(9), 3)
-        wanted = ((20 * i + _ROWS[:, None]) * 60 + 20 * j + _COLUMNS[:, None]).ravel()
+        wanted = ((size * i + later[:, None]) * 3 * size + size * j + earlier[:, None]).ravel()
         # K_ij = lame A_ij + shear (A_ji + delta_ij A_kk), where A_ij is the integral of dN/dx_i dM/dx_j.
         identity, trace = np.eye(9), np.eye(3).ravel()
         law = self._lame[:, None, None] * identity
         law += self._shear[:, None, None] * (identity[3 * j + i] + np.outer(trace, trace))
-        blocks = np.empty((len(numbers), len(_ROWS), 9))
-        for start in range(0, len(numbers), _CHUNK):
-            chunk = slice(start, start + _CHUNK)
+        blocks = np.empty((len(numbers), len(later), 9))
+        step = _CACHED // (3 * size) ** 2
+        for start in range(0, len(numbers), step):
+            chunk = slice(start, start + step)
             products = np.ascontiguousarray(scaled[chunk].swapaxes(1, 2)) @ scaled[chunk]
-            pairs = products.reshape(-1, 3600).take(wanted, axis=1).reshape(-1, len(_ROWS), 9)
+            pairs = products.reshape(len(products), -1).take(wanted, axis=1).reshape(-1, len(later), 9)
             np.matmul(pairs, law[chunk], out=blocks[chunk])
 
-        keys = (numbers[:, _ROWS] * self._node_count + numbers[:, _COLUMNS]).ravel()
+        keys = (numbers[:, later] * self._node_count + numbers[:, earlier]).ravel()
         by_key = keys.argsort()
         starts = np.flatnonzero(np.diff(keys[by_key], prepend=-1))
         summing = csr_array((np.ones(len(keys)), by_key, np.append(starts, len(keys))))
@@ -87,11 +87,13 @@ class Bricks:
         `displacements` are (n, 3, s), for s load states.
         """
         count, states = len(self._elements), displacements.shape[2]
-        at_nodes, forces = np.empty((count, 20, 6 * states)), np.empty((count, 20, 3 * states))
-        gradients, motions = self._gradients.reshape(-1, 24, 20), displacements.reshape(self._node_count, -1)
-        step = max(32, 512 // states)
+        size, points = self._to_nodes.shape
+        at_nodes, forces = np.empty((count, size, 6 * states)), np.empty((count, size, 3 * states))
+        gradients = self._gradients.reshape(count, -1, size)
+        motions = displacements.reshape(self._node_count, -1)
+        step = max(256, 4096 // states) // points
         for chunk in (slice(start, start + step) for start in range(0, count, step)):
-            slopes = (gradients[chunk] @ motions[self._elements[chunk]]).reshape(-1, 8, 3, 3, states)
+            slopes = (gradients[chunk] @ motions[self._elements[chunk]]).reshape(-1, points, 3, 3, states)
             stresses = slopes + slopes.swapaxes(2, 3)
             stresses *= self._shear[chunk, None, None, None, None]
             swelling = self._lame[chunk, None, None] * (
@@ -99,10 +101,14 @@ class Bricks:
             )
             for axis in range(3):
                 stresses[:, :, axis, axis] += swelling
-            np.matmul(_TO_NODES, stresses[:, :, *_VOIGT].reshape(-1, 8, 6 * states), out=at_nodes[chunk])
+            np.matmul(
+                self._to_nodes, stresses[:, :, *_VOIGT].reshape(-1, points, 6 * states), out=at_nodes[chunk]
+            )
             stresses *= self._volumes[chunk, :, None, None, None]
             np.matmul(
-                gradients[chunk].swapaxes(1, 2), stresses.reshape(-1, 24, 3 * states), out=forces[chunk]
+                gradients[chunk].swapaxes(1, 2),
+                stresses.reshape(-1, 3 * points, 3 * states),
+                out=forces[chunk],
             )
         nodes = self._elements.ravel()
         summing = csc_array(

@@ -1,7 +1,7 @@
 """Sliding interfaces as weighted gaps (a mortar method on matching meshes).
 
-Tractions are bilinear between the corner nodes of the slave's faces. Holding every node apart instead would
-fail, as a uniform pressure gives the corners of an 8-node face forces of the opposite sign.
+Tractions vary linearly between the corner nodes of the slave's faces. Holding every node apart instead would
+fail, as a uniform pressure gives the corners of a quadratic face no force, or one of the opposite sign.
 
 Connectors join them as rows that never open or slip, but give under their force.
 """
@@ -11,15 +11,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ..brick import FACE, FACE_NODES, face_areas, gauss_rule
 from ..expansion import connector_rows, facing_nodes
 from ..model import ContactPair, Flags, Floats, Integers, Model
 from .coulomb import BONDED
 from .mirrors import Copies
-
-_POINTS = gauss_rule(2)[0]
-_SHAPES = FACE.values(_POINTS)  # (9, 8)
-_HATS = ((1 + _POINTS[:, None] * FACE_NODES[:4]) / 2).prod(axis=-1)  # (9, 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,26 +66,28 @@ def _tangents(normals: Floats, on_plane: Flags) -> tuple[Floats, Integers]:
 
 
 def _pair(model: Model, pair: ContactPair, on_plane: Flags, with_slips: bool) -> Interface:
+    face, corners = model.element.face, model.element.face.corner_count
+    shapes, hats = face.values(face.rule.points), face.hats(face.rule.points)
     slave, master = facing_nodes(model, pair)
-    vertices, where, patch = np.unique(slave[:, :4], return_index=True, return_inverse=True)
-    patch = patch.reshape(-1, 4)
-    nodes = np.stack([vertices, master[:, :4].ravel()[where]], axis=1)
+    vertices, where, patch = np.unique(slave[:, :corners], return_index=True, return_inverse=True)
+    patch = patch.reshape(-1, corners)
+    nodes = np.stack([vertices, master[:, :corners].ravel()[where]], axis=1)
     axes = np.full((len(nodes), 1), -1)
 
-    vectors = face_areas(model.nodes[slave])
+    vectors = face.areas(model.nodes[slave])
     weights, normals = np.linalg.norm(vectors, axis=-1), _unit(vectors)
-    areas = _sum_by(patch, weights @ _HATS)[:, 0]
-    directions = np.broadcast_to(normals[:, None, None], (len(slave), 4, 1, 9, 3))
+    areas = _sum_by(patch, weights @ hats)[:, 0]
+    directions = np.broadcast_to(normals[:, None, None], (len(slave), corners, 1, len(hats), 3))
     if with_slips:
         tangents, slip_axes = _tangents(
-            _unit(_sum_by(patch, _HATS.T @ vectors)), on_plane[nodes[:, 0]] & on_plane[nodes[:, 1]]
+            _unit(_sum_by(patch, hats.T @ vectors)), on_plane[nodes[:, 0]] & on_plane[nodes[:, 1]]
         )
         axes = np.hstack([axes, slip_axes])
         tangents = tangents[patch][:, :, :, None] * (pair.friction > 0)
         in_surface = tangents - (tangents * directions).sum(axis=-1, keepdims=True) * directions
         directions = np.concatenate([directions, in_surface], axis=2)
-    shares = weights[:, None] * _HATS.T / areas[patch][..., None]
-    values = _SHAPES.T @ (directions * shares[:, :, None, :, None])  # (f, corner, component, node, xyz)
+    shares = weights[:, None] * hats.T / areas[patch][..., None]
+    values = shapes.T @ (directions * shares[:, :, None, :, None])  # (f, corner, component, node, xyz)
 
     components = directions.shape[2]
     rows = np.broadcast_to(
@@ -108,9 +105,9 @@ def _pair(model: Model, pair: ContactPair, on_plane: Flags, with_slips: bool) ->
     if pair.apart:
         # A patch takes its own node's distance. The mean would hold it open beside a void, whose edge bears most.
         distances = np.linalg.norm(model.nodes[master] - model.nodes[slave], axis=-1)
-        mean = _sum_by(patch, (distances @ _SHAPES.T * weights) @ _HATS)[:, 0] / areas
+        mean = _sum_by(patch, (distances @ shapes.T * weights) @ hats)[:, 0] / areas
         square_on = (gaps @ model.nodes.ravel())[::components] / mean.clip(1e-9 * pair.wall)
-        clearances[:, 0] = distances[:, :4].ravel()[where] * square_on.clip(0, 1)
+        clearances[:, 0] = distances[:, :corners].ravel()[where] * square_on.clip(0, 1)
     return Interface(
         gaps, np.full(len(areas), pair.friction), areas, nodes, axes, clearances, np.zeros(axes.shape)
     )

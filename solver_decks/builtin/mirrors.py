@@ -9,7 +9,6 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 from scipy.spatial import KDTree
 
-from ..brick import face_nodes
 from ..expansion import Constraints, connector_forces
 from ..model import Connectors, Flags, Floats, Integers, Model, Surface
 from .elasticity import elastic_constants, spring_stiffness
@@ -157,7 +156,7 @@ def _contact_marks(model: Model) -> list[Floats]:
     for side in ("slave", "master"):
         mark = np.zeros(count)
         for pair in model.contacts:
-            faces = face_nodes(model.elements, model.surfaces[getattr(pair, side)])
+            faces = model.faces(getattr(pair, side))
             mark += np.bincount(faces.ravel(), minlength=count) * (
                 -np.e if pair.tied else np.pi + pair.friction
             )
@@ -197,7 +196,7 @@ def _cut(model: Model, axes: list[int]) -> tuple[Model, Integers]:
 
     Nodes are numbered as the elements meet them, so that equal pieces of different models come out equal.
     """
-    inside = (model.nodes[model.elements[:, :8]].mean(axis=1)[:, axes] > 0).all(axis=1)
+    inside = (model.nodes[model.corners].mean(axis=1)[:, axes] > 0).all(axis=1)
     used, first = np.unique(model.elements[inside], return_index=True)
     used = used[first.argsort()]
     node_number, element_number = np.full(len(model.nodes), -1), inside.cumsum() - 1

@@ -6,7 +6,6 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
-from ..brick import EDGES
 from ..expansion import Constraints
 from ..model import Flags, Floats, Integers, Model
 
@@ -95,10 +94,10 @@ def _dissect(
 ) -> tuple[Floats, list[Integers]]:
     """Each node's rank in the elimination, and the groups of elements.
 
-    Only corner nodes are ordered, which is a quarter of the graph. A mid-side node is in no element that
+    Only corner nodes are ordered, which is a quarter of the graph or less. A mid-side node is in no element that
     lacks the ends of its edge, so it can go just before the earlier of them without adding fill.
     """
-    count, corners = len(model.nodes), model.elements[:, :8]
+    count, corners = len(model.nodes), model.corners
     vertices = np.flatnonzero((np.bincount(corners.ravel(), minlength=count) > 0) & ~constraints.dependent)
     inner, touched = vertices[~special[vertices]], _incidence(corners, count) @ constraints.follows
     graph = (touched.T @ touched).tocsr()[inner][:, inner]
@@ -108,7 +107,9 @@ def _dissect(
     order = _order_graph(edges) if edges.nnz else np.arange(len(inner))
     rank = np.full(count, float(count))
     rank[inner[order]] = np.arange(len(inner))
-    rank[model.elements[:, 8:]] = rank[corners[:, EDGES]].min(axis=2) - 0.5
+    rank[model.elements[:, model.element.corner_count :]] = (
+        rank[corners[:, model.element.edges]].min(axis=2) - 0.5
+    )
     vertices = np.append(inner[order], vertices[special[vertices]])
     return rank, _groups(touched[:, vertices], graph[order][:, order], np.isin(vertices, touching), threads)
 

@@ -13,7 +13,7 @@ from ..clearances import openings
 from ..errors import SolverError
 from ..model import Floats, Integers, Model, Solution
 from .contact import Contact, ContactStates
-from .elasticity import Bricks, spring_stiffness
+from .elasticity import Solids, spring_stiffness
 from .mirrors import Mirrored, mirrored
 from .piece import Piece
 from .reduced import Reduced
@@ -39,7 +39,7 @@ class Structure:
         self._model, self._statics, self._workers = model, statics, workers
         self._under = partial(Reduced, mirror, statics.constraints, piece)
         with workers.stage("assemble"):
-            self._bricks, self._springs = Bricks(model), spring_stiffness(model)
+            self._solids, self._springs = Solids(model), spring_stiffness(model)
             self._applied = np.stack([load_vector(model, case) for case in model.load_cases])
             self._reduced = self._under(self._applied.T)
             self._contact = piece.contact and Contact(self._reduced, piece.contact, workers)
@@ -137,7 +137,7 @@ class Structure:
         """
         shape = len(self._model.nodes), 3, len(names)
         displacements = motions[: self._model.nodes.size].reshape(shape)
-        stresses, needed = self._bricks.recover(displacements)
+        stresses, needed = self._solids.recover(displacements)
         sprung = np.flatnonzero(self._springs)
         in_springs = self._springs[sprung, None, None] * displacements[sprung]
         needed[sprung] += in_springs

@@ -8,7 +8,7 @@ from scipy.sparse import bsr_array, csr_array, diags_array, tril, vstack
 from ..expansion import Constraints
 from ..model import Flags, Floats, Integers, Model
 from .condensation import Condensation, condensation
-from .elasticity import Bricks
+from .elasticity import Solids
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ def assemble(
     `order` lists the model's nodes with the dependent ones last, and `dofs` follow it.
     """
     count = len(model.nodes)
-    rows, columns, blocks = Bricks(model, elements).stiffness(order.argsort())
+    rows, columns, blocks = Solids(model, elements).stiffness(order.argsort())
     diagonal = rows == columns
     blocks[diagonal] = np.tril(blocks[diagonal]) + springs[order[rows[diagonal]], None, None] * np.eye(3)
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..brick import face_nodes
 from ..model import Integers, Model
 
 
@@ -22,10 +21,10 @@ def _on_plane_of(model: Model, supported: Integers, axis: int, nodes: Integers) 
 
 def with_free_rims(model: Model) -> Model:
     """A freed node on a plane of symmetry joins that plane's support, as the plate no longer holds it there."""
-    sliding = [model.surfaces[pair.slave] for pair in model.contacts if not pair.tied]
+    sliding = [model.faces(pair.slave) for pair in model.contacts if not pair.tied]
     if not sliding:
         return model
-    faces = np.concatenate([face_nodes(model.elements, surface) for surface in sliding])
+    faces = np.concatenate(sliding)
     sets, ends = dict(model.node_sets), []
     for end in model.rigid_ends:
         if np.isin(faces, end.nodes).all(axis=1).any():

@@ -11,7 +11,7 @@ from fegen.loads.ends import RIGHT_END, end_loads
 from fegen.loads.presets import preset
 from fegen.meshing import mesh_joint
 from fegen.meshing.bodies import Body, Kind
-from solver_decks.brick import REDUCED_POINTS, determinants, jacobians
+from solver_decks.elements import BRICK, determinants
 
 T_JOINT = {
     "joint": "T",
@@ -64,7 +64,9 @@ def test_the_wall_has_the_volume_of_tube_can_and_tapers():
     points = mesh.nodes[mesh.elements[mesh.bodies[Body(Kind.WALL)]]]
     taper = 60 * (ring(12) + 4 * ring(21) + ring(30)) / 6
     expected = 900 * ring(30) + 2 * taper + (3600 - 900 - 120) * ring(12)
-    assert determinants(jacobians(points, REDUCED_POINTS)).sum() == pytest.approx(expected, rel=1e-3)
+    assert determinants(BRICK.jacobians(points, BRICK.stress_rule.points)).sum() == pytest.approx(
+        expected, rel=1e-3
+    )
 
 
 def test_a_chord_load_is_over_the_section_under_each_brace(stepped):

@@ -17,8 +17,8 @@ from fegen.meshing import mesh_joint
 from fegen.modelling import build_problems
 from fegen.modelling.gauges import gauges
 from solver_decks import builtin
-from solver_decks.brick import REDUCED_POINTS, determinants, jacobians
 from solver_decks.decks import check_abaqus_deck, write_deck
+from solver_decks.elements import BRICK, determinants
 from solver_decks.expansion import facing_nodes
 from solver_decks.model import ContactPair, LoadCase, Model, Support
 from tests.fegen.joints import random_chord_document
@@ -100,7 +100,7 @@ def test_a_void_is_a_cap_on_its_own_side(coarse):
     points = mesh.nodes[mesh.elements[mesh.element_sets["CHORD_CORE"]]]
     half = math.acos(248 / 288)
     cap = 288**2 * (half - math.sin(2 * half) / 2)
-    missing = math.pi * 288**2 - determinants(jacobians(points, REDUCED_POINTS)).sum() / 1800
+    missing = math.pi * 288**2 - determinants(BRICK.jacobians(points, BRICK.stress_rule.points)).sum() / 1800
     assert missing == pytest.approx(cap, rel=0.1)
     assert (points[..., 1].min(), points[..., 1].max()) == pytest.approx((-288, 248), abs=4)
     assert np.linalg.norm(points[..., 1:], axis=-1).max() <= 288 + 1e-9

@@ -14,7 +14,7 @@ from fegen.meshing.grading import with_middles
 from fegen.modelling import build_problems
 from fegen.modelling.through_wall import wall_probe
 from solver_decks import builtin
-from solver_decks.brick import FACES
+from solver_decks.elements import BRICK
 from solver_decks.model import LoadCase, Material, Model, Part, Support, Surface
 
 WALL, LAYERS = 10.0, np.array([0, 0.28, 1])
@@ -44,7 +44,8 @@ class Wall:
     def read(self, pressures, holds):
         """(membrane or bending, component) at the middle of the toe. `holds` are (nodes, direction)."""
         surfaces = {
-            end: Surface(*np.nonzero(self.ends[end][self.elements[:, FACES]].all(2))) for end in pressures
+            end: Surface(*np.nonzero(self.ends[end][self.elements[:, BRICK.faces]].all(2)))
+            for end in pressures
         }
         model = Model(
             "wall",
@@ -57,7 +58,7 @@ class Wall:
             tuple(Support(f"HELD_{n}", (axis,)) for n, (_, axis) in enumerate(holds)),
         )
         (solution,) = builtin.solve(model, 1)
-        faces = self.elements[:, FACES[0]]
+        faces = self.elements[:, BRICK.faces[0]]
         beyond = (self.ends["z0"] & (self.own[:, 0] >= 0))[faces].all(axis=1)
         toe = np.flatnonzero(self.ends["z0"] & (self.own[:, 0] == 0))
         points, probe = wall_probe(self.nodes, self.elements, faces[beyond], toe)

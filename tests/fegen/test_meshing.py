@@ -11,7 +11,7 @@ from fegen.geometry.symmetry import mirror_planes
 from fegen.meshing import mesh_joint, mesher
 from fegen.meshing.levels import LEVELS
 from fegen.modelling import build_problems, estimate_unknowns
-from solver_decks.brick import FACES, face_areas, face_nodes, volumes
+from solver_decks.elements import BRICK
 from tests.fegen.joints import random_case
 
 
@@ -30,7 +30,9 @@ def test_section_properties_match_its_outline(width, height, rounding):
 
 
 def free_faces(mesh, sets):
-    faces = mesh.elements[np.concatenate([mesh.element_sets[name] for name in sets])][:, FACES].reshape(-1, 8)
+    faces = mesh.elements[np.concatenate([mesh.element_sets[name] for name in sets])][:, BRICK.faces].reshape(
+        -1, 8
+    )
     _, first, counts = np.unique(np.sort(faces), axis=0, return_index=True, return_counts=True)
     assert counts.max() <= 2
     return faces[first[counts == 1]]
@@ -40,7 +42,7 @@ def check_mesh(joint, level):
     mesh = mesh_joint(joint, level)
 
     def volume(name):
-        return volumes(mesh.nodes[mesh.elements[mesh.element_sets[name]]]).sum()
+        return BRICK.volumes(mesh.nodes[mesh.elements[mesh.element_sets[name]]]).sum()
 
     section, length = joint.chord.section, joint.chord.length
     assert mesh.figures["worst_scaled_jacobian"] > 0
@@ -63,7 +65,9 @@ def check_mesh(joint, level):
 
     # Every free face is a named surface, an end, or the weld's face: none is a crack inside.
     named = {
-        tuple(face) for s in mesh.surfaces.values() for face in np.sort(face_nodes(mesh.elements, s)).tolist()
+        tuple(face)
+        for s in mesh.surfaces.values()
+        for face in np.sort(BRICK.face_nodes(mesh.elements, s)).tolist()
     }
     ends = np.concatenate([nodes for name, nodes in mesh.node_sets.items() if name.endswith("_END")])
     free = free_faces(mesh, list(mesh.element_sets))
@@ -93,21 +97,21 @@ def test_weld_has_the_volume_of_its_swept_triangle(coarse):
     # On a flat chord face, by Pappus: legs 8 and 4 round a brace of radius 50.
     joint = coarse("x-square", brace__shape="chs", brace__diameter=100).joint
     mesh = mesh_joint(joint, "coarse")
-    weld = volumes(mesh.nodes[mesh.elements[mesh.element_sets["WELD_1"]]]).sum()
+    weld = BRICK.volumes(mesh.nodes[mesh.elements[mesh.element_sets["WELD_1"]]]).sum()
     assert weld == pytest.approx(8 * 4 / 2 * 2 * np.pi * (50 + 4 / 3), rel=1e-3)
 
 
 def test_skin_has_its_stated_depth_and_contact_faces_oppose(coarse):
     joint = coarse("t-filled", concrete__skin_depth=10, concrete__skin_young=3450).joint
     mesh = mesh_joint(joint, "coarse", mirror_planes(joint))
-    skin = volumes(mesh.nodes[mesh.elements[mesh.element_sets["CHORD_CORE_SKIN"]]]).sum()
+    skin = BRICK.volumes(mesh.nodes[mesh.elements[mesh.element_sets["CHORD_CORE_SKIN"]]]).sum()
     assert 4 * skin == pytest.approx(np.pi * (288**2 - 278**2) * 3600, rel=1e-3)
     steel, core = (
-        face_nodes(mesh.elements, mesh.surfaces[name]) for name in ("CHORD_INNER", "CHORD_CORE_FACE")
+        BRICK.face_nodes(mesh.elements, mesh.surfaces[name]) for name in ("CHORD_INNER", "CHORD_CORE_FACE")
     )
     assert not np.intersect1d(steel, core).size
-    assert face_areas(mesh.nodes[steel]).sum(axis=1) == pytest.approx(
-        -face_areas(mesh.nodes[core]).sum(axis=1), abs=1e-6
+    assert BRICK.face.areas(mesh.nodes[steel]).sum(axis=1) == pytest.approx(
+        -BRICK.face.areas(mesh.nodes[core]).sum(axis=1), abs=1e-6
     )
 
 

@@ -5,8 +5,8 @@ import pytest
 
 import fegen
 from fegen.modelling import build_problems
-from solver_decks.brick import face_nodes
 from solver_decks.builtin import solve
+from solver_decks.elements import BRICK
 
 
 def scfs(case):
@@ -16,7 +16,7 @@ def scfs(case):
 def outer_stresses(case, surface):
     """For each load, the surface's points and stresses, and the solution."""
     for problem in build_problems(case):
-        nodes = np.unique(face_nodes(problem.model.elements, problem.model.surfaces[surface]))
+        nodes = np.unique(BRICK.face_nodes(problem.model.elements, problem.model.surfaces[surface]))
         for solution in solve(problem.model):
             yield problem.model.nodes[nodes], solution.stresses[nodes], solution
 

@@ -13,7 +13,7 @@ from fegen.meshing import mesh_joint
 from fegen.modelling import build_problems
 from fegen.modelling.connectors import stud_stiffness
 from solver_decks import builtin
-from solver_decks.brick import FACES, volumes
+from solver_decks.elements import BRICK
 from solver_decks.model import LoadCase, Surface
 
 from .joints import random_stiffened_document
@@ -165,7 +165,9 @@ def test_studs_alone_hold_a_pushed_core_with_their_stated_stiffness():
     )
     (problem,) = build_problems(case)
     model, core = problem.model, problem.mesh.element_sets["CHORD_CORE"]
-    element, face = np.nonzero(np.isclose(model.nodes[model.elements[core][:, FACES], 0], -400).all(axis=-1))
+    element, face = np.nonzero(
+        np.isclose(model.nodes[model.elements[core][:, BRICK.faces], 0], -400).all(axis=-1)
+    )
     pushed = replace(
         model,
         surfaces={**model.surfaces, "PUSHED": Surface(core[element], face)},
@@ -218,7 +220,7 @@ def test_a_part_filled_chord_has_the_nominal_stress_of_its_steel():
     mesh, wall = problem.mesh, nodes_of(problem.mesh, "CHORD")
     hollow = wall[np.abs(mesh.nodes[wall, 0] - 800) < 150]
     assert solution.stresses[hollow, 0] == pytest.approx(100, abs=1)
-    core = volumes(mesh.nodes[mesh.elements[mesh.element_sets["CHORD_CORE"]]]).sum()
+    core = BRICK.volumes(mesh.nodes[mesh.elements[mesh.element_sets["CHORD_CORE"]]]).sum()
     assert core * 2 ** len(mesh.symmetry) == pytest.approx(np.pi * 190**2 * 800, rel=2e-3)
 
 
@@ -236,7 +238,7 @@ def test_random_stiffeners_have_their_volumes_and_stand_on_the_wall(seed):
         across, up = 1 - ring.depth / (np.array([section.width, section.height]) / 2 - section.thickness)
         expected += ring.thickness * section.enclosed_area(section.thickness) * (1 - across * up)
     plates = [rows for body, rows in mesh.bodies.items() if body.is_stiffener]
-    volume = sum(volumes(mesh.nodes[mesh.elements[rows]]).sum() for rows in plates)
+    volume = sum(BRICK.volumes(mesh.nodes[mesh.elements[rows]]).sum() for rows in plates)
     assert volume * 2 ** len(mesh.symmetry) == pytest.approx(expected, rel=0.02)
     assert sum(seam.name.endswith("_WELD") for seam in mesh.seams) == len(plates)
 

@@ -18,7 +18,7 @@ from fegen.meshing.weld_sections import weld_sections
 from fegen.modelling import build_problems
 from fegen.reports.welds import sizes
 from solver_decks import builtin
-from solver_decks.brick import volumes
+from solver_decks.elements import BRICK
 
 from .joints import random_welded_document
 from .test_wide_braces import saddle
@@ -106,7 +106,9 @@ def test_only_the_bead_joins_a_fillet_welded_wall_to_the_chord():
     shared = np.intersect1d(chord, wall)
     assert np.isin(shared, bead).all()
     assert np.hypot(*mesh.nodes[shared, :2].T) == pytest.approx(50)
-    assert volumes(mesh.nodes[bead]).sum() == pytest.approx(36 * 2 * np.pi * (50 + 72**0.5 / 3), rel=2e-3)
+    assert BRICK.volumes(mesh.nodes[bead]).sum() == pytest.approx(
+        36 * 2 * np.pi * (50 + 72**0.5 / 3), rel=2e-3
+    )
 
 
 def throat_forces(result, load):

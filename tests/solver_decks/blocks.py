@@ -1,18 +1,34 @@
-"""Rectangular blocks of 20-node bricks, for tests against closed forms."""
+"""Rectangular blocks of either element, for tests against closed forms."""
+
+from itertools import permutations
 
 import numpy as np
 
-from solver_decks.brick import BRICK_NODES, FACES
+from solver_decks.elements import BRICK, ELEMENT_BY_NODES, TETRAHEDRON
 from solver_decks.model import Surface
 
 
-def block(counts, size, origin=(0, 0, 0)):
-    """Nodes (n, 3) and elements (e, 20) of a box from `origin` to `origin + size`."""
+def _brick_corners(cells):
+    return cells[:, None] + (BRICK.corners > 0)
+
+
+def _tetrahedron_corners(cells):
+    """Six round each cell's diagonal. Neighbouring cells are mirror images, and so is a block of even counts."""
+    paths = np.array([np.cumsum([np.zeros(3), *steps], axis=0) for steps in permutations(np.eye(3))])
+    corners = (cells[:, None, None] + np.abs(paths - cells[:, None, None] % 2)).reshape(-1, 4, 3)
+    inverted = np.linalg.det(corners[:, 1:] - corners[:, :1]) < 0
+    corners[inverted] = corners[inverted][:, [1, 0, 2, 3]]
+    return corners.astype(int)
+
+
+def block(counts, size, origin=(0, 0, 0), element=BRICK):
+    """Nodes (n, 3) and elements of a box from `origin` to `origin + size`."""
     cells = np.indices(counts).reshape(3, -1).T
-    lattice = 2 * cells[:, None] + np.rint(BRICK_NODES + 1).astype(int)
+    corners = {BRICK: _brick_corners, TETRAHEDRON: _tetrahedron_corners}[element](cells)
+    lattice = np.concatenate([2 * corners, corners[:, element.edges].sum(axis=2)], axis=1)
     points, elements = np.unique(lattice.reshape(-1, 3), axis=0, return_inverse=True)
     nodes = np.asarray(origin, float) + points * np.asarray(size, float) / (2 * np.asarray(counts))
-    return nodes, elements.reshape(-1, 20)
+    return nodes, elements.reshape(-1, len(element.nodes))
 
 
 def join(*blocks):
@@ -35,5 +51,6 @@ def plane_nodes(nodes, axis, value, among=None):
 def plane_surface(nodes, elements, axis, value, among=None):
     """The faces whose coordinate `axis` is `value`, optionally only of the element numbers `among`."""
     among = np.arange(len(elements)) if among is None else np.asarray(among)
-    rows, faces = np.nonzero(np.isclose(nodes[elements[among][:, FACES], axis], value).all(axis=2))
+    every_face = elements[among][:, ELEMENT_BY_NODES[elements.shape[1]].faces]
+    rows, faces = np.nonzero(np.isclose(nodes[every_face, axis], value).all(axis=2))
     return Surface(among[rows], faces)

@@ -9,8 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from solver_decks import write_deck
-from solver_decks.brick import FACE, FACE_NODES, face_nodes
 from solver_decks.calculix import find_ccx
+from solver_decks.elements import BRICK
 from solver_decks.model import (
     Connectors,
     ContactPair,
@@ -56,10 +56,10 @@ def seamed(*, plate):
         block((1, 1, 1), (10, 10, 10)), block((2, 2, 1), (10, 10, 10), (0, 0, 10))
     )
     end = plane_nodes(nodes, 0, 10) if plate else np.array([], int)
-    masters = face_nodes(elements, plane_surface(nodes, elements, 2, 10, coarse))[0]
+    masters = BRICK.face_nodes(elements, plane_surface(nodes, elements, 2, 10, coarse))[0]
     followers = np.setdiff1d(plane_nodes(nodes, 2, 10, elements[fine]), end)
-    assert np.allclose(nodes[masters, :2] / 5 - 1, FACE_NODES)
-    weights = FACE.values(nodes[followers, :2] / 5 - 1)
+    assert np.allclose(nodes[masters, :2] / 5 - 1, BRICK.face.nodes)
+    weights = BRICK.face.values(nodes[followers, :2] / 5 - 1)
     sides = {"XYZ"[axis]: np.setdiff1d(plane_nodes(nodes, axis, 0), end) for axis in range(3)}
     return Model(
         "Seam",
@@ -110,7 +110,7 @@ def stacked(pressure=10.0, shear=0.0, *, friction=0.0, tied=False, spring=1e-3, 
 def studded(pressure, shear, stiffness=(3e4, 5e4, 2e5)):
     """The slabs, joined by one connector between their faces' mean motions. Its springs lie at 45 degrees in plan."""
     model = stacked(pressure, shear)
-    faces = [face_nodes(model.elements, model.surfaces[name]) for name in ("SLAB_FACE", "BASE_FACE")]
+    faces = [model.faces(name) for name in ("SLAB_FACE", "BASE_FACE")]
     mean = np.tile(np.repeat([-1 / 12, 1 / 3], 4), 4) / 4  # over four faces of 8 nodes
     half = np.sqrt(0.5)
     stud = Connectors(

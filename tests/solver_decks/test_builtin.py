@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from solver_decks import SolverError
-from solver_decks.brick import EDGES
 from solver_decks.builtin import bordered, cholmod, newton, solve, splitting
+from solver_decks.elements import BRICK, ELEMENT_BY_NODES
 from solver_decks.model import ContactPair, LoadCase, Material, Model, Part, RigidEnd, Springs, Support
 from tests.solver_decks.blocks import block, join, plane_nodes, plane_surface
 from tests.solver_decks.deck_models import cantilever, seamed
@@ -18,16 +18,16 @@ YOUNG, POISSON = 200_000, 0.3
 
 def solid(nodes, elements, load, poisson=POISSON, **rest):
     parts = (Part("ALL", np.arange(len(elements)), Material("STEEL", YOUNG, poisson)),)
-    return Model("test", nodes, elements, parts, (load,), **rest)
+    return Model("test", nodes, elements, parts, (load,), element=ELEMENT_BY_NODES[elements.shape[1]], **rest)
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_distorted_patch_holds_a_uniform_stress(seed):
-    nodes, elements = block((3, 3, 3), (3, 3, 3))
+def test_distorted_patch_holds_a_uniform_stress(seed, element):
+    nodes, elements = block((3, 3, 3), (3, 3, 3), element=element)
     sets = {name: plane_nodes(nodes, axis, 0) for axis, name in enumerate("XYZ")}
     surfaces = {name: plane_surface(nodes, elements, axis, 3) for axis, name in enumerate("XYZ")}
     nodes += np.random.default_rng(seed).uniform(-0.25, 0.25, nodes.shape) * ((nodes > 0) & (nodes < 3))
-    nodes[elements[:, 8:]] = nodes[elements[:, EDGES]].mean(axis=2)
+    nodes[elements[:, element.corner_count :]] = nodes[elements[:, element.edges]].mean(axis=2)
     supports = tuple(Support(name, (axis,)) for axis, name in enumerate("XYZ"))
     load = LoadCase("press", pressures={"X": 10, "Y": -20, "Z": 5})
     (solution,) = solve(solid(nodes, elements, load, node_sets=sets, surfaces=surfaces, supports=supports))
@@ -79,10 +79,10 @@ def test_a_seam_passes_a_uniform_stress_along_it():
     assert solution.displacements[seam.nodes] == pytest.approx(blended, abs=1e-12)
 
 
-def slider(push, press=1000.0, friction=0.3, spring=50.0, tied=False):
+def slider(push, press=1000.0, friction=0.3, spring=50.0, tied=False, element=BRICK):
     """A flat block pressed on a base and pushed sideways against a soft spring."""
     nodes, elements, (base, top) = join(
-        block((3, 3, 2), (30, 30, 6)), block((3, 3, 2), (30, 30, 4), (0, 0, 6))
+        block((3, 3, 2), (30, 30, 6), element=element), block((3, 3, 2), (30, 30, 4), (0, 0, 6), element)
     )
     anchor = plane_nodes(nodes, 2, 8)[:1]
     return solid(
@@ -117,13 +117,13 @@ def springs_may_carry_load(monkeypatch):
         ((100, 0), 0, (0, 0)),
     ],
 )
-def test_block_sticks_or_slides_at_coulombs_limit(push, friction, carried, springs_may_carry_load):
-    (solution,) = solve(slider(push, friction=friction))
+def test_block_sticks_or_slides_at_coulombs_limit(push, friction, carried, element, springs_may_carry_load):
+    (solution,) = solve(slider(push, friction=friction, element=element))
     assert solution.reactions["BASE"][:3] == pytest.approx([-carried[0], -carried[1], 1000], abs=0.05)
 
 
-def test_a_pulled_block_lifts_off_unless_it_is_tied(springs_may_carry_load):
-    (loose,), (tied,) = solve(slider((0, 0), press=-100)), solve(slider((0, 0), press=-100, tied=True))
+def test_a_pulled_block_lifts_off_unless_it_is_tied(element, springs_may_carry_load):
+    (loose,), (tied,) = (solve(slider((0, 0), -100, tied=tied, element=element)) for tied in (False, True))
     assert loose.reactions["BASE"][2] == pytest.approx(0, abs=1e-6)
     assert np.nanmin(loose.openings) == pytest.approx(100 / 50, rel=1e-3)
     assert tied.reactions["BASE"][2] == pytest.approx(-100, rel=1e-4)

@@ -10,9 +10,10 @@ import pytest
 
 from solver_decks import SolverError
 from solver_decks.builtin import factorise, ordering, solve, solve_all, solver
-from solver_decks.builtin.elasticity import Bricks
+from solver_decks.builtin.elasticity import Solids
 from solver_decks.builtin.mirrors import mirrored
 from solver_decks.builtin.reduced import Reduced
+from solver_decks.elements import BRICK
 from solver_decks.expansion import constraints
 from solver_decks.model import ContactPair, LoadCase, Material, Model, Part, RigidEnd, Springs, Support
 from tests.solver_decks.blocks import block, join, plane_nodes, plane_surface
@@ -23,11 +24,11 @@ LOADS = (
 )
 
 
-def laminate(friction=0.3, tied=False, half=False):
+def laminate(friction=0.3, tied=False, half=False, element=BRICK):
     """A cantilever of two layers that slide on each other, symmetric in x and y but for its supports."""
     count, low = (2, 0) if half else (4, -10)
     nodes, elements, (lower, upper) = join(
-        *(block((6, count, 2), (60, 10 - low, 4), (-30, low, height)) for height in (1, 5))
+        *(block((6, count, 2), (60, 10 - low, 4), (-30, low, height), element) for height in (1, 5))
     )
     ends = tuple(
         RigidEnd(name, plane_nodes(nodes, 0, x), (x, 0, 5), held)
@@ -51,6 +52,7 @@ def laminate(friction=0.3, tied=False, half=False):
         supports=(Support("CUT", (1,)),) if half else (),
         rigid_ends=ends,
         contacts=(ContactPair("PAIR", "A", "B", friction, tied),),
+        element=element,
     )
 
 
@@ -74,8 +76,8 @@ def assert_same(solutions, expected):
 
 
 @pytest.mark.parametrize("contact", [{}, {"friction": 0}, {"tied": True}], ids=str)
-def test_a_quarter_serves_loads_and_supports_without_symmetry(contact):
-    model = laminate(**contact)
+def test_a_quarter_serves_loads_and_supports_without_symmetry(contact, element):
+    model = laminate(**contact, element=element)
     assert planes(model) == (0, 1)
     solutions = solve(model)
     assert_same(solutions, reference(model))
@@ -129,8 +131,8 @@ def test_models_that_differ_in_symmetry_supports_plates_and_springs_share_one_fa
 
 
 @pytest.mark.parametrize("threads", [4, 8])
-def test_bodies_that_are_split_among_threads_give_the_same_answer(threads, monkeypatch):
-    model = laminate()
+def test_bodies_that_are_split_among_threads_give_the_same_answer(threads, element, monkeypatch):
+    model = laminate(element=element)
     expected = reference(model)
     monkeypatch.setattr(ordering, "_FEW_VERTICES", 5)
     structure = factorise(model, threads)
@@ -153,7 +155,7 @@ def test_many_states_equal_their_own_solves(monkeypatch):
 
 
 def test_a_wrong_flexibility_or_stiffness_is_caught(monkeypatch):
-    flexibility, stiffness = Reduced.flexibility, Bricks.stiffness
+    flexibility, stiffness = Reduced.flexibility, Solids.stiffness
     with monkeypatch.context() as patched:
         patched.setattr(
             Reduced, "flexibility", lambda own: replace(right := flexibility(own), scale=1.05 * right.scale)
@@ -161,7 +163,7 @@ def test_a_wrong_flexibility_or_stiffness_is_caught(monkeypatch):
         with pytest.raises(SolverError, match="do not give the gaps"):
             solve(laminate())
     monkeypatch.setattr(
-        Bricks, "stiffness", lambda *given: (*(right := stiffness(*given))[:2], 1.001 * right[2])
+        Solids, "stiffness", lambda *given: (*(right := stiffness(*given))[:2], 1.001 * right[2])
     )
     with pytest.raises(SolverError, match="residual check"):
         solve(laminate())
