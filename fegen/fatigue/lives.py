@@ -23,7 +23,7 @@ from .duty import Duty
 from .responses import Response, ToeResponse
 
 _BINS = 20
-_SHEAR_SUSPECTED = 1.05  # in the stresses' standard deviation, which only roughly follows their ranges
+_SHEAR_SUSPECTED = 1.05  # in a rough scan, after which the suspect stations are counted
 _LOW_CYCLE = Caution(Flag.LOW_CYCLE, f"the range is above the curve's start at {LEAST_CYCLES:g} cycles")
 
 

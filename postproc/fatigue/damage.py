@@ -6,6 +6,7 @@ joint the amounts are the member forces, and a mode holds their SCFs.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from .curves import Curve
 
 EIGHT_POINTS = np.arange(0.0, 360, 45)  # degrees from the crown heel
 LEAST_CYCLES = 1e3  # the curves are for high-cycle fatigue, and start here
+_CHUNK = 10_000  # states
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,15 @@ class Cycles:
             counts = self.counts[blocks]
         return ranges, counts * self.repeats
 
+    def largest(self, modes: Floats) -> Floats:
+        """The largest range under each of many `modes` (m, ...), which needs no counting."""
+        modes = modes.astype(self.amounts.dtype)
+        parts = np.array_split(self.amounts, 1 + self.amounts[0].size // _CHUNK, axis=-1)
+        stresses = (np.tensordot(modes, part, (0, 0)) for part in parts)
+        if self.counts is not None:
+            return np.max([np.ptp(each, axis=-2).max(axis=-1, initial=0) for each in stresses], axis=0)
+        return np.ptp([end for each in stresses for end in (each.min(axis=-1), each.max(axis=-1))], axis=0)
+
     def extremes(self, mode: Floats) -> tuple[tuple[int, ...], tuple[int, ...]]:
         """Where in the amounts the largest range starts and ends."""
         stresses = self._stresses(mode)
@@ -52,11 +63,19 @@ class Cycles:
             last = len(stresses) - 1
         return (min(first, last), block), (max(first, last), block)
 
+    @cached_property
+    def _squares(self) -> Floats:
+        """(m, m) of a history about its mean. It is summed in parts, as a copy of a long one would fill the memory."""
+        mean = self.amounts.mean(axis=1, keepdims=True, dtype=float)
+        parts = (
+            part - mean for part in np.array_split(self.amounts, 1 + self.amounts.shape[1] // _CHUNK, axis=1)
+        )
+        return np.sum([part @ part.T for part in parts], axis=0)
+
     def spread(self, counted: bool = False) -> Floats:
         """(m, m) how the amounts change together. If `counted`, each change weighs as often as it occurs."""
         if self.counts is None:
-            weight = self.repeats * self.amounts.shape[1] if counted else 1
-            return weight * np.atleast_2d(np.cov(self.amounts, bias=True))
+            return self._squares * (self.repeats if counted else 1 / self.amounts.shape[1])
         weights = self.repeats * self.counts if counted else 1 / len(self.counts)
         changes = (self.amounts - self.amounts.mean(axis=1, keepdims=True)) * np.sqrt(weights)
         flat = changes.reshape(len(changes), -1)

@@ -17,7 +17,7 @@ from .damage import Assess, Cycles, Damage, severity, worst
 _DIRECTIONS = 8  # in the first scan of half a turn
 _HALVINGS = 3  # of its step, which leaves the direction within 1.4 degrees
 _WITHIN_IIW = np.linspace(-IIW_ANGLE, IIW_ANGLE, 7)  # the first scan by IIW's rule
-_MOST_SUSPECTS = 2  # stations, for each way of weighing the cycles
+_MOST_SUSPECTS = 2  # stations, for the largest range and again for the damage
 
 
 def on_planes(tensors: Floats, angles: Floats) -> Floats:
@@ -75,19 +75,19 @@ class Planes:
     def in_shear(self, tensors: Floats, ratio: float) -> list[int]:
         """Stations that may be the worst by IIW's rule, and over `ratio` times the worst by the normal stress.
 
-        `tensors` (m, stations, 3) are at the toe. Their standard deviations tell, so that few need be counted.
+        `tensors` (m, stations, 3) are at the toe. Their largest ranges tell, and for the damage their standard
+        deviations, so that few stations need be counted.
         """
-        tensors, found = np.nan_to_num(tensors), []
-        angles = np.linspace(-IIW_ANGLE, IIW_ANGLE, 13)
-        for spread in (self._spread, self._counted_spread):
-            together = np.einsum("msi,msj->sij", tensors, np.tensordot(spread, tensors, 1))
-            variances = np.einsum("saa->sa", on_planes(on_planes(together, angles).swapaxes(1, 2), angles))
-            largest = variances.max(axis=1)
-            suspects = np.flatnonzero(largest > ratio**2 * together[:, 0, 0].max())
-            # In proportion, the largest may lie beyond the angle and so not count at all.
-            found += suspects[np.argsort(-largest[suspects])][
-                : None if self._in_proportion else _MOST_SUSPECTS
-            ].tolist()
+        modes = on_planes(np.nan_to_num(tensors), _WITHIN_IIW)  # (m, stations, angles)
+        largest = np.max([cycles.largest(modes) for cycles in self.duty], axis=0)
+        variances = (modes * np.tensordot(self._counted_spread, modes, 1)).sum(axis=0)
+        # In proportion, the largest may lie beyond the angle and so not count at all.
+        most = None if self._in_proportion else _MOST_SUSPECTS
+        found = []
+        for sizes in (largest, np.sqrt(variances.clip(0))):
+            normal, turned = sizes[:, len(_WITHIN_IIW) // 2], sizes.max(axis=1)
+            suspects = np.flatnonzero(turned > ratio * normal.max())
+            found += suspects[np.argsort(-turned[suspects])][:most].tolist()
         return list(dict.fromkeys(found))
 
 

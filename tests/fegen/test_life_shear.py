@@ -82,3 +82,14 @@ def test_a_life_is_flagged_by_its_own_forces(made_up, shear_range, cycles, flagg
     sums = (50 * np.cos(angles) ** 2) ** 3 + cycles * (4 * shear_range * np.sin(2 * angles)) ** 3
     assert by_iiw.worst["damage"] == pytest.approx(sums.max() / 10**12.03, rel=0.01)
     assert (bool(in_shear(normal.toe)), in_shear(by_iiw.toe)) == (flagged, set())
+
+
+@pytest.mark.parametrize("way", ["spectrum", "history"])
+def test_one_large_cycle_in_shear_is_found_among_many_others(made_up, way):
+    sizes = pd.DataFrame({"axial": [10.0] * 300 + [0], "chord_axial": [0.0] * 300 + [15]})
+    if way == "spectrum":
+        forces = sizes.add_suffix("_max").assign(axial_min=0, chord_axial_min=0, cycles=1)
+    else:
+        forces = sizes.reindex(np.arange(0, 301, 0.5), fill_value=0)
+    life = fegen.life(made_up, nominal=True, **{way: forces})
+    assert all("is 50, but" in note for note in life.governing["note"])
