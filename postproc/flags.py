@@ -24,6 +24,9 @@ class Flag(StrEnum):
     SHEAR = auto()
     WELD_ROOT = auto()
     STIFFENER_WELDS = auto()
+    HIDDEN_TOE = auto()
+    WELDS_MEET = auto()
+    TOE_END = auto()
     # Of a formula's value
     OUT_OF_RANGE = auto()
     OTHER_SET_UP = auto()

@@ -1,13 +1,14 @@
 """Which braces overlap, and which of two runs through to the chord. Welds are ignored, and braces count from 1."""
 
-from functools import lru_cache
+from collections.abc import Iterable
+from functools import cmp_to_key, lru_cache
 from itertools import combinations
 
 import numpy as np
 
 from .intersection import intersect
 from .joint import Brace, Chord, Joint
-from .tube import gap_along_chord, half_footprint, sine_and_cosine
+from .tube import gap_along_chord, half_footprint, sine_and_cosine, slant
 
 TOUCHING = 1e-6  # mm
 
@@ -19,6 +20,21 @@ def precedence(joint: Joint) -> tuple[int, ...]:
 
 def in_one_plane(first: Brace, second: Brace) -> bool:
     return (first.plane - second.plane) % 360 == 0
+
+
+def side_of(brace: Brace, other: Brace) -> int:
+    """Of two braces in one plane: -1 if `other` is to the left, 1 if to the right.
+
+    In a deep overlap their axes cross above the chord's face, so their slants decide.
+    """
+    if gap_along_chord(brace, other) < -TOUCHING:
+        return int(np.sign(slant(other) - slant(brace)))
+    return int(np.sign(other.position - brace.position))
+
+
+def from_the_left(braces: Iterable[Brace]) -> list[Brace]:
+    """Of one plane."""
+    return sorted(braces, key=cmp_to_key(lambda brace, other: side_of(other, brace)))
 
 
 def overlap_share(through: Brace, overlapping: Brace) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..case import Case
+from ..geometry.precedence import in_one_plane, side_of
 from ..geometry.section import Floats
 from ..geometry.tube import brace_tube, facing_section, sine_and_cosine
 from .ends import brace_end, carried, end_loads, end_points
@@ -26,9 +27,8 @@ def chord_stresses_at_crowns(case: Case, load: Load, number: int) -> dict[Force,
     shear = carried(-from_braces.sum(axis=0) * [0, 0.5, 0.5, 0, 0, 0], -work_point)
 
     # An X-joint's opposite brace enters the chord together with this one.
-    in_plane = np.array([(other.plane - brace.plane) % 360 == 0 for other in joint.braces])
-    offsets = np.where(in_plane, [other.position - brace.position for other in joint.braces], 0)
-    passed = np.array([offsets < 0, offsets <= 0])  # at the left crown and at the right one
+    sides = np.array([side_of(brace, other) if in_one_plane(brace, other) else 0 for other in joint.braces])
+    passed = np.array([sides < 0, sides <= 0])  # at the left crown and at the right one
     if brace.lean == "right":
         passed = passed[::-1]
     sections = -(shear + passed @ from_braces)

@@ -24,6 +24,10 @@ _SLANTED_CUT = Caution(
     Flag.SLANTED_CUT,
     "the brace's inner face meets the chord beyond this toe, so the linearised stress can be far above the surface's",
 )
+_TOE_END = Caution(
+    Flag.TOE_END,
+    "this is the last point before the corner where welds meet, and the stress may rise beyond it",
+)
 _TIE = 0.005  # extremes this close in size are mirror images under bending; the positive one is reported
 
 
@@ -88,13 +92,20 @@ def point_tensors(paths: ToeStresses, rule: str, min_distance: float, cramped: s
 def station_cautions(
     toe: Toe, rule: str, min_distance: float, cramped: str = "empty"
 ) -> tuple[tuple[Caution, ...], ...]:
+    by_station = zip(_rule_cautions(toe, rule, min_distance, cramped), toe.ends, strict=True)
+    return tuple((*own, _TOE_END) if is_end else own for own, is_end in by_station)
+
+
+def _rule_cautions(toe: Toe, rule: str, min_distance: float, cramped: str) -> tuple[tuple[Caution, ...], ...]:
     ahead = np.zeros(len(toe.angles)) if toe.root_ahead is None else toe.root_ahead
     of_cut = [(_SLANTED_CUT,) * bool(each > _ROOT_AHEAD * toe.wall) for each in ahead]
     if rule == LINEARISED:
         return tuple(of_cut)
-    distances, wall = read_out_distances(toe, rule, min_distance), toe.wall
+    distances, wall = read_out_distances(toe, rule, min_distance), toe.thicknesses.min()
     moved: tuple[Caution, ...] = ()
-    if distances[0, 0] == min_distance > wall:  # so the first point lies where the last one should
+    if (
+        distances[toe.thicknesses.argmin(), 0] == min_distance > wall
+    ):  # so the first point lies where the last one should
         text = (
             f"hot_spot.min_distance = {min_distance:g} mm moves the read-out from 0.4 to {min_distance / wall:.3g} "
             f"walls from the toe, which misses the peak: is the wall of {wall:g} really in mm?"
@@ -222,8 +233,9 @@ def toe_table(
     general: Sequence[Caution] = (),
     cramped: str = "empty",
 ) -> pd.DataFrame:
-    """The SCF at every station of every toe."""
-    frames = []
+    """The SCF at every station of every toe. Where a toe is open, `stretch` and `on_brace` are added."""
+    toes, frames = list(toes), []
+    has_open_toe = any(paths.toe.is_open for paths in toes)
     for paths in toes:
         toe, read = paths.toe, read_out(paths, rule, stress, min_distance, cramped)
         place = {"load": paths.load, "brace": toe.brace, "side": toe.side, "angle": toe.angles}
@@ -233,5 +245,9 @@ def toe_table(
             "flags": [flags_cell((*own, *read.of_toe, *general)) for own in read.cautions],
         }
         through_wall = dict(zip(THROUGH_WALL, (read.linearised, read.degree_of_bending), strict=True))
-        frames.append(pd.DataFrame(place | point | {"scf": read.scf} | remarks | through_wall))
+        frame = pd.DataFrame(place | point | {"scf": read.scf} | remarks | through_wall)
+        if has_open_toe:
+            under = pd.Series(toe.on, frame.index, dtype="Int64")
+            frame = frame.assign(stretch=toe.stretches, on_brace=under)
+        frames.append(frame)
     return pd.concat(frames, ignore_index=True)

@@ -57,6 +57,21 @@ class Toe:
         return self.joined is not None and not self.joined.all()
 
     @property
+    def ends(self) -> NDArray[np.bool_]:
+        """(n,) the first and the last station of each stretch of an open toe."""
+        if self.joined is None:
+            return np.zeros(len(self.angles), bool)
+        return ~(self.joined & np.roll(self.joined, 1))
+
+    @property
+    def stretches(self) -> NDArray[np.integer]:
+        """(n,) which unbroken stretch each station is on, from 1. The first may run through 360 degrees."""
+        if self.joined is None or not self.is_open:
+            return np.ones(len(self.angles), int)
+        breaks = ~self.joined
+        return (breaks.cumsum() - breaks) % breaks.sum() + 1
+
+    @property
     def station_walls(self) -> list[Walls]:
         if self.on is None:
             return [self.walls] * len(self.angles)

@@ -2,12 +2,17 @@
 
 import math
 
+import numpy as np
 import pytest
 
 from fegen.casefile import load_case
 from fegen.errors import InputError
 from fegen.geometry.precedence import overlap_share, overlaps, precedence
 from fegen.geometry.tube import gap_along_chord
+from fegen.loads.crowns import chord_stresses_at_crowns
+from fegen.loads.ends import chord_stresses_from_supports, end_loads
+from fegen.loads.forces import Action, Force
+from fegen.loads.presets import preset
 from fegen.sweeps.planning import case_id
 
 CHORD = {"diameter": 200, "thickness": 10, "length": 1200}
@@ -85,3 +90,27 @@ def test_listed_braces_that_never_part_or_that_cross_are_refused():
         listed({}, {"position": 50})
     with pytest.raises(InputError, match=r"135\.4 %"):
         listed({}, {"position": -50, "lean": "right"})
+
+
+CHORD_FORCE = Force(0, Action.AXIAL)
+AREA, CHORD_AREA = math.pi * 94 * 6, math.pi * 190 * 10
+CHORD_MODULUS = math.pi * (200**4 - 180**4) / (32 * 200)
+
+
+def test_balanced_forces_bend_the_chord_by_their_eccentricity():
+    # The axes cross the face 70.7 mm apart, and meet 35.4 mm below it: 64.6 mm above the chord's axis.
+    case = k_joint(overlap=0.5)
+    load, along = preset(case, "balanced_axial"), 100 * AREA * math.sqrt(2)
+    assert np.sum(list(end_loads(case, load).values()), axis=0) == pytest.approx([-along, *[0] * 5], abs=1e-6)
+    # Each pinned half takes half of the couple.
+    (moment,) = chord_stresses_from_supports(case, load).values()
+    assert abs(moment) == pytest.approx(along * (100 - 25 * math.sqrt(2)) / 2 / CHORD_MODULUS)
+
+
+@pytest.mark.parametrize("keys", [{"overlap": 0.5}, {"overlap": 1}, {"overlap": 1, "brace2": {"angle": 30}}])
+def test_the_chords_force_changes_between_the_heels_however_deep_the_overlap(keys):
+    case = k_joint(**keys)
+    load, second = preset(case, "balanced_axial"), math.radians(case.joint.braces[1].angle)
+    along = 100 * AREA * math.sqrt(0.5) * (1 + 1 / math.tan(second))
+    heels = [chord_stresses_at_crowns(case, load, number)[CHORD_FORCE][0] for number in (1, 2)]
+    assert heels == pytest.approx([0, along / CHORD_AREA])
