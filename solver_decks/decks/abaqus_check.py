@@ -13,15 +13,24 @@ from .overconstraints import Constraints, Freedom, loose_ends, overconstraints
 _INTEGER = re.compile(r"\+?\d{1,9}")
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?")
 _NAME = re.compile(r"[A-Z]\w{0,79}")
-_ELEMENT_NODES = {"C3D20R": 20, "SPRING1": 1}
-_FACES = {  # of a 20-node brick, by its nodes' places from 1
-    "S1": (1, 2, 3, 4, 9, 10, 11, 12),
-    "S2": (5, 6, 7, 8, 13, 14, 15, 16),
-    "S3": (1, 2, 5, 6, 9, 13, 17, 18),
-    "S4": (2, 3, 6, 7, 10, 14, 18, 19),
-    "S5": (3, 4, 7, 8, 11, 15, 19, 20),
-    "S6": (1, 4, 5, 8, 12, 16, 17, 20),
+_ELEMENT_NODES = {"C3D20R": 20, "C3D10": 10, "SPRING1": 1}
+_FACES = {  # of a solid with so many nodes, by their places from 1
+    20: {
+        "S1": (1, 2, 3, 4, 9, 10, 11, 12),
+        "S2": (5, 6, 7, 8, 13, 14, 15, 16),
+        "S3": (1, 2, 5, 6, 9, 13, 17, 18),
+        "S4": (2, 3, 6, 7, 10, 14, 18, 19),
+        "S5": (3, 4, 7, 8, 11, 15, 19, 20),
+        "S6": (1, 4, 5, 8, 12, 16, 17, 20),
+    },
+    10: {
+        "S1": (1, 2, 3, 5, 6, 7),
+        "S2": (1, 2, 4, 5, 8, 9),
+        "S3": (2, 3, 4, 6, 9, 10),
+        "S4": (1, 3, 4, 7, 8, 10),
+    },
 }
+_FACE_LABELS = "|".join(sorted({label for faces in _FACES.values() for label in faces}))
 _FORMULATIONS = "SURFACE TO SURFACE|NODE TO SURFACE"
 
 
@@ -206,10 +215,14 @@ class _Checker:
     def nodes(self, text: str) -> list[str]:
         return self.defined["nset"].get(text, [text])
 
-    def face_nodes(self, elements: str, face: str) -> list[str]:
-        members = self.defined["elset"].get(elements, [elements])
-        bricks = [self.defined["element"].get(member, []) for member in members]
-        return [node for brick in bricks for place, node in enumerate(brick, 1) if place in _FACES[face]]
+    def face_nodes(self, line: int, elements: str, face: str) -> list[str]:
+        found = []
+        for member in self.defined["elset"].get(elements, [elements]):
+            nodes = self.defined["element"].get(member, [])
+            places = _FACES.get(len(nodes), {}).get(face, ())
+            self.require(places, line, f"element {member} has no face {face}")
+            found += [nodes[place - 1] for place in places]
+        return found
 
     def data(self, card: _Card, rule: _Keyword) -> None:
         name = card.keyword
@@ -271,7 +284,7 @@ class _Checker:
                 self.row((line, entries), ["integer", *["node"] * _ELEMENT_NODES[card.parameters["TYPE"]]])
                 self.define(line, "element", entries[0], entries[1:])
                 self.extend(card, "ELSET", entries[:1])
-                if card.parameters["TYPE"] == "C3D20R":
+                if len(entries[1:]) in _FACES:
                     self.constraints.solid.update(entries[1:])
                 self.unassigned[entries[0]] = line
                 entries = []
@@ -292,8 +305,8 @@ class _Checker:
         nodal = card.parameters.get("TYPE") == "NODE"
         nodes = []
         for line, fields in card.rows:
-            if self.row((line, fields), ["nodes"] if nodal else ["elements", "|".join(_FACES)]):
-                nodes += self.nodes(fields[0]) if nodal else self.face_nodes(*fields)
+            if self.row((line, fields), ["nodes"] if nodal else ["elements", _FACE_LABELS]):
+                nodes += self.nodes(fields[0]) if nodal else self.face_nodes(line, *fields)
         self.define(card.line, "surface", card.parameters["NAME"], nodes)
 
     def clearance(self, card: _Card) -> None:

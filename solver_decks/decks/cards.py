@@ -43,6 +43,13 @@ def node_line(number: int, point: list[float] | tuple[float, ...]) -> str:
     return f"{number}, {', '.join(map(real, point))}"
 
 
+def element_format(nodes: int) -> str:
+    """For an element's number and its nodes. A line that ends with a comma goes on."""
+    entries = ["%d"] * (1 + nodes)
+    starts = range(0, len(entries), ENTRIES_PER_LINE)
+    return ",\n".join(", ".join(entries[start : start + ENTRIES_PER_LINE]) for start in starts)
+
+
 def equation(terms: list[tuple[int, int, float]]) -> str:
     """Data lines for a sum of (node number, DOF number, factor) that is zero; the first is eliminated."""
     entries = [f"{node}, {dof}, {real(factor)}" for node, dof, factor in terms]

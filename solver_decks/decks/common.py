@@ -6,12 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..model import LoadCase, Model
-from .cards import node_line, numbered_set, real
+from .cards import element_format, node_line, numbered_set, real
 
 # Both solvers allow 80 characters; the rest is room for suffixes.
 _NAME = re.compile(r"\w{1,70}", re.ASCII)
-_ELEMENT = "%d, " * 15 + "%d,\n" + "%d, " * 4 + "%d"
-BRICKS = "ALL_BRICKS"
+SOLIDS = "ALL_SOLIDS"
 
 
 def check_names(model: Model, load: LoadCase) -> None:
@@ -27,7 +26,7 @@ def check_names(model: Model, load: LoadCase) -> None:
             *(f"{end}_{suffix}" for end in ends for suffix in ("PLATE", "REF", "ROT")),
         ],
         [*model.surfaces, *(f"{pair.name}_TIED" for pair in model.contacts)],
-        [*(p.name for p in model.parts), *springs, BRICKS],
+        [*(p.name for p in model.parts), *springs, SOLIDS],
         [material.name for material in {part.material for part in model.parts}],
         [seam.name for seam in model.seams],
         [load.name],
@@ -48,15 +47,16 @@ def mesh(model: Model) -> Iterator[str]:
     # Rounding turns 1e-17 into 0, and moves coincident nodes alike.
     for number, point in enumerate(model.nodes.round(12).tolist(), 1):
         yield node_line(number, point)
+    lines = element_format(len(model.element.nodes))
     for part in model.parts:
-        yield f"*ELEMENT, TYPE=C3D20R, ELSET={part.name}"
+        yield f"*ELEMENT, TYPE={model.element.deck_name}, ELSET={part.name}"
         for row in (np.column_stack([part.elements, model.elements[part.elements]]) + 1).tolist():
-            yield _ELEMENT % tuple(row)
+            yield lines % tuple(row)
 
 
 def sets(model: Model) -> Iterator[str]:
     if model.connectors or model.springs:
-        yield from numbered_set("ELSET", BRICKS, np.arange(len(model.elements)))
+        yield from numbered_set("ELSET", SOLIDS, np.arange(len(model.elements)))
     for name, nodes in model.node_sets.items():
         if len(nodes):
             yield from numbered_set("NSET", name, nodes)

@@ -8,7 +8,7 @@ import numpy as np
 from ..constraints import held_directions, tied_nodes
 from ..model import ContactPair, LoadCase, Model
 from .cards import node_line, numbered_set, real
-from .common import BRICKS
+from .common import SOLIDS
 from .equations import Equations, Freedom
 from .rims import with_free_rims
 
@@ -188,7 +188,7 @@ class Abaqus(Dialect):
 
     def output(self) -> Iterator[str]:
         # Abaqus gives a spring's force as S11, which a report would list among the stresses.
-        only_bricks = f", ELSET={BRICKS}" if self.model.connectors or self.model.springs else ""
-        yield f"*OUTPUT, FIELD\n*NODE OUTPUT\nU, RF, COORD\n*ELEMENT OUTPUT{only_bricks}\nS"
+        only_solids = f", ELSET={SOLIDS}" if self.model.connectors or self.model.springs else ""
+        yield f"*OUTPUT, FIELD\n*NODE OUTPUT\nU, RF, COORD\n*ELEMENT OUTPUT{only_solids}\nS"
         if self.sliding:
             yield "*CONTACT OUTPUT\nCSTRESS, CDISP"

@@ -18,7 +18,7 @@ class Constraints:
     """What a deck's cards ask of its nodes, each with its line."""
 
     references: set[str] = field(default_factory=set)  # of rigid bodies: the only nodes with rotations
-    solid: set[str] = field(default_factory=set)  # the nodes of bricks
+    solid: set[str] = field(default_factory=set)  # the nodes of solid elements
     sprung: list[tuple[int, list[Freedom]]] = field(default_factory=list)  # by springs to ground
     rigid: list[Nodes] = field(default_factory=list)
     tied: list[Nodes] = field(default_factory=list)  # slaves
@@ -61,7 +61,7 @@ def overconstraints(deck: Constraints) -> Iterator[Fault]:
 
 
 def loose_ends(deck: Constraints) -> Iterator[Fault]:
-    """A node outside the bricks and rigid bodies has only the DOFs that its springs give it."""
+    """A node outside the solids and rigid bodies has only the DOFs that its springs give it."""
     attached = deck.solid | deck.references
     sprung = {freedom for _, freedoms in deck.sprung for freedom in freedoms}
     held = {freedom for _, freedoms in deck.held for freedom in freedoms}

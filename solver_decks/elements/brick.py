@@ -30,7 +30,6 @@ def _clip(points: np.ndarray) -> np.ndarray:
 BRICK = Element(
     meshio_name="hexahedron20",
     deck_name="C3D20R",
-    frd_type=4,
     corners=_CUBE,
     edges=np.vstack([_RING, _RING + 4, [[0, 4], [1, 5], [2, 6], [3, 7]]]),  # bottom, top, uprights
     powers=_powers(3, squares=1),

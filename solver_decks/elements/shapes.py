@@ -113,7 +113,6 @@ class Element(Shape):
     """A solid, with its nodes in the order of the decks, which is also meshio's."""
 
     deck_name: str
-    frd_type: int  # its number in CalculiX's results
     face: Face
     faces: Integers  # (faces, their nodes) the decks' S1, S2, ..., wound so that the normal points outward
     stress_rule: Rule  # for stiffness and stresses, with one point near each corner

@@ -49,7 +49,6 @@ _FROM_CORNERS = np.array([np.delete(_CORNERS, corner, axis=0) - _CORNERS[corner]
 TETRAHEDRON = Element(
     meshio_name="tetra10",
     deck_name="C3D10",
-    frd_type=6,
     corners=_CORNERS,
     edges=np.vstack([_RING, [[0, 3], [1, 3], [2, 3]]]),  # gmsh has the last two the other way round
     powers=_powers(3, degree=2),

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from fegen.meshing.locate import locate
 from solver_decks import write_deck
 from solver_decks.calculix import find_ccx
 from solver_decks.elements import BRICK
@@ -30,9 +31,9 @@ STEEL = Material("STEEL", 200_000, 0.0)
 CONCRETE = Material("CONCRETE", 40_000, 0.0)
 
 
-def cantilever(**loads):
+def cantilever(element=BRICK, **loads):
     """100 long in x, 10 wide and 20 high, between a fixed plate and a loaded one."""
-    nodes, elements = block((5, 2, 2), (100, 10, 20), (0, -5, -10))
+    nodes, elements = block((5, 2, 2), (100, 10, 20), (0, -5, -10), element)
     return Model(
         "Cantilever",
         nodes,
@@ -43,23 +44,22 @@ def cantilever(**loads):
             RigidEnd("ROOT", plane_nodes(nodes, 0, 0), (0, 0, 0), tuple(range(6))),
             RigidEnd("TIP", plane_nodes(nodes, 0, 100), (100, 0, 0)),
         ),
+        element=element,
     )
 
 
-def seamed(*, plate):
+def seamed(*, plate, element=BRICK):
     """A coarse block under a fine one, on three symmetry planes, pressed by 7 on x = 10 and 3 on top.
 
     With `plate`, x = 10 is a rigid end instead, which has some of the seam's masters.
     """
     steel = Material("STEEL", 200_000, 0.3)
     nodes, elements, (coarse, fine) = join(
-        block((1, 1, 1), (10, 10, 10)), block((2, 2, 1), (10, 10, 10), (0, 0, 10))
+        block((1, 1, 1), (10, 10, 10), element=element), block((2, 2, 1), (10, 10, 10), (0, 0, 10), element)
     )
     end = plane_nodes(nodes, 0, 10) if plate else np.array([], int)
-    masters = BRICK.face_nodes(elements, plane_surface(nodes, elements, 2, 10, coarse))[0]
+    faces = element.face_nodes(elements, plane_surface(nodes, elements, 2, 10, coarse))
     followers = np.setdiff1d(plane_nodes(nodes, 2, 10, elements[fine]), end)
-    assert np.allclose(nodes[masters, :2] / 5 - 1, BRICK.face.nodes)
-    weights = BRICK.face.values(nodes[followers, :2] / 5 - 1)
     sides = {"XYZ"[axis]: np.setdiff1d(plane_nodes(nodes, axis, 0), end) for axis in range(3)}
     return Model(
         "Seam",
@@ -78,14 +78,16 @@ def seamed(*, plate):
         },
         supports=tuple(Support(name, (axis,)) for axis, name in enumerate(sides)),
         rigid_ends=(RigidEnd("PLATE", end, (10, 5, 10), (1, 2, 3, 4, 5)),) if plate else (),
-        seams=(Seam("SEAM", followers, np.tile(masters, (len(followers), 1)), weights),),
+        seams=(Seam("SEAM", followers, *locate(nodes[followers], nodes, faces)),),
+        element=element,
     )
 
 
-def stacked(pressure=10.0, shear=0.0, *, friction=0.0, tied=False, spring=1e-3, scale=1.0):
+def stacked(pressure=10.0, shear=0.0, *, friction=0.0, tied=False, spring=1e-3, scale=1.0, element=BRICK):
     """A concrete slab, 20 x 20 x 2, on a held steel one. A plate presses and shears it, and springs hold it."""
     nodes, elements, (lower, upper) = join(
-        block((2, 2, 1), (20, 20, 2), (-10, -10, -2)), block((2, 2, 1), (20, 20, 2), (-10, -10, 0))
+        block((2, 2, 1), (20, 20, 2), (-10, -10, -2), element),
+        block((2, 2, 1), (20, 20, 2), (-10, -10, 0), element),
     )
     top = plane_nodes(nodes, 2, 2)
     force = 400 * scale**2
@@ -104,14 +106,16 @@ def stacked(pressure=10.0, shear=0.0, *, friction=0.0, tied=False, spring=1e-3, 
         rigid_ends=(RigidEnd("PLATE", top, (0, 0, 2 * scale), (1, 3, 4, 5)),),
         contacts=(ContactPair("JOINT", "SLAB_FACE", "BASE_FACE", friction, tied, wall=2 * scale),),
         springs=(Springs("STEADY", top, spring * scale / len(top)),),
+        element=element,
     )
 
 
-def studded(pressure, shear, stiffness=(3e4, 5e4, 2e5)):
+def studded(pressure, shear, stiffness=(3e4, 5e4, 2e5), element=BRICK):
     """The slabs, joined by one connector between their faces' mean motions. Its springs lie at 45 degrees in plan."""
-    model = stacked(pressure, shear)
+    model = stacked(pressure, shear, element=element)
     faces = [model.faces(name) for name in ("SLAB_FACE", "BASE_FACE")]
-    mean = np.tile(np.repeat([-1 / 12, 1 / 3], 4), 4) / 4  # over four faces of 8 nodes
+    points, weights = element.face.rule
+    mean = np.tile(weights @ element.face.values(points), len(faces[0])) / weights.sum() / len(faces[0])
     half = np.sqrt(0.5)
     stud = Connectors(
         "STUD",
@@ -124,12 +128,12 @@ def studded(pressure, shear, stiffness=(3e4, 5e4, 2e5)):
     return replace(model, springs=(), connectors=(stud,))
 
 
-def filled_corner(*, tied):
+def filled_corner(*, tied, element=BRICK):
     """A core against a wall and a base. The pairs reach a symmetry plane, and the plate that presses both."""
     nodes, elements, (core, wall, base) = join(
-        block((1, 1, 2), (10, 10, 10)),
-        block((1, 1, 2), (2, 10, 10), (10, 0, 0)),
-        block((1, 1, 1), (10, 10, 2), (0, 0, -2)),
+        block((2, 1, 2), (10, 10, 10), element=element),
+        block((1, 1, 2), (2, 10, 10), (10, 0, 0), element),
+        block((2, 1, 1), (10, 10, 2), (0, 0, -2), element),
     )
     top = plane_nodes(nodes, 2, 10)
     sets = {
@@ -156,6 +160,7 @@ def filled_corner(*, tied):
             ContactPair("SIDE", "CORE_SIDE", "WALL", 0.3, tied, wall=2),
             ContactPair("FOOT", "CORE_FOOT", "BASE", 0.3, tied, wall=2),
         ),
+        element=element,
     )
 
 

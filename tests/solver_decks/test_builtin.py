@@ -9,7 +9,17 @@ import pytest
 from solver_decks import SolverError
 from solver_decks.builtin import bordered, cholmod, newton, solve, splitting
 from solver_decks.elements import BRICK, ELEMENT_BY_NODES
-from solver_decks.model import ContactPair, LoadCase, Material, Model, Part, RigidEnd, Springs, Support
+from solver_decks.model import (
+    ContactPair,
+    LoadCase,
+    Material,
+    Model,
+    Part,
+    RigidEnd,
+    Springs,
+    Support,
+    Surface,
+)
 from tests.solver_decks.blocks import block, join, plane_nodes, plane_surface
 from tests.solver_decks.deck_models import cantilever, seamed
 
@@ -34,10 +44,10 @@ def test_distorted_patch_holds_a_uniform_stress(seed, element):
     assert np.abs(solution.stresses - [-10, 20, -5, 0, 0, 0]).max() < 1e-7
 
 
-def lame_error(count):
+def lame_error(count, element):
     """Of the hoop stress at the bore of a quarter cylinder, radii 100 and 200, in plane strain."""
-    nodes, elements = block((count, count, 1), (100, np.pi / 2, 50), (100, 0, 0))
-    ends = np.union1d(plane_nodes(nodes, 2, 0), plane_nodes(nodes, 2, 50))
+    nodes, elements = block((count, count, 1), (100, np.pi / 2, 100 / count), (100, 0, 0), element)
+    ends = np.union1d(plane_nodes(nodes, 2, 0), plane_nodes(nodes, 2, 100 / count))
     sets = {"Y": plane_nodes(nodes, 1, 0), "X": plane_nodes(nodes, 1, np.pi / 2), "Z": ends}
     surfaces = {"BORE": plane_surface(nodes, elements, 0, 100)}
     at_bore = plane_nodes(nodes, 0, 100, sets["Y"])
@@ -49,8 +59,8 @@ def lame_error(count):
     return abs(solution.stresses[at_bore, 1].mean() / (30 * 5 / 3) - 1)
 
 
-def test_thick_cylinder_converges_to_lame_at_second_order():
-    errors = np.array([lame_error(count) for count in (8, 16, 32)])
+def test_thick_cylinder_converges_to_lame_at_second_order(element):
+    errors = np.array([lame_error(count, element) for count in (8, 16, 32)])
     assert errors[-1] < 1e-3
     assert np.log2(errors[:-1] / errors[1:]) == pytest.approx(2, abs=0.2)
 
@@ -63,15 +73,32 @@ def test_thick_cylinder_converges_to_lame_at_second_order():
         ((0, 0, 0, 0, 0, 1e4), lambda y, z: -1e4 * y / (20 * 10**3 / 12)),
     ],
 )
-def test_beam_under_force_and_moments(load, stress):
-    model = cantilever(load=load)
+def test_beam_under_force_and_moments(load, stress, element):
+    model = cantilever(element, load=load)
     (solution,) = solve(model)
     assert solution.stresses[:, 0] == pytest.approx(stress(*model.nodes.T[1:]), abs=1e-6)
     assert solution.reactions["ROOT"] == pytest.approx(-np.array(load), abs=1e-4)
 
 
-def test_a_seam_passes_a_uniform_stress_along_it():
-    model = seamed(plate=True)
+def sagging_error(count, element):
+    """Of the deflection of a cantilever 400 x 10 x 10 under a load at its tip, against Timoshenko's beam."""
+    nodes, elements = block((count, 2, 2), (400, 10, 10), (0, -5, -5), element)
+    root = RigidEnd("ROOT", plane_nodes(nodes, 0, 0), (0, 0, 0), tuple(range(6)))
+    tip = RigidEnd("TIP", plane_nodes(nodes, 0, 400), (400, 0, 0))
+    load = LoadCase("sag", {"TIP": (0, 0, 10, 0, 0, 0)})
+    (solution,) = solve(solid(nodes, elements, load, poisson=0, rigid_ends=(root, tip)))
+    expected = 10 * 400**3 / (3 * YOUNG * 10**4 / 12) + 10 * 400 / (5 / 6 * YOUNG / 2 * 100)
+    return abs(solution.displacements[tip.nodes, 2].mean() / expected - 1)
+
+
+def test_a_slender_cantilever_converges_to_beam_theory_at_second_order_or_better(element):
+    """Elements of constant curvature make it too stiff by 1 / (4 count^2). Both types can do that much."""
+    for count in (2, 4, 8, 16):
+        assert sagging_error(count, element) < 1 / (4 * count**2)
+
+
+def test_a_seam_passes_a_uniform_stress_along_it(element):
+    model = seamed(plate=True, element=element)
     (solution,) = solve(model)
     assert solution.checks["equilibrium"] < 1e-9
     (seam,) = model.seams
@@ -127,6 +154,22 @@ def test_a_pulled_block_lifts_off_unless_it_is_tied(element, springs_may_carry_l
     assert loose.reactions["BASE"][2] == pytest.approx(0, abs=1e-6)
     assert np.nanmin(loose.openings) == pytest.approx(100 / 50, rel=1e-3)
     assert tied.reactions["BASE"][2] == pytest.approx(-100, rel=1e-4)
+
+
+def test_a_gap_closes_before_it_bears(element, springs_may_carry_load):
+    """The spring takes 50 N/mm over a gap of 0.5 mm. The two sides number their faces' nodes differently."""
+    model = slider((0, 0), element=element)
+    nodes, surfaces = model.nodes.copy(), dict(model.surfaces)
+    for name in "AB":
+        order = np.lexsort(nodes[model.faces(name)].mean(axis=1).round(6).T)
+        surfaces[name] = Surface(surfaces[name].elements[order], surfaces[name].faces[order])
+    nodes[len(nodes) // 2 :, 2] += 0.5
+    pair = replace(model.contacts[0], apart=True)
+    (solution,) = solve(replace(model, nodes=nodes, surfaces=surfaces, contacts=(pair,)))
+    assert solution.reactions["BASE"][2] == pytest.approx(1000 - 50 * 0.5, abs=0.01)
+    assert (
+        np.nanmax(solution.openings) < 1e-3 * 0.5
+    )  # it closes in the mean, and the spring pulls at one node
 
 
 def test_a_load_that_only_the_weak_springs_hold_is_refused():

@@ -38,8 +38,10 @@ def wrapped_ccx(tmp_path, monkeypatch):
     return install
 
 
-def test_beam_under_force_and_both_moments(tmp_path):
-    model = cantilever(pull=(2000, 0, 0, 0, 0, 0), about_y=(0, 0, 0, 0, 1e4, 0), about_z=(0, 0, 0, 0, 0, 1e4))
+def test_beam_under_force_and_both_moments(tmp_path, element):
+    model = cantilever(
+        element, pull=(2000, 0, 0, 0, 0, 0), about_y=(0, 0, 0, 0, 1e4, 0), about_z=(0, 0, 0, 0, 0, 1e4)
+    )
     messages = []
     pull, about_y, about_z = solve(model, tmp_path / "a folder", progress=messages.append)
     x, y, z = model.nodes.T
@@ -62,8 +64,8 @@ def test_shear_components_come_in_our_order(tmp_path):
     assert along_z.reactions["ROOT"] == approx((0, 0, -200, 0, 200 * 100, 0), abs=0.5)
 
 
-def test_seam_on_symmetry_planes_passes_the_patch_test(tmp_path):
-    (solution,) = solve(seamed(plate=False), tmp_path)
+def test_seam_on_symmetry_planes_passes_the_patch_test(tmp_path, element):
+    (solution,) = solve(seamed(plate=False, element=element), tmp_path)
     assert np.abs(solution.stresses - (-7, 0, -3, 0, 0, 0)).max() < 1e-3
 
 
@@ -76,12 +78,12 @@ def test_seam_masters_may_be_in_a_rigid_end(tmp_path):
     assert solution.checks["equilibrium"] < 1e-5
 
 
-def test_contact_carries_pressure_and_opens_in_tension(tmp_path):
-    (pressed,) = solve(stacked(pressure=10), tmp_path)
+def test_contact_carries_pressure_and_opens_in_tension(tmp_path, element):
+    (pressed,) = solve(stacked(pressure=10, element=element), tmp_path)
     assert pressed.stresses[:, 2] == approx(-10, rel=1e-3)
     assert np.nanmax(pressed.openings) == 0
     assert pressed.checks["penetration_mm"] == approx(10 / (1.2 * 200_000 / 2), rel=1e-3)  # pressure / slope
-    model = stacked(pressure=-1, spring=1e4)
+    model = stacked(pressure=-1, spring=1e4, element=element)
     (lifted,) = solve(model, tmp_path)
     touching = model.nodes[:, 2] == 0
     assert lifted.openings[touching] == approx(400 / 1e4, rel=1e-3)
@@ -91,8 +93,8 @@ def test_contact_carries_pressure_and_opens_in_tension(tmp_path):
 
 
 @pytest.mark.parametrize("friction", [0, 0.3])
-def test_sliding_block_leaves_the_springs_what_friction_cannot_hold(tmp_path, friction):
-    model = stacked(pressure=10, shear=5, friction=friction, spring=1e4)
+def test_sliding_block_leaves_the_springs_what_friction_cannot_hold(tmp_path, friction, element):
+    model = stacked(pressure=10, shear=5, friction=friction, spring=1e4, element=element)
     (solution,) = solve(model, tmp_path)
     plate = solution.displacements[model.rigid_ends[0].nodes[0]]
     assert plate[0] == approx(400 * (5 - friction * 10) / 1e4, rel=0.01)
@@ -104,18 +106,18 @@ def test_stresses_with_contact_do_not_depend_on_size(tmp_path):
     assert large.displacements == approx(20 * small.displacements, abs=1e-6)
 
 
-def test_tie_carries_tension(tmp_path):
-    (solution,) = solve(stacked(pressure=-10, tied=True), tmp_path)
+def test_tie_carries_tension(tmp_path, element):
+    (solution,) = solve(stacked(pressure=-10, tied=True, element=element), tmp_path)
     assert solution.stresses[:, 2] == approx(10, rel=1e-3)
     assert solution.displacements[:, 2].max() == approx(10 * (2 / 200_000 + 2 / 40_000), rel=1e-4)
 
 
 @pytest.mark.parametrize("tied", [False, True])
-def test_core_with_wall_and_base_pairs_that_share_an_edge(tmp_path, tied):
-    model = filled_corner(tied=tied)
+def test_core_with_wall_and_base_pairs_that_share_an_edge(tmp_path, tied, element):
+    model = filled_corner(tied=tied, element=element)
     (solution,) = solve(model, tmp_path)
     # By statics the base carries the whole load, however core and wall share it.
-    base = plane_nodes(model.nodes, 2, 0, model.elements[-1:])
+    base = plane_nodes(model.nodes, 2, 0, model.elements[model.surfaces["BASE"].elements])
     assert solution.displacements[base, 2].min() < -10 * 2 / 200_000 * 0.99
     assert solution.checks["equilibrium"] < 1e-3
 

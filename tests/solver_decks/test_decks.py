@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from solver_decks import DIALECTS, builtin, calculix, check_abaqus_deck, write_deck
+from solver_decks.decks import abaqus_check
 from solver_decks.decks.cards import equation, real
 from solver_decks.decks.rims import with_free_rims
+from solver_decks.elements import TETRAHEDRON
 from solver_decks.model import LoadCase
 from tests.solver_decks.deck_models import (
     cantilever,
@@ -31,6 +33,10 @@ MODELS = {
     "friction": stacked(10, 5, friction=0.3, spring=1e4),
     "connector": studded(-1, 0.5),
     "tied_corner": filled_corner(tied=True),
+    "tetrahedra_seam": seamed(plate=False, element=TETRAHEDRON),
+    "tetrahedra_friction": stacked(10, 5, friction=0.3, spring=1e4, element=TETRAHEDRON),
+    "tetrahedra_connector": studded(-1, 0.5, element=TETRAHEDRON),
+    "tetrahedra_tied_corner": filled_corner(tied=True, element=TETRAHEDRON),
 }
 CORNER = filled_corner(tied=False)
 QUICK = settings(derandomize=True, max_examples=60, deadline=None, database=None)
@@ -84,6 +90,8 @@ def test_abaqus_deck_passes_our_check_and_solves_alike_when_converted(tmp_path, 
         ("beam", "*BOUNDARY", "*CLOAD", "wrong side"),
         ("beam", "*OUTPUT, FIELD\n", "", "cannot follow"),
         ("seam", ", S4\n", ", S7\n", "not one of"),
+        ("tetrahedra_seam", ", S1\n", ", S5\n", "has no face S5"),
+        ("tetrahedra_seam", "C3D10", "C3D20R", "11 entries; expected 21"),
         ("seam", "SIDE, P", "SIDES, P", "surface SIDES is not defined"),
         ("seam", "*EQUATION\n", "*EQUATION\n2\n1, 1, 1., 2, 1, -1.\n", "held, but already follows"),
         ("seam", "*EQUATION\n", "*EQUATION\n2\n20, 1, 0., 2, 1, -1.\n", "first factor is zero"),
@@ -102,7 +110,7 @@ def test_abaqus_deck_passes_our_check_and_solves_alike_when_converted(tmp_path, 
         ("connector", "ELSET=STUD_1\n1\n", "ELSET=STUD_1\n2\n", "the spring carries nothing"),
         ("connector", "STUD, 2, 2", "STUD, 1, 2", "held, but already follows the equation"),
         ("connector", "*EQUATION\n", "*EQUATION\n1\n60, 1, 1.\n", "two terms or more"),
-        ("connector", "OUTPUT, ELSET=ALL_BRICKS", "OUTPUT, ELSET=ALL", "elset ALL is not defined"),
+        ("connector", "OUTPUT, ELSET=ALL_SOLIDS", "OUTPUT, ELSET=ALL", "elset ALL is not defined"),
     ],
 )
 def test_planted_fault_is_found(name, old, new, fault):
@@ -196,6 +204,11 @@ def test_the_cores_rim_leaves_the_plate_and_keeps_its_symmetry():
     assert {name: CORNER.nodes[new].tolist() for name, new in added.items() if len(new)} == {
         "Y": [[10, 0, 10]]
     }
+
+
+def test_the_check_and_the_writer_agree_on_the_nodes_of_each_face(element):
+    expected = {f"S{number}": tuple(sorted(nodes + 1)) for number, nodes in enumerate(element.faces, 1)}
+    assert abaqus_check._FACES[len(element.nodes)] == expected
 
 
 def test_calculix_deck_is_not_taken_for_abaqus():

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver_decks import SolverError
+from solver_decks import SolverError, calculix
 from solver_decks.builtin import factorise, ordering, solve, solve_all, solver
 from solver_decks.builtin.elasticity import Solids
 from solver_decks.builtin.mirrors import mirrored
@@ -24,11 +24,11 @@ LOADS = (
 )
 
 
-def laminate(friction=0.3, tied=False, half=False, element=BRICK):
+def laminate(friction=0.3, tied=False, half=False, element=BRICK, cells=(6, 4, 2)):
     """A cantilever of two layers that slide on each other, symmetric in x and y but for its supports."""
-    count, low = (2, 0) if half else (4, -10)
+    counts, low = (np.floor_divide(cells, (1, 2, 1)), 0) if half else (cells, -10)
     nodes, elements, (lower, upper) = join(
-        *(block((6, count, 2), (60, 10 - low, 4), (-30, low, height), element) for height in (1, 5))
+        *(block(counts, (60, 10 - low, 4), (-30, low, height), element) for height in (1, 5))
     )
     ends = tuple(
         RigidEnd(name, plane_nodes(nodes, 0, x), (x, 0, 5), held)
@@ -83,6 +83,17 @@ def test_a_quarter_serves_loads_and_supports_without_symmetry(contact, element):
     assert_same(solutions, reference(model))
     # By statics: the end's force, and the pressure on 60 x 20.
     assert solutions[0].reactions["LEFT"][:3] == pytest.approx([-300, -40, 90 + 1200], rel=1e-6)
+
+
+@pytest.mark.parametrize("tied", [True, False])
+def test_calculix_finds_the_same_stresses(tied, element, tmp_path):
+    """Its penalty lets sliding layers sink in and creep a little. Tied ones leave only its six digits."""
+    model = replace(laminate(tied=tied, element=element, cells=(4, 2, 2)), load_cases=LOADS[:1])
+    model = replace(model, contacts=(replace(model.contacts[0], wall=0.4),))
+    (own,), (other,) = solve(model), calculix.solve(model, tmp_path, threads=1)
+    assert (
+        np.abs(own.stresses - other.stresses).max() < (1e-4 if tied else 0.01) * np.abs(other.stresses).max()
+    )
 
 
 def test_what_is_not_mirrored_is_noticed():
