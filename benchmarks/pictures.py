@@ -1,4 +1,4 @@
-"""Draw the pictures of the docs: python benchmarks/pictures.py [meshes] [wide] [axes] [report] [tutorial]
+"""Draw the pictures of the docs: python benchmarks/pictures.py [meshes] [wide] [stiffeners] [axes] [report] [tutorial]
 
 The last two need Chromium.
 """
@@ -11,6 +11,7 @@ import subprocess
 import sys
 import tempfile
 from contextlib import chdir
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -28,13 +29,16 @@ from fegen.geometry.symmetry import mirror_planes
 from fegen.geometry.tube import gap_along_chord
 from fegen.loads.ends import brace_end, end_points
 from fegen.meshing import JointMesh, mesh_joint
+from fegen.meshing.bodies import Body, Kind
 from fegen.meshing.weld_sections import weld_sections
 from fegen.reports.drawing import sign_views
+from fegen.reports.stiffener_drawing import STIFFENER, stud_axes
 from fegen.reports.welds import section_drawings
 from solver_decks.brick import FACES
 
 IMAGES = CASES.parent / "docs" / "images"
 COLOURS = {"CORE": "#d9d2c0", "WELD": "#f0a040", "BRACE": "#a9c7e4", "CHORD": "#c3ccd4"}
+COLOURS |= dict.fromkeys(("RING", "RIB"), STIFFENER)
 FAMILIES = {
     "t-filled": {},
     "y-filled": {"brace.angle": 35},
@@ -65,7 +69,10 @@ def draw(
     points = (mesh.nodes[faces[free]] - centre) @ np.array([right, np.cross(towards, right), towards]).T
     normals = np.cross(points[:, 2] - points[:, 0], points[:, 3] - points[:, 1])
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    order = np.argsort(points[..., 2].max(axis=1))
+    in_plate = (colours[kept[free // 6]] == to_rgb(STIFFENER)).all(
+        axis=1
+    )  # a long face of the wall would hide them
+    order = np.lexsort((points[..., 2].max(axis=1), in_plate))
     order = order[normals[order, 2] > 0]
     shades = colours[kept[free // 6]] * (0.8 + 0.2 * normals @ [-0.3, 0.5, 0.8])[:, None]
     polygons = points[order][:, [0, 4, 1, 5, 2, 6, 3, 7], :2]
@@ -128,6 +135,40 @@ def wide() -> None:
         for axes, place in zip(row, ("side", "where the cut begins", "saddle, cut"), strict=True):
             axes.set_title(f"{title}: {place}", fontsize=11)
     save(figure, "wide-braces.png")
+
+
+def stiffeners() -> None:
+    """Cut open along the chord. The concrete is left out where it would hide the studs."""
+    circular = {"diameter": 508, "thickness": 16, "length": 3048}
+    square = {"shape": "shs", "width": 450, "thickness": 16, "length": 3048}
+    rings = [{"position": x, "thickness": 16, "depth": 100} for x in (-110, 110)]
+    ribs = [{"plane": plane, "thickness": 14, "depth": 100} for plane in (0, 90, 180)]
+    studs = {"diameter": 19, "height": 100, "pitch": 150, "around": 12}
+    kinds = {
+        "Two rings": {"chord": circular, "rings": rings},
+        "Ribs in a square chord": {"chord": square, "ribs": ribs},
+        "Studs, without their concrete": {"chord": circular | {"filled": True}, "studs": studs},
+        "Concrete over a part of the chord": {"chord": circular | {"filled": True, "fill_length": 800}},
+    }
+    figure = Figure(figsize=(11, 8.4), layout="constrained")
+    centre, eye = np.array([0, 0.01, 90]), np.array([0.5, -1, 0.22])
+    right = np.cross([0, 0, 1], eye)
+    view = np.array([each / np.linalg.norm(each) for each in (right, np.cross(eye, right))])
+    for axes, (title, tables) in zip(figure.subplots(2, 2).flat, kinds.items(), strict=True):
+        joint = fegen.load_case({"joint": "T", "brace": {"diameter": 273, "thickness": 10}} | tables).joint
+        mesh = mesh_joint(joint, "coarse")
+        if joint.studs:
+            core = mesh.bodies[Body(Kind.CORE)]
+            nodes = mesh.nodes.copy()
+            nodes[np.unique(mesh.elements[core])] -= [0, 1e4, 0]  # in front of the cut
+            mesh = replace(mesh, nodes=nodes)
+        draw(axes, mesh, centre, 560, eye.tolist(), [0, -1, 0])
+        for foot, top in stud_axes(joint).reshape(-1, 2, 3):
+            if foot[1] > -1:
+                shank = (np.array([foot, top]) - centre) @ view.T
+                axes.plot(*shank.T, color="#24523c", linewidth=3, marker="o", markevery=[1], markersize=6)
+        axes.set_title(title, fontsize=12)
+    save(figure, "stiffeners.png")
 
 
 def axes() -> None:
@@ -261,6 +302,8 @@ def tutorial() -> None:
 
 
 if __name__ == "__main__":
-    drawers = {drawer.__name__: drawer for drawer in (meshes, wide, welds, axes, report, tutorial)}
+    drawers = {
+        drawer.__name__: drawer for drawer in (meshes, wide, stiffeners, welds, axes, report, tutorial)
+    }
     for wanted in sys.argv[1:] or drawers:
         drawers[wanted]()

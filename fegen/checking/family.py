@@ -17,10 +17,12 @@ from ..casefile.resolve import resolve
 from ..errors import InputError
 from ..loads.presets import all_names, preset
 from ..results.formulae import describe
+from ..results.stiffening import is_stiffened
 
 _FAMILIES = {"T": "T", "Y": "T", "X": "X", "K": "K", "N": "K"}
 _SHARED_LOADS = ("brace_tension", "brace_compression", "brace_ipb", "brace_opb", "balanced_axial")
 _CIRCULAR_CHORD, _SQUARE_CHORD = 600, 400  # mm; a formula has no size
+_ONLY_PLAIN = "a check plans only unstiffened joints: write a sweep, and give it to fegen compare"
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,11 +128,16 @@ def family_of(formula: Formula, overrides: Mapping[str, Any]) -> Family:
                 f"{key} = {overrides[key]} is not the {word} that {formula.name} rests on: leave it out, or "
                 "change the formula's file"
             )
+    stiffenings = formula.assumes.get("stiffening", ("none",))
+    if "none" not in stiffenings:
+        raise InputError(f"{formula.name} is for stiffening {' or '.join(stiffenings)}, and {_ONLY_PLAIN}")
     joint = _joint(formula, overrides.get("joint"))
     kind = _FAMILIES[joint]
     described = {"name": f"Check of {formula.name}"} | _members(formula, joint) | _rig(formula, kind)
     tables = apply_overrides(apply_overrides({}, described), {**overrides, "joint": joint})
     case = resolve(tables)
+    if is_stiffened(case.joint):
+        raise InputError(f"these settings stiffen the chord or fill a part of it, and {_ONLY_PLAIN}")
     loads = pd.DataFrame(describe(case) if "loads" in overrides else _possible_loads(tables))
     own = [e for e in formula.equations if kind in (e.joints or (kind,))]
     if not any(equation.value for equation in own):
@@ -149,7 +156,7 @@ def family_of(formula: Formula, overrides: Mapping[str, Any]) -> Family:
     notes = (
         [f"Its file does not say, so these were taken: {', '.join(formula.taken)}."] if formula.taken else []
     )
-    left_out = []
+    left_out = [f"stiffening {word}" for word in stiffenings if word != "none"]
     if others := [word for word in formula.covers["joint"] if word != kind]:
         mend = f": --set joint={others[0]} checks another" if others[0] in _FAMILIES else ""
         notes.append(f"Only its {kind}-joints are checked, and not {', '.join(others)}{mend}.")

@@ -29,6 +29,7 @@ def formula(case: CaseArgument, out: Out = None, settings: Settings = None, extr
     from ..casefile import load_case
     from ..commands.formula import formula as evaluate
     from ..results.formulae import extra_notes, load_formulae, parameters
+    from ..results.stiffening import is_stiffened
 
     resolved, folder = load_case(case, overrides(settings)), out_folder(out, case)
     added = load_formulae(extra or ())
@@ -42,7 +43,8 @@ def formula(case: CaseArgument, out: Out = None, settings: Settings = None, extr
     say("")
     for note in extra_notes(resolved, added, values):
         say(f"Note: {note}")
-    bare: list[str] = [load for load in resolved.loads if load not in set(values.load)]
+    covered = set(values.load[values.as_assumed] if is_stiffened(resolved.joint) else values.load)
+    bare: list[str] = [load for load in resolved.loads if load not in covered]
     if bare := bare + [load.name for load in resolved.combined]:
         say(f"No formula covers this joint under {', '.join(bare)}: use `fegen run`.")
     say(f"Wrote {folder / 'formulae.csv'}")

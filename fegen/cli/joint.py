@@ -50,6 +50,11 @@ def _naming_earlier_run(folder: Path) -> Iterator[None]:
         raise
 
 
+def _files(result: "fegen.Result") -> str:
+    more = "stiffeners.csv, " if len(result.stiffeners) else ""
+    return f"scf.csv, toe.csv, {more}result.json and report.html"
+
+
 def run(
     case: CaseArgument,
     solver: Solver = "builtin",
@@ -82,7 +87,7 @@ def run(
     if "sweep" in read_document(case):
         say("This is the file's own joint. `fegen sweep` solves its [sweep].")
     _name_others(folder, "result.json")
-    say(f"Wrote scf.csv, toe.csv, result.json and report.html to {folder}")
+    say(f"Wrote {_files(result)} to {folder}")
 
 
 def mesh(case: CaseArgument, out: Out = None, settings: Settings = None) -> None:
@@ -143,4 +148,4 @@ def post(
     for note in result.formula_notes:
         say(f"Note: {note}")
     say(f"Read {', '.join(result.summary.get('sources', {}).values()) or 'the stored run'} in {folder}")
-    say(f"Wrote scf.csv, toe.csv, result.json and report.html to {out or folder}")
+    say(f"Wrote {_files(result)} to {out or folder}")

@@ -34,6 +34,8 @@ def print_result(result: "Result") -> None:
     _print("What governs each toe", shown.governing)
     if shown.throats.rows:
         _print("Across each fillet's throat", shown.throats)
+    if shown.stiffeners.rows:
+        _print("In the stiffeners", shown.stiffeners)
     everything = beside_formulae(result, result.scf["load"].isin(shown.loads), as_read=False)
     if len(everything.rows) <= _SCREEN or len(shown.loads) == 1:
         _print("At each location", everything, shown.governing.notes)

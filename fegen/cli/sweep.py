@@ -116,5 +116,6 @@ def sweep(
     if dry_run:
         say(what_remains(result.seconds_left, result.megabytes_left))
     elif not (task or result.notes):
-        say(f"results.csv, status.csv and report.html in {folder} are up to date.")
+        more = "results-stiffeners.csv, " if len(result.stiffeners) else ""
+        say(f"results.csv, {more}status.csv and report.html in {folder} are up to date.")
     raise typer.Exit(failed and not dry_run)

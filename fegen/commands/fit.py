@@ -16,6 +16,7 @@ from ..results.formulae import as_input_error, read_formula_file
 from ..storage.atomic import write_atomic
 from ..storage.comparison_files import PAIRS, SUMMARY, compared_formulae, remove_comparison
 from ..sweeps.scf_sources import Source, is_sweep, label_of, read_scfs, write_tables
+from ..sweeps.unfollowed import unfollowed_keys
 
 if TYPE_CHECKING:
     from postproc.fitting import Fit
@@ -59,6 +60,10 @@ def fit(
     targets = {} if out is None else {Path(out) / f"{name}{end}": write for end, write in _WRITERS.items()}
     taken = [path for path in targets if _is_foreign(path)]
     scfs, notes = read_scfs(source, constants, lambda joint: [(rule, stress)])
+    if (label := label_of(source)) and "case" in scfs:
+        own = () if isinstance(chosen, str) else chosen.formula().parameters or ()
+        if keys := unfollowed_keys(Path(label), set(scfs["case"]), own):
+            notes.append(f"Its sweep varies {', '.join(keys)}, for which the formula has no parameter")
     origin = "Fitted to a table of SCFs"
     if is_sweep(source):
         origin = f"Fitted to a fegen sweep of {scfs['case'].nunique()} joints"

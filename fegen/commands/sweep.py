@@ -95,7 +95,7 @@ def _status(plan: Plan, folder: Path) -> Sweep:
                 "so the tables and the report were left as they are."
             )
         else:
-            tables = write_tables(whole.results, whole.status, folder)
+            tables = write_tables(whole.results, whole.status, whole.stiffeners, folder)
     if not lost:
         _write_report(whole, tables, folder)
     return replace(result, notes=tuple(notes))
@@ -187,7 +187,7 @@ def sweep(
     finally:  # after Ctrl-C, too, the tables show what is done
         with nullcontext() if task else claimed(folder):
             result = collect(plan, folder, Progress(queue.waiting, failed, update, minimal))
-            tables = "" if task else write_tables(result.results, result.status, folder)
+            tables = "" if task else write_tables(result.results, result.status, result.stiffeners, folder)
     if not task:
         _write_report(result, tables, folder)
     return replace(result, notes=notes)

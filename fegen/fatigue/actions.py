@@ -98,7 +98,7 @@ def _reach(joint: Joint, is_bent_out_of_plane: bool) -> float:
     """The length of chord on each side of a brace that deforms with it."""
     chord = joint.chord
     size = max(chord.section.width, chord.section.height)
-    if chord.filled and not joint.has_clearance:
+    if chord.filled and not (joint.has_clearance or chord.fill_length):
         return _FILLED * size
     # A can that reaches both ends leaves none of the plain wall.
     wall = float(chord.wall(np.linspace(-chord.length / 2, chord.length / 2)).min())

@@ -20,6 +20,7 @@ from ..geometry.section import Floats
 from ..loads.forces import CHORD, Action, Force, Load
 from ..results.formulae import Extra, as_input_error, describe, load_formulae
 from ..results.load_kinds import acting_stresses, saddle_sides
+from ..results.stiffening import is_stiffened
 
 _CHORD_RULE = "api-chord"  # for the chord's forces, where a circular joint's formula has none
 _UNSUITED = {Flag.OUT_OF_RANGE, Flag.OTHER_SET_UP, Flag.UNSAFE_FORMULA}
@@ -84,6 +85,8 @@ def from_formula(
         candidates = named([name] if name else [*(each.name for each in added), *usual], formulae)
     joints = [_described(case, load, sign) for load, sign in needed]
     rule = _covers(formulae[_CHORD_RULE], joints, total_chord_forces)
+    if is_stiffened(case.joint) and not name:
+        rule = [None] * len(rule)
     found = {each.name: _covers(each, joints, total_chord_forces) for each in candidates}
     chosen = _choose(found, rule, name, needed)
     offers = list(zip(found[chosen], rule, strict=True))
@@ -262,7 +265,8 @@ def _cautions(cover: _Cover, total: bool) -> list[Caution]:
     formula, cautions = cover.formula, cover.cautions
     if formula.name == _CHORD_RULE and not cover.rows["as_assumed"].all():
         text = (
-            "the chord's forces add 1.25 times their nominal stress at its crowns, a rule for hollow joints"
+            "the chord's forces add 1.25 times their nominal stress at its crowns, a rule for hollow joints "
+            "without stiffeners"
         )
         cautions = [Caution(Flag.OTHER_SET_UP, text)]
     # A typed formula may have a minimum too, but no code says how it takes a frame's forces.

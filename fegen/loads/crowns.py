@@ -8,23 +8,24 @@ from ..geometry.section import Floats
 from ..geometry.tube import brace_tube, facing_section, sine_and_cosine
 from .ends import brace_end, carried, end_loads, end_points
 from .forces import CHORD, Action, Force, Load
-from .nominal import direction, resistance
+from .nominal import chord_centroid, direction, resistance
 
 
 def chord_stresses_at_crowns(case: Case, load: Load, number: int) -> dict[Force, Floats]:
     """The chord's nominal stresses (2,) at the heel and the toe of that brace.
 
     The load's chord forces are those of the left part, at x = 0. Each brace that is passed on the way to a
-    crown adds its own. Moments are taken where the brace's axis meets the chord's. No shear is given, so the
-    two parts of the chord take half each, which favours neither side.
+    crown adds its own. Moments are taken where the brace's axis meets the chord's, about the section's centroid.
+    No shear is given, so the two parts of the chord take half each, which favours neither side.
     """
     joint, brace = case.joint, case.joint.braces[number - 1]
     tube, points, applied = brace_tube(joint.chord, brace), end_points(joint), end_loads(case, load)
     depth = facing_section(joint.chord, brace).height / 2
     work_point = tube.origin - tube.axis * depth / sine_and_cosine(brace.angle)[0]
+    work_point[1:] = chord_centroid(joint, joint.braces[0])
     ends = map(brace_end, range(1, len(joint.braces) + 1))
     from_braces = np.array([carried(applied.get(end, np.zeros(6)), points[end] - work_point) for end in ends])
-    shear = carried(-from_braces.sum(axis=0) * [0, 0.5, 0.5, 0, 0, 0], -work_point)
+    shear = carried(-from_braces.sum(axis=0) * [0, 0.5, 0.5, 0, 0, 0], work_point * [-1, 0, 0])
 
     # An X-joint's opposite brace enters the chord together with this one.
     sides = np.array([side_of(brace, other) if in_one_plane(brace, other) else 0 for other in joint.braces])

@@ -16,6 +16,7 @@ from ..loads.ends import LEFT_END, RIGHT_END, brace_end, end_points
 from ..loads.forces import CHORD, Action, Force, member_forces
 from ..loads.nominal import direction
 from ..loads.supports import Holds
+from .stiffener_drawing import farthest_feature, from_the_end, from_the_side
 
 STEEL, CONCRETE, GREY = "#e3e9ef", "#d9d2c0", "#667"
 COLOURS = {Action.AXIAL: "#b3261e", Action.IPB: "#0b62a4", Action.OPB: "#1b7a3d"}
@@ -51,7 +52,8 @@ def support_name(held: frozenset[int]) -> str:
 def _shortened(joint: Joint) -> Joint:
     """Long members would leave the joint itself too small to see."""
     reach = max(abs(brace.position) + half_footprint(brace) for brace in joint.braces)
-    length = min(joint.chord.length, 2 * reach + 4 * joint.chord.section.height)
+    height = joint.chord.section.height
+    length = min(joint.chord.length, max(2 * reach + 4 * height, 2 * farthest_feature(joint) + height))
     braces = tuple(replace(b, length=min(b.length, 5 * b.section.height)) for b in joint.braces)
     return replace(joint, chord=replace(joint.chord, length=length), braces=braces)
 
@@ -163,11 +165,14 @@ def _side_view(joint: Joint, plane: float, marks: Marks, scale: float) -> str:
     seen = {n: brace for n, brace in enumerate(joint.braces, start=1) if (brace.plane - plane) % 180 == 0}
     size = np.array([joint.chord.length, facing_section(joint.chord, seen[min(seen)]).height]) * scale / 2
     box = size * [[-1, -1], [1, -1], [1, 1], [-1, 1]]
-    sketch.line(box, fill=CONCRETE if joint.chord.filled else STEEL)
+    sketch.line(box, fill=CONCRETE if joint.chord.filled and not joint.chord.fill_length else STEEL)
+    if joint.chord.fill_length:
+        sketch.line(box * [joint.chord.fill_length / joint.chord.length, 1], fill=CONCRETE)
     for x in scale * joint.chord.tapers.ravel():
         if abs(x) < size[0]:
             sketch.line(np.array([[x, -size[1]], [x, size[1]]]), GREY)
     sketch.line(size * [[-1, 0], [1, 0]], GREY, dashes="9 3 2 3")
+    from_the_side(sketch, joint, view[1, 1:], 2 * size[1] / scale, scale)
     for number, brace in seen.items():
         outline = scale * _brace_outline(joint, brace) @ view.T
         sketch.line(outline, fill=CONCRETE if brace.filled else STEEL)
@@ -178,7 +183,8 @@ def _side_view(joint: Joint, plane: float, marks: Marks, scale: float) -> str:
             sketch.dot(toe, 2.5, "white")
         if marks.names_places and len(seen) == 1:
             for point, other, name in ((heel, toe, "heel 0"), (toe, heel, "toe 180")):
-                away = np.sign([point[0] - other[0], -point[1]])
+                is_crowded = joint.ribs or joint.studs  # then the name stands outside the chord
+                away = np.sign([point[0] - other[0], point[1] if is_crowded else -point[1]])
                 sketch.text(point, f"crown {name}\N{DEGREE SIGN}", GREY, away)
     for member in (CHORD, *seen):
         _member_marks(sketch, joint, marks, member, view, scale)
@@ -206,7 +212,9 @@ def _end_view(joint: Joint, scale: float) -> str:
         for side, angle in ((1, "90"), (-1, "270")):
             sketch.text(0.85 * tip + side * half, f"{angle}\N{DEGREE SIGN}", GREY, side * across)
     arcs = np.linspace(0, chord.section.perimeter, 96, endpoint=False)
-    sketch.line(scale * chord_tube(chord).point(0, arcs)[:, 1:], fill=CONCRETE if chord.filled else STEEL)
+    core = CONCRETE if chord.filled else STEEL
+    sketch.line(scale * chord_tube(chord).point(0, arcs)[:, 1:], fill=core)
+    from_the_end(sketch, joint, core, scale)
     if tube := joint.inner_tube:
         sketch.line(
             on_circle(np.zeros(2), scale * tube.width / 2, np.linspace(0, 2 * np.pi, 49)), fill="white"

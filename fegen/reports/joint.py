@@ -15,12 +15,14 @@ from ..geometry.gaps import cotangent
 from ..geometry.intersection import intersect
 from ..geometry.joint import Brace, Chord, Joint, Leg, Measured
 from ..geometry.section import Section
+from ..geometry.stiffeners import stud_rows
 from ..geometry.tube import facing_section, gap_along_chord
 from ..loads.ends import LEFT_END, RIGHT_END, brace_end, reacting_ends
 from ..loads.forces import Action, Force, Load
-from ..loads.nominal import resistance
+from ..loads.nominal import chord_centroid, resistance
 from ..loads.supports import Holds, holds
 from ..results.formulae import parameters
+from ..results.stiffening import is_stiffened
 from .drawing import Arrow, Marks, side_views, sign_views, support_name
 
 DEGREE = "\N{DEGREE SIGN}"
@@ -70,6 +72,74 @@ def _weld(chord: Chord, brace: Brace) -> str:
     return "; ".join(parts)
 
 
+def _stiffeners(joint: Joint) -> Iterator[list[str]]:
+    """Each one's name, section, core, length, position and plane."""
+    for number, ring in enumerate(joint.rings, start=1):
+        section = f"{figures(ring.thickness)} thick, {figures(ring.depth)} deep"
+        yield [f"Ring {number}", section, "", "", figures(ring.position, 6), ""]
+    for number, rib in enumerate(joint.ribs, start=1):
+        section = f"{figures(rib.thickness)} thick, {figures(rib.depth)} deep"
+        if rib.holes:
+            section += f", holes of {figures(rib.holes.diameter)} every {figures(rib.holes.pitch)}"
+        place = figures(rib.length, 5), figures(rib.position, 6), f"{rib.plane:g}{DEGREE}"
+        yield [f"Rib {number}", section, "", *place]
+    if studs := joint.studs:
+        rows = f"{len(stud_rows(joint, studs))} rows of {studs.around}, every {figures(studs.pitch)}"
+        yield [
+            "Studs",
+            f"{figures(studs.diameter)} x {figures(studs.height)}, {rows}",
+            "",
+            "",
+            "0",
+            f"0{DEGREE}",
+        ]
+
+
+def _listed(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def _nominal_section(joint: Joint) -> Iterator[str]:
+    """What counts in it, where a stiffener or a part filling leaves a doubt."""
+    if not is_stiffened(joint):
+        return
+    first, chord = joint.braces[0], joint.chord
+    passing = {n: rib.ends[0] < first.position < rib.ends[1] for n, rib in enumerate(joint.ribs, start=1)}
+    counted = ["the tube", *(f"rib {number}" for number, passes in passing.items() if passes)]
+    left_out = [f"rib {number} (not under brace 1)" for number, passes in passing.items() if not passes]
+    left_out += [
+        name for name, present in (("the rings", joint.rings), ("the studs", joint.studs)) if present
+    ]
+    if joint.inner_tube:
+        counted.append("the inner tube")
+    if chord.fill_length:
+        left_out.append("the concrete (which stops short of the ends)")
+    elif chord.filled:
+        counted.append("the concrete by its modulus")
+    text = f"The chord's nominal section counts {_listed(counted)}."
+    if left_out:
+        text += f" It leaves out {_listed(left_out)}."
+    if any(rib.holes for rib in joint.ribs):
+        text += " No holes are deducted."
+    if (centroid := chord_centroid(joint, first)).any():
+        y, z = (figures(round(each, 1)) for each in centroid)
+        text += f" The chord's forces act at its centroid, y = {y} and z = {z}."
+    yield text
+
+
+def _connectors(joint: Joint) -> Iterator[str]:
+    if not (joint.chord.filled and (joint.studs or joint.ribs)):
+        return
+    from ..modelling.connectors import dowel_stiffness, stud_stiffness  # which loads the mesher
+
+    if joint.studs:
+        shear, tension = (figures(each / 1e3, 3) for each in stud_stiffness(joint, joint.studs))
+        yield f"Each stud: {shear} kN/mm in shear and {tension} kN/mm along its axis"
+    for number, rib in enumerate(joint.ribs, start=1):
+        if rib.holes:
+            yield f"Each dowel of rib {number}: {figures(dowel_stiffness(joint, rib) / 1e3, 3)} kN/mm"
+
+
 def _members(joint: Joint) -> TextTable:
     def cells(name: str, member: Chord | Brace) -> list[str]:
         return [
@@ -80,6 +150,8 @@ def _members(joint: Joint) -> TextTable:
         ]
 
     rows = [[*cells("Chord", joint.chord), *[""] * 5]]
+    if joint.chord.fill_length:
+        rows[0][2] = f"concrete over {figures(joint.chord.fill_length, 5)}"
     if can := joint.chord.can:
         own = replace(joint.chord, section=joint.chord.section_at(can.position), length=can.length)
         rows.append([*cells("Can", own), figures(can.position, 6), *[""] * 4])
@@ -93,6 +165,7 @@ def _members(joint: Joint) -> TextTable:
             brace.lean,
         ]
         rows.append([*cells(f"Brace {number}", brace), *place, _weld(joint.chord, brace)])
+    rows += [[*cells, "", "", ""] for cells in _stiffeners(joint)]
     headings = ["Member", "Section", "Core", "Length", "Position", "Plane", "Angle", "Heel", "Weld"]
     note = (
         "Sizes are in mm. A brace's position is the x at which its axis crosses the chord's face, from "
@@ -105,7 +178,7 @@ def _members(joint: Joint) -> TextTable:
             f" The can tapers over {figures(can.taper)} mm beyond each end. Ratios and the chord's nominal "
             "stress at a brace take the wall under that brace."
         )
-    return TextTable(headings, rows, [note], words=3)
+    return TextTable(headings, rows, [note, *_nominal_section(joint)], words=3)
 
 
 def _face_gap(chord: Chord, first: Brace, second: Brace) -> float:
@@ -171,7 +244,7 @@ def _materials(case: Case) -> str:
         parts.append(f"Void: {joint.void.depth:g} mm deep, in plane {joint.void.plane:g}{DEGREE}")
     if joint.skin:
         parts.append(f"Skin: {joint.skin.depth:g} mm at {joint.skin.young:.0f} MPa")
-    return ". ".join(parts) + "."
+    return ". ".join([*parts, *_connectors(joint)]) + "."
 
 
 def joint_text(case: Case) -> JointText:

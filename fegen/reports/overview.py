@@ -11,6 +11,8 @@ from postproc.report.scf_rows import scf_rows
 from postproc.report.text import TextTable, sentence
 
 from ..results.result import Result
+from ..results.stiffening import is_stiffened
+from .stiffeners import stiffener_rows
 from .welds import throat_rows
 
 
@@ -21,6 +23,7 @@ class Overview:
     governing: TextTable
     repeats: str
     throats: TextTable  # without rows unless a weld is a fillet
+    stiffeners: TextTable  # without rows unless the chord has any
 
     @property
     def loads(self) -> list[str]:
@@ -54,6 +57,7 @@ def overview(result: Result) -> Overview:
         replace(table, notes=[*table.notes, *_about_errors(result)]),
         pairs and f"Loads with the same SCFs are shown once: {pairs}.",
         throat_rows(result.throat, {peak.load for peak in found}),
+        stiffener_rows(result.stiffeners, {peak.load for peak in found}),
     )
 
 
@@ -61,7 +65,9 @@ def beside_formulae(result: Result, chosen: "pd.Series[bool]", as_read: bool = T
     """For the chosen rows of `result.scf`. `as_read` notes their typed equations, which the terminal lists apart."""
     hot_spot = result.case.hot_spot
     formulae = result.formulae if as_read else result.formulae.drop(columns="as_read", errors="ignore")
-    return scf_rows(result.scf, formulae, hot_spot.rule, hot_spot.stress, chosen)
+    return scf_rows(
+        result.scf, formulae, hot_spot.rule, hot_spot.stress, chosen, is_stiffened(result.case.joint)
+    )
 
 
 def governing_beside_formulae(result: Result, shown: Overview) -> TextTable:

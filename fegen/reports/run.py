@@ -116,6 +116,7 @@ def run_report(result: Result, view: str | None) -> str:
         view=view,
         welds=section_drawings(case.joint, json.loads(view).get("sections", ())) if view else [],
         throats=shown.throats,
+        stiffeners=shown.stiffeners,
         fits=[svg(plot) for plot in read_out_plots(fitted, **vars(case.hot_spot))],
         checks=_checks(summary),
     )

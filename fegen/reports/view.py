@@ -10,7 +10,11 @@ import numpy as np
 from solver_decks.brick import FACES, face_nodes
 from solver_decks.model import Floats, Integers, Solution
 
+from ..geometry.joint import Joint
+from ..geometry.stiffeners import HEAD
 from ..geometry.symmetry import AXES
+from ..modelling.stiffener_probe import largest_principal
+from .stiffener_drawing import stud_axes
 
 if TYPE_CHECKING:
     from ..meshing import JointMesh
@@ -35,11 +39,6 @@ def steel_faces(mesh: "JointMesh") -> Integers:
     return free[~on_plane.any(axis=1)]
 
 
-def _largest_principal(stresses: Floats) -> Floats:
-    principals = np.linalg.eigvalsh(stresses[:, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]])
-    return np.where(principals[:, 2] >= -principals[:, 0], principals[:, 2], principals[:, 0])
-
-
 def _camera(points: Floats, margin: float) -> dict[str, Any]:
     centre = (points.max(axis=0) + points.min(axis=0)) / 2
     return {"centre": centre.tolist(), "span": margin * float(np.linalg.norm(np.ptp(points, axis=0)))}
@@ -57,6 +56,29 @@ def _surface(mesh: "JointMesh", faces: Integers) -> tuple[Integers, dict[str, An
     }
 
 
+def _steel_surface(mesh: "JointMesh") -> tuple[Integers, dict[str, Any]]:
+    """The first `outer` faces are those that a cut-away may remove. The rest are of rings and ribs."""
+    faces, in_plate = steel_faces(mesh), np.zeros(len(mesh.nodes), dtype=bool)
+    for body in (body for body in mesh.bodies if body.is_stiffener):
+        in_plate[mesh.elements[mesh.bodies[body]]] = True
+    is_inside = in_plate[faces[:, 0]]
+    used, surface = _surface(mesh, faces[np.argsort(is_inside, kind="stable")])
+    return used, surface | {"outer": int((~is_inside).sum())}
+
+
+def _inside(joint: Joint) -> dict[str, Any]:
+    """The camera for a cut-away, and the studs, which have no mesh."""
+    if not (joint.has_plates or joint.studs):
+        return {}
+    section, places = joint.chord.section, [brace.position for brace in joint.braces]
+    span = max(1.9 * section.width, 1.9 * section.height, max(places) - min(places))
+    found: dict[str, Any] = {"inside": {"centre": [float(np.mean(places)), 0, 0], "span": span, "tilt": 0.2}}
+    if studs := joint.studs:
+        radius = studs.diameter / 2
+        found["studs"] = {"axes": _encoded(stud_axes(joint), "<f4"), "shank": radius, "head": HEAD * radius}
+    return found
+
+
 def _stress_field(values: Floats) -> dict[str, Any]:
     """One byte for each node keeps a page of many loads light. The colours end at `limit`."""
     limit = max(float(np.quantile(np.abs(values), 0.97)), 1e-6)
@@ -64,7 +86,7 @@ def _stress_field(values: Floats) -> dict[str, Any]:
     return {"values": _encoded(np.rint(values / step).clip(-127, 127), "i1"), "step": step, "limit": limit}
 
 
-def view_data(solved: Sequence[tuple["Problem", Solution]]) -> str:
+def view_data(joint: Joint, solved: Sequence[tuple["Problem", Solution]]) -> str:
     from ..meshing.weld_sections import weld_sections
 
     surfaces: dict[str, Any] = {}
@@ -74,10 +96,10 @@ def view_data(solved: Sequence[tuple["Problem", Solution]]) -> str:
         mesh, load = problem.mesh, dict[str, Any](name=solution.load)
         steel, core = (f"{field}-{''.join(mesh.symmetry)}" for field in ("stress", "opening"))
         if steel not in surfaces:
-            used[steel], surfaces[steel] = _surface(mesh, steel_faces(mesh))
+            used[steel], surfaces[steel] = _steel_surface(mesh)
         nominal = abs(problem.loads[solution.load].nominal[0])
         load["stress"] = {"surface": steel} | _stress_field(
-            _largest_principal(solution.stresses[used[steel]]) / nominal
+            largest_principal(solution.stresses[used[steel]]) / nominal
         )
         if solution.openings is not None:
             if core not in surfaces:
@@ -93,6 +115,6 @@ def view_data(solved: Sequence[tuple["Problem", Solution]]) -> str:
     toes = np.concatenate([probe.toe.points for probe in first.probes])
     mirror = [-1 if axis in first.mesh.symmetry else 1 for axis in AXES]
     whole = _camera(np.concatenate([first.mesh.nodes, first.mesh.nodes * mirror]), 0.65)
-    cameras = {"weld": _camera(toes, 1.0), "whole": whole}
+    cameras = {"weld": _camera(toes, 1.0), "whole": whole, **_inside(joint)}
     sections = [vars(section) for section in weld_sections(first.mesh)]
     return json.dumps({"surfaces": surfaces, "loads": loads, **cameras, "sections": sections})

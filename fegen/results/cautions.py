@@ -23,6 +23,14 @@ def case_cautions(case: Case) -> tuple[Caution, ...]:
             "toe shows: check the stresses across its throat, in a run's throat.csv"
         )
         cautions.append(Caution(Flag.WELD_ROOT, text))
+    joint = case.joint
+    parts = {"rings": joint.rings, "ribs": joint.ribs, "studs": joint.studs}
+    if welded := [name for name, present in parts.items() if present]:
+        text = (
+            f"the welds of the {' and '.join(welded)} are not assessed, and may crack before any toe: check them "
+            "with the stresses and forces in a run's stiffeners.csv"
+        )
+        cautions.append(Caution(Flag.STIFFENER_WELDS, text))
     return tuple(cautions)
 
 

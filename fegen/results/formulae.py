@@ -16,6 +16,7 @@ import pandas as pd
 from postproc.formulae import Formula, table
 from postproc.formulae.catalogue import check_unused
 from postproc.formulae.evaluation import COLUMNS, apply
+from postproc.formulae.parameters import LAYOUT
 
 from ..case import Case
 from ..casefile.document import MOST_BYTES
@@ -30,6 +31,7 @@ from ..loads.forces import Action, Load
 from ..loads.presets import basic_loads
 from ..loads.supports import chord_ends
 from .load_kinds import load_kind
+from .stiffening import stiffener_layout, stiffener_ratios, stiffening
 
 if TYPE_CHECKING:
     from postproc.formulae.stored import FittedFormula
@@ -78,6 +80,7 @@ def parameters(case: Case) -> dict[str, float]:
             ratios["grade"] = case.grade or 34.7 / compliance
     if joint.chord.filled:
         ratios["modular_ratio"] = joint.concrete.young / joint.chord.steel.young
+    ratios |= stiffener_ratios(joint)
     return {name: round(float(value), 10) + 0.0 for name, value in ratios.items()}
 
 
@@ -102,6 +105,8 @@ def describe(case: Case, loads: Iterable[Load] | None = None) -> list[dict[str, 
         "chord_wall": "stepped" if len(joint.chord.tapers) else "uniform",
         "weld_leg": _shortest_chord_leg(joint),
         "weld_profile": _shared(brace.profile for brace in joint.braces),
+        "stiffening": stiffening(joint),
+        LAYOUT: stiffener_layout(joint),
         "fill_modulus": joint.concrete.young if joint.has_concrete else math.nan,
         **parameters(case),
     }

@@ -20,11 +20,12 @@ from ..inputs import suggestion
 from .cautions import run_cautions
 from .formulae import Kept, extra_notes, formula_values, load_kept
 from .penetration import penetration_cautions
+from .stiffeners import stiffener_table
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`scf`, `toe`, `throat` and `formulae` are the tables of the CSV files; `summary` is the rest of result.json."""
+    """`scf`, `toe`, `throat`, `stiffeners` and `formulae` are the CSV files; `summary` is the rest of result.json."""
 
     case: Case
     summary: Mapping[str, Any]
@@ -58,6 +59,11 @@ class Result:
     def throat(self) -> pd.DataFrame:
         """Without rows unless a weld is a fillet."""
         return throat_table(self.paths, self.cautions)
+
+    @cached_property
+    def stiffeners(self) -> pd.DataFrame:
+        """Without rows unless the chord has rings, ribs or studs."""
+        return stiffener_table(self.case.joint, self.summary, self.cautions)
 
     @cached_property
     def formulae(self) -> pd.DataFrame:

@@ -26,6 +26,7 @@ from ..modelling import build_problems, check_case
 from ..modelling.limits import check_memory
 from ..modelling.probe import Probe
 from ..modelling.restraints import unfolded
+from ..modelling.stiffener_probe import Peak, stiffener_peaks
 from ..results.formulae import Extra, kept_formulae
 from ..results.result import Result
 from ..storage import run_folder
@@ -126,6 +127,13 @@ def _peak_megabytes() -> float:
     return round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
 
 
+def _stiffeners(case: Case, solved: Solved) -> dict[str, list[Peak]]:
+    from ..modelling.stiffener_read_out import stiffener_probes
+
+    probes = {p: stiffener_probes(case.joint, p.mesh, p.model.connectors) for p in {p for p, _ in solved}}
+    return {s.load: stiffener_peaks(probes[p], s) for p, s in solved if probes[p]}
+
+
 def _summary(case: Case, solver: str, solved: Solved) -> dict[str, Any]:
     checks = {}
     for problem, solution in solved:
@@ -184,6 +192,8 @@ def solve_case(
         solved_at = time.perf_counter()
         paths.append(_paths(solved))
     summary = _summary(case, solver, solved)
+    if stiffeners := _stiffeners(case, solved):
+        summary["stiffeners"] = stiffeners
     if longer:
         summary["weld_tolerance"] = longer
     coarser = dict(zip(map(str, levels[:-1]), paths[len(other_welds) : -1], strict=True))
@@ -192,7 +202,7 @@ def solve_case(
         say("writing results")
         run_folder.clear(folder)
         if not minimal:
-            write_fields(solved, folder)
+            write_fields(case.joint, solved, folder)
         elif jobs and solver == "calculix":
             shutil.rmtree(jobs)
         write_tables(result, folder, minimal, figures)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from solver_decks.model import Solution
 
+from ..geometry.joint import Joint
 from ..reports.run import run_figures, run_report
 from ..reports.view import view_data
 from ..results.result import Result
@@ -31,6 +32,8 @@ def write_tables(result: Result, folder: Path, minimal: bool = False, figures: s
     archive.save(stresses, folder / PATHS)
     if len(result.throat):
         write_csv(result.throat, folder / "throat.csv", DIGITS)
+    if len(result.stiffeners):
+        write_csv(result.stiffeners, folder / "stiffeners.csv", DIGITS)
     if not minimal:
         write_csv(result.toe, folder / "toe.csv", DIGITS)
         write_csv(result.formulae, folder / "formulae.csv", DIGITS)
@@ -39,7 +42,7 @@ def write_tables(result: Result, folder: Path, minimal: bool = False, figures: s
     write_csv(result.scf, folder / "scf.csv", DIGITS)
 
 
-def write_fields(solved: Sequence[tuple["Problem", Solution]], folder: Path) -> None:
+def write_fields(joint: Joint, solved: Sequence[tuple["Problem", Solution]], folder: Path) -> None:
     for problem, solution in solved:
         write_solution(problem.mesh, solution, folder / f"{solution.load}.vtu")
-    write_atomic(folder / VIEW, view_data(solved))
+    write_atomic(folder / VIEW, view_data(joint, solved))

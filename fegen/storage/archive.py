@@ -11,15 +11,16 @@ import numpy as np
 
 from postproc.readout.paths import Toe, ToeStresses, Walls
 from solver_decks.clearances import Clearances
+from solver_decks.model import Connectors
 
 from ..errors import InputError
 from ..modelling.gauges import Gauge
 from ..modelling.probe import Probe, WallProbe
+from ..modelling.stiffener_probe import ConnectorProbe, PlateProbe
 from .atomic import atomic_path
 
-_TYPES: dict[Any, Any] = {
-    kind.__name__: kind for kind in (Clearances, Gauge, Probe, Toe, ToeStresses, WallProbe, Walls)
-}
+_READERS = Clearances, ConnectorProbe, Connectors, Gauge, PlateProbe, Probe, WallProbe
+_TYPES: dict[Any, Any] = {kind.__name__: kind for kind in (*_READERS, Toe, ToeStresses, Walls)}
 
 
 def save(content: Any, path: Path) -> None:

@@ -23,11 +23,11 @@ class Derived:
 _RUN_FIGURES = ("scf_round_toe.png", "scf_round_toe.svg", "read_out.png", "read_out.svg")
 RUN_TABLES = Derived(
     ("result.json", "paths.npz"),
-    (*_RUN_FIGURES, "scf.csv", "toe.csv", "throat.csv", "formulae.csv", "report.html"),
+    (*_RUN_FIGURES, "scf.csv", "toe.csv", "throat.csv", "stiffeners.csv", "formulae.csv", "report.html"),
 )
 LIVES = Derived(("result.json", "life.json"), ("life.csv", "life_toe.csv", "life.html", "life.json"))
 MESH = Derived(("mesh.json",), ("joint.msh", "joint.vtu", "mesh.json"))
-SWEEP_TABLES = Derived((SWEEP_PLAN,), ("report.html", "results.csv", "status.csv"))
+SWEEP_TABLES = Derived((SWEEP_PLAN,), ("report.html", "results.csv", "results-stiffeners.csv", "status.csv"))
 COMPARISON = Derived((comparison_files.PAIRS,), (comparison_files.SUMMARY, comparison_files.PAIRS))
 VERDICT = Derived(
     ("search.json", "check-pairs.csv"), ("check.json", "check.html", "worst.toml", "check-pairs.csv")

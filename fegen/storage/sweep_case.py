@@ -38,6 +38,11 @@ def _anonymous(case: Mapping[str, Any]) -> dict[str, Any]:
     return {**case, "name": "", "notes": [], "loads": sorted(case["loads"])}
 
 
+def _rows(path: Path) -> list[dict[str, Any]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
 @dataclass(frozen=True, eq=False)
 class Solved:
     folder: Path
@@ -65,8 +70,7 @@ class Solved:
 
     def scfs(self) -> tuple[list[dict[str, Any]], list[Caution]]:
         """The rows of scf.csv as text, and the warnings of their flags."""
-        with (self.folder / _SCFS).open(encoding="utf-8", newline="") as file:
-            rows = list(csv.DictReader(file))
+        rows = _rows(self.folder / _SCFS)
         warnings = self.summary.get("warnings", [])
         if "warnings" not in self.summary:  # the first release had no flags, but its stresses give them
             with suppress(InputError):
@@ -75,6 +79,10 @@ class Solved:
                 warnings = stored_warnings(result)
         flagged = [(flag, each["text"]) for each in warnings for flag in flags_of(" ".join(each["flags"]))]
         return rows, [Caution(Flag(flag), text) for flag, text in flagged]
+
+    def stiffeners(self) -> list[dict[str, Any]]:
+        """The rows of stiffeners.csv as text, if there is one."""
+        return _rows(path) if (path := self.folder / "stiffeners.csv").exists() else []
 
 
 def solved(folder: Path) -> Solved | None:

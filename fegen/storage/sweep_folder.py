@@ -1,4 +1,4 @@
-"""A sweep's folder: its plan, its two tables and its report. A file is written only if it would change."""
+"""A sweep's folder: its plan, its tables and its report. A file is written only if it would change."""
 
 import csv
 import hashlib
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 FORMAT = 1
 RESULTS, STATUS, REPORT = "results.csv", "status.csv", "report.html"
+STIFFENERS = "results-stiffeners.csv"
 
 
 @dataclass(frozen=True)
@@ -92,11 +93,11 @@ def _last_solved(folder: Path) -> float:
     return max(times)
 
 
-def write_tables(results: "DataFrame", status: "DataFrame", folder: Path) -> str:
-    """Returns a digest of both."""
+def write_tables(results: "DataFrame", status: "DataFrame", stiffeners: "DataFrame", folder: Path) -> str:
+    """Returns a digest of them. That of the stiffeners is written only if it has rows."""
+    frames = {RESULTS: results, STATUS: status} | ({STIFFENERS: stiffeners} if len(stiffeners) else {})
     tables = {
-        folder / name: csv_text(table, DIGITS).encode(errors="replace")
-        for name, table in ((RESULTS, results), (STATUS, status))
+        folder / name: csv_text(table, DIGITS).encode(errors="replace") for name, table in frames.items()
     }
     if any(content != _content(path) for path, content in tables.items()):
         # A cluster's tasks solve cases with no command at hand to forget what rested on fewer.

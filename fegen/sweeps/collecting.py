@@ -1,4 +1,4 @@
-"""Gather a sweep's folders into its two tables."""
+"""Gather a sweep's folders into its tables."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -12,6 +12,7 @@ from postproc.flags import Caution, Flag
 from postproc.readout.hot_spots import THROUGH_WALL
 
 from ..inputs import PathLike
+from ..results import stiffeners
 from ..storage.case_failure import failure
 from ..storage.sweep_case import Solved, case_folder, solved
 from ..storage.sweep_folder import Entry, Plan, read_plan
@@ -48,6 +49,7 @@ class Sweep:
         default=(), repr=False
     )  # one for each flag, with its count of cases
     notes: tuple[str, ...] = ()  # on what the command left alone
+    stiffeners: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # results-stiffeners.csv
 
 
 @dataclass(frozen=True)
@@ -73,14 +75,16 @@ def _state(entry: Entry, own: Path, found: Solved | None, old: str, progress: Pr
     return ("done", " ".join([*entry.case["notes"], f"It was {old}."])) if found else ("pending", "")
 
 
-def _rows(found: Solved, old: str) -> tuple[list[list[Any]], list[Caution]]:
-    rows, cautions = found.scfs()
-    if old:
-        cautions.append(Caution(Flag.OLD_MODEL, old))
+def _rows(rows: list[dict[str, Any]], columns: Sequence[str], found: Solved, old: str) -> list[list[Any]]:
     for row in rows:
         flags = [*(row.get("flags") or "").split(), *([Flag.OLD_MODEL] if old else [])]
         row |= {"model_revision": found.revision, "flags": " ".join(dict.fromkeys(flags))}
-    return [list(map(row.get, _COLUMNS)) for row in rows], cautions
+    return [list(map(row.get, columns)) for row in rows]
+
+
+def _table(rows: list[list[Any]], columns: Sequence[str], numbers: Sequence[str]) -> pd.DataFrame:
+    table = pd.DataFrame(rows, columns=list(columns))
+    return table.assign(**{name: pd.to_numeric(table[name]) for name in numbers})
 
 
 def _counted(cautions: Mapping[str, Iterable[Caution]], outdated: Collection[str]) -> Iterable[Caution]:
@@ -106,7 +110,7 @@ def _cells(entry: Entry, keys: Sequence[str]) -> list[Any]:
 
 
 def collect(plan: Plan, folder: Path, progress: Progress) -> Sweep:
-    keys, results, status = plan.keys, [], []
+    keys, results, status, peaks = plan.keys, [], [], []
     folders, left, outdated, cautions = {}, {}, {}, {}
     for entry in plan.entries:
         own, values = case_folder(folder, entry.id), _cells(entry, keys)
@@ -115,23 +119,27 @@ def collect(plan: Plan, folder: Path, progress: Progress) -> Sweep:
         state, message = _state(entry, own, found, old, progress)
         status.append([entry.id, state, message, found.seconds if found else None, *values])
         if found:
-            rows, cautions[entry.id] = _rows(found, old)
-            results += [[entry.id, *values, *row] for row in rows]
+            scfs, cautions[entry.id] = found.scfs()
+            results += [[entry.id, *values, *row] for row in _rows(scfs, _COLUMNS, found, old)]
+            peaks += [
+                [entry.id, *values, *row] for row in _rows(found.stiffeners(), stiffeners.COLUMNS, found, old)
+            ]
             folders[entry.id] = own
         if old:
             outdated[entry.id] = old
+            cautions[entry.id].append(Caution(Flag.OLD_MODEL, old))
         if state in ("pending", "failed") or (old and progress.update):
             left[entry.id] = entry
-    table = pd.DataFrame(results, columns=["case", *keys, *_COLUMNS])
     return Sweep(
         plan.name,
-        table.assign(**{name: pd.to_numeric(table[name]) for name in _NUMBERS}),
+        _table(results, ["case", *keys, *_COLUMNS], _NUMBERS),
         pd.DataFrame(status, columns=["case", "status", "message", "seconds", *keys]),
         folders,
         sum(costs.seconds(entry, plan.solver) for entry in left.values()),
         sum(costs.disk_megabytes(entry, progress.minimal) for entry in left.values()),
         tuple(outdated),
         tuple(_counted(cautions, outdated)),
+        stiffeners=_table(peaks, ["case", *keys, *stiffeners.COLUMNS], stiffeners.NUMBERS),
     )
 
 

@@ -117,7 +117,7 @@ def trend_figure(pairs: pd.DataFrame, formula: str | None = None) -> Figure:
             for place, line in means.groupby(level="place"):
                 axes.plot(line[name], line.fe, "o-", color=colours[str(place)], markersize=4, linewidth=1.2)
                 axes.plot(line[name], line.scf, "x--", color=colours[str(place)], markersize=4, linewidth=1)
-            axes.set(xlabel=_SYMBOLS[name], ylabel="Mean SCF" if axes is row[0] else "")
+            axes.set(xlabel=_SYMBOLS.get(name, name), ylabel="Mean SCF" if axes is row[0] else "")
             _title(axes, formula, load)
     solid = Line2D([], [], color="0.3", label="FE", marker="o")
     dashed = Line2D([], [], color="0.3", label="formula", marker="x", linestyle="--")

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..comparison.pairing import comparable, joined_flags, on_corner
 from ..formulae import table
-from ..formulae.parameters import KIND, LOCATIONS, ON_CHORD, RIG
+from ..formulae.parameters import KIND, LAYOUT, LOCATIONS, ON_CHORD, RIG
 from ..formulae.scf_data import assumptions, kind_of, scf_data
 from ..formulae.stored import FittedFormula, check_name
 from ..formulae.typed.formula_file import FormulaFile
@@ -112,11 +112,19 @@ def fit(
         )
         reasons = sorted(causes, key=lambda cause: "has no equation" in cause)
         raise ValueError(f"nothing could be fitted: {'; '.join(reasons[:3])}")
+    if pooled := dict.fromkeys(name for row in rows for name in row.get("pooled", ())):
+        notes.append(
+            f"The joints differ in {', '.join(pooled)}, which the formula does not follow: they are fitted as one "
+            "population, so fit each value apart if it matters"
+        )
+    assumes = {key: tuple(seen) for key in (*RIG, LAYOUT) if (seen := sorted(set(data[key]) - {""}))}
+    if assumes.get("stiffening") == ("none",):  # as every formula that does not say
+        del assumes["stiffening"]
     first = data.iloc[0]
     about: dict[str, Any] = {
         "name": name,
         "source": source,
-        "assumes": {key: tuple(seen) for key in RIG if (seen := sorted(set(data[key]) - {""}))},
+        "assumes": assumes,
         "rule": first.rule or defaults["rule"],
         "stress": first.stress or defaults["stress"],
         "safe_share": safe_share,
@@ -174,7 +182,11 @@ def _one_kind(data: pd.DataFrame, form: str | FormulaFile, notes: list[str]) -> 
     if hollow.any() and not hollow.all():
         notes.append(f"{data.situation[hollow].nunique()} load cases of hollow joints were left out")
         data = data[~hollow]
-    for key in (*KIND, "rule", "stress"):
+    plain = data.stiffening.isin(["none", ""])
+    if plain.any() and not plain.all():
+        notes.append(f"{data.situation[plain].nunique()} load cases of unstiffened joints were left out")
+        data = data[~plain]
+    for key in (*KIND, "rule", "stress", *([] if plain.all() else ["stiffening"])):
         if data[key].nunique() > 1:
             found = ", ".join(value or "none" for value in data[key].unique())
             raise ValueError(f"the SCFs differ in {key} ({found}), and a formula covers one: fit each apart")

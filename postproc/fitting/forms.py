@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from ..formulae.expressions import CROWN_RELIEF, QUADRATIC
-from ..formulae.parameters import AXIAL, CROWNS
+from ..formulae.parameters import AXIAL, CROWNS, STIFFENER_RATIOS
 from ..formulae.published.chen_k import BASES as CHEN_BASES
 
 
@@ -41,8 +41,14 @@ def _always(form: Form) -> Callable[[str, str, str, str], Form]:
     return lambda *place: form
 
 
+# The rings' position may be zero or negative, so it has no power.
+_POWER = Form(
+    ("1", "ring_position_ratio", "ring_position_ratio^2"),
+    _powers("beta", "gamma", "tau", "sin_theta", "alpha", "grade/30", "zeta")
+    | _powers(*(name for name in STIFFENER_RATIOS if name != "ring_position_ratio")),
+)
 FORMS: Mapping[str, Callable[[str, str, str, str], Form | None]] = {
-    "power": _always(Form(("1",), _powers("beta", "gamma", "tau", "sin_theta", "alpha", "grade/30", "zeta"))),
+    "power": _always(_POWER),
     "zheng-t": _zheng_t,
     "zheng-k": _always(Form(QUADRATIC, _powers("gamma/20", "tau/0.4"), by_angle=True)),
     "chen-k": _always(Form(QUADRATIC, _powers(*CHEN_BASES))),

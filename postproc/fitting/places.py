@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..comparison.pairing import NEAR_ZERO
 from ..formulae.definition import Function
-from ..formulae.parameters import BRACE_COUNT, NUMBERS, Parameters
+from ..formulae.parameters import BRACE_COUNT, LAYOUT, NUMBERS, RIG, STIFFENER_RATIOS, Parameters
 from ..formulae.stored import RANGED
 from ..readout.paths import Floats
 
@@ -87,6 +87,16 @@ def _design_factor(ratios: np.ndarray, safe_share: float) -> float:
     return float(needed[int(np.ceil(safe_share * len(needed) - 1e-9)) - 1])
 
 
+def _pooled(group: pd.DataFrame, used: Collection[str]) -> list[str]:
+    """What differs in the joints' set-up, welds or stiffeners, and is not in the equation."""
+    words = [name for name in (*RIG, LAYOUT) if len(set(group[name]) - {""}) > 1]
+    if "fixity" in used or "chord_stress" in used:
+        words = [name for name in words if name != "chord_ends"]
+    # A groove weld's legs follow from the joint's own ratios.
+    sizes = STIFFENER_RATIOS if (group.weld_profile == "groove").all() else (*STIFFENER_RATIOS, "weld_leg")
+    return words + [name for name in sizes if name not in used and varies(group[name].to_numpy(float))]
+
+
 def judge(
     fitted: Function, regress: Regression, group: pd.DataFrame, offered: int, safe_share: float
 ) -> Quality:
@@ -115,8 +125,9 @@ def judge(
         for name in varying
         if name in ("beta", "two_gamma", "tau", "theta", "alpha", "grade") and name not in used
     ]
+    pooled = _pooled(group, used)
     remarks = {
-        f"does not follow {', '.join(ignored)}": ignored,
+        f"does not follow {', '.join(ignored + pooled)}": ignored + pooled,
         f"{offered - len(scfs)} unread": offered > len(scfs),
         f"{group.on_corner.sum()} on the chord's corner": group.on_corner.any(),
         "some joints differ only in what no form follows": group.groupby(joints).scf.nunique().max() > 1,
@@ -130,6 +141,7 @@ def judge(
             "design_factor": factor,
         },
         {
+            "pooled": pooled,
             "mean": ratios.mean(),
             "cov": ratios.std(ddof=1) / ratios.mean(),
             "safe": np.mean(ratios * factor >= 1 - 1e-8),

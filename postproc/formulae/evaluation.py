@@ -26,7 +26,7 @@ COLUMNS = {  # of formulae.csv
 }
 # For pairing and for lives: what `Equation` and the joint's row say of each value.
 _DETAILS = {"carry_over": bool, "largest_of": object, "cautions": object, "as_read": str}
-_FULLY_FUSED = {"weld_profile": ("legs", "groove")}  # unless a formula says otherwise
+_USUAL = {"weld_profile": ("legs", "groove"), "stiffening": ("none",)}  # unless a formula says otherwise
 Cautions = list[list[Caution]]  # for each row
 
 
@@ -70,19 +70,22 @@ def _in_range(formula: Formula, equation: Equation, p: Parameters, cautions: Cau
     return inside
 
 
+def _difference(name: str, assumed: tuple[str, ...], given: str) -> str:
+    if (name, assumed) == ("filling", ("hollow",)):
+        return "hollow-section formula, shown for comparison: this joint is filled"
+    if (name, assumed) == ("stiffening", ("none",)):
+        return f"is for unstiffened joints, and does not apply to this one (stiffening {given})"
+    return f"assumes {name} {' or '.join(assumed)}, not {given}"
+
+
 def _as_assumed(formula: Formula, columns: Columns, rows: np.ndarray, cautions: Cautions) -> np.ndarray:
     alike = np.ones(len(rows), bool)
-    for name, assumed in {**_FULLY_FUSED, **formula.assumes}.items():
+    for name, assumed in {**_USUAL, **formula.assumes}.items():
         given = columns[name][rows]
         differs = ~np.isin(given, (*assumed, ""))
         alike &= ~differs
         for row in np.flatnonzero(differs):
-            text = (
-                "hollow-section formula, shown for comparison: this joint is filled"
-                if (name, assumed) == ("filling", ("hollow",))
-                else f"assumes {name} {' or '.join(assumed)}, not {given[row]}"
-            )
-            cautions[row].append(Caution(Flag.OTHER_SET_UP, text))
+            cautions[row].append(Caution(Flag.OTHER_SET_UP, _difference(name, assumed, given[row])))
     # No source limits the weld's size, so this is a warning and no verdict.
     legs = columns["weld_leg"][rows]
     for row in np.flatnonzero(legs < 0.9 * (formula.weld_leg or 0)):

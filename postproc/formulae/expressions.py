@@ -7,11 +7,13 @@ import numpy as np
 
 from ..readout.paths import Floats
 from .definition import Function
-from .parameters import Parameters
+from .parameters import STIFFENER_RATIOS, Parameters
 
 # The names are part of the fitted formula's file format: (parameter, divisor, power).
 TERMS: Mapping[str, tuple[str, float, int]] = {
     **{name: (name, 1, 1) for name in ("beta", "gamma", "two_gamma", "tau", "alpha", "sin_theta", "zeta")},
+    **{name: (name, 1, 1) for name in STIFFENER_RATIOS},
+    "ring_position_ratio^2": ("ring_position_ratio", 1, 2),
     "beta^2": ("beta", 1, 2),
     "tau^2": ("tau", 1, 2),
     "gamma/20": ("gamma", 20, 1),

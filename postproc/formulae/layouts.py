@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..flags import Flag, flags_of
 from ..readout.hot_spots import ON_CORNER
-from .parameters import LINES, LOCATIONS, NUMBERS, WORDS
+from .parameters import LAYOUT, LINES, LOCATIONS, NUMBERS, WORDS
 from .published import largest_of
 
 _ALIASES = {
@@ -37,7 +37,7 @@ WIDE = {line.lower(): (side, line) for line, side in LINES.items()} | {
     if location not in LINES
 }
 NUMERIC = (*NUMBERS, "gamma", "brace", "scf", "fe", *WIDE)
-TEXTS = (*WORDS, "load", "load_kind", "side", "location", "rule", "stress")
+TEXTS = (*WORDS, LAYOUT, "load", "load_kind", "side", "location", "rule", "stress")
 _TOE_ANGLES = {"crown_heel": (0,), "saddle": (90, 270), "crown_toe": (180,)}
 _OF_FORMULAE = {
     *(Flag.OUT_OF_RANGE, Flag.OTHER_SET_UP, Flag.UNSAFE_FORMULA),

@@ -22,7 +22,25 @@ LOCATIONS = (*MID_WALLS, *LINES, "max")
 BRACE_COUNT = {"T": 1, "X": 2, "K": 2, "KT": 3, "other": 0}
 
 KIND = ("joint", "chord_shape", "brace_shape", "filling")
-RIG = ("chord_ends", "reacting_end", "brace_ends", "contact", "core", "position", "weld_profile")
+RIG = (
+    "chord_ends",
+    "reacting_end",
+    "brace_ends",
+    "contact",
+    "core",
+    "position",
+    "weld_profile",
+    "stiffening",
+)
+LAYOUT = "stiffener_layout"  # free text: all of the stiffeners that their ratios leave open
+# Thicknesses are over the chord's wall, and the rest over its width.
+STIFFENINGS: Mapping[str, tuple[str, ...]] = {
+    "rings": ("ring_depth_ratio", "ring_thickness_ratio", "ring_spacing_ratio", "ring_position_ratio"),
+    "ribs": ("rib_depth_ratio", "rib_thickness_ratio"),
+    "studs": ("stud_diameter_ratio", "stud_pitch_ratio"),
+    "part-filled": ("fill_length_ratio",),
+}
+STIFFENER_RATIOS = tuple(name for names in STIFFENINGS.values() for name in names)
 SIZED_CORES = ("gap", "void", "double-skin")  # whose dimensions are no parameters of a formula
 WORDS: Mapping[str, tuple[str, ...]] = {
     "joint": (*BRACE_COUNT, "Y", "N"),
@@ -36,18 +54,29 @@ WORDS: Mapping[str, tuple[str, ...]] = {
     "core": ("sound", "skin", *SIZED_CORES),
     "position": ("mid-span", "off-centre"),
     "weld_profile": ("legs", "groove", "fillet", "mixed"),
+    "stiffening": ("none", *STIFFENINGS, "perfobond", "mixed"),
     "chord_wall": ("uniform", "stepped"),
     # Which braces carry a brace load: one, all alike, two with opposite signs, or so that forces cancel.
     "sharing": ("one", "all", "opposed", "balanced", "other"),
 }
-RATIOS = ("beta", "two_gamma", "tau", "theta", "alpha", "grade", "zeta", "eccentricity_ratio")
+RATIOS = (
+    "beta",
+    "two_gamma",
+    "tau",
+    "theta",
+    "alpha",
+    "grade",
+    "zeta",
+    "eccentricity_ratio",
+    *STIFFENER_RATIOS,
+)
 _OF_BRACE = ("beta", "two_gamma", "tau", "theta", "share")
 _GAPS = {(1, 2): "zeta", (1, 3): "zeta_13", (2, 3): "zeta_23"}
 NUMBERS = (
     *("alpha", "grade", "modular_ratio", "eccentricity_ratio", "fixity", "chord_stress"),
     *(name + suffix for suffix in ("", "_2", "_3") for name in _OF_BRACE),
     *_GAPS.values(),
-    *("weld_leg", "fill_modulus"),
+    *("weld_leg", "fill_modulus", *STIFFENER_RATIOS),
 )
 _FIXITY = {"fixed": 0.5, "fixed-pinned": 0.7, "pinned": 1.0, "free": 1.0}
 STEEL_MODULUS = 205000
@@ -67,11 +96,17 @@ def usual_sharing(joint: np.ndarray, load: np.ndarray) -> np.ndarray:
     return np.where(everywhere, "all", np.where(load == "balanced_axial", "balanced", "one"))
 
 
+def stiffening_of(has: Mapping[str, np.ndarray]) -> np.ndarray:
+    """The word for each joint, from whether it has each kind. Empty where it has none."""
+    counts = np.sum(list(has.values()), axis=0)
+    return np.select([counts > 1, *has.values()], ["mixed", *has], "")
+
+
 def complete(joints: pd.DataFrame) -> dict[str, np.ndarray]:
     """Every column as an array, with the defaults that are safe; the rest stay NaN or empty."""
     count = len(joints)
     columns: dict[str, np.ndarray] = {}
-    for name in (*WORDS, "load", "load_kind"):
+    for name in (*WORDS, LAYOUT, "load", "load_kind"):
         columns[name] = joints[name].fillna("").to_numpy(object) if name in joints else np.full(count, "")
     for name in NUMBERS:
         columns[name] = joints[name].to_numpy(float) if name in joints else np.full(count, np.nan)
@@ -87,6 +122,8 @@ def complete(joints: pd.DataFrame) -> dict[str, np.ndarray]:
     kind = np.where(columns["load_kind"] == "", columns["load"], columns["load_kind"])
     columns["load_kind"] = np.where((joint == "X") & (kind == "balanced_axial"), "brace_tension", kind)
     default("sharing", usual_sharing(joint, columns["load_kind"]))
+    sized = {kind: np.any([columns[n] > 0 for n in names], axis=0) for kind, names in STIFFENINGS.items()}
+    default("stiffening", stiffening_of(sized))
     default("share", 1.0)
     for suffix in ("_2", "_3"):
         default("share" + suffix, 1.0 * (columns["sharing"] != "one"))

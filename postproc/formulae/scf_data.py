@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from ..flags import Flag, flags_of
 from ..readout.hot_spots import STRESSES
 from ..readout.rules import RULES
 from .definition import Formula
@@ -20,10 +21,11 @@ from .layouts import (
     renamed,
     with_flags,
 )
-from .parameters import CROWNS, KIND, LINES, LOADS, LOCATIONS, NUMBERS, WORDS, complete
+from .parameters import CROWNS, KIND, LAYOUT, LINES, LOADS, LOCATIONS, NUMBERS, WORDS, complete, stiffening_of
 
 _MOST_SCF = 100  # beyond any joint's, so the column must hold something else
 _SHAPING = re.compile(r"(chord|braces?)[\d.]*\.(diameter|width|height|thickness|beta|tau|angle|share|filled)")
+_STIFFENER_KEYS = {"rings": "rings.", "ribs": "ribs.", "studs": "studs.", "part-filled": "chord.fill_length"}
 _BOUNDS = {  # above the first, up to the second
     **{f"beta{suffix}": (0, 1.0) for suffix in ("", "_2", "_3")},
     **{f"theta{suffix}": (np.pi / 2 + 1e-3, 90) for suffix in ("", "_2", "_3")},  # refuses radians
@@ -159,13 +161,26 @@ def _without_misread_columns(frame: pd.DataFrame) -> pd.DataFrame:
 
 def _refuse_unread_keys(frame: pd.DataFrame) -> None:
     """A swept size that the ratios do not follow would make different joints pass for one."""
-    for name in [name for name in frame if _SHAPING.fullmatch(str(name))]:
-        alike = ["filling"] if name.endswith("filled") else [*WORDS, *NUMBERS]
+    of_stiffeners = tuple(_STIFFENER_KEYS.values())
+    for name in [name for name in frame if _SHAPING.fullmatch(name) or name.startswith(of_stiffeners)]:
+        alike = ["filling"] if name.endswith("filled") else [*WORDS, LAYOUT, *NUMBERS]
         if frame.groupby(alike, dropna=False)[name].nunique().max() > 1:
             raise ValueError(
                 f'"{name}" varies, but the columns that describe the joints do not follow it: '
                 "give the sweep's folder, or keep the file in that folder"
             )
+
+
+def _with_stiffening(frame: pd.DataFrame) -> pd.DataFrame:
+    """Our own tables, away from their folders, show stiffeners only by a swept key or a flag."""
+    has = {
+        kind: frame[[name for name in frame if name.startswith(key)]].replace("", np.nan).notna().any(axis=1)
+        for kind, key in _STIFFENER_KEYS.items()
+    }
+    shown = stiffening_of({kind: rows.to_numpy() for kind, rows in has.items()})
+    is_flagged = np.array([Flag.STIFFENER_WELDS in flags_of(cell) for cell in frame["flags"]], bool)
+    shown = np.where(is_flagged & np.isin(shown, ("", "part-filled")), "mixed", shown)
+    return frame.assign(stiffening=np.where(frame.stiffening == "", shown, frame.stiffening))
 
 
 def scf_data(table: pd.DataFrame, defaults: Mapping[str, str] | None = None) -> pd.DataFrame:
@@ -198,13 +213,13 @@ def scf_data(table: pd.DataFrame, defaults: Mapping[str, str] | None = None) -> 
         frame[name] = _words(frame, name, allowed, needed=False) if name in frame else ""
     frame = _without_misread_columns(with_flags(frame))
     frame["case"] = frame["case"].astype(object).fillna("") if "case" in frame else frame.get("model", "")
-    frame = frame.assign(**complete(frame))
+    frame = _with_stiffening(frame.assign(**complete(frame)))
     _refuse_unread_keys(frame)
     either = frame.location == "crown"
     upright = frame.joint.isin(["T", "X"]) & (frame.theta == 90)
     refuse(frame, either & ~upright, "location", "this joint's crowns differ: use crown_heel or crown_toe")
     frame = pd.concat([frame[~either], *(frame[either].assign(location=crown) for crown in CROWNS)])
-    identity = ["case", "load", "load_kind", *WORDS, *NUMBERS]
+    identity = ["case", "load", "load_kind", *WORDS, LAYOUT, *NUMBERS]
     frame["situation"] = frame.groupby(identity, dropna=False, sort=False).ngroup().to_numpy()
     kept = [*identity, "situation", "brace", "side", "location", "scf", "rule", "stress", "flags"]
     return frame[kept].reset_index(drop=True)

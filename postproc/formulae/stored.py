@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Literal, Self
 
@@ -12,7 +13,7 @@ from ..readout.hot_spots import STRESSES
 from ..readout.rules import RULES
 from .definition import Doubt, Equation, Formula, Limit, fill_limit
 from .expressions import ADDED, TERMS, Expression, Product, chord_bending
-from .parameters import KIND, LOADS, LOCATIONS, RATIOS, RIG, WORDS, modulus_of_grade
+from .parameters import KIND, LAYOUT, LOADS, LOCATIONS, RATIOS, RIG, WORDS, modulus_of_grade
 from .published import published_formulae
 
 FORMAT = 1
@@ -21,6 +22,12 @@ UNKNOWN_FILL = Doubt(
     Flag.UNCHECKED, "its file does not say which fill it was fitted to, so any is let through"
 )
 UNKNOWN_SHARES = Doubt(Flag.UNCHECKED, "its file does not say how the braces shared the load")
+
+
+def layout_doubts(assumes: Mapping[str, tuple[str, ...]]) -> tuple[Doubt, ...]:
+    if LAYOUT in assumes or set(assumes.get("stiffening", ())) <= {"none"}:
+        return ()
+    return (Doubt(Flag.UNCHECKED, f"its file gives no {LAYOUT}, so any is let through"),)
 
 
 def safety_remark(safe_share: float) -> str:
@@ -151,8 +158,8 @@ class FittedFormula(_Record):
         for name, value in self.covers.items():
             _among(value, tuple(word for word in WORDS[name] if word not in ("Y", "N")))
         for name, values in self.assumes.items():
-            _among(name, RIG)
-            for value in values:
+            _among(name, (*RIG, LAYOUT))
+            for value in values if name in RIG else ():
                 _among(value, WORDS[name])
         _among(self.rule, tuple(RULES))
         _among(self.stress, tuple(STRESSES))
@@ -200,6 +207,7 @@ class FittedFormula(_Record):
         """As an entry of the table of formulae."""
         filled = self.covers["filling"] != "hollow"
         equations = tuple(equation.equation(self.form, filled) for equation in self._by_load_kind())
+        equations = tuple(replace(e, doubts=e.doubts + layout_doubts(self.assumes)) for e in equations)
         return Formula(
             name=self.name,
             title=f"Fitted in the {self.form} form",

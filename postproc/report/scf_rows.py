@@ -39,8 +39,10 @@ def _without_mirrors(rows: list[list[str]], formulae: slice) -> list[list[str]]:
 
 
 def _about_formulae(values: list[dict], shown: list[str], rule: str, stress: str) -> Iterator[str]:
-    if shown:
+    if any(row["is_compared"] and row["formula"] in shown for row in values):
         yield "f/FE is the formula to its left over FE. Below 1, the formula is unsafe."
+    if any(pd.notna(row["scf"]) and not row["is_compared"] for row in values):
+        yield "[ ] The formula is for another kind of joint, so do not use its value."
     if any(pd.notna(row["scf"]) and not row["in_range"] for row in values):
         yield "* Outside the formula's range."
     for name, row in {row["formula"]: row for row in values}.items():
@@ -51,6 +53,13 @@ def _about_formulae(values: list[dict], shown: list[str], rule: str, stress: str
     for row in values:
         if row.get("as_read"):
             yield f"{row['formula']}, {row['equation']} is read as SCF = {row['as_read']}"
+
+
+def _formula_cells(given: dict) -> list[str]:
+    value = ("" if given["in_range"] else "*") + number(given["scf"])
+    if given["is_compared"]:
+        return [value, number(given["ratio"])]
+    return [f"[{value}]" if pd.notna(given["scf"]) else "", ""]
 
 
 _THROUGH_WALL = {
@@ -76,14 +85,25 @@ def _through_wall(listed: pd.DataFrame, rule: str) -> list[str]:
 
 
 def scf_rows(
-    scf: pd.DataFrame, formulae: pd.DataFrame, rule: str, stress: str, chosen: "pd.Series[bool] | None" = None
+    scf: pd.DataFrame,
+    formulae: pd.DataFrame,
+    rule: str,
+    stress: str,
+    chosen: "pd.Series[bool] | None" = None,
+    only_as_assumed: bool = False,
 ) -> TextTable:
-    """Of the `chosen` rows of scf.csv, or of all. A formula may stand for a row that is not chosen."""
+    """Of the `chosen` rows of scf.csv, or of all. A formula may stand for a row that is not chosen.
+
+    With `only_as_assumed`, a value for another set-up is bracketed, and has no ratio to FE.
+    """
     listed = scf if chosen is None else scf[chosen]
     values = formulae.merge(listed[KEYS])
+    values["is_compared"] = values["as_assumed"] | (not only_as_assumed)
     values = values.merge(pair(values, scf)[["formula", *KEYS, "ratio"]], how="left").to_dict("records")
     by_place = {(row["formula"], *map(row.get, KEYS)): row for row in values}
     names = list(dict.fromkeys(row["formula"] for row in values if pd.notna(row["scf"])))
+    compared = {row["formula"] for row in values if row["is_compared"]}
+    columns = {name: [name, "f/FE"] if name in compared else [name] for name in names}
     own, through_wall = (
         [column for column in ("scf", "error", *WELD_SPAN) if column in scf],
         _through_wall(listed, rule),
@@ -97,14 +117,14 @@ def scf_rows(
         )
         for name in names:
             if given := by_place.get((name, *place)):
-                cells += [("" if given["in_range"] else "*") + number(given["scf"]), number(given["ratio"])]
+                cells += _formula_cells(given)[: len(columns[name])]
                 remarks.append(given["note"] and f"{name}: {given['note']}")
             else:
-                cells += ["", ""]
+                cells += [""] * len(columns[name])
         rows.append([*cells, footnotes.marks(remarks)])
     headings = [*KEYS, "FE", *own[1:], *(_THROUGH_WALL[column][0] for column in through_wall)]
     formula_cells = slice(len(headings), -1)
-    headings += [*(heading for name in names for heading in (name, "f/FE")), "note"]
+    headings += [*(heading for name in names for heading in columns[name]), "note"]
     notes = [
         *footnotes.lines,
         *(_THROUGH_WALL[column][1] for column in through_wall),

@@ -13,7 +13,26 @@
     stress: ["#2a4b9b", "#4575b4", "#74add1", "#abd9e9", "#d5ebf2", "#eeeee6", "#fee8a8", "#fdc070", "#f88d51", "#de4a32", "#a50026"],
     opening: ["#8b939b", "#fff2b0", "#fedc7e", "#feb24c", "#fd8d3c", "#f5552a", "#d31a1c", "#900026"],
   };
+  const cut = document.getElementById("cut"), studs = data.studs && studMesh(data.studs);
   let camera, scene, waiting = false;
+
+  // Each stud is turned from its outline: up the shank, out to the head, and over its top.
+  function studMesh({ axes, shank, head }) {
+    const ends = decode(axes, Float32Array), points = [], quads = [], SIDES = 8;
+    for (let at = 0; at < ends.length; at += 6) {
+      const [x, y, z] = ends.subarray(at, at + 3), dy = ends[at + 4] - y, dz = ends[at + 5] - z, tall = Math.hypot(dy, dz);
+      const neck = 1 - shank / tall;
+      [[shank, 0], [shank, neck], [head, neck], [head, 1], [0, 1]].forEach(([radius, share], level) => {
+        const first = points.length / 3;
+        for (let side = 0; side < SIDES; side++) {
+          const angle = (2 * Math.PI * side) / SIDES, across = (radius * Math.sin(angle)) / tall, next = (side + 1) % SIDES;
+          points.push(x + radius * Math.cos(angle), y + share * dy - across * dz, z + share * dz + across * dy);
+          if (level) quads.push([first + side, first + next, first + next - SIDES, first + side - SIDES, y]);
+        }
+      });
+    }
+    return { points, quads, bands: new Uint8Array(points.length / 3), channels: [[110, 120, 130]] };
+  }
 
   function choose() {
     const load = data.loads[loadMenu.selectedIndex], name = fieldMenu.value, field = load[name];
@@ -26,7 +45,7 @@
       ? Float32Array.from(decode(field.values, Int8Array), (steps) => steps * field.step)
       : decode(field.values, Float32Array);
     scene = {
-      name, mirrors, colours, limit: field.limit,
+      name, mirrors, colours, limit: field.limit, outer: surface.outer ?? Infinity,
       points: decode(surface.points, Float32Array), faces: decode(surface.faces, surface.short ? Uint16Array : Uint32Array),
       channels: colours.map((c) => [1, 3, 5].map((i) => parseInt(c.slice(i, i + 2), 16))),
       // The first band of the opening is for what counts as closed.
@@ -37,9 +56,9 @@
     request();
   }
 
-  function fill(x, y, z, a, b, c) {
+  function fill({ bands, channels }, x, y, z, a, b, c) {
     const ux = x[b] - x[a], uy = y[b] - y[a], uz = z[b] - z[a], vx = x[c] - x[a], vy = y[c] - y[a], vz = z[c] - z[a];
-    const area = ux * vy - uy * vx, { bands, channels } = scene;
+    const area = ux * vy - uy * vx;
     if (!area) return;
     const light = 0.55 + (0.45 * Math.abs(area)) / Math.hypot(uy * vz - uz * vy, uz * vx - ux * vz, area);
     const left = Math.max(0, Math.ceil(Math.min(x[a], x[b], x[c]))), right = Math.min(width - 1, Math.max(x[a], x[b], x[c]));
@@ -57,14 +76,14 @@
     }
   }
 
-  function stroke(x, y, z, a, b) {
+  function stroke(x, y, z, a, b, shade) {
     if (Math.max(x[a], x[b]) < 0 || Math.min(x[a], x[b]) > width || Math.max(y[a], y[b]) < 0 || Math.min(y[a], y[b]) > height) return;
     const steps = Math.ceil(Math.max(Math.abs(x[b] - x[a]), Math.abs(y[b] - y[a])));
     for (let step = 0; step < steps; step++) {
       const t = step / steps, column = Math.round(x[a] + t * (x[b] - x[a])), row = Math.round(y[a] + t * (y[b] - y[a]));
       const at = row * width + column;
       if (column < 0 || column >= width || row < 0 || row >= height || z[a] + t * (z[b] - z[a]) < depths[at] - 1.5) continue;
-      for (let i = 0; i < 3; i++) pixels[4 * at + i] *= 0.78;
+      for (let i = 0; i < 3; i++) pixels[4 * at + i] *= shade;
     }
   }
 
@@ -92,7 +111,7 @@
     depths.fill(-Infinity);
     const { points, faces } = scene, { turn, tilt, centre } = camera, scale = height / camera.span;
     const [ct, st, cl, sl] = [Math.cos(turn), Math.sin(turn), Math.cos(tilt), Math.sin(tilt)];
-    const copies = scene.mirrors.map((mirror) => {
+    const project = (points, mirror) => {
       const [x, y, z] = [0, 1, 2].map(() => new Float32Array(points.length / 3));
       for (let n = 0; n < x.length; n++) {
         const [p, q, r] = [0, 1, 2].map((i) => scale * (mirror[i] * points[3 * n + i] - centre[i]));
@@ -102,11 +121,29 @@
         z[n] = sl * r - cl * away;
       }
       return [x, y, z];
+    };
+    const isCut = (y) => cut.checked && y * ct * cl < -1e-3;
+    const copies = scene.mirrors.map((mirror) => {
+      const shown = [];
+      for (let f = 0; f < faces.length; f += 8)
+        if (f >= 8 * scene.outer || !isCut(mirror[1] * (points[3 * faces[f] + 1] + points[3 * faces[f + 2] + 1]))) shown.push(f);
+      return [shown, ...project(points, mirror)];
     });
-    for (const [x, y, z] of copies)
-      for (let f = 0; f < faces.length; f += 8) for (const [a, b, c] of TRIANGLES) fill(x, y, z, faces[f + a], faces[f + b], faces[f + c]);
-    for (const [x, y, z] of copies)
-      for (let f = 0; f < faces.length; f += 8) for (let k = 0; k < 8; k++) stroke(x, y, z, faces[f + RIM[k]], faces[f + RIM[k + 1]]);
+    for (const [shown, x, y, z] of copies)
+      for (const f of shown) for (const [a, b, c] of TRIANGLES) fill(scene, x, y, z, faces[f + a], faces[f + b], faces[f + c]);
+    if (studs && cut.checked && scene.name === "stress") {
+      const [x, y, z] = project(studs.points, [1, 1, 1]);
+      for (const [a, b, c, d, foot] of studs.quads) {
+        if (isCut(foot)) continue;
+        fill(studs, x, y, z, a, b, c);
+        fill(studs, x, y, z, a, c, d);
+      }
+    }
+    for (const [shown, x, y, z] of copies)
+      for (const f of shown) {
+        const shade = f < 8 * scene.outer ? 0.78 : 0.3; // sets a rib off from the wall behind it
+        for (let k = 0; k < 8; k++) stroke(x, y, z, faces[f + RIM[k]], faces[f + RIM[k + 1]], shade);
+      }
     context.putImageData(picture, 0, 0);
     legend();
     canvas.dataset.painted = depths.reduce((sum, depth) => sum + (depth > -Infinity), 0);
@@ -138,6 +175,9 @@
     Object.assign(camera, { span: camera.span * factor, x: camera.x / factor, y: camera.y / factor });
     request();
   }, { passive: false });
+  cut.checked = Boolean(data.inside);
+  cut.parentElement.hidden = !data.inside;
+  cut.onchange = request;
   choose();
-  look("weld");
+  look(data.inside ? "inside" : "weld");
 })();

@@ -14,8 +14,8 @@ import numpy as np
 from ...flags import Flag
 from ...readout.paths import Floats
 from ..definition import Doubt, Equation, Formula, Reading, limits
-from ..parameters import BRACE_COUNT, NUMBERS, ON_CHORD, Parameters, usual_sharing
-from ..stored import UNKNOWN_FILL, UNKNOWN_SHARES, safety_remark
+from ..parameters import BRACE_COUNT, NUMBERS, ON_CHORD, STIFFENER_RATIOS, Parameters, usual_sharing
+from ..stored import UNKNOWN_FILL, UNKNOWN_SHARES, layout_doubts, safety_remark
 from .angles import unit_doubt
 from .arithmetic import Name, Node, fault_of, names_in, value_of, with_numbers, without_bending
 from .notations import as_read, as_text
@@ -27,6 +27,7 @@ PARAMETERS = (
 )
 MOST_PIECES = 20
 RANGED_AS = {"gamma": "two_gamma", "sin_theta": "theta"}
+_OPTIONAL = ("alpha", "zeta", *STIFFENER_RATIOS)  # need a range only where an equation uses them
 _MADE_OF = {
     "gamma": ("two_gamma",),
     "sin_theta": ("theta",),
@@ -175,8 +176,8 @@ class FormulaFile:
     def doubts(self, equation: TypedEquation) -> tuple[Doubt, ...]:
         """The warnings that the file gives, and those for what it does not say."""
         used = [RANGED_AS.get(name, name) for name in names_in(equation.numeric)]
-        needed = ["beta", "two_gamma", "tau", "theta", *(name for name in ("alpha", "zeta") if name in used)]
-        found = list(equation.warnings)
+        needed = ["beta", "two_gamma", "tau", "theta", *(name for name in _OPTIONAL if name in used)]
+        found = [*equation.warnings, *layout_doubts(self.assumes)]
         if self.angles is None and (text := unit_doubt(equation.numeric)):
             found.append(Doubt(Flag.DOUBTFUL_EQUATION, text))
         if absent := [name for name in needed if name not in equation.ranges]:

@@ -10,7 +10,18 @@ from ...flags import Flag
 from ...readout.hot_spots import STRESSES
 from ...readout.rules import RULES
 from ..definition import Doubt
-from ..parameters import BRACE_COUNT, CROWNS, KIND, LINES, LOADS, LOCATIONS, RIG, WORDS
+from ..parameters import (
+    BRACE_COUNT,
+    CROWNS,
+    KIND,
+    LAYOUT,
+    LINES,
+    LOADS,
+    LOCATIONS,
+    RIG,
+    STIFFENER_RATIOS,
+    WORDS,
+)
 from ..stored import check_spelling
 from .angles import UNITS, check_unit, in_unit, takes_radians
 from .arithmetic import BENDING, Node, Operation, names_in, nodes_of, substituted, with_numbers
@@ -29,12 +40,14 @@ _CHORD_BENDING = "4*beta*tau*alpha / (two_gamma*(1 - (1 - 2/two_gamma)^4*(1 - mo
 _INHERITED = ("load", "side", "location", "sharing", "brace", "minimum", "design_factor")
 _OF_BOTH = (*_INHERITED, "joint", "range", "constants", "warnings")
 _OF_FILE = (
-    *("name", "title", "source", "notes", *KIND[1:], *RIG),
+    *("name", "title", "source", "notes", *KIND[1:], *RIG, LAYOUT),
     *("rule", "stress", "angles", "weld_leg", "safe_share"),
 )
 _FILE_KEYS = (*_OF_FILE, *_OF_BOTH, "define", "equation")
 _EQUATION_KEYS = ("scf", "label", *_OF_BOTH, "count", "error", "cross_validated_error")
 _BY_ANGLE = "zheng-k form"  # the label of fits that interpolate in degrees, whose early files do not say so
+# A file's own name for a stiffener's ratio hides ours, as files were written before we had those.
+_TAKEN = {*PARAMETERS, *RESERVED} - set(STIFFENER_RATIOS)
 _JOINTS = tuple(word for word in WORDS["joint"] if word != "other")
 
 
@@ -45,7 +58,7 @@ def _own_names(given: Any) -> dict[str, Any]:
     for written, value in given.items():
         if not (name := word_of(str(written))):
             raise ValueError(f"{shown(written)} is no name: use a letter, and then letters, digits or _")
-        if name.lower() in (*PARAMETERS, *RESERVED) or name in found:
+        if name.lower() in _TAKEN or name in found:
             raise ValueError(f"{name} already has a meaning: use another name")
         found[name] = value
     return found
@@ -206,6 +219,7 @@ def _equation(table: Table, top: Table, file: FormulaFile, meanings: Mapping[str
 
 def _description(top: Table) -> FormulaFile:
     given = {name: top.words(name, WORDS[name]) for name in KIND[1:]}
+    assumes = {name: top.words(name, WORDS[name]) for name in RIG} | {LAYOUT: top.texts(LAYOUT)}
     with within("define"):
         definitions = {name: _as_text(text) for name, text in _own_names(top.given.get("define", {})).items()}
     return FormulaFile(
@@ -213,7 +227,7 @@ def _description(top: Table) -> FormulaFile:
         title=top.text("title"),
         source=top.text("source") or "A formula file that names no source",
         covers={name: words or (DEFAULTS[name],) for name, words in {"joint": _joints(top), **given}.items()},
-        assumes={name: words for name in RIG if (words := top.words(name, WORDS[name]))},
+        assumes={name: words for name, words in assumes.items() if words},
         rule=top.word("rule", tuple(RULES)) or DEFAULTS["rule"],
         stress=top.word("stress", tuple(STRESSES)) or DEFAULTS["stress"],
         ranges=top.ranges(_FILE_KEYS),
