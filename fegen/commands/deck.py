@@ -30,6 +30,8 @@ def deck(
     overrides: Mapping[str, Any] | None = None,
 ) -> dict[str, Path]:
     """Writes <load>.inp for each load, and what `post` needs. Returns the decks by load."""
+    from ..modelling.stiffener_read_out import stiffener_probes  # loads the mesher
+
     case = load_case(case, overrides)
     if format not in DIALECTS:
         raise InputError(f"format = {format!r} is unknown: {suggestion(format, DIALECTS)}")
@@ -55,6 +57,7 @@ def deck(
             "probes": p.probes,
             "gauges": gauges(case.joint, p.model),
             "contacts": clearances(p.model),
+            "stiffeners": stiffener_probes(case.joint, p.mesh, p.model.connectors),
         }
         for p in problems
     ]

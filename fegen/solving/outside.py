@@ -1,6 +1,6 @@
 """SCFs from the results of decks that were solved elsewhere."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from postproc.readout.paths import ToeStresses
 from solver_decks import ResultError, results
 from solver_decks.clearances import penetration_check
 from solver_decks.model import Floats, Solution
+from solver_decks.results.rounding import force_rounding
 from solver_decks.results.table import column_name
 
 from ..case import Case
@@ -19,6 +20,7 @@ from ..inputs import read_text
 from ..inputs.records import numbers, read_table
 from ..loads.forces import CHORD, Load
 from ..loads.presets import loads_of
+from ..modelling.stiffener_probe import ConnectorProbe, Peak, PlateProbe
 from ..results.result import Result
 from ..storage import archive, run_folder
 from ..storage.cases import case_from_dict
@@ -26,6 +28,11 @@ from ..storage.deck_folder import READ_OUT, result_files
 from ..storage.revision import revision_of
 from .load_check import Checked, by_own_solve, by_section_forces
 from .pipeline import toe_stresses
+
+_MOST_ROUNDING = 0.02  # of the largest force in a group of connectors
+_ROUNDED = (
+    "these results' displacements have too few digits for so stiff a connector: export more, or use fegen run"
+)
 
 
 def _read_solution(path: Path, nodes: Floats) -> Solution:
@@ -41,9 +48,20 @@ def _read_solution(path: Path, nodes: Floats) -> Solution:
         raise ResultError(f"{path}: {error}") from error
 
 
+def _stiffener_peaks(probes: Iterable[PlateProbe | ConnectorProbe], solution: Solution) -> Iterator[Peak]:
+    """Without the forces that the file's rounding would spoil."""
+    for probe in probes:
+        peaks = list(probe.read(solution))
+        if isinstance(probe, ConnectorProbe) and all(peak["value"] is not None for peak in peaks):
+            largest = max(abs(peak["value"]) for peak in peaks)
+            if force_rounding(probe.connectors, solution.displacements) > _MOST_ROUNDING * largest:
+                peaks = [peak | {"value": None, "place": None, "note": _ROUNDED} for peak in peaks]
+        yield from peaks
+
+
 def _read_load(
     case: Case, load: Load, path: Path, entry: Mapping[str, Any], model: Mapping[str, Any], revision: int
-) -> tuple[list[ToeStresses], Checked]:
+) -> tuple[list[ToeStresses], Checked, list[Peak]]:
     solution = _read_solution(path, model["nodes"])
     stresses = solution.stresses
     known = np.isfinite(stresses.sum(axis=1))
@@ -68,12 +86,13 @@ def _read_load(
         raise ResultError(f"{path} does not fit its deck: {error}") from None
     penetration = penetration_check(model.get("contacts", ()), solution.displacements)
     checked = replace(checked, checks={**checked.checks, **penetration})
-    return [replace(toe, nominal=checked.nominal[toe.toe.brace - 1]) for toe in paths], checked
+    paths = [replace(toe, nominal=checked.nominal[toe.toe.brace - 1]) for toe in paths]
+    return paths, checked, list(_stiffener_peaks(model.get("stiffeners", ()), solution))
 
 
 def from_outside(folder: Path, index: Mapping[str, Any]) -> Result:
     case, models = case_from_dict(index.get("case")), archive.load(folder / READ_OUT)
-    paths, sources, checked = [], {}, {}
+    paths, sources, checked, stiffeners = [], {}, {}, {}
     for load in loads_of(case):
         name, found = load.name, result_files(folder, load.name)
         if len(found) != 1:
@@ -82,11 +101,13 @@ def from_outside(folder: Path, index: Mapping[str, Any]) -> Result:
                 f"{folder} has {' and '.join(p.name for p in found) or 'no results'} for {name}: {mend}"
             )
         entry = index["loads"][name]
-        own, checked[name] = _read_load(
+        own, checked[name], peaks = _read_load(
             case, load, found[0], entry, models[entry["model"]], revision_of(index)
         )
         paths += own
         sources[name] = found[0].name
+        if peaks:
+            stiffeners[name] = peaks
     summary = {
         "solver": "external",
         "model_revision": revision_of(index),
@@ -97,4 +118,6 @@ def from_outside(folder: Path, index: Mapping[str, Any]) -> Result:
         "member_stresses": {name: each.member_stresses for name, each in checked.items()},
         "checks": {name: each.checks for name, each in checked.items()},
     }
+    if stiffeners:
+        summary["stiffeners"] = stiffeners
     return Result(case, summary, tuple(paths))

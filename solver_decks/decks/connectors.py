@@ -32,10 +32,10 @@ def _springs(group: Connectors, nodes: list[int], first_element: int) -> Iterato
     lines = defaultdict(list)
     for place, (node, stiffness) in enumerate(zip(nodes, group.stiffness.ravel().tolist(), strict=True)):
         lines[real(float(f"{stiffness:.9g}"))].append(f"{first_element + place}, {node}")
-    for number, (stiffness, elements) in enumerate(lines.items(), start=1):
+    for number, (written, elements) in enumerate(lines.items(), start=1):
         yield f"*ELEMENT, TYPE=SPRING1, ELSET={group.name}_{number}"
         yield from elements
-        yield f"*SPRING, ELSET={group.name}_{number}\n1\n{stiffness}"
+        yield f"*SPRING, ELSET={group.name}_{number}\n1\n{written}"
 
 
 def connectors(model: Model, equations: Equations) -> Iterator[str]:
