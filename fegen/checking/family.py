@@ -15,6 +15,7 @@ from ..case import Case
 from ..casefile.document import apply_overrides
 from ..casefile.resolve import resolve
 from ..errors import InputError
+from ..geometry.precedence import overlaps
 from ..loads.presets import all_names, preset
 from ..results.formulae import describe
 from ..results.stiffening import is_stiffened
@@ -22,6 +23,7 @@ from ..results.stiffening import is_stiffened
 _FAMILIES = {"T": "T", "Y": "T", "X": "X", "K": "K", "N": "K"}
 _SHARED_LOADS = ("brace_tension", "brace_compression", "brace_ipb", "brace_opb", "balanced_axial")
 _CIRCULAR_CHORD, _SQUARE_CHORD = 600, 400  # mm; a formula has no size
+_BRACINGS = {"gap": "joints with a gap", "overlap": "overlapped joints"}
 _ONLY_PLAIN = "a check plans only unstiffened joints: write a sweep, and give it to fegen compare"
 
 
@@ -121,7 +123,8 @@ def _fewest_loads(reached: list[dict[str, str]], has_contact: bool) -> list[str]
     )
 
 
-def family_of(formula: Formula, overrides: Mapping[str, Any]) -> Family:
+def family_of(formula: Formula, overrides: Mapping[str, Any], overlapped: bool = False) -> Family:
+    """Of joints with a gap, unless they are asked for `overlapped`, or the formula is for no others."""
     for key, word in (("hot_spot.rule", formula.rule), ("hot_spot.stress", formula.stress)):
         if str(overrides.get(key, word)).lower() != word:
             raise InputError(
@@ -131,15 +134,22 @@ def family_of(formula: Formula, overrides: Mapping[str, Any]) -> Family:
     stiffenings = formula.assumes.get("stiffening", ("none",))
     if "none" not in stiffenings:
         raise InputError(f"{formula.name} is for stiffening {' or '.join(stiffenings)}, and {_ONLY_PLAIN}")
-    joint = _joint(formula, overrides.get("joint"))
+    overlapped |= all("gap" not in formula.bracing(each) for each in formula.equations)
+    joint = _joint(formula, overrides.get("joint", "K" if overlapped else None))
     kind = _FAMILIES[joint]
     described = {"name": f"Check of {formula.name}"} | _members(formula, joint) | _rig(formula, kind)
+    if overlapped and described.pop("gap", None):
+        described["overlap"] = 0.5
     tables = apply_overrides(apply_overrides({}, described), {**overrides, "joint": joint})
     case = resolve(tables)
     if is_stiffened(case.joint):
         raise InputError(f"these settings stiffen the chord or fill a part of it, and {_ONLY_PLAIN}")
     loads = pd.DataFrame(describe(case) if "loads" in overrides else _possible_loads(tables))
-    own = [e for e in formula.equations if kind in (e.joints or (kind,))]
+    of_kind = [e for e in formula.equations if kind in (e.joints or (kind,))]
+    bracing = "overlap" if overlaps(case.joint) else "gap"
+    own = [e for e in of_kind if bracing in formula.bracing(e)]
+    if of_kind and not own:
+        raise InputError(f"{formula.name} is not for {_BRACINGS[bracing]}: leave out gap, zeta and overlap")
     if not any(equation.value for equation in own):
         raise InputError(f"{formula.name} gives no value for a {kind}-joint, so there is nothing to check")
     reached = [_reach(formula, e, loads) if e.value and len(loads) else {} for e in own]
@@ -161,6 +171,12 @@ def family_of(formula: Formula, overrides: Mapping[str, Any]) -> Family:
         mend = f": --set joint={others[0]} checks another" if others[0] in _FAMILIES else ""
         notes.append(f"Only its {kind}-joints are checked, and not {', '.join(others)}{mend}.")
         left_out += [f"{word}-joints" for word in others]
+    if len(own) < len(of_kind):
+        other, mend = (
+            ("gap", "") if bracing == "overlap" else ("overlap", ": --set overlap=[0,1] checks those")
+        )
+        notes.append(f"Its equations for {_BRACINGS[other]} are not checked{mend}.")
+        left_out.append(_BRACINGS[other])
     if left := [e.label for e, names in zip(own, reached, strict=True) if not names]:
         notes.append(f"These loads and shares do not reach its equations {'; '.join(dict.fromkeys(left))}.")
         left_out.append(f"{len(set(left))} of its equations")

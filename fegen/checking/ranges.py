@@ -42,6 +42,7 @@ PARAMETERS = {
     "alpha": Parameter("chord.alpha", (8, 20)),
     "zeta": Parameter("gap", (0.05, 0.5), "D", positive=False),
     "eccentricity_ratio": Parameter("eccentricity", (-0.25, 0.25), "D", positive=False),
+    "overlap": Parameter("overlap", (0.25, 1)),
     "grade": Parameter("concrete.grade", (30, 60)),
     "fill_modulus": Parameter("concrete.young", (30000, 36000)),
     "weld_leg": Parameter("weld.chord_leg", (0.25, 1), "t"),
@@ -56,6 +57,7 @@ _MOVED_BY = {  # the other names in an equation that change with a parameter
     "fill_modulus": ("modular_ratio",),
 }
 _PROBES = 32  # joints
+_LEAST_OVERLAP = 0.1  # none at all would be a gap
 _K_ANGLES = (30, 60)
 _SHORT_OF = 1e-3  # of a bound that is not itself in the range
 
@@ -95,6 +97,8 @@ def _stated(limits: tuple[Limit, ...], name: str) -> Span:
         if meant == name:
             top = limit.high if limit.high_included else limit.high - _SHORT_OF * abs(limit.high)
             low, high = max(low, scale * limit.low), min(high, scale * top)
+    if name == "overlap" and low <= 0:
+        return _LEAST_OVERLAP, high
     return (-math.inf if low <= 0 and PARAMETERS[name].positive else low), high
 
 
@@ -161,14 +165,15 @@ def _free_parameters(
         return any(table + dot + each in overrides for each in (own, *rivals(own)))
 
     pairs = {}
-    if family.kind == "K":
+    is_overlapped = "overlap" in family.tables and "zeta" not in asked
+    if family.kind == "K" and not is_overlapped:
         low, high = _hull(stated["eccentricity_ratio"])
         pairs["zeta", "eccentricity_ratio"] = bounded("zeta") and high - low > 0.01
     if family.case({}).joint.has_concrete:
         pairs["grade", "fill_modulus"] = bounded("grade") or (
             not bounded("fill_modulus") and _depends(family, "grade")
         )
-    names = [*_ALWAYS, "theta", "alpha"]
+    names = [*_ALWAYS, "theta", "alpha", *(["overlap"] if is_overlapped else [])]
     if bounded("weld_leg") or "weld_leg" in asked or _depends(family, "weld_leg"):
         names.append("weld_leg")
     for (first, second), prefer_first in pairs.items():

@@ -121,7 +121,7 @@ def _settings(values: Mapping[str, float]) -> dict[str, Any]:
 
 def space_of(formula: Formula, settings: Mapping[str, Any]) -> Space:
     overrides, asked = split_settings(settings)
-    family = family_of(formula, overrides)
+    family = family_of(formula, overrides, "overlap" in asked or asked.get("zeta", (0, 0))[1] < 0)
     ranges = ranges_of(family, overrides, asked)
     tables = apply_overrides(family.tables, _settings(ranges.held))
     if family.kind == "T":

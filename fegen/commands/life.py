@@ -144,6 +144,8 @@ def life(
         worst=pd.Series(layout.row(worst)),
         largest_range=largest_range(duty, response, worst, factor),
         histogram=layout.histogram(response, worst, sn_curve),
+        wall=worst.wall,
+        joined={(toe.brace, toe.side): toe.joined for toe in response.toes},
     )
     if folder:
         write_atomic(folder / "life.html", life_report(result))

@@ -131,7 +131,8 @@ def by_formula(
     toes = []
     for toe in next(iter(found.stresses.values())):
         modes = np.array([_stresses(found, part, toe) for part in parts])
-        toes.append(ToeResponse(*toe, EIGHT_POINTS, modes, _left_out(found, parts, toe)))
+        on = np.full(len(EIGHT_POINTS), duty.case.joint.through) if toe[1] == "through" else None
+        toes.append(ToeResponse(*toe, EIGHT_POINTS, modes, _left_out(found, parts, toe), on=on))
     cautions = [*found.cautions, *case_cautions(duty.case)]
     if duty.case.has_contact:
         text = (

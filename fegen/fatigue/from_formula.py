@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,8 @@ from postproc.formulae.published import published_formulae
 
 from ..case import Case
 from ..errors import InputError
+from ..geometry.joint import Joint
+from ..geometry.precedence import overlaps
 from ..geometry.section import Floats
 from ..loads.forces import CHORD, Action, Force, Load
 from ..results.formulae import Extra, as_input_error, describe, load_formulae
@@ -95,13 +98,14 @@ def from_formula(
         by_each = (_covers(formulae[key], more, total_chord_forces) for key in (chosen, _CHORD_RULE))
         offers += zip(*by_each, strict=True)
 
+    toes, toe_cautions = _toes(case.joint, chosen, found[chosen])
     covers, stresses, unplaced, lacking = [], {}, set(), {}
     for (load, sign), (own, other) in zip((*needed, *implied), offers, strict=True):
         if (cover := own or other) is None:
             continue
         covers.append(cover)
         rows = cover.rows.assign(value=_design_values(cover, floor, total_chord_forces))
-        stresses[load.name, sign] = _stresses(case, load, sign, replace(cover, rows=rows))
+        stresses[load.name, sign] = _stresses(case, load, sign, replace(cover, rows=rows), toes)
         for _, toe in rows.groupby(["brace", "side"]):
             if not _is_placed(toe):
                 unplaced.add(load.name)
@@ -117,9 +121,28 @@ def from_formula(
         tuple(formulae[chosen].as_read),
         stresses,
         tuple(sorted(unplaced)),
-        tuple(dict.fromkeys(cautions)),
+        tuple(dict.fromkeys((*cautions, *toe_cautions))),
         lacking,
     )
+
+
+def _toes(
+    joint: Joint, name: str, covers: Sequence[_Cover | None]
+) -> tuple[list[tuple[int, str]], list[Caution]]:
+    """Those that get a life. One that lies on another brace needs an SCF under each force of the braces."""
+    toes = list(product(range(1, len(joint.braces) + 1), ("chord", "brace")))
+    sides = [set(cover.rows["side"]) for cover in covers if cover and not cover.is_on_chord]
+    cautions = []
+    for through, landing in overlaps(joint):
+        if sides and all("through" in own for own in sides):
+            toes.insert(toes.index((landing, "brace")) + 1, (landing, "through"))
+        else:
+            text = (
+                f"{name} has no SCFs under these forces for the toe of brace {landing} that lies on brace {through}, "
+                "so it has no life here, and may have the shortest: use a run"
+            )
+            cautions.append(Caution(Flag.FORCE_LEFT_OUT, text))
+    return toes, cautions
 
 
 def _described(case: Case, load: Load, sign: int) -> dict[str, object]:
@@ -237,7 +260,9 @@ def _round_the_toe(shape: str, rows: pd.DataFrame, omitted: float) -> Floats:
     return points * max(1, abs(values.get("max", 0)) / np.abs(points).max()) if points.any() else points
 
 
-def _stresses(case: Case, load: Load, sign: int, cover: _Cover) -> dict[tuple[int, str], Floats]:
+def _stresses(
+    case: Case, load: Load, sign: int, cover: _Cover, toes: Sequence[tuple[int, str]]
+) -> dict[tuple[int, str], Floats]:
     acting, rows = acting_stresses(case.joint, load), cover.rows
     first = min(acting)
     shape = Action.AXIAL if first.member == CHORD else first.action
@@ -252,7 +277,7 @@ def _stresses(case: Case, load: Load, sign: int, cover: _Cover) -> dict[tuple[in
         else:  # carried over, under out-of-plane bending to the saddle on the same side
             turn = sides[brace - 1] * sides[first.member - 1] if shape is Action.OPB else 1
             nominal = turn * acting[first]
-        for side in ("chord", "brace"):
+        for side in (side for number, side in toes if number == brace):
             toe = rows[(rows["brace"] == brace) & (rows["side"] == side)]
             points = nominal * _round_the_toe(shape, toe, omitted)
             # With contact the lifted crown has the larger SCF, so a reversed moment gives the mirror image.

@@ -112,13 +112,13 @@ def _floor_cautions(duty: Duty, brace: int, ranges: Sequence[float], floor: floa
 
 def points_by_toe(duty: Duty, response: Response, curve: Curve, factor: float) -> list[list[Point]]:
     joint, stress = duty.case.joint, duty.case.hot_spot.stress
-    planes, found = Planes(response.cycles), []
+    planes = Planes(response.cycles)
 
     def damage_in(wall: float, mode: Floats) -> Damage:
         return damage(response.cycles, factor * mode, curve, wall)
 
-    for toe in response.toes:
-        section = cracked_section(joint, toe.brace, toe.side)
+    def on_one_wall(on: int, toe: ToeResponse) -> list[Point]:
+        section = cracked_section(joint, toe.brace, toe.side, on)
         assess = partial(damage_in, section.thickness)
         damages = _toe_damages(response, toe, stress, planes, assess)
         shared = _curve_cautions(curve, section)
@@ -135,8 +135,10 @@ def points_by_toe(duty: Duty, response: Response, curve: Curve, factor: float) -
             if own and own.low_cycle and point.is_known:
                 point = replace(point, cautions=(_LOW_CYCLE, *cautions))
             points.append(point)
-        found.append(points)
-    return found
+        return points
+
+    by_toe = ((point for part in toe.by_wall() for point in on_one_wall(*part)) for toe in response.toes)
+    return [sorted(points, key=lambda point: point.angle) for points in by_toe]
 
 
 def worst_point(points: Sequence[Point]) -> Point:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from postproc.fatigue.damage import Cycles
 from postproc.fatigue.states import Accuracy, Expansion, expand, expand_with_gap
@@ -37,6 +39,22 @@ class ToeResponse:
     modes: Floats
     cautions: tuple[tuple[Caution, ...], ...]  # by station
     weights: Floats | None = None  # (stations, points)
+    joined: NDArray[np.bool_] | None = None  # as of a `Toe`
+    on: NDArray[np.integer] | None = None
+
+    def by_wall(self) -> Iterator[tuple[int, "ToeResponse"]]:
+        """Its stations on each other brace, after that brace's number; after 0, all of a toe that is on none."""
+        if self.on is None:
+            yield 0, self
+            return
+        for number in np.unique(self.on).tolist():
+            own = self.on == number
+            weights = None if self.weights is None else self.weights[own]
+            cautions = tuple(compress(self.cautions, own))
+            yield (
+                number,
+                ToeResponse(self.brace, self.side, self.angles[own], self.modes[:, own], cautions, weights),
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +73,7 @@ def _toe_responses(readings: Readings, modes: Floats) -> Iterator[ToeResponse]:
     hot_spot = readings.hot_spot
     for toe, own, weights in readings.by_toe(modes):
         cautions = station_cautions(toe, hot_spot.rule, hot_spot.min_distance, hot_spot.cramped)
-        yield ToeResponse(toe.brace, toe.side, toe.angles, own, cautions, weights)
+        yield ToeResponse(toe.brace, toe.side, toe.angles, own, cautions, weights, toe.joined, toe.on)
 
 
 def _with_contact(accuracy: Accuracy) -> str:

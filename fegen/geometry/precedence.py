@@ -34,7 +34,7 @@ def side_of(brace: Brace, other: Brace) -> int:
 
 def from_the_left(braces: Iterable[Brace]) -> list[Brace]:
     """Of one plane."""
-    return sorted(braces, key=cmp_to_key(lambda brace, other: side_of(other, brace)))
+    return sorted(braces, key=cmp_to_key(side_of), reverse=True)
 
 
 def overlap_share(through: Brace, overlapping: Brace) -> float:

@@ -62,9 +62,9 @@ def facing_section(chord: Chord, brace: Brace) -> Section:
     return replace(section, width=section.height, height=section.width) if sideways else section
 
 
-def cracked_section(joint: Joint, brace: int, side: str) -> Section:
-    """The section that a crack from that toe runs through. `brace` counts from 1."""
-    own = joint.braces[brace - 1]
+def cracked_section(joint: Joint, brace: int, side: str, on: int = 0) -> Section:
+    """The section that a crack from that toe runs through. Braces count from 1, and a toe may lie `on` another."""
+    own = joint.braces[(on if side == "through" else brace) - 1]
     return facing_section(joint.chord, own) if side == "chord" else own.section
 
 

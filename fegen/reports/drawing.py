@@ -10,6 +10,7 @@ from postproc.report.sketch import Sketch, on_circle, square_to
 from ..geometry.curves import unit
 from ..geometry.intersection import intersect
 from ..geometry.joint import Brace, Joint
+from ..geometry.precedence import overlaps, precedence
 from ..geometry.section import Floats
 from ..geometry.tube import brace_tube, chord_tube, facing_section, half_footprint, sine_and_cosine
 from ..loads.ends import LEFT_END, RIGHT_END, brace_end, end_points
@@ -173,13 +174,16 @@ def _side_view(joint: Joint, plane: float, marks: Marks, scale: float) -> str:
             sketch.line(np.array([[x, -size[1]], [x, size[1]]]), GREY)
     sketch.line(size * [[-1, 0], [1, 0]], GREY, dashes="9 3 2 3")
     from_the_side(sketch, joint, view[1, 1:], 2 * size[1] / scale, scale)
-    for number, brace in seen.items():
+    covered = {number for pair in overlaps(joint) if seen.keys() >= set(pair) for number in pair}
+    # A brace that runs through is drawn over those that land on it.
+    for number in [n for n in reversed(precedence(joint)) if n in seen] if covered else seen:
+        brace = seen[number]
         outline = scale * _brace_outline(joint, brace) @ view.T
         sketch.line(outline, fill=CONCRETE if brace.filled else STEEL)
         heel, toe = outline[0], outline[-3]
         sketch.text((heel + toe + 2 * outline[-2] + 2 * outline[-1]) / 6, str(number))
         sketch.dot(heel, 2.5, "black")
-        if marks.names_places:
+        if marks.names_places and number not in covered:
             sketch.dot(toe, 2.5, "white")
         if marks.names_places and len(seen) == 1:
             for point, other, name in ((heel, toe, "heel 0"), (toe, heel, "toe 180")):

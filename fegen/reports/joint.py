@@ -14,6 +14,7 @@ from ..geometry.curves import separations
 from ..geometry.gaps import cotangent
 from ..geometry.intersection import intersect
 from ..geometry.joint import Brace, Chord, Joint, Leg, Measured
+from ..geometry.precedence import from_the_left, in_one_plane, overlap_share, overlaps
 from ..geometry.section import Section
 from ..geometry.stiffeners import stud_rows
 from ..geometry.tube import facing_section, gap_along_chord
@@ -214,17 +215,36 @@ def _neighbours(joint: Joint) -> Iterator[tuple[int, int, float]]:
             yield one, other, gap
 
 
+def _overlap_notes(joint: Joint) -> Iterator[str]:
+    for through, landing in overlaps(joint):
+        pair = joint.braces[through - 1], joint.braces[landing - 1]
+        share = (
+            f"with {100 * overlap_share(*pair):.0f} % of its footprint"
+            if in_one_plane(*pair)
+            else "from another plane"
+        )
+        yield f"Brace {landing} lands on brace {through} {share}."
+    if overlaps(joint):
+        yield f"The hidden toe is {'welded' if joint.hidden_weld else 'not welded'}."
+
+
 def gaps(joint: Joint) -> TextTable:
-    rows = []
+    rows, overlapping = [], {frozenset(pair) for pair in overlaps(joint)}
     for one, other, gap in _neighbours(joint):
-        pair = sorted((joint.braces[one - 1], joint.braces[other - 1]), key=lambda brace: brace.position)
-        both = replace(joint, braces=tuple(pair))
-        lengths = gap, weld_gap(both) if is_weldable(both) else None, _eccentricity(joint.chord, *pair)
+        pair = from_the_left((joint.braces[one - 1], joint.braces[other - 1]))
+        both, is_apart = replace(joint, braces=tuple(pair)), {one, other} not in overlapping
+        lengths = (
+            gap if is_apart or in_one_plane(*pair) else None,
+            weld_gap(both) if is_apart and is_weldable(both) else None,
+            _eccentricity(joint.chord, *pair),
+        )
         rows.append(
             [f"{one} and {other}", *("" if v is None else f"{round(v, 1) + 0.0:.1f}" for v in lengths)]
         )
     note = "Gaps are the shortest way over the chord's face. Eccentricity is positive away from the braces."
-    return TextTable(["Braces", "Gap", "Between weld toes", "Eccentricity"], rows, [note])
+    return TextTable(
+        ["Braces", "Gap", "Between weld toes", "Eccentricity"], rows, [note, *_overlap_notes(joint)]
+    )
 
 
 def _materials(case: Case) -> str:

@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from postproc.flags import Flag, flags_of
+from postproc.readout.hot_spots import TOE_END
 from postproc.report import render
+from postproc.report.governing import THROUGH
 from postproc.report.plots import Plot, Series, round_toe, toe_plot
 from postproc.report.svg import svg
 from postproc.report.text import TextTable, sentence
 
 from .. import __version__
-from ..geometry.tube import cracked_section
 from ..loads.ends import LEFT_END, RIGHT_END
 from ..loads.forces import CHORD, Force, Load, member_forces
 from ..loads.supports import holds
@@ -64,6 +65,8 @@ def _reservation(life: Life) -> str:
     """Beside the headline, which would otherwise pass for the whole truth."""
     if any(Flag.FORCE_LEFT_OUT in flags_of(cell) for cell in life.governing["flags"]):
         return "The formula leaves out a force at some toes, so the real life may be shorter."
+    if Flag.TOE_END in flags_of(life.worst["flags"]):
+        return "That is the last point before a corner where welds meet, so the real life may be shorter."
     return ""
 
 
@@ -84,7 +87,9 @@ def _warnings(life: Life) -> Iterator[str]:
     for caution in life.cautions:
         yield f"Warning: {sentence(caution.text)}"
     for (brace, side), toe in life.toe.groupby(["brace", "side"], sort=False):
-        for _, rows in toe[toe["note"] != ""].groupby("flags", sort=False):
+        # An open toe's ends matter only where one is its worst point.
+        is_idle = (toe["note"] == TOE_END.text) & (toe["life_at_most"] > toe["life_at_most"].min())
+        for _, rows in toe[(toe["note"] != "") & ~is_idle].groupby("flags", sort=False):
             where = _angles(toe.index.isin(rows.index), toe["angle"].to_numpy())
             others = " life_toe.csv has each point's figures." * (rows["note"].nunique() > 1)
             yield f"Warning for brace {brace}, {side} side, {where}: {sentence(rows['note'].iloc[0])}{others}"
@@ -119,6 +124,8 @@ def _toes(life: Life) -> TextTable:
     notes = [
         "Each row is the worst point of one weld toe. Ranges and damage include the factors of section 5."
     ]
+    if (life.governing["side"] == "through").any():
+        notes.append(THROUGH)
     if (life.governing["life"].isna() & life.governing["life_at_most"].notna()).any():
         notes.append(
             '"At most": some points have no value, or lie beyond the curve. They may have a shorter life.'
@@ -196,7 +203,10 @@ def _toe_plots(life: Life) -> Iterator[Plot]:
         for title, y_label, column in (("damage", label, "scaled"), ("largest range", "MPa", "stress_range")):
             plot = toe_plot(f"Brace {brace}: {title}", y_label)
             for side, toe in rows.groupby("side", sort=False):
-                plot.series.append(round_toe(str(side), toe["angle"].to_numpy(), toe[column].to_numpy(float)))
+                angles, values = toe[["angle", column]].to_numpy(float).T
+                plot.series.append(
+                    round_toe(str(side), angles, values, life.joined[toe["brace"].iloc[0], str(side)])
+                )
             yield plot
 
 
@@ -259,8 +269,7 @@ def _largest_range(life: Life) -> TextTable:
 
 
 def life_report(life: Life) -> str:
-    joint, worst = life.case.joint, life.worst
-    section = cracked_section(joint, int(worst["brace"]), worst["side"])
+    worst = life.worst
     views, supports = _supports(life)
     mesh = f"The mesh is {life.case.mesh.level}." * (life.source.name == "FE")
     return render(
@@ -283,7 +292,7 @@ def life_report(life: Life) -> str:
         is_history=life.inputs[0].kind == "history",
         around=[svg(plot) for plot in _toe_plots(life)],
         point=f"Brace {worst['brace']}, {worst['side']} side, at {worst['angle']:.0f} degrees",
-        wall=figures(section.thickness),
+        wall=figures(life.wall),
         largest=_largest_range(life),
         histogram=None if life.histogram.empty else _histogram(life),
         bars=[svg(plot) for plot in _histogram_plots(life)]

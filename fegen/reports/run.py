@@ -16,6 +16,7 @@ from postproc.report.text import TextTable
 from ..loads.presets import loads_of
 from ..results.result import Result
 from .joint import LoadText, figures, joint_text, load_text
+from .open_toes import open_toe_views
 from .overview import Overview, beside_formulae, overview
 from .welds import section_drawings
 
@@ -107,7 +108,9 @@ def run_report(result: Result, view: str | None) -> str:
         governing=shown.governing,
         leading=next(section for section in sections if section.name == shown.largest.load),
         matrix=by_load(shown.peaks) if len(sections) > 1 and len(shown.peaks) > 4 else None,
-        braces=len(case.joint.braces),
+        open_toes=open_toe_views(
+            case.joint, [each.toe for each in result.paths if each.load == sections[0].name]
+        ),
         tops=tops,
         largest=shown.largest.size or 1,
         repeats=shown.repeats,

@@ -6,7 +6,9 @@ from postproc.flags import Caution, Flag
 
 from ..case import Case
 from ..geometry.cut_back import is_wide
+from ..geometry.gaps import welds_meet
 from ..geometry.intersection import grooves
+from ..geometry.precedence import overlaps
 from ..loads.forces import CHORD
 from ..loads.presets import loads_of
 
@@ -31,6 +33,13 @@ def case_cautions(case: Case) -> tuple[Caution, ...]:
             "with the stresses and forces in a run's stiffeners.csv"
         )
         cautions.append(Caution(Flag.STIFFENER_WELDS, text))
+    if pairs := overlaps(joint):
+        hidden = " and ".join(map(str, sorted({through for through, _ in pairs})))
+        text = (
+            f"the braces overlap, and no SCF or life covers the {'hidden' if joint.hidden_weld else 'unwelded'} toe "
+            f"of brace {hidden}, or the corners where welds meet: a crack may start there first"
+        )
+        cautions.append(Caution(Flag.HIDDEN_TOE, text))
     return tuple(cautions)
 
 
@@ -73,6 +82,9 @@ def run_cautions(case: Case, revision: int) -> tuple[Caution, ...]:
             "SCFs there depend on the weld: describe it as built"
         )
         cautions.append(Caution(Flag.CUT_BACK, text))
+    if not overlaps(joint) and welds_meet(joint):
+        text = "two welds run into each other, and no SCF or life covers where they do: a crack may start there first"
+        cautions.append(Caution(Flag.WELDS_MEET, text))
     for fault in corrected_since(case, revision):
         cautions.append(
             Caution(Flag.OLD_MODEL, f"this run is from an earlier model, which {fault}: run it again")

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..case import Case
 from ..geometry.joint import Joint
+from ..geometry.precedence import in_one_plane, side_of
 from ..geometry.section import Floats
 from ..geometry.tube import brace_tube
 from ..loads.forces import CHORD, Action, Force, member_forces
@@ -55,11 +56,11 @@ def _crown_toe(joint: Joint, number: int) -> str:
     brace = joint.braces[number - 1]
     sense, side = (1, "right side (+x)") if brace.lean == "left" else (-1, "left side (-x)")
     ahead = {
-        other_number: sense * (other.position - brace.position)
+        other_number: (sense * side_of(brace, other), abs(other.position - brace.position))
         for other_number, other in enumerate(joint.braces, start=1)
-        if other_number != number and (other.plane - brace.plane) % 360 == 0
+        if other_number != number and in_one_plane(brace, other)
     }
     if not ahead:
         return side
-    nearest = min(ahead, key=lambda other: (ahead[other] < 0, abs(ahead[other])))
-    return f"{side}, {'towards' if ahead[nearest] > 0 else 'away from'} brace {nearest}"
+    nearest = min(ahead, key=lambda other: (ahead[other][0] < 0, ahead[other][1]))
+    return f"{side}, {'towards' if ahead[nearest][0] > 0 else 'away from'} brace {nearest}"

@@ -24,6 +24,7 @@ from ..casefile.syntax import parse_toml
 from ..errors import InputError
 from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
+from ..geometry.precedence import from_the_left, overlap_share, overlaps, precedence
 from ..geometry.section import Section
 from ..geometry.tube import brace_tube, facing_section, gap_along_chord, half_footprint, sine_and_cosine
 from ..inputs import PathLike, read_text
@@ -71,9 +72,11 @@ def parameters(case: Case) -> dict[str, float]:
         for name, pair in zip(("zeta", "zeta_13", "zeta_23"), combinations(joint.braces, 2), strict=False):
             gap = gap_along_chord(*pair)
             ratios[name] = gap / chord.width
-        left, *_, right = sorted(joint.braces, key=lambda brace: brace.position)
+        left, *_, right = from_the_left(joint.braces)
         spread = sum(1 / math.tan(math.radians(brace.angle)) for brace in (left, right))
         ratios["eccentricity_ratio"] = (right.position - left.position) / spread / chord.height - 0.5
+    if _kind(joint) == "K" and overlaps(joint):
+        ratios["overlap"] = overlap_share(*(joint.braces[number - 1] for number in precedence(joint)))
     if _filling(joint) != "hollow":
         compliance = 1e5 / joint.concrete.young - 2.2  # the case file's relation for the modulus, inverted
         if case.grade is not None or compliance > 0:
@@ -110,6 +113,8 @@ def describe(case: Case, loads: Iterable[Load] | None = None) -> list[dict[str, 
         "fill_modulus": joint.concrete.young if joint.has_concrete else math.nan,
         **parameters(case),
     }
+    if overlaps(joint):
+        common |= {"through": joint.through, "hidden_toe": "welded" if joint.hidden_weld else "unwelded"}
     rows: list[dict[str, object]] = []
     for load in basic_loads(case) if loads is None else loads:
         if (found := load_kind(joint, load, crossing=kind == "X")) is None:
@@ -221,6 +226,10 @@ def extra_notes(case: Case, added: Iterable[Formula], values: pd.DataFrame) -> l
                 for key, words in formula.covers.items()
                 if joint and joint[key] not in words
             ]
+            if overlaps(case.joint) and not any(
+                "overlap" in formula.bracing(each) for each in formula.equations
+            ):
+                differences.append("it is for braces with a gap, and these overlap")
             why = "; ".join(differences) or "it has no equation for these loads, as the braces share them"
             notes.append(f"{formula.name} gives no value: {why}")
     return notes
@@ -269,7 +278,7 @@ def _is_central(joint: Joint, middle: float) -> bool:
 
 def _kind(joint: Joint) -> str:
     """T (also Y), X, K (also N), KT or other, from where the braces stand."""
-    braces = sorted(joint.braces, key=lambda brace: brace.position)
+    braces = from_the_left(joint.braces)
     if len(braces) == 1:
         return "T"
     planes = {(brace.plane - braces[0].plane) % 360 for brace in braces}

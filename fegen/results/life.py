@@ -1,9 +1,12 @@
 """What `life` returns: the lives, and all that they rest on."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from postproc.fatigue.states import Accuracy
 from postproc.flags import Caution
@@ -75,6 +78,8 @@ class Life:
         pd.DataFrame
     )  # at that point: each force's nominal and hot-spot stress at both ends, then all
     histogram: pd.DataFrame  # at that point: least, most (MPa), cycles, damage
+    wall: float  # at that point, mm
+    joined: Mapping[tuple[int, str], NDArray[np.bool_] | None]  # by brace and side, as of a `Toe`
 
     @property
     def unit(self) -> str:

@@ -105,6 +105,17 @@ def _counted(cautions: Mapping[str, Iterable[Caution]], outdated: Collection[str
         yield Caution(flag, f"in {len(by_case)} of {len(cautions)} solved cases{example}: {text}")
 
 
+def _mixed_measures(plan: Plan) -> Iterable[Caution]:
+    """The default measure changes where the braces begin to overlap, which would pass for a jump in the SCFs."""
+    measures = {entry.case["hot_spot"]["stress"] for entry in plan.entries if entry.case}
+    if len(measures) > 1 and "hot_spot.stress" not in plan.keys:
+        text = (
+            'cases with an overlap are read by hot_spot.stress = "iiw", and the others by "normal": set that key '
+            "to read them alike"
+        )
+        yield Caution(Flag.HIDDEN_TOE, text)
+
+
 def _cells(entry: Entry, keys: Sequence[str]) -> list[Any]:
     return [" ".join(map(str, v)) if isinstance(v, list) else v for v in map(entry.values.get, keys)]
 
@@ -138,7 +149,7 @@ def collect(plan: Plan, folder: Path, progress: Progress) -> Sweep:
         sum(costs.seconds(entry, plan.solver) for entry in left.values()),
         sum(costs.disk_megabytes(entry, progress.minimal) for entry in left.values()),
         tuple(outdated),
-        tuple(_counted(cautions, outdated)),
+        (*_counted(cautions, outdated), *_mixed_measures(plan)),
         stiffeners=_table(peaks, ["case", *keys, *stiffeners.COLUMNS], stiffeners.NUMBERS),
     )
 

@@ -9,7 +9,7 @@ from ..storage.sweep_folder import read_plan
 
 # These change a parameter, or change no SCF, or make joints of another kind, which are not fitted together.
 _FOLLOWED = re.compile(
-    r"""name|loads|joint|gap|eccentricity|hot_spot\.(rule|stress)|mesh\.symmetry|concrete\.(grade|young)
+    r"""name|loads|joint|gap|eccentricity|overlap|hot_spot\.(rule|stress)|mesh\.symmetry|concrete\.(grade|young)
     |chord\.(length|alpha|two_gamma|fill_length)
     |(chord|brace\d?|braces\.\d)\.(shape|filled|diameter|width|thickness|beta|tau|angle)
     |(rings|ribs)(\.\d+)?\.(depth|thickness)|rings(\.\d+)?\.position|studs\.(diameter|pitch)""",

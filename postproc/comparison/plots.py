@@ -23,6 +23,7 @@ _SYMBOLS = {"beta": "β", "two_gamma": "2\N{GREEK SMALL LETTER GAMMA}", "tau": "
 _SYMBOLS |= {
     "alpha": "\N{GREEK SMALL LETTER ALPHA}",
     "zeta": "ζ",
+    "overlap": "Overlap",
     "grade": "grade, MPa",
     "eccentricity_ratio": "e/D",
     "fill_modulus": "modulus of the fill, MPa",

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ..comparison.pairing import comparable, joined_flags, on_corner
 from ..formulae import table
-from ..formulae.parameters import KIND, LAYOUT, LOCATIONS, ON_CHORD, RIG
+from ..formulae.parameters import KIND, LAYOUT, LOCATIONS, NUMBERS, ON_CHORD, RIG, bracing_of
 from ..formulae.scf_data import assumptions, kind_of, scf_data
 from ..formulae.stored import FittedFormula, check_name
 from ..formulae.typed.formula_file import FormulaFile
@@ -186,6 +186,7 @@ def _one_kind(data: pd.DataFrame, form: str | FormulaFile, notes: list[str]) -> 
     if plain.any() and not plain.all():
         notes.append(f"{data.situation[plain].nunique()} load cases of unstiffened joints were left out")
         data = data[~plain]
+    data = _one_bracing(data, form, notes)
     for key in (*KIND, "rule", "stress", *([] if plain.all() else ["stiffening"])):
         if data[key].nunique() > 1:
             found = ", ".join(value or "none" for value in data[key].unique())
@@ -193,6 +194,20 @@ def _one_kind(data: pd.DataFrame, form: str | FormulaFile, notes: list[str]) -> 
     if data.joint.iloc[0] == "other":
         raise ValueError("formulae cover T, Y, X, K, N and KT joints, and these are none of them")
     return data
+
+
+def _one_bracing(data: pd.DataFrame, form: str | FormulaFile, notes: list[str]) -> pd.DataFrame:
+    """Joints with a gap and with an overlap share no equation, unless the user's own form is for both."""
+    bracing = pd.Series(bracing_of({name: data[name].to_numpy(float) for name in NUMBERS}), data.index)
+    counts = data.situation.groupby(bracing).nunique()
+    kept = {counts.idxmax()}
+    if not isinstance(form, str):
+        own = form.formula()
+        kept = {word for each in own.equations for word in own.bracing(each)} & set(counts.index) or kept
+    for word in set(counts.index) - kept:
+        kind = "overlapped joints" if word == "overlap" else "joints with a gap"
+        notes.append(f"{counts[word]} load cases of {kind} were left out")
+    return data[bracing.isin(kept)]
 
 
 def _is_loaded(data: pd.DataFrame) -> np.ndarray:

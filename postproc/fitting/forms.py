@@ -44,7 +44,7 @@ def _always(form: Form) -> Callable[[str, str, str, str], Form]:
 # The rings' position may be zero or negative, so it has no power.
 _POWER = Form(
     ("1", "ring_position_ratio", "ring_position_ratio^2"),
-    _powers("beta", "gamma", "tau", "sin_theta", "alpha", "grade/30", "zeta")
+    _powers("beta", "gamma", "tau", "sin_theta", "alpha", "grade/30", "zeta", "overlap")
     | _powers(*(name for name in STIFFENER_RATIOS if name != "ring_position_ratio")),
 )
 FORMS: Mapping[str, Callable[[str, str, str, str], Form | None]] = {

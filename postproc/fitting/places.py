@@ -123,7 +123,8 @@ def judge(
     ignored = [
         name
         for name in varying
-        if name in ("beta", "two_gamma", "tau", "theta", "alpha", "grade") and name not in used
+        if name in ("beta", "two_gamma", "tau", "theta", "alpha", "grade", "overlap", "through")
+        and name not in used
     ]
     pooled = _pooled(group, used)
     remarks = {

@@ -98,6 +98,7 @@ class Equation:
     fault: Callable[[Parameters], str] | None = None  # why one joint has no value
     reading: Reading | None = None
     parameters: frozenset[str] | None = None  # all that its value depends on, in any branch; None: unknown
+    bracing: tuple[str, ...] = ()  # "gap" and "overlap": the joints that it is for; (): as its range says
 
 
 @dataclass(frozen=True)
@@ -124,6 +125,14 @@ class Formula:
         False  # a design code's rule for filled joints: listed last, and for a life only by name
     )
     taken: tuple[str, ...] = ()  # what its file leaves out, as "key = value"
+
+    def bracing(self, equation: Equation) -> tuple[str, ...]:
+        """An equation is for overlapping braces only if its range says so."""
+        lows = {
+            each.parameter: each.low for each in (self.limits if equation.limits is None else equation.limits)
+        }
+        by_range = ("gap", "overlap") if lows.get("zeta", 0) < 0 else ("gap",)
+        return equation.bracing or (("overlap",) if "overlap" in lows else by_range)
 
     @property
     def taken_notes(self) -> list[str]:

@@ -11,9 +11,11 @@ from .parameters import (
     BRACE_COUNT,
     LOCATIONS,
     ON_CHORD,
+    SIDES,
     SIZED_CORES,
     Columns,
     Parameters,
+    bracing_of,
     complete,
     usual_sharing,
 )
@@ -26,7 +28,11 @@ COLUMNS = {  # of formulae.csv
 }
 # For pairing and for lives: what `Equation` and the joint's row say of each value.
 _DETAILS = {"carry_over": bool, "largest_of": object, "cautions": object, "as_read": str}
-_USUAL = {"weld_profile": ("legs", "groove"), "stiffening": ("none",)}  # unless a formula says otherwise
+_USUAL = {
+    "weld_profile": ("legs", "groove"),
+    "stiffening": ("none",),
+    "hidden_toe": ("welded",),
+}  # unless a formula says otherwise
 Cautions = list[list[Caution]]  # for each row
 
 
@@ -152,6 +158,7 @@ def _blocks(formula: Formula, columns: Columns) -> Iterator[dict[str, np.ndarray
     joint, load = columns["joint"], columns["load_kind"]
     covered = np.all([np.isin(columns[name], values) for name, values in formula.covers.items()], axis=0)
     usual = columns["sharing"] == usual_sharing(joint, load)
+    bracing = bracing_of(columns)
     for kind in np.unique(joint[covered]):
         for brace in range(1, BRACE_COUNT[kind] + 1):
             view = Parameters(columns, brace, BRACE_COUNT[kind])
@@ -161,6 +168,9 @@ def _blocks(formula: Formula, columns: Columns) -> Iterator[dict[str, np.ndarray
                     continue
                 shared = np.isin(columns["sharing"], equation.sharing) if equation.sharing else usual
                 meant = shared & np.isin(load, equation.loads) & (loaded != equation.carry_over)
+                meant &= np.isin(bracing, formula.bracing(equation))
+                if equation.side == "through":
+                    meant &= (bracing == "overlap") & ~view.runs_through
                 if equation.applies:
                     meant &= equation.applies(view)
                 if len(rows := np.flatnonzero(covered & (joint == kind) & meant)):
@@ -187,7 +197,7 @@ def apply(formulae: Iterable[Formula], joints: pd.DataFrame) -> pd.DataFrame:
     frame = pd.DataFrame(joined).astype(types)
     ranks = {
         "formula": [formula.name for formula in formulae],
-        "side": ["chord", "brace"],
+        "side": SIDES,
         "location": LOCATIONS,
     }
 

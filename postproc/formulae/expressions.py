@@ -12,7 +12,7 @@ from .parameters import STIFFENER_RATIOS, Parameters
 # The names are part of the fitted formula's file format: (parameter, divisor, power).
 TERMS: Mapping[str, tuple[str, float, int]] = {
     **{name: (name, 1, 1) for name in ("beta", "gamma", "two_gamma", "tau", "alpha", "sin_theta", "zeta")},
-    **{name: (name, 1, 1) for name in STIFFENER_RATIOS},
+    **{name: (name, 1, 1) for name in ("overlap", *STIFFENER_RATIOS)},
     "ring_position_ratio^2": ("ring_position_ratio", 1, 2),
     "beta^2": ("beta", 1, 2),
     "tau^2": ("tau", 1, 2),

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..flags import Flag, flags_of
 from ..readout.hot_spots import ON_CORNER
-from .parameters import LAYOUT, LINES, LOCATIONS, NUMBERS, WORDS
+from .parameters import LAYOUT, LINES, LOCATIONS, NUMBERS, SIDES, WORDS
 from .published import largest_of
 
 _ALIASES = {
@@ -32,7 +32,7 @@ _ALIASES = {
 # In the wide layout each of these columns holds the SCFs of one side and location.
 WIDE = {line.lower(): (side, line) for line, side in LINES.items()} | {
     f"{side}_{location}": (side, location)
-    for side in ("chord", "brace")
+    for side in SIDES
     for location in (*LOCATIONS, "crown")
     if location not in LINES
 }

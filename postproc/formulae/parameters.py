@@ -31,6 +31,7 @@ RIG = (
     "position",
     "weld_profile",
     "stiffening",
+    "hidden_toe",
 )
 LAYOUT = "stiffener_layout"  # free text: all of the stiffeners that their ratios leave open
 # Thicknesses are over the chord's wall, and the rest over its width.
@@ -55,6 +56,7 @@ WORDS: Mapping[str, tuple[str, ...]] = {
     "position": ("mid-span", "off-centre"),
     "weld_profile": ("legs", "groove", "fillet", "mixed"),
     "stiffening": ("none", *STIFFENINGS, "perfobond", "mixed"),
+    "hidden_toe": ("welded", "unwelded"),
     "chord_wall": ("uniform", "stepped"),
     # Which braces carry a brace load: one, all alike, two with opposite signs, or so that forces cancel.
     "sharing": ("one", "all", "opposed", "balanced", "other"),
@@ -68,17 +70,22 @@ RATIOS = (
     "grade",
     "zeta",
     "eccentricity_ratio",
+    "overlap",
     *STIFFENER_RATIOS,
 )
+# The share of a K-joint's overlapping brace that the other takes, and that other's number. NaN with a gap.
+OF_OVERLAP = ("overlap", "through")
+SIDES = ("chord", "brace", "through")
 _OF_BRACE = ("beta", "two_gamma", "tau", "theta", "share")
 _GAPS = {(1, 2): "zeta", (1, 3): "zeta_13", (2, 3): "zeta_23"}
 NUMBERS = (
     *("alpha", "grade", "modular_ratio", "eccentricity_ratio", "fixity", "chord_stress"),
     *(name + suffix for suffix in ("", "_2", "_3") for name in _OF_BRACE),
     *_GAPS.values(),
-    *("weld_leg", "fill_modulus", *STIFFENER_RATIOS),
+    *("weld_leg", "fill_modulus", *STIFFENER_RATIOS, *OF_OVERLAP),
 )
 _FIXITY = {"fixed": 0.5, "fixed-pinned": 0.7, "pinned": 1.0, "free": 1.0}
+_TOUCHING = 1e-8
 STEEL_MODULUS = 205000
 USUAL_MODULAR_RATIO = 34500 / STEEL_MODULUS
 
@@ -100,6 +107,25 @@ def stiffening_of(has: Mapping[str, np.ndarray]) -> np.ndarray:
     """The word for each joint, from whether it has each kind. Empty where it has none."""
     counts = np.sum(list(has.values()), axis=0)
     return np.select([counts > 1, *has.values()], ["mixed", *has], "")
+
+
+def _of_overlap(columns: Columns) -> dict[str, np.ndarray]:
+    """A K-joint's overlap and its negative gap, each from the other if it is missing."""
+    zeta, through = columns["zeta"], np.where(np.isnan(columns["through"]), 1, columns["through"])
+    beta, theta = (np.where(through == 1, columns[f"{name}_2"], columns[name]) for name in ("beta", "theta"))
+    footprint = np.where(columns["joint"] == "K", beta / np.sin(np.radians(theta)), np.nan)
+    overlap = np.where(np.isnan(columns["overlap"]), -zeta / footprint, columns["overlap"])
+    return {
+        "zeta": np.where(np.isnan(zeta) & (overlap > 0), -overlap * footprint, zeta),
+        "overlap": np.where(overlap > _TOUCHING, overlap, np.nan),
+        "through": np.where(overlap > _TOUCHING, through, np.nan),
+    }
+
+
+def bracing_of(columns: Columns) -> np.ndarray:
+    """For each joint, "overlap" if any two of its braces do, and otherwise "gap"."""
+    overlaps = [columns["overlap"] > 0, *(columns[name] < -_TOUCHING for name in _GAPS.values())]
+    return np.where(np.any(overlaps, axis=0), "overlap", "gap")
 
 
 def complete(joints: pd.DataFrame) -> dict[str, np.ndarray]:
@@ -129,6 +155,7 @@ def complete(joints: pd.DataFrame) -> dict[str, np.ndarray]:
         default("share" + suffix, 1.0 * (columns["sharing"] != "one"))
         for name in ("beta", "two_gamma", "tau", "theta"):
             default(name + suffix, columns[name])
+    columns |= _of_overlap(columns)
     default("zeta_13", columns["zeta"] + columns["zeta_23"] + columns["beta_2"])
     default("fixity", np.array([_FIXITY.get(ends, np.nan) for ends in columns["chord_ends"]]))
     filled = np.isin(columns["filling"], ("chord", "both"))
@@ -198,6 +225,10 @@ class Parameters:
         """The gap ratio; of a KT-joint's brace, the larger of its two."""
         gaps = [self.gap_to(other) for other in self.others]
         return np.max(gaps, axis=0) if gaps else np.full(len(self), np.nan)
+
+    @property
+    def runs_through(self) -> np.ndarray:
+        return self.through == self._brace
 
     @property
     def gamma(self) -> Floats:

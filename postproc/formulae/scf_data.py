@@ -21,7 +21,20 @@ from .layouts import (
     renamed,
     with_flags,
 )
-from .parameters import CROWNS, KIND, LAYOUT, LINES, LOADS, LOCATIONS, NUMBERS, WORDS, complete, stiffening_of
+from .parameters import (
+    CROWNS,
+    KIND,
+    LAYOUT,
+    LINES,
+    LOADS,
+    LOCATIONS,
+    NUMBERS,
+    SIDES,
+    WORDS,
+    bracing_of,
+    complete,
+    stiffening_of,
+)
 
 _MOST_SCF = 100  # beyond any joint's, so the column must hold something else
 _SHAPING = re.compile(r"(chord|braces?)[\d.]*\.(diameter|width|height|thickness|beta|tau|angle|share|filled)")
@@ -59,6 +72,13 @@ def _words(frame: pd.DataFrame, name: str, allowed: Sequence[str], needed: bool)
 def _numbers(frame: pd.DataFrame, name: str) -> pd.Series:
     numbers = pd.to_numeric(frame[name], errors="coerce").astype(float)
     refuse(frame, frame[name].notna() & ~np.isfinite(numbers), name, "give a number")
+    if name == "overlap":
+        refuse(
+            frame,
+            (numbers < 0) | (numbers > 1 + 1e-9),
+            name,
+            "give a share from 0 to 1, such as 0.5 for 50 %",
+        )
     if name in _BOUNDS:
         low, high = _BOUNDS[name]
         mend = (
@@ -171,6 +191,18 @@ def _refuse_unread_keys(frame: pd.DataFrame) -> None:
             )
 
 
+def _refuse_unknown_overlaps(frame: pd.DataFrame) -> None:
+    """They would pass for joints with a gap."""
+    flagged = np.array([Flag.HIDDEN_TOE in flags_of(cell) for cell in frame["flags"]], bool)
+    overlapped = (flagged | (frame.side == "through")) & (frame.joint != "other")
+    mend = (
+        "these braces overlap, so give overlap or a negative zeta, or the sweep's folder, or keep the file in "
+        "that folder"
+    )
+    columns = {name: frame[name].to_numpy(float) for name in NUMBERS}
+    refuse(frame, overlapped & (bracing_of(columns) == "gap"), "overlap", mend)
+
+
 def _with_stiffening(frame: pd.DataFrame) -> pd.DataFrame:
     """Our own tables, away from their folders, show stiffeners only by a swept key or a flag."""
     has = {
@@ -197,7 +229,7 @@ def scf_data(table: pd.DataFrame, defaults: Mapping[str, str] | None = None) -> 
         raise ValueError(
             f"the table does not say where its SCFs lie: add a column, or set a value, for {absent[0]}"
         )
-    frame["side"] = _words(frame, "side", ("chord", "brace"), needed=True)
+    frame["side"] = _words(frame, "side", SIDES, needed=True)
     lines = frame.location.map(LINES)
     refuse(
         frame,
@@ -215,6 +247,7 @@ def scf_data(table: pd.DataFrame, defaults: Mapping[str, str] | None = None) -> 
     frame["case"] = frame["case"].astype(object).fillna("") if "case" in frame else frame.get("model", "")
     frame = _with_stiffening(frame.assign(**complete(frame)))
     _refuse_unread_keys(frame)
+    _refuse_unknown_overlaps(frame)
     either = frame.location == "crown"
     upright = frame.joint.isin(["T", "X"]) & (frame.theta == 90)
     refuse(frame, either & ~upright, "location", "this joint's crowns differ: use crown_heel or crown_toe")

@@ -17,7 +17,7 @@ from .parameters import KIND, LAYOUT, LOADS, LOCATIONS, RATIOS, RIG, WORDS, modu
 from .published import published_formulae
 
 FORMAT = 1
-RANGED = (*RATIOS, "brace_mismatch", "fill_modulus")
+RANGED = (*RATIOS, "through", "brace_mismatch", "fill_modulus")
 UNKNOWN_FILL = Doubt(
     Flag.UNCHECKED, "its file does not say which fill it was fitted to, so any is let through"
 )
@@ -74,7 +74,7 @@ class FittedEquation(_Record):
 
     load: str
     brace: Annotated[int, Field(ge=1)]
-    side: Literal["chord", "brace"]
+    side: Literal["chord", "brace", "through"]
     location: str
     sharing: str
     pieces: Annotated[tuple[Piece, ...], Field(min_length=1, max_length=3)]

@@ -24,7 +24,7 @@ _SLANTED_CUT = Caution(
     Flag.SLANTED_CUT,
     "the brace's inner face meets the chord beyond this toe, so the linearised stress can be far above the surface's",
 )
-_TOE_END = Caution(
+TOE_END = Caution(
     Flag.TOE_END,
     "this is the last point before the corner where welds meet, and the stress may rise beyond it",
 )
@@ -93,7 +93,7 @@ def station_cautions(
     toe: Toe, rule: str, min_distance: float, cramped: str = "empty"
 ) -> tuple[tuple[Caution, ...], ...]:
     by_station = zip(_rule_cautions(toe, rule, min_distance, cramped), toe.ends, strict=True)
-    return tuple((*own, _TOE_END) if is_end else own for own, is_end in by_station)
+    return tuple((*own, TOE_END) if is_end else own for own, is_end in by_station)
 
 
 def _rule_cautions(toe: Toe, rule: str, min_distance: float, cramped: str) -> tuple[tuple[Caution, ...], ...]:

@@ -11,12 +11,14 @@ from ..readout.hot_spots import FALLBACK
 from ..readout.paths import Toe, ToeStresses
 from .text import Footnotes, TextTable, folded, number
 
+THROUGH = "through: the toe of that brace's weld that lies on the brace which it overlaps."
 _SHORT = {
     Flag.NO_ROOM: "no room on part of the toe",
     Flag.ON_CORNER: "read on the chord's corner",
     Flag.LINEARISED: "linearised where there is no room",
     Flag.SLANTED_CUT: "no square section",
     Flag.MOVED_READ_OUT: "read too far from the toe",
+    Flag.TOE_END: "still rising towards the corner",
 }
 
 
@@ -106,7 +108,7 @@ def governing_table(found: Sequence[Peak], general: Iterable[Flag] = ()) -> Text
     for row, (peak, flags) in enumerate(zip(leading, own_flags, strict=True)):
         warning = "; ".join(_SHORT.get(flag, flag.replace("_", " ")) for flag in flags)
         if (
-            set(flags) - {Flag.NO_ROOM, Flag.ON_CORNER, Flag.LINEARISED} and peak.note
+            set(flags) - {Flag.NO_ROOM, Flag.ON_CORNER, Flag.LINEARISED, Flag.TOE_END} and peak.note
         ):  # whose words say it all
             warning += f" ({footnotes.marks([peak.note])})"
         cells = [
@@ -128,6 +130,8 @@ def governing_table(found: Sequence[Peak], general: Iterable[Flag] = ()) -> Text
         *["warning"] * any(own_flags),
     ]
     notes = footnotes.lines
+    if any(peak.side == "through" for peak in leading):
+        notes.append(THROUGH)
     if any(peak.is_bound and not np.isnan(peak.scf) for peak in leading):
         notes.append(
             ">= or <=: the largest SCF where there is room to read. The rest of that toe may have a larger one."

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..readout.hot_spots import read_out
 from ..readout.paths import Floats, ToeStresses
 from ..readout.rules import extrapolate
 
-COLOURS = {"chord": "#0b62a4", "brace": "#d1600a"}
+COLOURS = {"chord": "#0b62a4", "brace": "#d1600a", "through": "#1b7a3d"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +36,19 @@ def toe_plot(title: str, y_label: str) -> Plot:
     return Plot(title, "degrees from the crown heel (saddles at 90 and 270)", y_label, [], range(0, 361, 90))
 
 
-def round_toe(side: str, angles: Floats, values: Floats) -> Series:
-    return Series(side, "line", np.append(angles, 360), np.append(values, values[0]))
+def round_toe(side: str, angles: Floats, values: Floats, joined: NDArray[np.bool_] | None = None) -> Series:
+    """The line breaks after each station that is not `joined` to the next."""
+    if joined is None or joined[-1]:
+        at_heel = np.interp(0, angles, values, period=360) if angles[0] else values[0]
+        angles, values = np.append(angles, 360), np.append(values, at_heel)
+    breaks = np.empty(0, int) if joined is None else np.flatnonzero(~joined) + 1
+    return Series(side, "line", np.insert(angles, breaks, np.nan), np.insert(values, breaks, np.nan))
 
 
 def around_plots(
     toes: Sequence[ToeStresses], rule: str, stress: str, min_distance: float, cramped: str = "empty"
 ) -> list[Plot]:
-    """For each load and brace, the SCF round both toes."""
+    """For each load and brace, the SCF round its toes."""
     plots: dict[str, Plot] = {}
     for paths in toes:
         title, scfs = (
@@ -50,7 +56,7 @@ def around_plots(
             read_out(paths, rule, stress, min_distance, cramped).scf,
         )
         plot = plots.setdefault(title, toe_plot(title, "SCF"))
-        plot.series.append(round_toe(paths.toe.side, paths.toe.angles, scfs))
+        plot.series.append(round_toe(paths.toe.side, paths.toe.angles, scfs, paths.toe.joined))
     return list(plots.values())
 
 

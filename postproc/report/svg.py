@@ -65,11 +65,12 @@ def svg(plot: Plot) -> str:
     across = np.array(plot.x_ticks) if plot.x_ticks else _ticks(np.concatenate([s.x for s in plot.series]))
     upward = (_decades if plot.logarithmic else _ticks)(np.concatenate(heights))
     sides = dict.fromkeys(series.side for series in plot.series)
+    first_label = _RIGHT - (135 if "through" in sides and len(sides) > 2 else 80)
     parts = [
         _text(_LEFT, 18, plot.title, 'font-weight="600"'),
         _text((_LEFT + _RIGHT) / 2, 270, plot.x_label),
         _text(-(_TOP + _BOTTOM) / 2, 14, plot.y_label, 'text-anchor="middle" transform="rotate(-90)"'),
-        *(_text(_RIGHT - 80 + 45 * i, 18, side, f'fill="{COLOURS[side]}"') for i, side in enumerate(sides)),
+        *(_text(first_label + 45 * i, 18, side, f'fill="{COLOURS[side]}"') for i, side in enumerate(sides)),
     ]
     for tick, x in zip(across, _pixels(across, across, _LEFT, _RIGHT), strict=True):
         parts += [f'<path d="M{x:.1f} {_TOP}V{_BOTTOM}" stroke="#ddd"/>', _text(x, _BOTTOM + 16, f"{tick:g}")]

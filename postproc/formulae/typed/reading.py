@@ -18,7 +18,9 @@ from ..parameters import (
     LINES,
     LOADS,
     LOCATIONS,
+    OF_OVERLAP,
     RIG,
+    SIDES,
     STIFFENER_RATIOS,
     WORDS,
 )
@@ -46,8 +48,8 @@ _OF_FILE = (
 _FILE_KEYS = (*_OF_FILE, *_OF_BOTH, "define", "equation")
 _EQUATION_KEYS = ("scf", "label", *_OF_BOTH, "count", "error", "cross_validated_error")
 _BY_ANGLE = "zheng-k form"  # the label of fits that interpolate in degrees, whose early files do not say so
-# A file's own name for a stiffener's ratio hides ours, as files were written before we had those.
-_TAKEN = {*PARAMETERS, *RESERVED} - set(STIFFENER_RATIOS)
+# A file's own name for a stiffener's or an overlap's parameter hides ours, as files were written before we had those.
+_TAKEN = {*PARAMETERS, *RESERVED} - {*STIFFENER_RATIOS, *OF_OVERLAP}
 _JOINTS = tuple(word for word in WORDS["joint"] if word != "other")
 
 
@@ -138,7 +140,7 @@ def _place(table: Table, file: FormulaFile) -> dict[str, Any]:
         dict.fromkeys(each for name in named for each in (CROWNS if name == "crown" else [name]))
     )
     lines = {LINES[name] for name in locations if name in LINES}
-    side = table.word("side", ("chord", "brace")) or (min(lines) if lines else None)
+    side = table.word("side", SIDES) or (min(lines) if lines else None)
     loads, joints = _loads(table), _joints(table)
     for key, given, example in (
         ("load", loads, LOADS[0]),
