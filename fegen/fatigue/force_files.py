@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
@@ -13,11 +13,14 @@ import pandas as pd
 from ..errors import InputError
 from ..geometry.section import Floats
 from ..inputs import PathLike, shown, suggestion
-from ..inputs.table import Table, frame_table, open_table
+from ..inputs.layout import Table
+from ..inputs.sources import frame_table, open_table
+from ..inputs.units import Quantity
 from .force_columns import Choice, headed_columns, is_among, named_columns
 from .force_rows import Rows, read_rows
-from .force_units import Quantity, column_units, default_unit, dimension_of, from_option, unit_doubts
-from .row_order import check_blocks, check_one_member, check_values, duration, keep_between, put_in_order
+from .force_units import ASSUMED, column_units, default_unit, from_option, needed, origin_of, unit_doubts
+from .patterns import coded_row, outlying_row
+from .row_order import check_blocks, check_one_member, duration, keep_between, put_in_order
 
 __all__ = ["ForceTable", "Quantity", "read_history", "read_range", "read_spectrum"]
 
@@ -42,6 +45,7 @@ class Options:
         for name, example in (("columns", '{"axial": "P"}'), ("where", '{"Bar": 4}')):
             if not isinstance(given := getattr(self, name), Mapping | None):
                 raise TypeError(f"{name} should be a dict such as {example}, not {type(given).__name__}")
+        from_option(self.units, self.nominal)  # refused before a long file is read
 
     def mapped(self, known: Sequence[str]) -> dict[str, str]:
         return {name: str(heading).strip() for name, heading in _by_force(self.columns or {}, known).items()}
@@ -71,20 +75,18 @@ def read_history(
     table = _open(source, "history", [*known, *mapped.values()])
     named = named_columns(table, mapped)
     time = named.pop("time").place if "time" in named and "time" not in known else None
-    rows = _rows(table, named or headed_columns(table, known), options, () if named else known, time)
+    chosen = named or headed_columns(table, known)
+    rows = read_rows(table, chosen, options.where or {}, time, () if named else known, MOST_ROWS)
+    check_one_member(rows)
     clock = put_in_order(rows)
     if (options.start, options.end) != (None, None):
         keep_between(rows, clock, options.start, options.end)
     for name, values in rows.forces.items():
         # A dead load or the chord's force may well be constant, and a template's column zero.
-        is_live = (
-            known[name] is not Quantity.FACTOR and not name.startswith("chord_") and (named or values.any())
-        )
-        if is_live and not np.ptp(values):
-            rows.doubts.append(
-                f"{name} is {values[0]:g} throughout: check that it is taken from the right column"
-            )
-    check_values(rows, is_history=True)
+        may_be_constant = known[name] is Quantity.FACTOR or name.startswith("chord_")
+        if not may_be_constant and (named or values.any()) and values.min() == values.max():
+            table.doubts.append(f"{name} is {values.min():g} throughout: check that it is the right column")
+    _check_values(rows, coded_row, outlying_row)
     return replace(_converted(rows, known, options), seconds=duration(rows, clock) if timed else None)
 
 
@@ -98,35 +100,35 @@ def read_spectrum(source: Source, known: Mapping[str, Quantity], **given: Any) -
     strict = () if mapped.keys() - {"cycles"} else kinds
     chosen = headed_columns(table, strict or ["cycles"])
     for name, heading in mapped.items():
-        chosen |= named_columns(
-            table, {name: heading} if name in kinds else _columns_of(table, name, heading)
-        )
+        own = {name: heading} if name in kinds else _columns_of(table, name, heading)
+        chosen |= named_columns(table, own)
     nameless = headed_columns(table, _RANGE) if chosen.keys() <= {"cycles"} else {}
     chosen, forces = _whole_forces(table, chosen | {f"axial_{part}": each for part, each in nameless.items()})
-    rows = _rows(table, chosen, options, strict)
+    rows = read_rows(table, chosen, options.where or {}, None, strict, MOST_ROWS)
+    check_one_member(rows)
     ranged = [name for name in forces if f"{name}_range" in chosen]
     for name in ("cycles", *(f"{force}_range" for force in ranged)):
         if (sizes := rows.forces[name]).min() < 0:
             raise InputError(
-                f"{rows.at(sizes.argmin())}: {name} = {sizes.min():g} cannot be negative: correct it"
+                f"{table.at(sizes.idxmin())}: {name} = {sizes.min():g} cannot be negative: correct it"
             )
     if nameless:
-        rows.doubts.append(
+        table.doubts.append(
             "the ranges name no force, and are taken as axial: name it, as with --column axial=range"
         )
     if ranged and len(forces) > 1:
-        rows.doubts.append(
+        table.doubts.append(
             "the ranges are assumed to peak together: give NAME_min and NAME_max for each force"
         )
-    headings = [table.layout.headings[each.place] for each in chosen.values()]
+    headings = rows.headings()
     for heading in filter(re.compile("cumul|exceed|amplit|half", re.IGNORECASE).search, headings):
-        rows.doubts.append(
+        table.doubts.append(
             f"{shown(heading)} is taken for whole cycles or their ranges: if it is not, convert it"
         )
     from_zero = [name for name in ranged if f"{name}_mean" not in chosen]
-    rows.notes += [f"Each cycle of {name} is assumed to start from zero." for name in from_zero]
+    table.notes.extend(f"Each cycle of {name} is assumed to start from zero." for name in from_zero)
     check_blocks(rows)
-    check_values(rows, is_history=False)
+    _check_values(rows, coded_row)
     read = _converted(rows, kinds, options)
     return replace(
         read,
@@ -144,7 +146,7 @@ def _columns_of(table: Table, force: str, heading: str) -> dict[str, str]:
     found = {
         f"{force}_{part}": f"{heading}_{part}"
         for part in (*_ENDS, *_RANGE)
-        if any(map(is_among([f"{heading}_{part}"]), table.layout.headings))
+        if any(map(is_among([f"{heading}_{part}"]), table.headings))
     }
     if not found and "range" not in heading.lower():
         raise InputError(
@@ -198,9 +200,9 @@ def read_range(
             pair = np.full((2, 1), np.nan)
         if not np.isfinite(pair).all():
             raise InputError(f"the range of {name} is {ends!r}: give two finite numbers, from and to")
-        stated = default_unit(dimension_of(known[name], nominal), option, name)
-        values[name] = pair * stated.unit.size
-        origin[name] = f"--range, {stated.origin}"
+        unit = default_unit(needed(known[name], nominal), option, name)
+        values[name] = pair * unit.size
+        origin[name] = f"--range, {origin_of(unit)}"
     return ForceTable(values, np.ones(1), nominal, origin, frozenset(() if units else values))
 
 
@@ -217,7 +219,7 @@ def _by_force(given: Mapping[str, Value], known: Sequence[str]) -> dict[str, Val
 
 def _open(source: Source, kind: str, names: Sequence[str]) -> Table:
     if isinstance(source, pd.DataFrame):
-        return frame_table(source, f"the {kind}", MOST_ROWS)
+        return frame_table(f"the {kind}", source)
     if not isinstance(source, str | os.PathLike):
         raise TypeError(
             f"a {kind} should be a file's path or a pandas DataFrame, not {type(source).__name__}"
@@ -225,32 +227,26 @@ def _open(source: Source, kind: str, names: Sequence[str]) -> Table:
     return open_table(Path(source), is_among(names), MOST_ROWS)
 
 
-def _rows(
-    table: Table,
-    chosen: dict[str, Choice],
-    options: Options,
-    strict: Collection[str],
-    time: int | None = None,
-) -> Rows:
-    """Those of one member."""
-    from_option(options.units, options.nominal)  # refused before a long file is read
-    rows = read_rows(table, chosen, options.where or {}, time, strict)
-    if not chosen.keys() - {"cycles"}:
-        raise InputError(f"{table.name} has no column of forces: add some of {', '.join(list(strict)[:20])}")
-    check_one_member(rows)
-    return rows
+def _check_values(rows: Rows, *searches: Callable[[Floats], int | None]) -> None:
+    """Doubts a value that may stand for a missing one."""
+    for name, values in rows.forces.drop(columns="cycles", errors="ignore").items():
+        for row in {search(values.to_numpy()) for search in searches} - {None}:
+            rows.table.doubts.append(
+                f"{name} is {values.iloc[row]:g} on {rows.table.row_word} {values.index[row]}, unlike its other "
+                "values: if that stands for a missing value, remove such rows"
+            )
 
 
 def _converted(rows: Rows, kinds: Mapping[str, Quantity], options: Options) -> ForceTable:
     table, nominal = rows.table, options.nominal
-    wanted = {name: (each.place, dimension_of(kinds[name], nominal)) for name, each in rows.chosen.items()}
-    stated = column_units(rows, wanted, from_option(options.units, nominal), nominal)
+    units = column_units(rows, kinds, from_option(options.units, nominal), nominal)
     values, origin = {}, {}
     for name, each in rows.chosen.items():
-        values[name] = rows.forces[name] * (each.sign * stated[name].unit.size)
-        column = shown(table.layout.headings[each.place]) + (" reversed" if each.sign < 0 else "")
-        origin[name] = f"column {column}, {stated[name].origin}"
-        rows.doubts += unit_doubts(rows, each.place, stated[name]) if wanted[name][1] else ()
-    assumed = frozenset(name for name, each in stated.items() if each.assumed)
-    doubts = tuple(f"in {Path(table.name).name}, {doubt}" for doubt in dict.fromkeys(rows.doubts))
+        values[name] = rows.forces[name].to_numpy() * (each.sign * units[name].size)
+        column = shown(table.headings[each.place]) + (" reversed" if each.sign < 0 else "")
+        origin[name] = f"column {column}, {origin_of(units[name])}"
+        if kinds[name] is not Quantity.FACTOR:
+            table.doubts.extend(unit_doubts(rows, each.place, units[name]))
+    assumed = frozenset(name for name, unit in units.items() if unit.source == ASSUMED)
+    doubts = tuple(f"in {Path(table.name).name}, {doubt}" for doubt in dict.fromkeys(table.doubts))
     return ForceTable(values, None, nominal, origin, assumed, rows.account(), doubts)

@@ -1,4 +1,4 @@
-"""Read users' files as editors, Windows and spreadsheets save them. Tables are in `table` and `records`."""
+"""Read users' files as editors, Windows and spreadsheets save them. Tables start at `sources`."""
 
 from .text import PathLike, read_text
 from .words import is_remark, shown, suggestion

@@ -7,13 +7,12 @@ import struct
 import warnings
 import zipfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from ..errors import InputError
 from .text import MOST_BYTES, opened
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 
 def file_and_sheet(path: Path) -> tuple[Path, str | None]:
@@ -26,22 +25,17 @@ def workbook_sheets(path: Path, only: str | None) -> dict[str, str]:
     """Every sheet by name, as text with tabs. It is empty if `only` names another."""
     import openpyxl
 
-    with (
-        opened(path, MOST_BYTES) as file,
-        warnings.catch_warnings(action="ignore"),
-    ):  # of styles that it skips
+    # It warns of the styles that it skips.
+    with opened(path, MOST_BYTES) as file, warnings.catch_warnings(action="ignore"):
         try:
             if sum(part.file_size for part in zipfile.ZipFile(file).infolist()) > MOST_BYTES:
                 raise ValueError(f"it holds more than the limit of {MOST_BYTES / 2**20:g} MB")
             values, formulae = (
                 openpyxl.load_workbook(file, read_only=True, data_only=data) for data in (True, False)
             )
-            return {
-                sheet.title: _as_text(sheet, formulae[sheet.title])
-                if only in (None, sheet.title.lower())
-                else ""
-                for sheet in values.worksheets
-            }
+            names = [sheet.title for sheet in values.worksheets]
+            read = [name for name in names if only is None or only.lower() == name.lower()]
+            return dict.fromkeys(names, "") | {name: _as_text(values[name], formulae[name]) for name in read}
         except Exception as error:  # a damaged file raises many kinds
             raise InputError(
                 f"{path} cannot be read as a workbook ({error}): save it as .xlsx or CSV"
@@ -71,9 +65,8 @@ def _cell(value: object) -> str:
     return text + "0" if isinstance(value, float) and re.fullmatch(r"-?\d+\.\d{3}", text) else text
 
 
-def openfast_frame(path: Path) -> tuple["DataFrame", str]:
+def openfast_frame(path: Path) -> tuple[pd.DataFrame, str]:
     """With its units as a second level of headings, and its description."""
-    import pandas as pd
     from openfast_io.FAST_output_reader import load_binary_output
 
     with opened(path, MOST_BYTES) as file:

@@ -3,18 +3,22 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence, Set
+from dataclasses import dataclass, field
+from itertools import chain
+
+import pandas as pd
 
 from ..errors import InputError
-from .decimals import ABSENT, has_number
+from .decimals import ABSENT, has_number, marks_shown
 from .guarding import unguarded
 from .text import LONGEST_LINE, TOO_WIDE
 from .units import is_unit
+from .words import listed
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 _LOOK_AHEAD = 100  # lines within which the headings must stand
-_MOST_SUBHEADINGS = 3  # a data logger writes its units, then how each channel was sampled
+_MOST_SUBHEADINGS = 30  # a data logger writes its units, then each channel's settings
 _DECLARED = re.compile(r'"?sep=([^" ])"?[,;\t ]*', re.IGNORECASE)  # a first line that Excel obeys
 _WORD = re.compile(r'(?:"[^"]*"|\([^)]*\)|\[[^\]]*\]|\S)+')
 _OPEN_CELL = re.compile(r'(^|[,;\t])"[^"]*$')
@@ -23,18 +27,47 @@ Rows = dict[int, list[str]]  # those that hold anything, by line number
 Wanted = Callable[[str], bool]
 
 
-@dataclass(frozen=True)
-class Layout:
-    separator: str
-    titles: dict[int, str]  # by line number
-    heading_line: int
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Each stage of reading adds to its last three fields."""
+
+    name: str
     headings: tuple[str, ...]
-    subheadings: dict[int, tuple[str, ...]]  # the rows of words between headings and values
-    first_line: int  # of the values
+    subheadings: dict[int, tuple[str, ...]]  # the rows of words between headings and values, by line
+    body: pd.DataFrame | Iterator[str]  # text comes in blocks, and can be read only once
+    titles: dict[int, str] = field(default_factory=dict)
+    heading_line: int = 0
+    first_line: int = 1  # of the values
+    separator: str = ","
+    marks: Set[str] = frozenset()  # the decimal marks that its first rows show
+    comments: list[tuple[int, str]] = field(default_factory=list)  # the lines left out among the rows
+    notes: list[str] = field(default_factory=list)  # sentences on what was assumed or ignored
+    doubts: list[str] = field(default_factory=list)  # clauses on what may have been misread
+
+    @property
+    def row_word(self) -> str:
+        return "row" if isinstance(self.body, pd.DataFrame) else "line"
+
+    def at(self, line: int) -> str:
+        return f"{self.name}, {self.row_word} {line}" if line else self.name
+
+    def heading(self, place: int) -> str:
+        return self.headings[place] or f"column {place + 1}"
 
     def below(self, place: int) -> list[str]:
         """A column's cells in the rows of words."""
         return [row[place] for row in self.subheadings.values() if place < len(row)]
+
+    def account(self, ignored: list[str]) -> list[str]:
+        """Sentences on all that is not among the values."""
+        subheadings = [" ".join(row).strip() for row in self.subheadings.values()]
+        parts = {
+            "Ignored columns": ignored,
+            "Titles, searched only for units": [" ".join(title.split()) for title in self.titles.values()],
+            "Below the headings, searched only for units": subheadings,
+            "Ignored comments": [comment for _, comment in self.comments],
+        }
+        return [*self.notes, *(f"{kind}: {listed(texts)}." for kind, texts in parts.items() if texts)]
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -46,39 +79,53 @@ def split_line(line: str, separator: str) -> list[str]:
         return [line]
 
 
-def find_layout(text: str, is_wanted: Wanted, of_numbers: bool, separator: str | None = None) -> Layout:
-    """The headings are the first row with wanted names that fits the numbers below, or else the fullest row of words.
+def row_of(cells: list[str], headings: Sequence[str], separator: str) -> list[str]:
+    """Under a single heading, commas are part of the number."""
+    return [",".join(cells).rstrip(",")] if separator == "," and len(headings) == 1 else cells
 
-    Only in a table `of_numbers` may spaces separate cells, or any row of words stand below the headings.
-    """
-    lines = _first_lines(text)
+
+def text_table(
+    name: str, blocks: Iterator[str], is_wanted: Wanted, of_numbers: bool, separator: str | None = None
+) -> Table:
+    """Only in a table `of_numbers` may spaces separate cells, or any row of words stand below the headings."""
+    blocks = (block.replace("\xa0", " ").replace("\u200b", "") for block in blocks)
+    start = next(blocks, "")
+    lines = _first_lines(name, start)
     if declared := _DECLARED.fullmatch(lines[1]):
         lines[1], separator = "", declared[1]
     separators = [separator or _likeliest_separator([line[:20_000] for line in lines.values()])]
     if of_numbers and not separator:
         separators += ["\t", ";", ",", SPACES, "|"]
-    tables = {
-        each: {number: row for number, line in lines.items() if any(row := split_line(line, each))}
-        for each in separators
+    rows, separator, top = _find_headings(name, lines, separators, is_wanted)
+    first = _first_values(name, rows, top, of_numbers)
+    words = _headings(rows[top], separator)
+    titles = {line: lines[line] for line in rows if line < top}
+    for line in titles:
+        cells = trimmed(rows[line])
+        if len(cells) >= max(len(words), 2) and all(has_number([cell]) for cell in cells):
+            raise InputError(
+                f"{name} has numbers on line {line}, above the headings on line {top}: keep one table"
+            )
+    subheadings = {
+        line: _with_clock(_subheading(lines[line], words, separator), rows[first], separator, ("", ""))
+        for line in rows
+        if top < line < first and re.search(r"[^\W_]|[%°]", lines[line])  # not a rule of dashes
     }
-    if not tables[separators[0]]:
-        raise InputError("is empty: save or export it again")
-    found = [(*fit, each) for each, rows in tables.items() for fit in _fits(rows, each, is_wanted)]
-    if found:
-        _, top, separator = max(found, key=lambda fit: fit[0])
-    else:
-        one_column = len(list(tables[separators[0]].values())[-1]) == 1
-        separator = SPACES if one_column and tables.get(SPACES) else separators[0]
-        top = _fullest(tables[separator], separator)
-    return _layout(lines, tables[separator], separator, top, of_numbers)
+    headings = _with_clock(words, rows[first], separator)
+    start = start.split("\n", first - 1)[-1]
+    sample = start[: start.find("\n", 100_000) + 1 or None].split("\n")
+    marks = marks_shown(
+        cell for line in sample for cell in row_of(split_line(line, separator), headings, separator)
+    )
+    return Table(name, headings, subheadings, chain([start], blocks), titles, top, first, separator, marks)
 
 
-def _first_lines(text: str) -> dict[int, str]:
+def _first_lines(name: str, text: str) -> dict[int, str]:
     """By number. A quoted cell that holds a line end is joined up."""
     lines = dict(enumerate(text.split("\n", 2 * _LOOK_AHEAD)[: 2 * _LOOK_AHEAD], 1))
     for number, line in lines.items():
         if len(line) > LONGEST_LINE:
-            raise InputError(f"line {number} {TOO_WIDE}")
+            raise InputError(f"{name}, line {number} {TOO_WIDE}")
         for later in range(number + 1, min(number + 9, len(lines))):
             if lines[number].count('"') % 2 and _OPEN_CELL.search(lines[number]) and '"' in lines[later]:
                 parts = range(number, later + 1)
@@ -96,19 +143,36 @@ def _likeliest_separator(lines: Sequence[str]) -> str:
     return max("\t;,", key=agreement) if any(map(agreement, "\t;,")) else ","
 
 
+def _find_headings(
+    name: str, lines: dict[int, str], separators: list[str], is_wanted: Wanted
+) -> tuple[Rows, str, int]:
+    """The first row with wanted names that fits the numbers below, or else the fullest row of words."""
+    tables = {
+        each: {number: row for number, line in lines.items() if any(row := split_line(line, each))}
+        for each in separators
+    }
+    if not (likeliest := list(tables[separators[0]].values())):
+        raise InputError(f"{name} is empty: save or export it again")
+    if found := [(*fit, each) for each, rows in tables.items() for fit in _fits(rows, each, is_wanted)]:
+        _, top, separator = max(found, key=lambda fit: fit[0])
+        return tables[separator], separator, top
+    separator = SPACES if len(likeliest[-1]) == 1 and tables.get(SPACES) else separators[0]
+    return tables[separator], separator, _fullest(name, tables[separator], separator)
+
+
 def _fits(rows: Rows, separator: str, is_wanted: Wanted) -> Iterator[tuple[tuple[bool, int], int]]:
     """The rank and line of each row that may be the headings. A title may hold a wanted word, but seldom fits."""
     lines = list(rows)
     for place, top in enumerate(lines[:_LOOK_AHEAD]):
-        headings = _headings(rows[top], separator)
+        headings: Sequence[str] = _headings(rows[top], separator)
         if not (wanted := sum(map(is_wanted, headings))):
             continue
         below = [rows[line] for line in lines[place + 1 : place + 2 + _MOST_SUBHEADINGS]]
         first = next((row for row in below if has_number(row) or any(map(is_wanted, row))), [])
         if not has_number(first):
             continue
-        headings = _with_clock(headings, first, separator, ("date", "time"))
-        cells = [",".join(first).rstrip(",")] if separator == "," and len(headings) == 1 else _trimmed(first)
+        headings = _with_clock(headings, first, separator)
+        cells = trimmed(row_of(first, headings, separator))
         fits = (
             (len(cells) == len(headings) or (len(cells) < len(headings) and separator != SPACES))
             and has_number(cell for name, cell in zip(headings, cells, strict=False) if is_wanted(name))
@@ -119,7 +183,7 @@ def _fits(rows: Rows, separator: str, is_wanted: Wanted) -> Iterator[tuple[tuple
             return
 
 
-def _fullest(rows: Rows, separator: str) -> int:
+def _fullest(name: str, rows: Rows, separator: str) -> int:
     """The last of the fullest rows of words above the numbers."""
     last = list(rows.values())[-1]
     widths = {
@@ -131,14 +195,14 @@ def _fullest(rows: Rows, separator: str) -> int:
     }
     if not any(widths.values()):
         raise InputError(
-            "has no headings above its numbers: give each quantity a column, under a line of names"
+            f"{name} has no headings above its numbers: give each quantity a column, under a line of names"
         )
     first = max(widths, key=widths.__getitem__)
     numbers = next((line for line in rows if line > first and has_number(rows[line])), first + 1)
     return max(line for line in widths if first <= line < numbers and widths[line] == widths[first])
 
 
-def _trimmed(row: Sequence[str]) -> list[str]:
+def trimmed(row: Sequence[str]) -> list[str]:
     return list(row[: max((place + 1 for place, cell in enumerate(row) if cell), default=0)])
 
 
@@ -148,7 +212,7 @@ def _uncommented(words: Sequence[str]) -> Sequence[str]:
 
 def _headings(row: Sequence[str], separator: str) -> list[str]:
     if separator != SPACES:
-        return _trimmed([unguarded(cell) for cell in row])
+        return trimmed([unguarded(cell) for cell in row])
     headings: list[str] = []
     for word in _uncommented(row):
         if headings and word.startswith(("(", "[")):
@@ -158,40 +222,32 @@ def _headings(row: Sequence[str], separator: str) -> list[str]:
     return headings
 
 
-def _with_clock(words: Sequence[str], first: Sequence[str], separator: str, both: Sequence[str]) -> list[str]:
+def _subheading(line: str, headings: Sequence[str], separator: str) -> Sequence[str]:
+    if separator != SPACES:
+        return split_line(line, separator)
+    wide = re.split(r"\t\s*|\s{2,}", line.strip("#%! \t"))  # a unit may hold a space
+    return wide if len(wide) == len(headings) else _uncommented(split_line(line, separator))
+
+
+def _with_clock(
+    words: Sequence[str], first: Sequence[str], separator: str, both: Sequence[str] = ("date", "time")
+) -> tuple[str, ...]:
     """Among spaces, a time stamp under one heading is two cells."""
     if separator == SPACES and len(first) == len(words) + 1:
         for at in range(len(words)):
             if _DATE.fullmatch(first[at]) and _CLOCK.match(first[at + 1]):
-                return [*words[:at], *both, *words[at + 1 :]]
-    return list(words)
+                return (*words[:at], *both, *words[at + 1 :])
+    return tuple(words)
 
 
-def _gives_units(row: Sequence[str], values: Sequence[str]) -> bool:
-    """Unlike a row whose only cell is the joint N."""
-    return all(map(is_unit, row)) and has_number(
-        cell for unit, cell in zip(row, values, strict=False) if unit
-    )
-
-
-def _layout(lines: dict[int, str], rows: Rows, separator: str, top: int, of_numbers: bool) -> Layout:
+def _first_values(name: str, rows: Rows, top: int, of_numbers: bool) -> int:
+    """Their line. In a table of text, only units may stand between it and the headings."""
     if not (below := [line for line in rows if line > top][: _MOST_SUBHEADINGS + 1]):
-        raise InputError("has headings but no rows: add the values below them")
+        raise InputError(f"{name} has headings but no rows: add the values below them")
     first = next((line for line in below if has_number(rows[line])), below[0])
-    if not of_numbers and not all(_gives_units(rows[line], rows[first]) for line in below if line < first):
-        first = below[0]
-    headings = _headings(rows[top], separator)
-    subheadings = {}
-    for line in (line for line in below if line < first and re.search(r"[^\W_]|[%°]", lines[line])):
-        words: Sequence[str] = rows[line]
-        if separator == SPACES:  # a unit may hold a space
-            wide = re.split(r"\t\s*|\s{2,}", lines[line].strip("#%! \t"))
-            words = wide if len(wide) == len(headings) else _uncommented(words)
-        subheadings[line] = tuple(_with_clock(words, rows[first], separator, ("", "")))
-    titles = {line: lines[line] for line in rows if line < top}
-    for line in titles:
-        cells = _trimmed(rows[line])
-        if len(cells) >= max(len(headings), 2) and all(has_number([cell]) for cell in cells):
-            raise InputError(f"has numbers on line {line}, above the headings on line {top}: keep one table")
-    headings = _with_clock(headings, rows[first], separator, ("date", "time"))
-    return Layout(separator, titles, top, tuple(headings), subheadings, first)
+    for row in (rows[line] for line in below if line < first and not of_numbers):
+        # Units stand above numbers, unlike a row whose only cell is the joint N.
+        values = [cell for unit, cell in zip(row, rows[first], strict=False) if unit]
+        if not all(map(is_unit, row)) or not has_number(values):
+            return below[0]
+    return first

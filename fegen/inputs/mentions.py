@@ -4,21 +4,21 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from .units import Dimension, Unit, find_unit, is_doubtful, is_ours, may_be_of_force, moment_of
+from .units import Quantity, Unit, find_unit, is_doubtful, is_ours, may_be_of_force, moment_of
 
 _BRACKETED = re.compile(r"(?<=\S)[ _]*(?:\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}|<([^<>]*)>|【(.*?)】)")
 _BEFORE_UNIT = re.compile(r"[ _]in[ _]| ?[/,:] ?|[ _]")
 _WORD = re.compile(r"[^\s,;:=()\[\]\"]+")
 _LABEL = re.compile(r"\b(units?|einheit(en)?|unités?)\b", re.IGNORECASE)
 _UNEXPLAINED = re.compile(rf"{_LABEL.pattern}\s*[:=]\s*\w|\bSI units\b", re.IGNORECASE)
-_LABELLED_CELL = re.compile(rf"{_LABEL.pattern}( \w+)?[\t,;]+\w", re.IGNORECASE)
+_HINTED = re.compile(rf"{_LABEL.pattern}( \w+)?[\t,;]+\w|\bunits\b", re.IGNORECASE)
 _CUE = re.compile(r"(\b(in|en)\s+|[(\[]\s*|\b(force|moment|load|stress)(e?s)?\W+)$", re.IGNORECASE)
 _NAMES = ("Dan", "PA", "Newton", "Pascal", "Pound")  # of people and places, unless they follow a label
 _AMOUNT = re.compile(r"\d\s*$")
 _POWER = r"(10+|10\^\d|1e\+?\d+)"
 _SCALE = re.compile(rf"(\b(in|of|x)|[*\xd7(\[])\s*{_POWER}\s*$|thousands?( of)?\s*$", re.IGNORECASE)
 MULTIPLE = re.compile(
-    r"(?<![\d\s])\s*(\bx|[*\xd7/])\s*(100+\b|1e)|\sx10+\b|\b10 ?(\^|\*\*)|[(\[]1(0+|e\S+) "
+    r"(?<![\d\s])\s*(\bx|[*\xd7/])\s*(100+\b|1e)|\sx10+\b|(?<!\d)10 ?(\^|\*\*|[²³⁶])|[(\[]1(0+|e\S+) "
     r"|thousands|millions|\bscal(e factor|ing factor|ed by)",
     re.IGNORECASE,
 )
@@ -70,9 +70,9 @@ def mentions(title: str) -> list[Mention]:
         if (words in _NAMES and not labelled) or words == "T":
             continue
         stated = labelled or bool(_CUE.search(before)) or any(each.unit for each in found)
-        if unit and unit.dimension is Dimension.LENGTH:
+        if unit and unit.quantity is Quantity.LENGTH:
             # A frame program names a force and a length, and means their product for moments.
-            if force and re.fullmatch(r"[ ,;]*(and )?(lengths?\W+(in )?)?", title[force[0] : start], re.I):
+            if force and re.fullmatch(r"[\s,;]*(and )?(lengths?\W+(in )?)?", title[force[0] : start], re.I):
                 found.append(Mention(f"{force[1].name}, {words}", moment_of(force[1], unit)))
         elif _SCALE.search(before):
             found.append(Mention(f"a multiple of {words}", None))
@@ -80,19 +80,14 @@ def mentions(title: str) -> list[Mention]:
             continue
         elif unit and stated:
             found.append(Mention(words, unit))
-            force = (start + len(words), unit) if unit.dimension is Dimension.FORCE else force
+            force = (start + len(words), unit) if unit.quantity is Quantity.FORCE else force
         elif not unit or unit.size != 1:
             found.append(Mention(words, None, faint=not unit and not stated))
-    if not found and (_UNEXPLAINED.search(title) or _LABELLED_CELL.search(title)):
+    if not found and (_UNEXPLAINED.search(title) or _HINTED.search(title)):
         found.append(Mention("units", None, faint=not _UNEXPLAINED.search(title)))
-    joined = (
-        each for word in title.split() if "_" in word for each in within_heading(word)
-    )  # as in jack_kN.csv
-    return found + [
-        Mention(each.words, None, faint=True)
-        for each in joined
-        if each.words != "t" and not is_ours(each.words)
-    ]
+    joined = within_heading(", ".join(word for word in title.split() if "_" in word))  # as in jack_kN.csv
+    words_left = [each.words for each in joined if each.words != "t" and not is_ours(each.words)]
+    return found + [Mention(words, None, faint=True) for words in words_left]
 
 
 def phrases(text: str) -> list[tuple[int, str]]:
@@ -104,7 +99,8 @@ def phrases(text: str) -> list[tuple[int, str]]:
             continue
         for last in reversed(words[index : index + 3]):
             run = text[first.start() : last.end()].rstrip(".")
-            if last.start() not in prepositions and (find_unit(run) or is_doubtful(run)):
+            is_one = last.start() not in prepositions and "\t" not in run  # two cells make no moment
+            if is_one and (find_unit(run) or is_doubtful(run)):
                 runs.append((first.start(), run))
                 end = last.end()
                 break

@@ -1,17 +1,18 @@
 """A table of joints, SCFs, stresses or load cases as a frame of text, in our own units."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from ..errors import InputError
-from .cells import Request, finite
+from .columns import finite, read_texts
+from .layout import Table
 from .mentions import phrases, split_heading
-from .table import Table, open_table
+from .sources import open_table
 from .text import UNKNOWN_ENCODING, PathLike
-from .units import Dimension, find_unit, is_ours
+from .units import Quantity, find_unit, is_ours
 from .words import UNREAD, listed, shown
 
 
@@ -32,66 +33,50 @@ def read_table(
     `attrs["doubts"]` has clauses on what may have been misread, among them `attrs["other_units"]`.
     """
     table = open_table(Path(path), lambda heading: _name(heading) in columns)
-    names = [_name(heading) for heading in table.layout.headings]
-    at = table.at(table.layout.heading_line)
+    names = [_name(heading) for heading in table.headings]
+    at = table.at(table.heading_line)
     if missing := [name for name in columns if name not in names]:
         raise InputError(
             f"{at}: there is no column {listed(missing)} among the headings {listed(names, 20)}: add or rename it"
         )
     if twice := [name for place, name in enumerate(names) if name and name in names[:place]]:
         raise InputError(f"{at}: two columns are headed {shown(twice[0])}: rename or remove one")
-    read = table.read(Request(texts=range(len(names))))
     cells = {}
-    for place, column in read.values.items():
-        if names[place] or column.any():
+    for place, column in enumerate(read_texts(table)):
+        if names[place] or any(column):
             name = names[place] or f"column {place + 1}"
             cells[name] = column
             if is_used(name):
-                _check_column(table, place, column.tolist(), read.lines.tolist())
-    frame = pd.DataFrame(cells, index=pd.Index(read.lines, name="line"), dtype=object)
-    reading = table.account(read.comments, [name for name in cells if not is_used(name)])
-    units = _other_units(table)
-    frame.attrs |= {
-        "path": table.name,
-        "reading": reading,
-        "doubts": [*read.doubts, *units],
-        "other_units": units,
-    }
+                _check_column(table, place, column)
+    frame = pd.DataFrame(cells, dtype=object).rename_axis("line")
+    reading = table.account([name for name in cells if not is_used(name)])
+    units = list(_other_units(table))
+    frame.attrs.update(path=table.name, reading=reading, doubts=table.doubts + units, other_units=units)
     return frame
 
 
-def _check_column(table: Table, place: int, cells: list[str], lines: list[int]) -> None:
-    for line, row in table.layout.subheadings.items():
+def _check_column(table: Table, place: int, cells: pd.Series) -> None:
+    for line, row in table.subheadings.items():
         if not all(map(is_ours, row[place : place + 1])):
             raise InputError(
                 f"{table.at(line)}: the row of units has {shown(row[place])}, and nothing is converted: "
                 "give the values in mm, N, MPa and degrees, and remove this row"
             )
-    if UNREAD.search("".join(cells)):
-        line = next(line for line, cell in zip(lines, cells, strict=True) if UNREAD.search(cell))
+    if UNREAD.search("".join(cells.tolist())):
+        line = next(line for line, cell in cells.items() if UNREAD.search(cell))
         raise InputError(f"{table.at(line)}: {UNKNOWN_ENCODING}")
 
 
-def _other_units(table: Table) -> list[str]:
-    doubts = []
-    for line, title in table.layout.titles.items():
+def _other_units(table: Table) -> Iterator[str]:
+    for line, title in table.titles.items():
         for start, words in phrases(title[:1000]):
             unit = find_unit(words)
-            is_stated = re.search(r"(\bin |[(\[:=,]) *$", title[:start], re.IGNORECASE)
-            if (
-                is_stated
-                and unit
-                and unit.size != 1
-                and unit.dimension in (Dimension.LENGTH, Dimension.STRESS)
-            ):
-                doubts.append(
-                    f"line {line} speaks of {words}, but nothing is converted: give mm and MPa, and remove it"
-                )
-    return doubts
+            is_other = unit and unit.size != 1 and unit.quantity in (Quantity.LENGTH, Quantity.STRESS)
+            if is_other and re.search(r"(\bin |[(\[:=,]) *$", title[:start], re.IGNORECASE):
+                yield f"line {line} speaks of {words}, but nothing is converted: give mm and MPa, and remove it"
 
 
 def numbers(frame: pd.DataFrame, column: str, allow_empty: bool = False) -> pd.Series:
     """A column as finite floats. With `allow_empty`, cells that are empty, n/a or the like are NaN."""
     at = f"{frame.attrs['path']}, line" if "path" in frame.attrs else "line"
-    cells = frame[column].fillna("").astype(str).tolist()
-    return pd.Series(finite(cells, column, frame.index, at, allow_empty), frame.index, name=column)
+    return finite(frame[column].fillna("").astype(str), column, lambda line: f"{at} {line}", allow_empty)

@@ -82,10 +82,20 @@ def text_blocks(path: Path, most_bytes: int, comments: bool = False, decoded: bo
                 if decoded and file.encoding == "latin-1" and not text.isascii():
                     text = _decode(text.encode("latin-1"), comments)
                 text = text.replace("\ufeff", "").rstrip("\x1a")
+                _check_accents(path, text, line)
                 yield unicodedata.normalize("NFC", _FENCE.sub(r"\1\2", text))
                 line += lines
     except UnicodeError:
         raise InputError(f"{path} is cut short or mixes encodings: save it again as UTF-8") from None
+
+
+def _check_accents(path: Path, text: str, line: int) -> None:
+    """Normalising takes a time that grows with the square of a run of combining marks."""
+    letters = set() if text.isascii() else set("".join(re.findall(r"[^\0-\u02ff]{100,}", text)))
+    marks = "".join(each for each in letters if unicodedata.combining(unicodedata.normalize("NFKD", each)[0]))
+    if marks and (run := re.search(f"[{marks}]{{100}}", text)):
+        line += text.count("\n", 0, run.start())
+        raise InputError(f"{path}, line {line}: 100 accents or more stand on one letter: remove them")
 
 
 def _check_size(path: Path, size: int, most_bytes: int) -> None:

@@ -2,25 +2,30 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum, auto
 
 from ..errors import InputError
 from .words import shown
 
 
-class Dimension(StrEnum):
+class Quantity(StrEnum):
     FORCE = auto()
     LENGTH = auto()
     MOMENT = auto()
     STRESS = auto()
+    FACTOR = "plain number"  # on a combined load, or a count
 
 
 @dataclass(frozen=True)
 class Unit:
     name: str
-    dimension: Dimension
+    quantity: Quantity
     size: float  # in N, mm, N mm or MPa
+    source: str = field(default="", compare=False)  # where it was found, in words that follow its name
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.source}"
 
 
 _POUND, _INCH = 4.4482216152605, 25.4  # N and mm, both exact
@@ -67,18 +72,18 @@ EXAMPLES = "N, kN, MN, kip; N mm, N m, kN m, kip ft; MPa, ksi"
 
 
 def _spellings() -> dict[str, Unit]:
-    units = {spelt: Unit(name, Dimension.STRESS, size) for name, (size, spelt) in _STRESSES.items()}
+    units = {spelt: Unit(name, Quantity.STRESS, size) for name, (size, spelt) in _STRESSES.items()}
     for forces, lengths in (_METRIC, _IMPERIAL):
-        units |= {spelt: Unit(name, Dimension.LENGTH, size) for name, (size, spelt) in lengths.items()}
+        units |= {spelt: Unit(name, Quantity.LENGTH, size) for name, (size, spelt) in lengths.items()}
         for force, (newtons, pull) in forces.items():
-            units[pull] = Unit(force, Dimension.FORCE, newtons)
+            units[pull] = Unit(force, Quantity.FORCE, newtons)
             pull = f"(?:{pull}|k)" if force == "kip" else f"(?:{pull})"  # as in k-ft
             for length, (millimetres, spelt) in lengths.items():
                 arm = f"(?:{spelt})"
                 # Only in feet and inches does the arm come first; m N could be a millinewton.
                 turned = f"|{arm}{_TIMES}{pull}" if length in ("in", "ft") else ""
-                moment = Unit(f"{force} {length}", Dimension.MOMENT, newtons * millimetres)
-                stress = Unit(f"{force}/{length}2", Dimension.STRESS, newtons / millimetres**2)
+                moment = Unit(f"{force} {length}", Quantity.MOMENT, newtons * millimetres)
+                stress = Unit(f"{force}/{length}2", Quantity.STRESS, newtons / millimetres**2)
                 units[f"{pull}{_TIMES}{arm}{turned}"] = moment
                 units[rf"{pull} ?/ ?{arm}(?:\^|\*\*)?2|{pull}{_TIMES}{arm}\^?-2"] = stress
     return units
@@ -89,7 +94,7 @@ _ANY_UNIT = re.compile("|".join(f"({spelt})" for spelt in _UNITS))
 
 
 def _plain(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).translate(_SIGNS).strip(" ()[]{}<>").split())
+    return " ".join(unicodedata.normalize("NFKC", text[:200]).translate(_SIGNS).strip(" ()[]{}<>").split())
 
 
 def find_unit(text: str) -> Unit | None:
@@ -120,7 +125,7 @@ def read_unit(text: str) -> Unit:
 
 
 def moment_of(force: Unit, length: Unit) -> Unit:
-    return Unit(f"{force.name} {length.name}", Dimension.MOMENT, force.size * length.size)
+    return Unit(f"{force.name} {length.name}", Quantity.MOMENT, force.size * length.size)
 
 
 def is_unit(text: str) -> bool:
@@ -141,4 +146,4 @@ def is_ours(text: str) -> bool:
 def may_be_of_force(text: str) -> bool:
     """Or of a moment or a stress. One letter alone is too often something else, unless it is N."""
     unit = find_unit(text)
-    return unit.dimension is not Dimension.LENGTH if unit else len(text) > 1 and is_doubtful(text)
+    return unit.quantity is not Quantity.LENGTH if unit else len(text) > 1 and is_doubtful(text)
