@@ -29,14 +29,15 @@ def _peak(stiffener: str, quantity: str, values: Floats, places: Floats) -> Peak
 
 @dataclass(frozen=True, eq=False)
 class PlateProbe:
-    """The nodes of a ring or a rib at which its stress counts."""
+    """The points of a ring or a rib at which its stress counts."""
 
     stiffener: str
-    nodes: Integers
-    places: Floats  # (n, 3) in the whole joint
+    nodes: Integers  # (p, m)
+    weights: Floats  # (p, m)
+    places: Floats  # (p, 3) in the whole joint
 
     def read(self, solution: Solution) -> Iterator[Peak]:
-        stresses = solution.stresses[self.nodes]
+        stresses = np.einsum("pm,pms->ps", self.weights, solution.stresses[self.nodes])
         values = largest_principal(stresses) if np.isfinite(stresses).all() else np.array([np.nan])
         yield _peak(self.stiffener, "stress", values, self.places)
 

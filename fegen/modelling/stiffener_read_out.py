@@ -10,6 +10,7 @@ from solver_decks.model import Connectors, Floats, Integers
 from ..geometry.joint import Joint, Rib, Ring
 from ..geometry.tube import sine_and_cosine
 from ..meshing.bodies import Body, Boundary, Face, Kind
+from ..meshing.locate import locate_within
 from ..meshing.mesher import JointMesh
 from .connectors import DOWELS, STUDS
 from .stiffener_probe import ConnectorProbe, PlateProbe
@@ -29,15 +30,31 @@ def _modelled(mesh: JointMesh, kind: Kind, plates: Sequence[Ring | Rib]) -> Iter
 def _plate(
     name: str, joint: Joint, plate: Ring | Rib, mesh: JointMesh, body: Body, signs: Integers
 ) -> PlateProbe:
-    """Stresses are singular at the corners of its foot, and where a rib meets the chord's rigid end."""
-    nodes = np.unique(mesh.elements[mesh.bodies[body]])
+    """Stresses are singular at the corners of its foot, and where a rib meets the chord's rigid end.
+
+    It is read at the nodes that are clear of those. Their first row may be far from the foot, so also at the limit.
+    """
+    elements = mesh.elements[mesh.bodies[body]]
+    nodes, clearance = np.unique(elements), min(plate.thickness, plate.depth / 2)
     points = mesh.nodes[nodes]
     foot = mesh.nodes[np.unique(mesh.faces(Boundary(Face.FOOT, stiffener=body)))]
-    is_clear = KDTree(foot).query(points)[0] >= 0.99 * min(plate.thickness, plate.depth / 2)
+    distances, nearest = KDTree(foot).query(points)
+    is_clear = distances >= clearance
     from_end = joint.chord.length / 2 - np.abs(points[:, 0])
     if isinstance(plate, Rib):
         is_clear &= from_end >= min(plate.depth, from_end.max() / 2)
-    return PlateProbe(name, nodes[is_clear], signs * points[is_clear])
+    clear = np.flatnonzero(is_clear)[np.argsort(distances[is_clear])]
+    feet, firsts = np.unique(nearest[clear], return_index=True)
+    ways = points[clear[firsts]] - foot[feet]
+    limit = foot[feet] + clearance * ways / np.linalg.norm(ways, axis=1, keepdims=True)
+    around, weights, is_found = locate_within(limit, mesh.nodes, elements)
+    width = elements.shape[1]
+    return PlateProbe(
+        name,
+        np.concatenate([nodes[clear, None].repeat(width, axis=1), around[is_found]]),
+        np.concatenate([np.full((len(clear), width), 1 / width), weights[is_found]]),
+        signs * np.concatenate([points[clear], limit[is_found]]),
+    )
 
 
 def _places(connectors: Connectors, mesh: JointMesh, size: float) -> Floats:

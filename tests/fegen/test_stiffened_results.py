@@ -35,13 +35,13 @@ def ringed(tmp_path_factory):
 
 
 def test_a_rib_far_from_the_brace_has_the_beams_stress():
-    """It is opposite a small brace. Under bending its largest stress is as near to its foot as any is read."""
+    """It is opposite a small brace. Under bending its largest stress is one thickness from its foot."""
     loads = ["chord_tension", "chord_ipb"]
     case = stiffened(ribs=[RIB | {"plane": 180}], loads=loads, brace={"diameter": 110, "thickness": 5})
     tension, bending = fegen.run(case).stiffeners.to_dict("records")
     assert tension["over_nominal"] == pytest.approx(1, rel=0.03)
     assert bending["over_nominal"] == pytest.approx((bending["z"] + CENTROID) / (254 + CENTROID), rel=0.03)
-    assert -238 + 19.5 < bending["z"] < -238 + 40
+    assert bending["z"] == pytest.approx(-238 + 20, abs=0.5)
 
 
 def test_a_ring_outside_the_modelled_part_has_its_mirror_images_stress(ringed):
