@@ -58,7 +58,7 @@ def test_run_report_shows_its_table_plots_and_view(coarse, tmp_path):
     result = fegen.run(coarse("t-filled", name=AWKWARD_NAME), tmp_path / "run")
     page = opened(tmp_path / "run" / "report.html", tmp_path)
     assert all(f">{value:.2f}<" in page for value in result.scf["scf"])
-    assert 'data-pictures="9" data-turned="true"' in page
+    assert 'data-pictures="12" data-turned="true"' in page
     assert int(re.search(r'data-painted="(\d+)"', page)[1]) > 100_000
     assert "<h1>=1+1 &lt;/script&gt;" in page
 
