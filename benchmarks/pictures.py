@@ -34,7 +34,6 @@ from fegen.meshing.weld_sections import weld_sections
 from fegen.reports.drawing import sign_views
 from fegen.reports.stiffener_drawing import STIFFENER, stud_axes
 from fegen.reports.welds import section_drawings
-from solver_decks.brick import FACES
 
 IMAGES = CASES.parent / "docs" / "images"
 COLOURS = {"CORE": "#d9d2c0", "WELD": "#f0a040", "BRACE": "#a9c7e4", "CHORD": "#c3ccd4"}
@@ -59,7 +58,8 @@ def draw(
         colours[rows] = to_rgb(next(colour for word, colour in COLOURS.items() if word in name))
     middles = mesh.nodes[mesh.elements].mean(axis=1) - centre
     kept = np.flatnonzero((middles @ cut <= 0) & (np.linalg.norm(middles, axis=1) < 4 * span))
-    faces = mesh.elements[kept][:, FACES].reshape(-1, 8)
+    faces = np.concatenate(mesh.elements[kept][:, mesh.element.faces])
+    corners = mesh.element.face.corner_count
     keys = mesh.nodes[faces].mean(axis=1).round(3)  # by place, so that faces in contact hide each other
     _, first, counts = np.unique(keys, axis=0, return_index=True, return_counts=True)
     free = first[counts == 1]
@@ -67,15 +67,17 @@ def draw(
     right = np.cross([0, 0, 1], towards)
     right /= np.linalg.norm(right)
     points = (mesh.nodes[faces[free]] - centre) @ np.array([right, np.cross(towards, right), towards]).T
-    normals = np.cross(points[:, 2] - points[:, 0], points[:, 3] - points[:, 1])
+    normals = np.cross(points[:, 2] - points[:, 0], points[:, corners - 1] - points[:, 1])
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    in_plate = (colours[kept[free // 6]] == to_rgb(STIFFENER)).all(
+    in_plate = (colours[kept[free // len(mesh.element.faces)]] == to_rgb(STIFFENER)).all(
         axis=1
     )  # a long face of the wall would hide them
     order = np.lexsort((points[..., 2].max(axis=1), in_plate))
     order = order[normals[order, 2] > 0]
-    shades = colours[kept[free // 6]] * (0.8 + 0.2 * normals @ [-0.3, 0.5, 0.8])[:, None]
-    polygons = points[order][:, [0, 4, 1, 5, 2, 6, 3, 7], :2]
+    shades = (
+        colours[kept[free // len(mesh.element.faces)]] * (0.8 + 0.2 * normals @ [-0.3, 0.5, 0.8])[:, None]
+    )
+    polygons = points[order][:, np.arange(2 * corners).reshape(2, -1).T.ravel(), :2]
     axes.add_collection(
         PolyCollection(polygons, facecolors=shades[order].clip(0, 1), edgecolors="#333", linewidths=0.35)
     )

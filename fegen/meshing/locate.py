@@ -1,13 +1,14 @@
 """Find points on a meshed surface, or within elements."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from solver_decks.elements import ELEMENT_BY_NODES, SHAPE_BY_NODES
 from solver_decks.model import Flags, Floats, Integers
 
 from ..errors import AnalysisError
 
-_CHUNK = 2000  # points at a time, which bounds the table of points against cells
+_CHUNK = 500  # points at a time, which bounds the table of points against cells
 _ON_CELL = 0.03  # of its size
 _STEPS = {2: 5, 3: 8}  # of Gauss-Newton, by the dimensions of the cell
 
@@ -43,8 +44,10 @@ def _nearest(points: Floats, nodes: Floats, cells: Integers) -> tuple[Integers, 
     low, high = low - 0.04 * sizes[:, None], high + 0.04 * sizes[:, None]
     found, weights = np.zeros(len(points), dtype=np.int64), np.zeros((len(points), cells.shape[1]))
     misses = np.full(len(points), np.inf)
+    by_place = KDTree(points).indices  # so that few cells are near a chunk
     for start in range(0, len(points), _CHUNK):
-        chunk = points[start : start + _CHUNK]
+        numbers = by_place[start : start + _CHUNK]
+        chunk = points[numbers]
         near = np.flatnonzero(((high >= chunk.min(axis=0)) & (low <= chunk.max(axis=0))).all(axis=1))
         boxed = np.ones((len(chunk), len(near)), dtype=bool)
         for axis in range(3):
@@ -57,7 +60,7 @@ def _nearest(points: Floats, nodes: Floats, cells: Integers) -> tuple[Integers, 
         values, miss = _closest(chunk[point], corners[cell])
         order = np.lexsort((miss, point))
         best = order[np.diff(point[order], prepend=-1) > 0]
-        rows = start + point[best]
+        rows = numbers[point[best]]
         found[rows], weights[rows], misses[rows] = cell[best], values[best], miss[best] / sizes[cell[best]]
     return cells[found], np.where(np.abs(weights) < 1e-9, 0, weights), misses
 

@@ -14,9 +14,11 @@ from solver_decks.model import Flags, Floats, Integers, Model
 
 from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
+from ..geometry.precedence import overlaps
 from ..loads.ends import LEFT_END, RIGHT_END, brace_end
 
 _RAMP = 0.3, 0.85  # of the way from the weld to the plate; nodal stresses are least exact beside those two
+_ON_TUBE = 0.1  # mm
 STRESS_AXES = np.array([[0, 0], [1, 1], [2, 2], [0, 1], [0, 2], [1, 2]]).T  # the axes of the six stresses
 
 
@@ -44,6 +46,12 @@ def _members(joint: Joint, model: Model) -> Iterator[tuple[str, Flags, Floats]]:
     for number, meeting in enumerate(meetings, start=1):
         tube, free_length = meeting.brace_tube, meeting.free_length
         within = (tube.encloses(centres) > 0) & (tube.local(centres)[:, 0] < meeting.end) & ~in_chord
+        for pair in (pair for pair in overlaps(joint) if number in pair):
+            # Two braces pass force to each other as far up as they meet.
+            first, second = (meetings[each - 1].brace_tube.encloses(model.nodes) > -_ON_TUBE for each in pair)
+            free_length = (meeting.end - tube.local(model.nodes[first & second])[:, 0]).min(
+                initial=free_length
+            )
         yield brace_end(number), within, 1 - (meeting.end - tube.local(model.nodes)[:, 0]) / free_length
 
 

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from solver_decks.brick import FACES, face_nodes
 from solver_decks.model import Floats, Integers, Solution
 
 from ..geometry.joint import Joint
@@ -26,15 +25,14 @@ def _encoded(values: np.ndarray, kind: str) -> str:
 
 
 def steel_faces(mesh: "JointMesh") -> Integers:
-    """(f, 8) the free faces of the steel, without those that a symmetry plane cuts."""
+    """(f, nodes of a face) the free faces of the steel, without those that a symmetry plane cuts."""
     steel = np.concatenate([rows for body, rows in mesh.bodies.items() if body.is_steel])
-    faces = mesh.elements[steel][:, FACES].reshape(-1, 8)
-    # Two mid-side nodes that lie opposite each other name a face.
-    middles = faces[:, 4:]
-    first, rows = middles.argmin(axis=1), np.arange(len(faces))
-    keys = middles[rows, first] * len(mesh.nodes) + middles[rows, (first + 2) % 4]
-    _, index, counts = np.unique(keys, return_index=True, return_counts=True)
-    free = faces[index[counts == 1]]
+    faces = np.concatenate(mesh.elements[steel][:, mesh.element.faces])
+    # A face is known by its mid-side nodes, and the two sides of an inner face sort next to each other.
+    middles = np.sort(faces[:, mesh.element.face.corner_count :], axis=1)
+    order = np.lexsort(middles.T)
+    is_repeat = (np.diff(middles[order], axis=0) == 0).all(axis=1)
+    free = faces[order[~(np.append(is_repeat, False) | np.append(False, is_repeat))]]
     on_plane = (mesh.nodes[free] == 0).all(axis=1)[:, [AXES.index(plane) for plane in mesh.symmetry]]
     return free[~on_plane.any(axis=1)]
 
@@ -52,6 +50,7 @@ def _surface(mesh: "JointMesh", faces: Integers) -> tuple[Integers, dict[str, An
         "points": _encoded(mesh.nodes[used], "<f4"),
         "faces": _encoded(numbers, "<u2" if short else "<u4"),
         "short": short,
+        "corners": mesh.element.face.corner_count,
         "mirrors": [AXES.index(plane) for plane in mesh.symmetry],
     }
 
@@ -103,9 +102,7 @@ def view_data(joint: Joint, solved: Sequence[tuple["Problem", Solution]]) -> str
         )
         if solution.openings is not None:
             if core not in surfaces:
-                faces = [
-                    face_nodes(mesh.elements, mesh.surfaces[pair.slave]) for pair in problem.model.contacts
-                ]
+                faces = [problem.model.faces(pair.slave) for pair in problem.model.contacts]
                 used[core], surfaces[core] = _surface(mesh, np.concatenate(faces))
             gaps = solution.openings[used[core]]
             limit = max(float(np.abs(gaps).max()), 1e-6)

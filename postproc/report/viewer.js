@@ -7,8 +7,6 @@
   const { width, height } = canvas, picture = context.createImageData(width, height);
   const depths = new Float32Array(width * height), pixels = picture.data;
   const decode = (text, Type) => new Type(Uint8Array.from(atob(text), (c) => c.charCodeAt(0)).buffer);
-  const TRIANGLES = [[0, 4, 7], [4, 1, 5], [5, 2, 6], [6, 3, 7], [4, 5, 6], [4, 6, 7]];
-  const RIM = [0, 4, 1, 5, 2, 6, 3, 7, 0];
   const PALETTES = {
     stress: ["#2a4b9b", "#4575b4", "#74add1", "#abd9e9", "#d5ebf2", "#eeeee6", "#fee8a8", "#fdc070", "#f88d51", "#de4a32", "#a50026"],
     opening: ["#8b939b", "#fff2b0", "#fedc7e", "#feb24c", "#fd8d3c", "#f5552a", "#d31a1c", "#900026"],
@@ -34,18 +32,31 @@
     return { points, quads, bands: new Uint8Array(points.length / 3), channels: [[110, 120, 130]] };
   }
 
+  // A face lists its corners, and then the middles of its edges. It is drawn as a triangle at each corner, and a fan between the middles.
+  function faceShape(count) {
+    const corners = [...Array(count).keys()];
+    return {
+      size: 2 * count,
+      rim: [...corners.flatMap((k) => [k, count + k]), 0],
+      triangles: [
+        ...corners.map((k) => [k, count + k, count + ((k + count - 1) % count)]),
+        ...corners.slice(2).map((k) => [count, count + k - 1, count + k]),
+      ],
+    };
+  }
+
   function choose() {
     const load = data.loads[loadMenu.selectedIndex], name = fieldMenu.value, field = load[name];
     const surface = data.surfaces[field.surface];
     let mirrors = [[1, 1, 1]];
     for (const axis of surface.mirrors) mirrors = mirrors.flatMap((m) => [m, m.map((f, i) => (i === axis ? -f : f))]);
     const colours = PALETTES[name], count = colours.length;
-    // Stresses are whole multiples of `step`. Older runs stored floats, and long numbers of points.
+    // Stresses are whole multiples of `step`. Older runs stored floats, long numbers of points, and only quadrilaterals.
     const values = field.step
       ? Float32Array.from(decode(field.values, Int8Array), (steps) => steps * field.step)
       : decode(field.values, Float32Array);
     scene = {
-      name, mirrors, colours, limit: field.limit, outer: surface.outer ?? Infinity,
+      name, mirrors, colours, limit: field.limit, outer: surface.outer ?? Infinity, ...faceShape(surface.corners ?? 4),
       points: decode(surface.points, Float32Array), faces: decode(surface.faces, surface.short ? Uint16Array : Uint32Array),
       channels: colours.map((c) => [1, 3, 5].map((i) => parseInt(c.slice(i, i + 2), 16))),
       // The first band of the opening is for what counts as closed.
@@ -109,7 +120,7 @@
     waiting = false;
     pixels.fill(255);
     depths.fill(-Infinity);
-    const { points, faces } = scene, { turn, tilt, centre } = camera, scale = height / camera.span;
+    const { points, faces, size, rim, triangles } = scene, { turn, tilt, centre } = camera, scale = height / camera.span;
     const [ct, st, cl, sl] = [Math.cos(turn), Math.sin(turn), Math.cos(tilt), Math.sin(tilt)];
     const project = (points, mirror) => {
       const [x, y, z] = [0, 1, 2].map(() => new Float32Array(points.length / 3));
@@ -125,12 +136,12 @@
     const isCut = (y) => cut.checked && y * ct * cl < -1e-3;
     const copies = scene.mirrors.map((mirror) => {
       const shown = [];
-      for (let f = 0; f < faces.length; f += 8)
-        if (f >= 8 * scene.outer || !isCut(mirror[1] * (points[3 * faces[f] + 1] + points[3 * faces[f + 2] + 1]))) shown.push(f);
+      for (let f = 0; f < faces.length; f += size)
+        if (f >= size * scene.outer || !isCut(mirror[1] * (points[3 * faces[f] + 1] + points[3 * faces[f + 2] + 1]))) shown.push(f);
       return [shown, ...project(points, mirror)];
     });
     for (const [shown, x, y, z] of copies)
-      for (const f of shown) for (const [a, b, c] of TRIANGLES) fill(scene, x, y, z, faces[f + a], faces[f + b], faces[f + c]);
+      for (const f of shown) for (const [a, b, c] of triangles) fill(scene, x, y, z, faces[f + a], faces[f + b], faces[f + c]);
     if (studs && cut.checked && scene.name === "stress") {
       const [x, y, z] = project(studs.points, [1, 1, 1]);
       for (const [a, b, c, d, foot] of studs.quads) {
@@ -141,8 +152,8 @@
     }
     for (const [shown, x, y, z] of copies)
       for (const f of shown) {
-        const shade = f < 8 * scene.outer ? 0.78 : 0.3; // sets a rib off from the wall behind it
-        for (let k = 0; k < 8; k++) stroke(x, y, z, faces[f + RIM[k]], faces[f + RIM[k + 1]], shade);
+        const shade = f < size * scene.outer ? 0.78 : 0.3; // sets a rib off from the wall behind it
+        for (let k = 0; k < size; k++) stroke(x, y, z, faces[f + rim[k]], faces[f + rim[k + 1]], shade);
       }
     context.putImageData(picture, 0, 0);
     legend();

@@ -8,7 +8,7 @@ import pytest
 
 from solver_decks import SolverError
 from solver_decks.builtin import bordered, cholmod, newton, solve, splitting
-from solver_decks.elements import BRICK, ELEMENT_BY_NODES
+from solver_decks.elements import BRICK, ELEMENT_BY_NODES, TETRAHEDRON
 from solver_decks.model import (
     ContactPair,
     LoadCase,
@@ -156,16 +156,26 @@ def test_a_pulled_block_lifts_off_unless_it_is_tied(element, springs_may_carry_l
     assert tied.reactions["BASE"][2] == pytest.approx(-100, rel=1e-4)
 
 
-def test_a_gap_closes_before_it_bears(element, springs_may_carry_load):
-    """The spring takes 50 N/mm over a gap of 0.5 mm. The two sides number their faces' nodes differently."""
+TURNED = {  # the same element, numbered from its second corner
+    BRICK: [1, 2, 3, 0, 5, 6, 7, 4, 9, 10, 11, 8, 13, 14, 15, 12, 17, 18, 19, 16],
+    TETRAHEDRON: [1, 2, 0, 3, 5, 6, 4, 8, 9, 7],
+}
+
+
+@pytest.mark.parametrize("turned", [0, 7])
+def test_a_gap_closes_before_it_bears(turned, element, springs_may_carry_load):
+    """The spring takes 50 N/mm over a gap of 0.5 mm, even if some faces are turned against those opposite."""
     model = slider((0, 0), element=element)
-    nodes, surfaces = model.nodes.copy(), dict(model.surfaces)
-    for name in "AB":
-        order = np.lexsort(nodes[model.faces(name)].mean(axis=1).round(6).T)
-        surfaces[name] = Surface(surfaces[name].elements[order], surfaces[name].faces[order])
+    nodes, elements, surfaces = model.nodes.copy(), model.elements.copy(), {}
+    some = model.surfaces["A"].elements[:turned]
+    elements[some] = elements[some][:, TURNED[element]]
+    for name, whole in model.surfaces.items():
+        own = plane_surface(nodes, elements, 2, 6, whole.elements)
+        order = np.lexsort(nodes[element.face_nodes(elements, own)].mean(axis=1).round(6).T)
+        surfaces[name] = Surface(own.elements[order], own.faces[order])
     nodes[len(nodes) // 2 :, 2] += 0.5
     pair = replace(model.contacts[0], apart=True)
-    (solution,) = solve(replace(model, nodes=nodes, surfaces=surfaces, contacts=(pair,)))
+    (solution,) = solve(replace(model, nodes=nodes, elements=elements, surfaces=surfaces, contacts=(pair,)))
     assert solution.reactions["BASE"][2] == pytest.approx(1000 - 50 * 0.5, abs=0.01)
     assert (
         np.nanmax(solution.openings) < 1e-3 * 0.5
