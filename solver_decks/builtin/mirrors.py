@@ -209,8 +209,8 @@ def _cut(model: Model, axes: list[int]) -> tuple[Model, Integers]:
     def connectors(whole: Connectors) -> Connectors:
         numbers = np.where(whole.weights != 0, node_number[whole.nodes], 0)
         kept = (numbers >= 0).all(axis=1)
-        arrays = numbers, whole.weights, whole.directions, whole.stiffness, whole.shares
-        return Connectors(whole.name, *(each[kept] for each in arrays))
+        arrays = whole.weights, whole.directions, whole.stiffness, whole.shares
+        return Connectors(whole.name, numbers[kept], *(each[kept] for each in arrays))
 
     surfaces = {name: surface(whole) for name, whole in model.surfaces.items()}
     ends = [number for number, end in enumerate(model.rigid_ends) if (node_number[end.nodes] >= 0).any()]

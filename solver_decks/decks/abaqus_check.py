@@ -14,7 +14,8 @@ _INTEGER = re.compile(r"\+?\d{1,9}")
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?")
 _NAME = re.compile(r"[A-Z]\w{0,79}")
 _ELEMENT_NODES = {"C3D20R": 20, "C3D10": 10, "SPRING1": 1}
-_FACES = {  # of a solid with so many nodes, by their places from 1
+# Of a solid with so many nodes, by their places from 1
+_FACES: dict[int, dict[str, tuple[int, ...]]] = {
     20: {
         "S1": (1, 2, 3, 4, 9, 10, 11, 12),
         "S2": (5, 6, 7, 8, 13, 14, 15, 16),
