@@ -30,7 +30,7 @@ def mesh(case: PathLike | Case, out: PathLike, *, overrides: Mapping[str, Any] |
     folder = make_folder(out)
     from ..meshing import mesh_joint
 
-    meshed = mesh_joint(case.joint, case.mesh.level, (), case.hot_spot.min_distance)
+    meshed = mesh_joint(case.joint, case.mesh.level, (), case.hot_spot.min_distance, case.mesh.kind)
     forget(folder, MESH)
     forget_other_cases(folder, case)
     write_json({"format": 1, "model_revision": REVISION, "case": case_to_dict(case)}, folder / MESH_RECORD)

@@ -12,10 +12,10 @@ import numpy as np
 from postproc.readout.paths import Walls
 
 from ..errors import InputError
-from .curves import separations
 from .intersection import Intersection, intersect
 from .joint import Brace, Joint
-from .precedence import in_one_plane, overlap_share, overlaps
+from .overlaps import free_length, gap_between, least_weld_gap, meeting_pairs, walls_meet
+from .precedence import in_one_plane, overlap_share, overlaps, precedence
 from .section import Section
 from .stiffeners import check_stiffeners
 from .tube import facing_section, gap_along_chord, half_footprint, slant
@@ -39,25 +39,10 @@ def walls(joint: Joint, index: int) -> Walls:
     )
 
 
-def _gap_between(first: Intersection, second: Intersection) -> float:
-    gaps = []
-    for one, other in permutations((first, second)):
-        ahead, beside = separations(*one.sampled_toe, other.sampled_toe[0], one.chord_tube.section.perimeter)
-        # Measuring along the normal at the nearest sample gives the sign, and no error from the spacing.
-        nearest = (ahead**2 + beside**2).argmin(axis=0)
-        gaps.append(np.take_along_axis(ahead, nearest[None], axis=0).min())
-    return float(min(gaps))
-
-
 def weld_gap(joint: Joint) -> float:
     """Least distance on the chord between two braces' weld toes; negative where they overlap."""
     pairs = combinations([intersect(joint.chord, brace) for brace in joint.braces], 2)
-    return min((_gap_between(*pair) for pair in pairs), default=math.inf)
-
-
-def least_weld_gap(chord: Section) -> float:
-    """Closer welds run into one bead."""
-    return 0.2 * chord.thickness
+    return min((gap_between(*pair) for pair in pairs), default=math.inf)
 
 
 def gap_for_read_out(joint: Joint, reach: float) -> float:
@@ -169,15 +154,21 @@ def check_braces(joint: Joint) -> None:
         _check_brace(joint, number, brace)
 
 
+def uses_tetrahedra(joint: Joint, kind: str) -> bool:
+    """Under that `mesh.kind`."""
+    return kind == "tetrahedra" or (kind == "auto" and bool(meeting_pairs(joint)))
+
+
 @lru_cache(maxsize=16)
-def check_joint(joint: Joint) -> None:
-    """Raises InputError unless the joint can be welded and meshed."""
+def check_joint(joint: Joint, kind: str = "auto") -> None:
+    """Raises InputError unless the joint can be welded, and meshed under that `mesh.kind`."""
     check_possible(joint)
     check_braces(joint)
-    numbered = enumerate((intersect(joint.chord, brace) for brace in joint.braces), start=1)
-    for (one, first), (other, second) in combinations(numbered, 2):
-        _check_pair(f"braces {one} and {other}", first, second)
+    for pair in combinations(precedence(joint), 2):
+        _check_pair(joint, pair, kind)
     _check_chord(joint)
+    if uses_tetrahedra(joint, kind):
+        _check_tetrahedra(joint)
 
 
 def _weldable(joint: Joint, brace: Brace) -> bool:
@@ -208,12 +199,10 @@ def _without_bead(meeting: Intersection) -> str:
 
 
 def _check_brace(joint: Joint, number: int, brace: Brace) -> None:
-    section, meeting = brace.section, intersect(joint.chord, brace)
+    meeting = intersect(joint.chord, brace)
     if not _weldable(joint, brace):
         raise InputError(f"brace {number} {_without_bead(meeting)}")
-    shortest = (
-        brace.length - meeting.free_length + max(section.width, section.height) / 2 + 2 * section.thickness
-    )
+    shortest = brace.length - meeting.free_length + _clear_length(brace.section)
     if brace.length < shortest - 1e-6:
         raise InputError(
             f"brace {number} has length = {brace.length:g} mm, which puts its end plate on the weld: "
@@ -221,25 +210,53 @@ def _check_brace(joint: Joint, number: int, brace: Brace) -> None:
         )
 
 
-def _check_pair(names: str, first: Intersection, second: Intersection) -> None:
-    gap = _gap_between(first, second)
-    least = least_weld_gap(first.chord_tube.section)
-    if gap < least:
-        fault = f"overlap by {-gap:.3g} mm" if gap < 0 else f"are only {gap:.3g} mm apart"
-        raise InputError(
-            f"the welds of {names} {fault}, and overlapping joints are not modelled: "
-            f"widen the gap between them by at least {least - gap:.3g} mm"
-        )
-    for one, other in permutations((first, second)):
-        arcs = one.samples[::4]
-        along = np.linspace(one.footprint(arcs)[0], one.end, 24)
-        points = one.brace_tube.point(along, arcs)
-        height = other.brace_tube.local(points)[..., 0]
-        above = (points - other.brace_tube.origin)[..., 1:] @ other.brace_tube.axis[1:] > 0
-        if np.any((other.brace_tube.encloses(points) > 0) & above & (height < other.end)):
+def _check_pair(joint: Joint, pair: tuple[int, int], kind: str) -> None:
+    names = "braces {} and {}".format(*sorted(pair))
+    first, second = (intersect(joint.chord, joint.braces[number - 1]) for number in pair)
+    if pair not in meeting_pairs(joint):
+        if walls_meet(first, second):
             raise InputError(
                 f"{names} run into each other above the chord: change their lean, position or length"
             )
+    elif kind == "bricks":
+        gap, least = gap_between(first, second), least_weld_gap(first.chord_tube.section)
+        fault = f"overlap by {-gap:.3g} mm" if gap < 0 else f"are only {gap:.3g} mm apart"
+        raise InputError(
+            f'the welds of {names} {fault}, which mesh.kind = "bricks" cannot mesh: use "auto", or '
+            f"widen the gap between them by at least {least - gap:.3g} mm"
+        )
+    else:
+        for number, other in permutations(pair):
+            brace = joint.braces[number - 1]
+            if (short := _clear_length(brace.section) - free_length(joint, number)) > 1e-6:
+                raise InputError(
+                    f"brace {number} has length = {brace.length:g} mm, which ends it before it is clear of brace "
+                    f"{other}: lengthen it by at least {math.ceil(short)} mm, or part their angles or planes"
+                )
+
+
+def _clear_length(section: Section) -> float:
+    """That a brace needs between its last weld and its end plate."""
+    return max(section.width, section.height) / 2 + 2 * section.thickness
+
+
+def _check_tetrahedra(joint: Joint) -> None:
+    """What only the bricks can mesh."""
+    only_bricks = {
+        'weld.profile = "fillet"': any(brace.profile == "fillet" for brace in joint.braces),
+        "brace.filled = true": any(brace.filled for brace in joint.braces),
+        "contact.gap": bool(joint.core_gap),
+        "contact.void_depth": bool(joint.void),
+        "[inner_tube]": bool(joint.inner_tube),
+    }
+    for key in (key for key, is_given in only_bricks.items() if is_given):
+        if pairs := meeting_pairs(joint):
+            first, second = sorted(pairs[0])
+            raise InputError(
+                f"{key} is not modelled where braces or their welds run into each other, as braces {first} and "
+                f"{second} do: leave it out, or move them apart"
+            )
+        raise InputError(f'{key} is not modelled with mesh.kind = "tetrahedra": use "auto"')
 
 
 def _check_chord(joint: Joint) -> None:

@@ -6,8 +6,9 @@ from dataclasses import replace
 from postproc.readout.rules import chord_reach
 
 from ..errors import InputError
-from .checks import gap_for_read_out, is_weldable, least_weld_gap, walls, weld_gap
+from .checks import gap_for_read_out, is_weldable, walls, weld_gap
 from .joint import Brace, Joint
+from .overlaps import least_weld_gap
 from .tube import half_footprint, sine_and_cosine
 
 
@@ -57,12 +58,12 @@ def welds_meet(joint: Joint) -> bool:
 
 def overlap_error(joint: Joint, gap: float, rule: str, min_distance: float) -> InputError:
     fault = (
-        f"the braces or their welds overlap at {figures(joint, gap)}, and overlapping joints are not modelled"
+        f'the braces or their welds overlap at {figures(joint, gap)}, which mesh.kind = "bricks" cannot mesh'
     )
     if not is_weldable(joint):
-        return InputError(f"{fault}: use at least {figures(joint, 0, True)}")
+        return InputError(f'{fault}: use "auto", or at least {figures(joint, 0, True)}')
     least = _gap_for(joint, gap, 1.01 * least_weld_gap(joint.chord.section))
     return InputError(
-        f"{fault}. They can be built from {figures(joint, least, True)} and read all round from "
+        f'{fault}: use "auto". Bricks can be built from {figures(joint, least, True)} and read all round from '
         f"{figures(joint, readable_gap(joint, gap, rule, min_distance), True)}, which make_room = true chooses"
     )

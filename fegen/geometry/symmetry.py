@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .joint import Joint, Rib
+from .overlaps import meeting_pairs
 from .section import Floats
 from .tube import brace_tube
 
@@ -16,15 +17,23 @@ def reflection(plane: str) -> Floats:
     return np.where(np.arange(3) == AXES.index(plane), -1.0, 1.0)
 
 
-def _plates_are_symmetric(joint: Joint, plane: str) -> bool:
+def plate_partners(joint: Joint, plane: str) -> tuple[list[int], list[int]]:
+    """Which ring each ring becomes in the mirror, and which rib each rib, from 0. Those that become none are left out."""
     side = -1 if plane == "x" else 1
 
     def image(rib: Rib) -> Rib:
         turned = {"x": rib.plane, "y": -rib.plane, "z": 180 - rib.plane}[plane]
         return replace(rib, plane=turned % 360, position=side * rib.position)
 
-    rings = {replace(ring, position=side * ring.position) for ring in joint.rings}
-    return rings == set(joint.rings) and set(map(image, joint.ribs)) == set(joint.ribs)
+    rings = [replace(ring, position=side * ring.position) for ring in joint.rings]
+    return (
+        [joint.rings.index(ring) for ring in rings if ring in joint.rings],
+        [joint.ribs.index(rib) for rib in map(image, joint.ribs) if rib in joint.ribs],
+    )
+
+
+def _plates_are_symmetric(joint: Joint, plane: str) -> bool:
+    return sum(map(len, plate_partners(joint, plane))) == len(joint.rings) + len(joint.ribs)
 
 
 def _chord_is_symmetric(joint: Joint, plane: str) -> bool:
@@ -50,6 +59,10 @@ def mirror_partners(joint: Joint, plane: str) -> tuple[int, ...] | None:
         if distances[nearest] > 1e-10 or unplaced[nearest] != brace:
             return None
         partners.append(nearest)
+    if partners != sorted(partners):
+        pairs = meeting_pairs(joint)  # the mirror must not change which of two braces runs through
+        if any((partners[first - 1] + 1, partners[second - 1] + 1) not in pairs for first, second in pairs):
+            return None
     return tuple(partners)
 
 

@@ -86,7 +86,7 @@ def _core_blocks(joint: Joint, layout: Layout, fineness: Fineness, inner_face: F
     if joint.inner_tube:
         yield _inner_tube(joint.inner_tube, positions[-1])
     else:
-        yield _heart(joint, layout, fineness)
+        yield heart_block(joint, layout.cross_sections, fineness)
 
 
 def _inner_tube(tube: Section, outer_face: Floats) -> Block:
@@ -98,11 +98,9 @@ def _inner_tube(tube: Section, outer_face: Floats) -> Block:
     return Block("inner tube", Body(Kind.INNER_TUBE), sweep(positions), faces)
 
 
-def _heart(joint: Joint, layout: Layout, fineness: Fineness) -> Block:
+def heart_block(joint: Joint, cross_sections: Floats, fineness: Fineness) -> Block:
     quads, on_rim = heart_section(joint.chord.thickest, fineness)
-    along = with_middles(
-        layout.cross_sections[np.abs(layout.cross_sections) <= joint.chord.filled_length / 2]
-    )
+    along = with_middles(cross_sections[np.abs(cross_sections) <= joint.chord.filled_length / 2])
     heart = np.empty((len(along), len(quads), 8, 3))
     heart[..., 0], heart[..., 1:] = along[:, None, None], quads
     bricks = sweep(heart)

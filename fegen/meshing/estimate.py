@@ -1,9 +1,13 @@
 """The size of a joint's mesh, from its plan alone."""
 
+import math
+
+from ..geometry.curves import lengths_along
+from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
 from .far_field import grid_lines, window
 from .levels import fineness_for
-from .zone import plan_zones
+from .zone import plan_zones, ring_distances
 
 
 def estimate_nodes(joint: Joint, level: str, min_distance: float) -> float:
@@ -26,5 +30,31 @@ def estimate_nodes(joint: Joint, level: str, min_distance: float) -> float:
     if joint.has_plates:
         from .stiffeners import stiffener_blocks  # which loads scipy
 
-        nodes += sum(6 * len(block.bricks) for block in stiffener_blocks(joint, zones, fineness))
+        nodes += sum(6 * len(block.bricks) for block in stiffener_blocks(joint, fineness))
     return nodes + chord_faces * (through_chord + through_core * joint.chord.filled)
+
+
+def estimate_nodes_of_tetrahedra(joint: Joint, level: str, min_distance: float) -> float:
+    """Of the whole joint. A layer adds 8 nodes for each corner of its triangles, and its first side has 4."""
+    fineness, section = fineness_for(joint, level, min_distance), joint.chord.section
+    along_toe = min(fineness.along_toe, 1.4)
+    through_core = 8 * fineness.core_layers + 5 if joint.chord.filled else 0
+    cell = min(
+        0.9 * fineness.far_field * math.sqrt(section.width / 2 * section.thickness), section.perimeter / 14
+    )
+    toes = [intersect(joint.chord, brace).sampled_toe[0] for brace in joint.braces]
+    welded = max(toe[:, 0].max() for toe in toes) - min(toe[:, 0].min() for toe in toes)
+    lines = (welded + 0.35 * (joint.chord.length - welded)) / cell + 4
+    nodes = lines * section.perimeter / cell * (12 + through_core)
+    for brace, toe in zip(joint.braces, toes, strict=True):
+        own = brace.section
+        bending = math.sqrt(own.width / 2 * own.thickness)
+        stations = lengths_along(toe)[-1] / (
+            along_toe * min(0.45 * bending, 4 * own.thickness, own.perimeter / 36)
+        )
+        rows = len(ring_distances(own, own, fineness, min_distance))
+        nodes += stations * (rows + 6) * (8 * len(fineness.chord_wall) - 4 + through_core)
+        nodes += stations * (rows * (8 * len(fineness.brace_wall) - 4) + 100 / along_toe**2)
+        cell = min(1.3 * fineness.far_field * bending, own.perimeter / 14)
+        nodes += 12 * own.perimeter / cell * (0.35 * brace.length / cell + 3)
+    return nodes

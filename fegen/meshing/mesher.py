@@ -1,4 +1,4 @@
-"""From a joint to its mesh of 20-node bricks."""
+"""From a joint to its mesh of 20-node bricks, or of 10-node tetrahedra."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from solver_decks.elements import BRICK, Element
+from solver_decks.elements import BRICK, ELEMENT_BY_NODES, TETRAHEDRON, Element
 from solver_decks.model import Flags, Floats, Integers, Seam, Surface
 
 from ..errors import AnalysisError
-from ..geometry.checks import check_joint
+from ..geometry.checks import check_joint, uses_tetrahedra
+from ..geometry.intersection import Intersection, intersect
 from ..geometry.joint import Joint
-from ..geometry.symmetry import AXES
+from ..geometry.symmetry import AXES, mirror_planes
 from .assembly import Assembly, assemble
 from .blocks import brace_blocks, chord_blocks
 from .bodies import Body, Boundary, Face, Interface, Kind, interfaces
@@ -29,6 +30,7 @@ from .zone import Zone, plan_zones
 # Rarely, a cell of the free mesh folds over a tight corner of the chord, or a ring in a tight bend of the toe.
 # Smaller cells do not. These scale the far field and the elements along the toe.
 _ATTEMPTS = (1, 1), (0.85, 1), (0.7, 1), (1, 0.7), (0.85, 0.5), (0.7, 0.35)
+_TOLERANCE = 1e-7  # of the chord's perimeter
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,9 +43,10 @@ class JointMesh:
     interfaces: tuple[Interface, ...]
     seams: tuple[Seam, ...]
     symmetry: tuple[str, ...]  # only where these coordinates are positive is the joint meshed
-    zones: tuple[Zone, ...]
+    zones: tuple[Zone, ...]  # round each brace; tetrahedra have none
     fineness: Fineness
     figures: Mapping[str, float]
+    joint: Joint
     element: Element = BRICK
 
     @property
@@ -66,14 +69,45 @@ class JointMesh:
 
 
 def mesh_joint(
-    joint: Joint, level: str = "normal", symmetry: Sequence[str] = (), min_distance: float = 4.0
+    joint: Joint,
+    level: str = "normal",
+    symmetry: Sequence[str] = (),
+    min_distance: float = 4.0,
+    kind: str = "auto",
 ) -> JointMesh:
     """Meshes the joint, or the part that the `symmetry` planes leave: the same elements either way."""
-    check_joint(joint)
+    check_joint(joint, kind)
+    if not set(symmetry) <= set(planes := mirror_planes(joint)):
+        raise ValueError(f"the joint is symmetric in {planes}, not in {tuple(symmetry)}")
+    mesher = _tetrahedra if uses_tetrahedra(joint, kind) else _bricks
+    return mesher(joint, level, symmetry, min_distance)
+
+
+def _tetrahedra(joint: Joint, level: str, symmetry: Sequence[str], min_distance: float) -> JointMesh:
+    from .tetrahedra.attempts import ATTEMPTS, attempt
+    from .tetrahedra.faults import MeshFault
+
+    fineness, faults = fineness_for(joint, level, min_distance), []
+    for scale, snap in ATTEMPTS:
+        try:
+            parts = attempt(joint, fineness, symmetry, min_distance, scale, snap)
+        except MeshFault as fault:
+            faults.append(str(fault))
+            continue
+        nodes, seams = _seams(parts, TETRAHEDRON)
+        quality = scaled_jacobians(nodes[parts.elements])
+        if quality.min() > 0:
+            return _finished(joint, replace(parts, nodes=nodes), seams, symmetry, (), fineness, quality)
+        faults.append("an element is inside out")
+    raise AnalysisError(
+        f"none of {len(ATTEMPTS)} meshes of tetrahedra was sound (in the first, {faults[0]}); "
+        "try another mesh.level, a slightly different weld or overlap, or another through brace"
+    )
+
+
+def _bricks(joint: Joint, level: str, symmetry: Sequence[str], min_distance: float) -> JointMesh:
     fineness, view = fineness_for(joint, level, min_distance), window(joint)
-    if not set(symmetry) <= set(view.planes):
-        raise ValueError(f"the joint is symmetric in {view.planes}, not in {tuple(symmetry)}")
-    tolerance = 1e-7 * joint.chord.section.perimeter
+    tolerance = _TOLERANCE * joint.chord.section.perimeter
     for attempt, (far_field, along_toe) in enumerate(_ATTEMPTS, start=1):
         sizes = replace(
             fineness, far_field=far_field * fineness.far_field, along_toe=along_toe * fineness.along_toe
@@ -88,19 +122,33 @@ def mesh_joint(
         blocks = list(chord_blocks(joint, layout, sizes, symmetry))
         for number, (zone, plug) in enumerate(zip(zones, layout.plugs, strict=True), start=1):
             blocks += brace_blocks(number, zone, plug, sizes)
-        blocks += stiffener_blocks(joint, zones, sizes)
+        blocks += stiffener_blocks(joint, sizes)
         parts = unfused(assemble(blocks, symmetry, tolerance), joint)
-        nodes, seams = _seams(parts)
+        nodes, seams = _seams(parts, BRICK)
         quality = scaled_jacobians(nodes[parts.elements])
         if quality.min() > 0:
             break
     _refuse_inverted(parts, quality)
-    boundaries = parts.boundaries | _core_walls(parts, tolerance)
+    parts = replace(parts, nodes=nodes, boundaries=parts.boundaries | _core_walls(parts, tolerance))
+    return _finished(joint, parts, seams, symmetry, zones, sizes, quality)
+
+
+def _finished(
+    joint: Joint,
+    parts: Assembly,
+    seams: tuple[Seam, ...],
+    symmetry: Sequence[str],
+    zones: Sequence[Zone],
+    sizes: Fineness,
+    quality: Floats,
+) -> JointMesh:
+    nodes, boundaries = parts.nodes, parts.boundaries
+    intersections = tuple(intersect(joint.chord, brace) for brace in joint.braces)
     return JointMesh(
         nodes,
         parts.elements,
         parts.bodies,
-        _node_sets(joint, parts, zones, symmetry, tolerance),
+        _node_sets(joint, parts, intersections, symmetry),
         boundaries,
         tuple(interface for interface in interfaces(joint) if interface.core in boundaries),
         seams,
@@ -114,6 +162,8 @@ def mesh_joint(
             "worst_scaled_jacobian": float(quality.min()),
             "median_scaled_jacobian": float(np.median(quality)),
         },
+        joint,
+        ELEMENT_BY_NODES[parts.elements.shape[1]],
     )
 
 
@@ -129,7 +179,7 @@ def _refuse_inverted(parts: Assembly, quality: Floats) -> None:
     )
 
 
-def _seams(parts: Assembly) -> tuple[Floats, tuple[Seam, ...]]:
+def _seams(parts: Assembly, element: Element) -> tuple[Floats, tuple[Seam, ...]]:
     """In the chord's core, and under each stiffener. Their nodes move onto the faces, so rotations strain nothing."""
     sides = {"CHORD_CORE_SEAM": (Boundary(Face.SEAM_FINE), Boundary(Face.SEAM_HEART))}
     for body in (body for body in parts.bodies if body.is_stiffener):
@@ -137,9 +187,9 @@ def _seams(parts: Assembly) -> tuple[Floats, tuple[Seam, ...]]:
     nodes, seams = parts.nodes.copy(), []
     for name, (own, other) in sides.items():
         if own in parts.boundaries:
-            joined = np.unique(BRICK.face_nodes(parts.elements, parts.boundaries[own]))
+            joined = np.unique(element.face_nodes(parts.elements, parts.boundaries[own]))
             masters, weights = locate(
-                nodes[joined], nodes, BRICK.face_nodes(parts.elements, parts.boundaries[other])
+                nodes[joined], nodes, element.face_nodes(parts.elements, parts.boundaries[other])
             )
             on_plane = nodes[joined] == 0
             nodes[joined] = np.where(on_plane, 0, np.einsum("km,kmi->ki", weights, nodes[masters]))
@@ -162,8 +212,10 @@ def _core_walls(parts: Assembly, tolerance: float) -> dict[Boundary, Surface]:
 
 
 def _node_sets(
-    joint: Joint, parts: Assembly, zones: Sequence[Zone], symmetry: Sequence[str], tolerance: float
+    joint: Joint, parts: Assembly, intersections: Sequence[Intersection], symmetry: Sequence[str]
 ) -> dict[str, Integers]:
+    tolerance = _TOLERANCE * joint.chord.section.perimeter
+
     def nodes_of(brace: int, *kinds: Kind) -> Flags:
         used = np.zeros(len(parts.nodes), dtype=bool)
         for body in (body for body in parts.bodies if body.brace == brace and body.kind in kinds):
@@ -179,12 +231,13 @@ def _node_sets(
     x, end = parts.nodes[:, 0], joint.chord.length / 2 - 10 * tolerance
     chord = nodes_of(0, *Kind)
     masks = {"CHORD_LEFT_END": chord & (x < -end), "CHORD_RIGHT_END": chord & (x > end)}
-    for number, zone in enumerate(zones, start=1):
-        along = zone.intersection.brace_tube.local(parts.nodes)[:, 0]
+    for number, meeting in enumerate(intersections, start=1):
+        along = meeting.brace_tube.local(parts.nodes)[:, 0]
         weld = nodes_of(number, Kind.WELD)
-        at_end = along > zone.intersection.end - 10 * tolerance
+        at_end = along > meeting.end - 10 * tolerance
         masks[f"BRACE_{number}_END"] = nodes_of(number, Kind.WALL, Kind.CORE) & at_end
-        masks[f"CHORD_TOE_{number}"] = weld & on(Boundary(Face.OUTER))
-        masks[f"BRACE_TOE_{number}"] = weld & on(Boundary(Face.OUTER, number))
+        if ELEMENT_BY_NODES[parts.elements.shape[1]] is BRICK:  # whose weld is the bead alone
+            masks[f"CHORD_TOE_{number}"] = weld & on(Boundary(Face.OUTER))
+            masks[f"BRACE_TOE_{number}"] = weld & on(Boundary(Face.OUTER, number))
     masks |= {f"SYMMETRY_{plane.upper()}": parts.nodes[:, AXES.index(plane)] == 0 for plane in symmetry}
     return {name: np.flatnonzero(mask) for name, mask in masks.items() if mask.any()}

@@ -1,7 +1,7 @@
-"""Fill plane regions with gmsh. This is the only place where the mesher calls it."""
+"""Start gmsh, and fill plane regions with it."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -39,8 +39,8 @@ INSTALL_GMSH = (
 
 
 @contextmanager
-def _gmsh_model() -> Iterator[Any]:
-    """A fresh model, leaving a caller's own gmsh models and options as they were."""
+def gmsh_model(further: Mapping[str, float] | None = None) -> Iterator[Any]:
+    """A fresh model with any `further` options, leaving a caller's own gmsh models and options as they were."""
     try:
         import gmsh
     except (ImportError, OSError) as error:
@@ -49,10 +49,11 @@ def _gmsh_model() -> Iterator[Any]:
         ours = not gmsh.isInitialized()
         if ours:
             gmsh.initialize(readConfigFiles=False, interruptible=False)
-        options = {name: gmsh.option.getNumber(name) for name in _OPTIONS}
+        wanted = {**_OPTIONS, **(further or {})}
+        options = {name: gmsh.option.getNumber(name) for name in wanted}
         current = gmsh.model.getCurrent()
         try:
-            for name, value in _OPTIONS.items():
+            for name, value in wanted.items():
                 gmsh.option.setNumber(name, value)
             gmsh.model.add("fegen")
             yield gmsh.model
@@ -90,7 +91,7 @@ def pave(regions: Sequence[Sequence[Floats]], size: Callable[[Floats], Floats]) 
 
     A region is an anticlockwise polygon, then its holes. `size` gives twice the element size at points.
     """
-    with _gmsh_model() as model:
+    with gmsh_model() as model:
         tags = [model.geo.addPlaneSurface([_add_loop(model.geo, loop) for loop in r]) for r in regions]
         model.geo.synchronize()
         model.mesh.setSizeCallback(lambda _dim, _tag, x, y, _z, _size: float(size(np.array([[x, y]]))[0]))

@@ -1,9 +1,10 @@
 """Rings and ribs: plates with their own mesh, whose feet are tied to the chord's inner face."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
+from ..geometry.intersection import intersect
 from ..geometry.joint import Joint, Rib, Ring
 from ..geometry.section import Floats
 from ..geometry.stiffeners import arc_of
@@ -13,17 +14,14 @@ from .bodies import Body, Boundary, Face, Kind
 from .cells import grid_quads, sweep
 from .grading import divide, graded, with_middles
 from .levels import Fineness
-from .zone import Zone
 
 _FOOT = 0  # face S1 of bricks that are swept from the wall
 
 
-def _sizes(
-    joint: Joint, zones: Sequence[Zone], fineness: Fineness, unrolled: Floats, largest: float
-) -> Floats:
+def _sizes(joint: Joint, fineness: Fineness, unrolled: Floats, largest: float) -> Floats:
     """Along a plate's foot (n, 2): as short under a weld as the wall's own elements."""
     perimeter = joint.chord.section.perimeter
-    toes = np.concatenate([zone.intersection.sampled_toe[0] for zone in zones])
+    toes = np.concatenate([intersect(joint.chord, brace).sampled_toe[0] for brace in joint.braces])
     along, around = np.moveaxis(unrolled[:, None] - toes, -1, 0)
     distances = np.hypot(along, around - perimeter * np.rint(around / perimeter)).min(axis=1)
     return fineness.along_toe * np.minimum(0.8 * joint.chord.wall(unrolled[:, 0]) + 0.3 * distances, largest)
@@ -51,7 +49,7 @@ def _block(body: Body, levels: Floats) -> Block:
     return Block(body, body, bricks, {Boundary(Face.FOOT, stiffener=body): (on_wall, _FOOT)})
 
 
-def _ring(joint: Joint, ring: Ring, zones: Sequence[Zone], fineness: Fineness) -> Floats:
+def _ring(joint: Joint, ring: Ring, fineness: Fineness) -> Floats:
     """Its opening is the chord's bore, scaled down."""
     section, tube = joint.chord.section, chord_tube(joint.chord)
     arcs = np.linspace(0, section.perimeter, 721)
@@ -62,9 +60,7 @@ def _ring(joint: Joint, ring: Ring, zones: Sequence[Zone], fineness: Fineness) -
             section.corners[:, 0], section.corners[:, 1], 3 if fineness.along_toe > 0.8 else 5
         )
         breaks = np.unique(np.append(breaks, corners).round(9))
-    stations = with_middles(
-        divide(arcs, _sizes(joint, zones, fineness, foot, section.perimeter / 32), breaks)
-    )
+    stations = with_middles(divide(arcs, _sizes(joint, fineness, foot, section.perimeter / 32), breaks))
     x = ring.position + _across(ring, fineness)
     face = tube.point(x, stations, joint.chord.wall(x))
     bore = np.array([section.width, section.height]) / 2 - joint.chord.wall(x)[..., None]
@@ -73,14 +69,14 @@ def _ring(joint: Joint, ring: Ring, zones: Sequence[Zone], fineness: Fineness) -
     return levels
 
 
-def _rib(joint: Joint, rib: Rib, zones: Sequence[Zone], fineness: Fineness) -> Floats:
+def _rib(joint: Joint, rib: Rib, fineness: Fineness) -> Floats:
     """Its faces are parallel, and its depth is that of its middle."""
     chord, tube = joint.chord, chord_tube(joint.chord)
     start, stop = rib.ends
     x = np.linspace(start, stop, 1001)
     foot = np.column_stack([x, np.full_like(x, arc_of(joint, rib.plane))])
     largest = min(2 * rib.depth, rib.holes.pitch) if rib.holes else 2 * rib.depth
-    sizes = _sizes(joint, zones, fineness, foot, largest)
+    sizes = _sizes(joint, fineness, foot, largest)
     to_free_end = np.abs(x[:, None] - [end for end in rib.ends if abs(end) < chord.length / 2]).min(
         axis=1, initial=np.inf
     )
@@ -100,8 +96,8 @@ def _rib(joint: Joint, rib: Rib, zones: Sequence[Zone], fineness: Fineness) -> F
     )
 
 
-def stiffener_blocks(joint: Joint, zones: Sequence[Zone], fineness: Fineness) -> Iterator[Block]:
+def stiffener_blocks(joint: Joint, fineness: Fineness) -> Iterator[Block]:
     for number, ring in enumerate(joint.rings, start=1):
-        yield _block(Body(Kind.RING, number=number), _ring(joint, ring, zones, fineness))
+        yield _block(Body(Kind.RING, number=number), _ring(joint, ring, fineness))
     for number, rib in enumerate(joint.ribs, start=1):
-        yield _block(Body(Kind.RIB, number=number), _rib(joint, rib, zones, fineness))
+        yield _block(Body(Kind.RIB, number=number), _rib(joint, rib, fineness))

@@ -5,17 +5,19 @@ from itertools import product
 
 import numpy as np
 
-from solver_decks.elements import BRICK
+from solver_decks.elements import BRICK, ELEMENT_BY_NODES
 
-from ..geometry.intersection import Intersection
+from ..geometry.intersection import Intersection, intersect
+from ..geometry.joint import Joint
+from ..geometry.overlaps import depth_within, meeting_pairs
 from ..geometry.section import Floats
 from ..geometry.symmetry import AXES
 from .bodies import Kind
 from .mesher import JointMesh
 
 PLACES = {"crown heel": 0.0, "saddle": 0.25, "crown toe": 0.5}  # of the way round the brace
-_HALF_EDGES = np.concatenate([np.column_stack([BRICK.edges[:, end], 8 + np.arange(12)]) for end in (0, 1)])
 _WALLS_SHOWN = 1.6  # beyond the weld
+_CLEAR = 2.5  # walls from another brace
 Point = tuple[float, float]
 
 
@@ -32,9 +34,12 @@ class WeldSection:
     brace_toe: Point
 
 
-def _outlines(bricks: Floats) -> list[Floats]:
-    """Of bricks (e, 20, 3) that straddle the plane in which the last coordinate is zero."""
-    start, end = np.moveaxis(bricks[:, _HALF_EDGES], 2, 0)
+def _outlines(elements: Floats) -> list[Floats]:
+    """Of elements (e, nodes, 3) that straddle the plane in which the last coordinate is zero."""
+    element = ELEMENT_BY_NODES[elements.shape[1]]
+    middles = np.arange(element.corner_count, len(element.nodes))
+    halves = np.concatenate([np.column_stack([ends, middles]) for ends in element.edges.T])
+    start, end = np.moveaxis(elements[:, halves], 2, 0)
     crossed = (start[..., 2] > 0) != (end[..., 2] > 0)
     shares = start[..., 2] / np.where(crossed, start[..., 2] - end[..., 2], 1)
     points = (start + shares[..., None] * (end - start))[..., :2]
@@ -53,17 +58,33 @@ def _farthest_common(first: list[Floats], second: list[Floats], tolerance: float
     return x, y
 
 
+def _lines(meeting: Intersection, arcs: Floats) -> list[Floats]:
+    """Points (n, 3) of the inner root, the toe on the chord and the toe on the brace."""
+    return [
+        meeting.chord_tube.at(meeting.footprint(arcs, meeting.brace.section.thickness)[1]),
+        meeting.chord_tube.at(meeting.chord_toe(arcs)[0]),
+        meeting.brace_tube.at(meeting.brace_toe(arcs)[0]),
+    ]
+
+
+def _crossing(line: Floats) -> Point:
+    """Its point that is nearest to the plane in which the last coordinate is zero."""
+    x, y, _ = line[np.abs(line[:, 2]).argmin()].tolist()
+    return x, y
+
+
 def _steel(mesh: JointMesh, number: int) -> dict[str, Floats]:
-    """The bricks (e, 20, 3) of the chord and of one brace, with their mirror images."""
-    origin = mesh.zones[number - 1].intersection.brace_tube.origin
+    """The elements (e, nodes, 3) of the chord and of one brace, with their mirror images."""
+    tubes = [intersect(mesh.joint.chord, brace).brace_tube for brace in mesh.joint.braces]
+    poses = np.array([[tube.origin, tube.axis] for tube in tubes])
     found: dict[str, list[Floats]] = {"chord": [], "brace": [], "bead": []}
     for signs in product(*([1, -1] if axis in mesh.symmetry else [1] for axis in AXES)):
         for body, rows in mesh.bodies.items():
-            image = mesh.zones[body.brace - 1].intersection.brace_tube.origin * signs
-            if body.kind in (Kind.WALL, Kind.WELD) and (not body.brace or np.allclose(image, origin)):
+            is_own = np.allclose(poses[body.brace - 1] * signs, poses[number - 1])
+            if body.kind in (Kind.WALL, Kind.WELD) and (not body.brace or is_own):
                 name = "bead" if body.kind is Kind.WELD else "brace" if body.brace else "chord"
                 found[name].append(mesh.nodes[mesh.elements[rows]] * signs)
-    return {name: np.concatenate(bricks) for name, bricks in found.items()}
+    return {name: np.concatenate(elements) for name, elements in found.items()}
 
 
 def _section(meeting: Intersection, steel: dict[str, Floats], number: int, place: str) -> WeldSection:
@@ -73,40 +94,56 @@ def _section(meeting: Intersection, steel: dict[str, Floats], number: int, place
     across, up = chord.direction(root[1], outward), chord.normal(root[1])
     frame = np.array([across, up, np.cross(across, up)])
     origin = chord.at(root) + 1e-4 * wall * frame[2]  # clear of the faces between two stations
-    ends = [
-        chord.at(meeting.footprint(arc, wall)[1]),
-        chord.at(meeting.chord_toe(arc)[0]),
-        brace.at(meeting.brace_toe(arc)[0]),
-    ]
     beyond = _WALLS_SHOWN * max(wall, chord.section.thickness)
-    reach = np.linalg.norm(np.concatenate(ends) - origin, axis=1).max() + beyond
+    reach = np.linalg.norm(np.concatenate(_lines(meeting, arc)) - origin, axis=1).max() + beyond
     cells = {}
-    for name, bricks in steel.items():
-        heights = bricks[:, :8] @ frame[2] - origin @ frame[2]
-        bricks = bricks[(heights.min(axis=1) <= 0) & (heights.max(axis=1) > 0)]
+    for name, elements in steel.items():
+        heights = (
+            elements[:, : ELEMENT_BY_NODES[elements.shape[1]].corner_count] @ frame[2] - origin @ frame[2]
+        )
+        elements = elements[(heights.min(axis=1) <= 0) & (heights.max(axis=1) > 0)]
         if name != "chord":  # the plane cuts the brace's far side too
-            bricks = bricks[(bricks.mean(axis=1) - brace.origin) @ brace.normal(arc)[0] > 0]
-        outlines = _outlines((bricks - origin) @ frame.T)
+            elements = elements[(elements.mean(axis=1) - brace.origin) @ brace.normal(arc)[0] > 0]
+        outlines = _outlines((elements - origin) @ frame.T)
         cells[name] = [each for each in outlines if np.abs(each.mean(axis=0)).max() < reach]
 
     def corner(first: str, second: str) -> Point:
         return _farthest_common(cells[first], cells[second], 1e-3 * wall)
 
+    if ELEMENT_BY_NODES[steel["bead"].shape[1]] is BRICK:
+        brace_toe, inner_root = corner("bead", "brace"), corner("brace", "chord")
+        chord_toe = corner("bead", "chord")
+    else:  # the weld's tetrahedra include the end of the wall, so no edges between bodies mark these
+        arcs = arc + brace.section.perimeter * np.linspace(-0.125, 0.125, 401)
+        inner_root, chord_toe, brace_toe = (
+            _crossing((line - origin) @ frame.T) for line in _lines(meeting, arcs)
+        )
     return WeldSection(
         number,
         place,
         float(np.degrees(meeting.dihedral(arc)[0])),
         {name: [each.round(3).tolist() for each in outlines] for name, outlines in cells.items()},
-        inner_root=corner("brace", "chord"),
-        chord_toe=corner("bead", "chord"),
-        brace_toe=corner("bead", "brace"),
+        inner_root,
+        chord_toe,
+        brace_toe,
     )
 
 
+def _is_clear(joint: Joint, number: int, place: str) -> bool:
+    """Of every brace that this one meets."""
+    meetings = [intersect(joint.chord, brace) for brace in joint.braces]
+    own, section = meetings[number - 1], joint.braces[number - 1].section
+    points = np.concatenate(_lines(own, np.array([PLACES[place] * section.perimeter])))
+    others = (meetings[sum(pair) - number - 1] for pair in meeting_pairs(joint) if number in pair)
+    walls = max(brace.section.thickness for brace in joint.braces)
+    return all(depth_within(other, points).max() < -_CLEAR * walls for other in others)
+
+
 def weld_sections(mesh: JointMesh) -> list[WeldSection]:
-    """Of every brace, at each of `PLACES`."""
+    """Of every brace's weld to the chord, at each of `PLACES` that is clear of other braces."""
     sections = []
-    for number, zone in enumerate(mesh.zones, start=1):
-        steel = _steel(mesh, number)
-        sections += [_section(zone.intersection, steel, number, place) for place in PLACES]
+    for number, brace in enumerate(mesh.joint.braces, start=1):
+        if places := [place for place in PLACES if _is_clear(mesh.joint, number, place)]:
+            meeting, steel = intersect(mesh.joint.chord, brace), _steel(mesh, number)
+            sections += [_section(meeting, steel, number, place) for place in places]
     return sections

@@ -2,17 +2,18 @@
 
 from collections.abc import Sequence
 
+from postproc.readout.rules import LINEARISED
 from solver_decks.machine import memory
 
 from ..case import Case
 from ..errors import InputError
-from ..geometry.checks import check_joint
+from ..geometry.checks import check_joint, uses_tetrahedra
 from ..geometry.gaps import overlap_error, welds_meet
 from ..geometry.symmetry import mirror_planes
 from ..geometry.tube import gap_along_chord
 from ..loads.forces import Load
 from ..loads.presets import loads_of
-from ..meshing.estimate import estimate_nodes
+from ..meshing.estimate import estimate_nodes, estimate_nodes_of_tetrahedra
 from .restraints import restraint
 
 MOST_UNKNOWNS = 1_500_000
@@ -26,7 +27,8 @@ def _fewest_cuts(case: Case, loads: Sequence[Load] = ()) -> int:
 def estimate_unknowns(case: Case, whole: bool = False, loads: Sequence[Load] = ()) -> int:
     """Of the case's largest model, or of the `whole` joint, to about a quarter, without meshing."""
     planes = 0 if whole else _fewest_cuts(case, loads)
-    return round(3 * estimate_nodes(case.joint, case.mesh.level, case.hot_spot.min_distance) / 2**planes)
+    estimate = estimate_nodes_of_tetrahedra if uses_tetrahedra(case.joint, case.mesh.kind) else estimate_nodes
+    return round(3 * estimate(case.joint, case.mesh.level, case.hot_spot.min_distance) / 2**planes)
 
 
 def estimate_megabytes(unknowns: int, mirrors: int = 0) -> float:
@@ -50,19 +52,28 @@ def check_memory(case: Case, unknowns: int, loads: Sequence[Load] = ()) -> None:
         )
 
 
+def _refuse_linearised(case: Case) -> None:
+    for key, mend in (("rule", '"linear"'), ("cramped", "its default")):
+        if getattr(case.hot_spot, key) == LINEARISED:
+            raise InputError(
+                f'hot_spot.{key} = "{LINEARISED}" reads through the wall, which needs bricks, and this joint is '
+                f"meshed with tetrahedra: use {mend}"
+            )
+
+
 def check_case(case: Case, whole: bool = False, loads: Sequence[Load] = ()) -> int:
     """Raises InputError unless the joint can be built, its supports carry its loads, and its mesh fits.
 
     Returns `estimate_unknowns`.
     """
     joint = case.joint
-    if case.mesh.kind == "tetrahedra":
-        raise InputError('mesh.kind = "tetrahedra" is not available: use "bricks"')
-    if joint.family in ("K", "N") and welds_meet(joint):
+    if case.mesh.kind == "bricks" and joint.family in ("K", "N") and welds_meet(joint):
         raise overlap_error(
             joint, gap_along_chord(*joint.braces), case.hot_spot.rule, case.hot_spot.min_distance
         )
-    check_joint(joint)
+    check_joint(joint, case.mesh.kind)
+    if uses_tetrahedra(joint, case.mesh.kind):
+        _refuse_linearised(case)
     unknowns = estimate_unknowns(case, whole, loads)
     if unknowns > MOST_UNKNOWNS:
         mend = "a coarser mesh.level" + ("" if case.mesh.symmetry else ", mesh.symmetry = true")

@@ -24,7 +24,9 @@ from solver_decks.model import (
 )
 
 from ..case import Case
+from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
+from ..geometry.overlaps import free_length
 from ..geometry.symmetry import AXES
 from ..loads.ends import end_loads, end_points
 from ..loads.forces import Action, Force, Load
@@ -58,15 +60,18 @@ class Problem:
 
     def member_check(self, solution: Solution) -> float | None:
         """Brace 1's mean axial stress at mid-length over its nominal stress, under a brace force."""
-        meeting = self.mesh.zones[0].intersection
+        joint = self.mesh.joint
+        meeting = intersect(joint.chord, joint.braces[0])
         load, axial = self.loads[solution.load], Force(1, Action.AXIAL)
         nominal = load.references[0].stress if load.references[0].force == axial else load.stresses.get(axial)
         if not nominal or meeting.brace.filled:
             return None
         arcs = np.linspace(0, meeting.brace.section.perimeter, 64, endpoint=False)
-        unrolled = np.stack([np.full_like(arcs, meeting.end - meeting.brace.length / 2), arcs], axis=1)
+        is_covered = free_length(joint, 1) < meeting.free_length  # by another brace
+        from_end = (free_length(joint, 1) if is_covered else meeting.brace.length) / 2
+        unrolled = np.stack([np.full_like(arcs, meeting.end - from_end), arcs], axis=1)
         sampled = sample(self.mesh, "brace", meeting.brace_tube, unrolled, np.tile([1.0, 0], (len(arcs), 1)))
-        stresses = Probe(self.probes[1].toe, *sampled, index=np.arange(len(arcs))).read(solution.stresses)
+        stresses = Probe(self.probes[0].toe, *sampled, index=np.arange(len(arcs))).read(solution.stresses)
         return float(stresses[:, 0].mean() / nominal)
 
 
@@ -83,10 +88,12 @@ def build_problems(
     for held, group in groups.items():
         start = time.perf_counter()
         if held.symmetry not in meshed:
-            mesh = mesh_joint(case.joint, case.mesh.level, held.symmetry, case.hot_spot.min_distance)
+            mesh = mesh_joint(
+                case.joint, case.mesh.level, held.symmetry, case.hot_spot.min_distance, case.mesh.kind
+            )
             meshed[held.symmetry] = (
                 mesh,
-                probes(case.joint, mesh, case.hot_spot.min_distance),
+                _probes(case, mesh),
                 connectors(case, mesh),
             )
         mesh, paths, springs = meshed[held.symmetry]
@@ -95,6 +102,14 @@ def build_problems(
             Problem(model, mesh, {load.name: load for load in group}, paths, time.perf_counter() - start)
         )
     return tuple(problems)
+
+
+def _probes(case: Case, mesh: JointMesh) -> tuple[Probe, ...]:
+    if mesh.zones:
+        return probes(case.joint, mesh, case.hot_spot.min_distance)
+    from .open_toes import open_probes  # which loads the second mesher
+
+    return open_probes(mesh, case.hot_spot.rule, case.hot_spot.min_distance)
 
 
 def _material(joint: Joint, body: Body) -> Material:

@@ -23,9 +23,9 @@ from .throat import throat_probe
 from .through_wall import wall_probe
 
 
-def _distances(rings: Floats, sizes: Walls, side: Side, min_distance: float) -> Floats:
+def path_distances(rings: Floats, sizes: Walls, side: Side, min_distance: float) -> Floats:
     """The rings, the linear and quadratic rules' own points, and on to the farthest that any rule reads."""
-    wall = sizes.chord_thickness if side == "chord" else sizes.brace_thickness
+    wall = sizes.thickness(side)
     read = first_distance(wall, min_distance) + wall * np.array([0, 0.5, 0.6, 1])
     reach = max(1.001 * greatest_reach(sizes, side, min_distance), rings[-1])
     beyond = np.geomspace(rings[-1], reach, int(np.ceil(5 * np.log(reach / rings[-1]))) + 1)
@@ -34,6 +34,14 @@ def _distances(rings: Floats, sizes: Walls, side: Side, min_distance: float) -> 
 
 
 def _locations(section: Section, arcs: Floats, side: Side) -> dict[str, tuple[int, ...]]:
+    closed = np.append(arcs, section.perimeter)
+    return {
+        name: tuple(sorted({int(np.abs(closed - arc).argmin()) % len(arcs) for arc in places}))
+        for name, places in named_arcs(section, side).items()
+    }
+
+
+def named_arcs(section: Section, side: Side) -> dict[str, list[float]]:
     quarter = section.perimeter / 4
 
     def mirrored(arc: float) -> list[float]:
@@ -43,14 +51,10 @@ def _locations(section: Section, arcs: Floats, side: Side) -> dict[str, tuple[in
     if section.shape != "chs":
         across, along = section.corners[0]  # where the wall across the chord, and the one along it, end
         lines = {"A": along, "E": across}
-        if side == "chord":
+        if side != "brace":
             lines = {"B": along, "C": (along + across) / 2, "D": across}
         wanted |= {line: mirrored(arc) for line, arc in lines.items()}
-    closed = np.append(arcs, 4 * quarter)
-    return {
-        name: tuple(sorted({int(np.abs(closed - arc).argmin()) % len(arcs) for arc in places}))
-        for name, places in wanted.items()
-    }
+    return wanted
 
 
 def _room_on_chord(joint: Joint, zone: Zone, mesh: JointMesh, toe: Floats, outward: Floats) -> Floats:
@@ -76,7 +80,7 @@ def _room_on_brace(zone: Zone, unrolled: Floats, distances: Floats) -> Floats:
     return (np.logical_and.accumulate(clear, axis=1) * distances).max(axis=1)
 
 
-def _flat(section: Section, toe: Floats, outward: Floats) -> Floats:
+def before_corner(section: Section, toe: Floats, outward: Floats) -> Floats:
     """How far each path runs before it is on a corner of the chord."""
     if section.shape == "chs":
         return np.full(len(toe), np.inf)
@@ -96,7 +100,7 @@ def sample(
     across = np.cross(tube.normal(unrolled[:, 1]), along)
     mirror = mesh.into_modelled(points)
     outer = [
-        each for each in mesh.boundaries if each.face is Face.OUTER and bool(each.brace) == (side == "brace")
+        each for each in mesh.boundaries if each.face is Face.OUTER and bool(each.brace) == (side != "chord")
     ]
     faces = np.concatenate([mesh.faces(each) for each in outer])
     distinct, numbers = merge(points * mirror, 1e-8 * tube.section.perimeter)
@@ -130,10 +134,13 @@ def _probe(joint: Joint, mesh: JointMesh, index: int, side: Side, min_distance: 
     on_chord = side == "chord"
     tube = meeting.chord_tube if on_chord else meeting.brace_tube
     start, outward = meeting.chord_paths(arcs) if on_chord else meeting.brace_toe(arcs)
-    distances = _distances(zone.chord_rings if on_chord else zone.brace_rings, sizes, side, min_distance)
+    distances = path_distances(zone.chord_rings if on_chord else zone.brace_rings, sizes, side, min_distance)
     unrolled = start[:, None] + distances[:, None] * outward[:, None]
     if on_chord:
-        room, flat = _room_on_chord(joint, zone, mesh, start, outward), _flat(tube.section, start, outward)
+        room, flat = (
+            _room_on_chord(joint, zone, mesh, start, outward),
+            before_corner(tube.section, start, outward),
+        )
     else:
         room, flat = _room_on_brace(zone, unrolled, distances), np.full(len(arcs), np.inf)
     readable = distances <= room[:, None]

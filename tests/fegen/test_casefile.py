@@ -124,7 +124,7 @@ def test_make_room_gives_just_enough_and_says_so():
 
 def test_the_figures_in_an_overlap_message_work():
     with pytest.raises(InputError, match="overlap") as refusal:
-        check_case(example("k-square-braces", "make_room=false"))
+        check_case(example("k-square-braces", "make_room=false", "mesh.kind=bricks"))
     offers = re.findall(r"(gap|eccentricity) = (\S+) mm", str(refusal.value))[2:]
     assert len(offers) == 4
     for key, value in offers:

@@ -94,7 +94,10 @@ HUGE = """joint=X brace.shape=shs brace.beta=0.9 brace.tau=0.2 chord.filled=true
         (["--set", "supports.chord_ends=free"], "nothing holds"),
         (["--set", "loads=balanced_axial"], "second brace"),
         (["--set", "brace.end=fixed"], "brace 1"),
-        (["--set", "joint=K", "--set", "brace.angle=45", "--set", "gap=-20"], "overlap"),
+        (
+            ["--set", "joint=K", "--set", "brace.angle=45", "--set", "gap=-20", "--set", "mesh.kind=bricks"],
+            "overlap",
+        ),
         ([f"--set={key}" for key in HUGE.split()], "past the limit"),
         (["--solver", "ansys"], "ansys"),
         (["--out", "t-hollow.toml"], "--out"),

@@ -1,0 +1,74 @@
+"""Where braces and their welds run into each other. Braces count from 1."""
+
+from functools import lru_cache
+from itertools import combinations, permutations
+
+import numpy as np
+
+from .curves import separations
+from .intersection import Intersection, intersect
+from .joint import Joint
+from .precedence import TOUCHING, overlaps, precedence
+from .section import Floats, Section
+from .tube import sine_and_cosine
+
+
+def gap_between(first: Intersection, second: Intersection) -> float:
+    """On the chord, between their weld toes; negative where they overlap."""
+    gaps = []
+    for one, other in permutations((first, second)):
+        ahead, beside = separations(*one.sampled_toe, other.sampled_toe[0], one.chord_tube.section.perimeter)
+        # Measuring along the normal at the nearest sample gives the sign, and no error from the spacing.
+        nearest = (ahead**2 + beside**2).argmin(axis=0)
+        gaps.append(np.take_along_axis(ahead, nearest[None], axis=0).min())
+    return float(min(gaps))
+
+
+def least_weld_gap(chord: Section) -> float:
+    """Closer welds run into one bead."""
+    return 0.2 * chord.thickness
+
+
+def depth_within(meeting: Intersection, points: Floats) -> Floats:
+    """How far points (..., 3) lie inside a brace's outer face; negative outside it, or beyond either end."""
+    tube = meeting.brace_tube
+    on_its_side = points[..., 1:] @ sine_and_cosine(meeting.brace.plane) > 0
+    short_of_end = tube.local(points)[..., 0] < meeting.end
+    return np.where(on_its_side & short_of_end, tube.encloses(points), -np.inf)
+
+
+@lru_cache(maxsize=128)
+def _reach(own: Intersection, other: Intersection) -> float | None:
+    """The greatest distance along a brace's axis at which its wall is inside another brace."""
+    arcs, wall = own.samples[::2], own.brace.section.thickness
+    along = np.linspace(own.footprint(arcs)[0], own.end, 160)
+    # The middle of the wall too, as the outer faces of equal braces only touch.
+    depths = [depth_within(other, own.brace_tube.point(along, arcs, depth)) for depth in (0, wall / 2)]
+    inside = np.max(depths, axis=0) > TOUCHING
+    return float((along + along[1] - along[0])[inside].max()) if inside.any() else None
+
+
+def walls_meet(first: Intersection, second: Intersection) -> bool:
+    return _reach(first, second) is not None or _reach(second, first) is not None
+
+
+@lru_cache(maxsize=64)
+def meeting_pairs(joint: Joint) -> tuple[tuple[int, int], ...]:
+    """The braces that overlap, or whose welds leave no chord between them. The first of a pair runs through."""
+    pairs = []
+    for pair in combinations(precedence(joint), 2):
+        first, second = (intersect(joint.chord, joint.braces[number - 1]) for number in pair)
+        if pair in overlaps(joint) or gap_between(first, second) < least_weld_gap(first.chord_tube.section):
+            pairs.append(pair)
+    return tuple(pairs)
+
+
+def free_length(joint: Joint, number: int) -> float:
+    """Of a brace, from the last of its own weld and the braces that it meets, to its end plate."""
+    own = intersect(joint.chord, joint.braces[number - 1])
+    lengths = [own.free_length]
+    for other in (sum(pair) - number for pair in meeting_pairs(joint) if number in pair):
+        reach = _reach(own, intersect(joint.chord, joint.braces[other - 1]))
+        if reach is not None:
+            lengths.append(own.end - reach - own.brace.section.thickness)
+    return min(lengths)

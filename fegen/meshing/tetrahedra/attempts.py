@@ -1,0 +1,77 @@
+"""One attempt at a mesh of tetrahedra, and the checks that it must pass."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from solver_decks.elements import TETRAHEDRON
+from solver_decks.model import Floats
+
+from ...geometry.joint import Joint
+from ...geometry.symmetry import mirror_planes
+from ..assembly import Assembly
+from ..bodies import Face, Kind
+from ..levels import Fineness
+from .faces import Plan
+from .faults import MeshFault
+from .network import divide_curves
+from .numbering import mirrored, numbered, unbonded
+from .pieces import pieces
+from .solids import steel_on_chord
+
+# Each scales the elements, and gives the width of sliver that is closed, in walls.
+ATTEMPTS = (1, 0.1), (0.93, 0.06), (0.86, 0.15), (0.78, 0.035), (0.7, 0.1), (0.6, 0.2), (0.55, 0.05)
+_COARSEST = 1.4  # longer edges would sag by more than a sliver's width
+_MOST_MOVE = 0.12  # of the wall, by a mid-side node of a tube's face
+_VOLUME_ERROR = 0.003
+
+
+def _check_volume(plan: Plan, parts: Assembly) -> None:
+    chord, section = plan.joint.chord, plan.joint.chord.section
+    lines = chord.length * ((np.arange(4000) + 0.5) / 4000 - 0.5)
+    areas = [section.enclosed_area() - section.enclosed_area(wall) for wall in chord.wall(lines)]
+    for name, is_brace, whole in (
+        ("chord", False, chord.length * np.mean(areas)),
+        ("braces", True, plan.steel.volume),
+    ):
+        rows = [
+            rows
+            for body, rows in parts.bodies.items()
+            if body.kind in (Kind.WALL, Kind.WELD) and bool(body.brace) == is_brace
+        ]
+        volume = TETRAHEDRON.volumes(parts.nodes[parts.elements[np.concatenate(rows)]]).sum()
+        if abs(error := volume * 2 ** len(plan.planes) / whole - 1) > _VOLUME_ERROR:
+            raise MeshFault(f"the volume of the {name} is {100 * error:+.1f} % out")
+
+
+def _check_moves(joint: Joint, parts: Assembly, moves: Floats) -> None:
+    for name, surface in parts.boundaries.items():
+        if name.face in (Face.OUTER, Face.INNER):
+            wall = (joint.braces[name.brace - 1] if name.brace else joint.chord).section.thickness
+            nodes = TETRAHEDRON.face_nodes(parts.elements, surface).ravel()
+            if moves[nodes].max() > _MOST_MOVE * wall:
+                raise MeshFault(
+                    "elements cannot follow a tube's curve", parts.nodes[nodes[moves[nodes].argmax()]]
+                )
+
+
+def attempt(
+    joint: Joint, fineness: Fineness, symmetry: Sequence[str], min_distance: float, scale: float, snap: float
+) -> Assembly:
+    """Meshes what all the joint's mirror planes leave, and mirrors that in those that are not in `symmetry`."""
+    steel, planes = steel_on_chord(joint), mirror_planes(joint)
+    fineness = replace(fineness, far_field=fineness.far_field * (1 + scale) / 2)
+    scale *= min(fineness.along_toe, _COARSEST)
+    size = 2 * (joint.chord.length + max(brace.length for brace in joint.braces))
+    network = divide_curves(
+        joint, steel.curves_within(planes, size), steel.surfaces, scale, snap * steel.thinnest
+    )
+    plan = Plan(joint, steel, network, planes, fineness, scale, min_distance)
+    parts, moves = numbered(*pieces(plan), plan.tolerance)
+    _check_volume(plan, parts)
+    _check_moves(joint, parts, moves)
+    parts = unbonded(parts, joint)
+    for plane in (plane for plane in planes if plane not in symmetry):
+        parts = mirrored(parts, joint, plane)
+    return parts

@@ -1,0 +1,198 @@
+"""The beads of a brace's weld, on the chord and on other braces: each as a face, and a solid that reaches into the metal.
+
+A toe that lay exactly on a tube would leave slivers wherever the facets differ. So the solid's face stands a
+hair `proud` of the true one, and then steps square into the tube.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from manifold3d import Manifold
+from scipy.ndimage import gaussian_filter1d, label, maximum_filter1d
+
+from ...geometry import weld
+from ...geometry.curves import unit
+from ...geometry.intersection import Intersection
+from ...geometry.joint import Brace
+from ...geometry.section import Floats
+from .facets import BURIED, curves_of, loft, prism
+from .surfaces import BeadFace, Role, TubeFace
+
+_SUNK = 0.3  # walls, of a bead's hidden corners
+_CUTS = 0, 0.3, 0.55  # walls; how much of the overlapping brace's feather edge may be cut off
+_BLUNT = math.radians(150)  # a dihedral angle that needs no cut
+_CAP_ANGLE = math.radians(10)  # at which the cap of a nearly flush weld leaves the tubes
+_STEP = 0.1  # walls, between the stations of a bead on a brace
+_ACROSS = np.linspace(0, 1, 7)[1:-1, None, None]
+
+
+@dataclass(frozen=True, eq=False)
+class Bead:
+    face: BeadFace
+    sections: Floats  # (k, n, 3) from under one toe, over the face, to under the other, and the hidden corner
+
+    def solid(self, surface: int) -> Manifold:
+        surfaces = [surface] * (self.sections.shape[1] - 2) + [BURIED] * 2
+        ends = () if self.face.period else self.sections[[0, -1]]
+        return loft(self.sections, surfaces, tuple((end.mean(axis=0), BURIED) for end in ends))
+
+
+def fine_arcs(meeting: Intersection) -> Floats:
+    """Round the brace, from 0 to its perimeter."""
+    count = len(meeting.samples)
+    return np.interp(np.arange(2 * count - 1) / 2, np.arange(count), meeting.samples)
+
+
+def bead_on_chord(meeting: Intersection, number: int, proud: float) -> Bead:
+    chord, brace, arcs = meeting.chord_tube, meeting.brace_tube, fine_arcs(meeting)
+    wall, (toe, outward) = brace.section.thickness, meeting.chord_toe(arcs)
+    top, upward = meeting.brace_toe(arcs)
+    along, (inner_along, inner_root) = top[:, 0], meeting.footprint(arcs, wall)
+    sunk = _SUNK * min(wall, chord.section.thickness)
+    sections = [
+        chord.point(*(toe + proud / 2 * outward).T, sunk),
+        chord.point(*(toe + proud / 2 * outward).T, -proud),
+        brace.point(along + proud / 2, arcs, -proud),
+        brace.point(along + proud / 2, arcs, sunk),
+        chord.point(*inner_root.T, sunk),
+    ]
+    face = BeadFace(
+        number,
+        0,
+        wall,
+        host_toe=chord.at(toe),
+        brace_toe=brace.at(top),
+        cap=np.zeros((len(arcs), 3)),
+        outward=chord.normal(toe[:, 1]) + brace.normal(arcs),
+        root_ahead=(inner_along - along) * upward[:, 0],
+    )
+    return Bead(face, np.stack(sections, axis=1))
+
+
+def _legs(brace: Brace, angle: Floats, arcs: Floats) -> tuple[Floats, Floats]:
+    """On the brace and on its host, as its profile has them at these dihedral angles."""
+    wall, normals = brace.section.thickness, brace.section.outline(arcs)[1]
+    if brace.has_given_legs:
+        legs = weld.given_leg(brace.brace_leg, normals), weld.given_leg(brace.chord_leg, normals)
+    else:
+        angle = angle.clip(math.radians(15))
+        legs = weld.groove_brace_leg(angle, wall), weld.groove_chord_leg(angle, wall)
+    return legs[0] + brace.oversize[0], legs[1] + brace.oversize[1]
+
+
+@dataclass(frozen=True, eq=False)
+class _Root:
+    """Where one brace's wall, less what is `cut` off it, lands on another brace."""
+
+    brace: Brace
+    own: TubeFace
+    host: TubeFace
+    cut: float
+    points: Floats  # (k, 3)
+    is_closed: bool
+    height: Floats  # (k,) above the chord
+
+    @property
+    def dihedral(self) -> Floats:
+        return weld.dihedral(self.host.normal(self.points), self.own.normal(self.points))
+
+    @property
+    def legs(self) -> tuple[Floats, Floats]:
+        """From this line. They start where the outer faces would meet, and always cover the cut."""
+        angle = self.dihedral.clip(0.05, math.pi - 0.01)
+        on_brace, on_host = _legs(self.brace, angle, self.own.chart(self.points)[:, 1])
+        if not self.cut:
+            return on_brace, on_host
+        on_brace = np.maximum(
+            self.cut / np.tan(angle) + on_brace, self.cut / np.tan(angle / 2) + 0.7 * on_brace
+        )
+        return on_brace, on_host + self.cut / np.sin(angle.clip(max=_BLUNT))
+
+    def smooth(self, values: Floats, length: float) -> Floats:
+        mode = "wrap" if self.is_closed else "nearest"
+        return gaussian_filter1d(values, length / (_STEP * self.own.wall), axis=0, mode=mode)
+
+    def toe(self, on: TubeFace, other: TubeFace, legs: Floats) -> Floats:
+        """Square to the line, and rounded in any bend that is tighter than the leg is long."""
+        steps, normals = np.gradient(self.points, axis=0), on.normal(self.points)
+        for rounding in float(legs.mean()) * np.array([0.3, 0.5, 0.8, 1.3, 2]):
+            away = unit(np.cross(normals, self.smooth(steps, rounding)))
+            away *= np.sign((away * other.normal(self.points)).sum())
+            toe = on.nearest(self.points + self.smooth(legs, rounding)[:, None] * away)
+            if rounding > 0.4 * legs.mean():
+                toe = on.nearest(self.smooth(toe, rounding / 2))
+            progress = (np.gradient(toe, axis=0) * steps).sum(axis=1) / (steps**2).sum(axis=1)
+            if progress[self.height > -legs].min() > 0.2:
+                break
+        return toe
+
+
+def _roots(meetings: dict[int, Intersection], tops: dict[int, float], cut: float, sag: float) -> list[_Root]:
+    """Each piece that rises above the chord, and on until its bead is buried. The host is the first of the two."""
+    (host, under), (number, landing) = meetings.items()
+    faces = TubeFace(Role.OUTER, number, landing.brace_tube), TubeFace(Role.OUTER, host, under.brace_tube)
+    common = prism(landing, cut, tops[number], sag, 2) ^ prism(under, 0, tops[host], sag, 3)
+    roots = []
+    for curve in curves_of(common, _STEP * faces[0].wall):
+        points = curve.points[:-1] if curve.is_closed else curve.points
+        height = -landing.chord_tube.encloses(points)
+        if (curve.left, curve.right) != (2, 3) or height.max() <= 0 or len(points) < 8:
+            continue
+        if curve.is_closed:
+            points, height = (np.roll(each, -height.argmin(), axis=0) for each in (points, height))
+        whole = _Root(landing.brace, *faces, cut, points, curve.is_closed, height)
+        runs, count = label(height > -1.2 * np.maximum(*whole.legs) - 0.5 * faces[0].wall)
+        for run in (runs == index for index in range(1, count + 1)):
+            if height[run].max() > 0 and run.sum() >= 8:
+                is_closed = curve.is_closed and bool(run.all())
+                roots.append(_Root(landing.brace, *faces, cut, points[run], is_closed, height[run]))
+    return roots
+
+
+def _bead_on_brace(root: _Root, proud: float) -> Bead:
+    own, host, (own_legs, host_legs) = root.own, root.host, root.legs
+    host_toe, own_toe = root.toe(host, own, host_legs), root.toe(own, host, own_legs)
+    host_normal, own_normal = host.normal(host_toe), own.normal(own_toe)
+    across, widths = unit(own_toe - host_toe), np.linalg.norm(own_toe - host_toe, axis=1)
+    outward = host_normal + own_normal
+    outward = unit(outward - (outward * across).sum(axis=1, keepdims=True) * across)
+    flattest = np.minimum((across * host_normal).sum(axis=1), -(across * own_normal).sum(axis=1))
+    heights = widths / 4 * np.tan((_CAP_ANGLE - np.arcsin(flattest.clip(-0.7, 1))).clip(0))
+    cap = root.smooth(maximum_filter1d(heights, 7), 0.4 * own.wall)[:, None] * outward
+
+    sunk, normals = _SUNK * min(own.wall, host.wall), (host.normal(root.points), own.normal(root.points))
+    inward = -sum(normals) / (1 + (normals[0] * normals[1]).sum(axis=1, keepdims=True)).clip(0.05)
+    face = host_toe + _ACROSS * (own_toe - host_toe) + 4 * _ACROSS * (1 - _ACROSS) * cap + proud * outward
+    sections = [
+        host_toe - sunk * host_normal,
+        host_toe + proud * host_normal,
+        *face,
+        own_toe + proud * own_normal,
+        own_toe - (root.cut + sunk) * own_normal,
+        root.points + sunk / 2 * inward,
+    ]
+    root_ahead = -(own.wall - root.cut) / np.tan(root.dihedral.clip(0.05, _BLUNT)) - own_legs
+    stations = np.arange(len(widths) + root.is_closed) % len(widths)
+    lines = (each[stations] for each in (host_toe, own_toe, cap, outward, root_ahead))
+    return Bead(BeadFace(own.brace, host.brace, own.wall, *lines), np.stack(sections, axis=1)[stations])
+
+
+def beads_on_brace(
+    meetings: dict[int, Intersection], tops: dict[int, float], sag: float, proud: float
+) -> tuple[float, list[Bead]]:
+    """How much is cut off the second of two braces where it lands on the first, and the beads that join them."""
+    wall, trials = list(meetings.values())[1].brace.section.thickness, []
+    for cut in _CUTS:
+        roots = _roots(meetings, tops, cut * wall, sag)
+        if not roots:
+            break
+        widest = max(root.dihedral[root.height > -wall].max() for root in roots)
+        trials.append((widest, cut * wall, roots))
+        # A deeper cut is only for a brace that the first one makes as wide as its host.
+        if widest < (math.radians(174) if cut else _BLUNT):
+            break
+    if not trials:
+        return 0.0, []
+    _, chosen, roots = min(trials, key=lambda trial: trial[0])
+    return chosen, [_bead_on_brace(root, proud) for root in roots]

@@ -1,0 +1,111 @@
+"""The steel that stands on the chord, as one faceted solid: the braces, cut to fit each other, and their beads."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from manifold3d import Manifold
+
+from ...geometry.intersection import Intersection, intersect
+from ...geometry.joint import Joint
+from ...geometry.overlaps import free_length, meeting_pairs
+from ...geometry.precedence import overlaps, precedence
+from ...geometry.symmetry import AXES
+from ...geometry.tube import chord_tube
+from .beads import bead_on_chord, beads_on_brace, fine_arcs
+from .facets import BURIED, CUT, Curve, curves_of, facet_arcs, loft, prism
+from .surfaces import Role, Surface, TubeFace
+
+CHORD = 2  # the number of its surface
+_SAG, _PROUD = 0.003, 0.012  # of the thinnest wall
+_STEP = 0.05  # of the thinnest wall, between the points of a curve
+_MID_WALL = 0.437  # what lands on a brace ends this deep in its wall, where no other surface is likely to lie
+
+
+@dataclass(frozen=True, eq=False)
+class Steel:
+    solid: Manifold  # each brace stops a little beyond its last weld
+    surfaces: dict[int, Surface]
+    curves: tuple[Curve, ...]
+    thinnest: float  # wall
+    volume: float  # with the whole of each brace
+
+    def curves_within(self, planes: Sequence[str], size: float) -> list[Curve]:
+        """Of the part where these coordinates are positive."""
+        if not planes:
+            return list(self.curves)
+        # The box misses the planes by a hair, as facets have edges in them.
+        low = np.array([1e-10 * size if axis in planes else -size for axis in AXES])
+        rim = np.array([[0, low[1], low[2]], [0, size, low[2]], [0, size, size], [0, low[1], size]])
+        rings = rim + np.array([low[0], size])[:, None, None] * [1, 0, 0]
+        box = loft(rings, CUT, tuple((ring.mean(axis=0), CUT) for ring in rings))
+        return curves_of(self.solid ^ box, _STEP * self.thinnest)
+
+
+def _wall(meeting: Intersection, top: float, surface: int) -> Manifold:
+    """All within a brace's outer face, which narrows from the toe on where the brace is cut back."""
+    tube, arcs = meeting.brace_tube, fine_arcs(meeting)[:-1]
+    toe, depths = tube.at(meeting.brace_toe(arcs)[0]), meeting.foot_depth(arcs, 0)
+    root = tube.point(meeting.footprint(arcs)[0], arcs, depths)
+    rings = np.stack([tube.point(top, arcs), toe, root + 0.2 * (root - toe)])
+    surfaces = np.full((2, len(arcs)), surface)
+    surfaces[1, depths + np.roll(depths, -1) > 1e-3 * tube.section.thickness] = BURIED
+    ends = (rings[0].mean(axis=0), CUT), (rings[-1].mean(axis=0) * [1, 0, 0], BURIED)
+    return loft(rings, surfaces, ends)
+
+
+def _chord(joint: Joint, sag: float) -> Manifold:
+    ends = joint.chord.length * np.array([[-0.5], [0.5]])
+    rings = chord_tube(joint.chord).point(ends, facet_arcs(joint.chord.section, sag))
+    return loft(rings, CHORD, tuple((ring.mean(axis=0), CUT) for ring in rings))
+
+
+@lru_cache(maxsize=2)
+def steel_on_chord(joint: Joint) -> Steel:
+    order = precedence(joint)
+    meetings = {number: intersect(joint.chord, joint.braces[number - 1]) for number in order}
+    walls = {number: meeting.brace.section.thickness for number, meeting in meetings.items()}
+    thinnest = min(*walls.values(), *(each.chord_tube.section.thickness for each in meetings.values()))
+    sag = _SAG * thinnest
+    tops = {n: meetings[n].end - free_length(joint, n) + 8 * max(walls.values()) for n in order}
+    surfaces: dict[int, Surface] = {CHORD: TubeFace(Role.CHORD, 0, chord_tube(joint.chord))}
+
+    def added(surface: Surface) -> int:
+        surfaces[CHORD + len(surfaces)] = surface
+        return max(surfaces)
+
+    def inside(number: int, depth: float, surface: int = BURIED) -> Manifold:
+        return prism(meetings[number], depth, tops[number] + walls[number], sag, surface)
+
+    mid_walls = {number: inside(number, _MID_WALL * walls[number]) for number in order}
+    solid = Manifold()
+    for rank, (number, meeting) in enumerate(meetings.items()):
+        proud = _PROUD * thinnest * (1 + 0.4 * rank)  # so that beads in line with each other do not coincide
+        wall = _wall(meeting, tops[number], added(TubeFace(Role.OUTER, number, meeting.brace_tube)))
+        bead = bead_on_chord(meeting, number, proud)
+        beads = bead.solid(added(bead.face))
+        for through, landing in overlaps(joint):
+            if through == number and not joint.hidden_weld:
+                beads -= mid_walls[landing]
+        hosts = [host for host, landing in meeting_pairs(joint) if landing == number]
+        for index, host in enumerate(hosts, start=1):
+            pair = {host: meetings[host], number: meeting}
+            cut, between = beads_on_brace(pair, tops, sag, proud * (1 + 0.15 * index))
+            if cut:
+                wall -= inside(host, -cut) - inside(number, cut)
+            for bead in between:
+                beads += bead.solid(added(bead.face))
+        own = (
+            wall
+            + beads
+            - inside(number, walls[number], added(TubeFace(Role.INNER, number, meeting.brace_tube)))
+        )
+        for host in hosts:
+            own -= mid_walls[host]
+        solid += own
+    solid -= _chord(joint, sag)
+    beyond = sum(each.brace.section.area() * (each.end - tops[n]) for n, each in meetings.items())
+    return Steel(
+        solid, surfaces, tuple(curves_of(solid, _STEP * thinnest)), thinnest, solid.volume() + beyond
+    )
