@@ -72,13 +72,15 @@ def separations(points: Floats, normals: Floats, others: Floats, perimeter: floa
     return along * normals[:, :1] + around * normals[:, 1:], around * normals[:, :1] - along * normals[:, 1:]
 
 
-def free_radius(points: Floats, normals: Floats, others: Floats, perimeter: float) -> Floats:
+def free_radius(
+    points: Floats, normals: Floats, others: Floats, perimeter: float, ripple: float = 0
+) -> Floats:
     """Radius of the largest circle that touches the curve at each point and holds none of `others`.
 
     Curves offset by less than this cross neither themselves nor their neighbours' offsets.
     """
     ahead, beside = separations(points, normals, others, perimeter)
-    tolerance = 1e-7 * perimeter
+    tolerance = max(1e-7 * perimeter, ripple)
     radii = (ahead**2 + beside**2) / (2 * np.maximum(ahead, tolerance))
     return np.where(ahead > tolerance, radii, perimeter).min(axis=1).clip(max=perimeter)
 

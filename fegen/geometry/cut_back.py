@@ -6,6 +6,7 @@ Widths are measured on the chord, from the root.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ FIRST_CUT, FULL_CUT = 0.9, 0.95  # beta; the cut comes in gradually, so that no 
 GROOVE = 1.75  # brace walls
 _MOST_OF_THE_WAY = 2 / 3  # to the tangent point, which leaves the rest for the bead's leg
 SQUARE_CUT = 0.25  # of the wall: where this much is cut off, a groove weld is as thick as the wall
+_HALVINGS = 8
 _BLEND = 0.25  # brace walls; the cut for a groove weld comes in from this far below its width
 
 
@@ -76,13 +78,23 @@ def widest_groove(chord: Chord, brace: Brace, arcs: Floats) -> Floats:
     return usual + (at_saddle - usual) * brace.section.outline(arcs)[1][..., 0] ** 2
 
 
-def groove_cut(depths: Floats, landings: Floats, widest: Floats) -> Floats:
+def groove_cut(landing: Callable[[Floats], Floats], wall: float, widest: Floats) -> Floats:
     """(n,) the depth of the wall's layer that lands on the edge of a groove, which is at most `widest` (n,).
 
-    The layers at `depths` (k,), from the outer face to the inner, land on the unrolled chord at (k, n, 2).
+    `landing` takes depths (n,) at n samples of the brace to points (n, 2) of the unrolled chord.
     """
-    widths = distances_from(landings[-1], landings)
-    blend = np.clip(widest - depths[-1], 1e-6 * depths[-1], _BLEND * depths[-1])
-    excess = soft_maximum(widths[0] - widest, 0, blend)
-    shares = (excess - (widths[0] - widths[:-1])) / -np.diff(widths, axis=0)
-    return np.diff(depths) @ shares.clip(0, 1)
+    root = landing(np.full_like(widest, wall))
+    uncut = distances_from(root, landing(np.zeros_like(widest)))
+    blend = np.clip(widest - wall, 1e-6 * wall, _BLEND * wall)
+    wanted = uncut - soft_maximum(uncut - widest, 0, blend)
+    # Bisection on the root of the depth, as the outer face can be a tangent to the chord; then a straight line.
+    outer, inner = (
+        np.array([np.zeros_like(uncut), uncut]),
+        np.array([np.ones_like(uncut), np.zeros_like(uncut)]),
+    )
+    for _ in range(_HALVINGS):
+        middle = (outer[0] + inner[0]) / 2
+        found = np.array([middle, distances_from(root, landing(wall * middle**2))])
+        outer, inner = np.where(found[1] > wanted, (found, inner), (outer, found))
+    share = (outer[1] - wanted) / (outer[1] - inner[1]).clip(1e-12 * wall)
+    return wall * (outer[0] ** 2 + share * (inner[0] ** 2 - outer[0] ** 2))

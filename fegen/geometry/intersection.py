@@ -67,7 +67,15 @@ class Intersection:
         if self.is_wide or not self.brace.has_given_legs:
             # Beside the breaks the root line falls down the chord's side, and legs change most.
             steps = np.linspace(0, intervals, intervals * (64 if intervals == 4 else 32) + 1)
-            steps -= 0.85 * np.sin(2 * np.pi * steps) / (2 * np.pi)
+            closest = np.full(intervals, 0.15)  # their spacing at the breaks, over the mean
+            if not self.brace.has_given_legs and intervals > 4:
+                # A long wall's weld begins to turn within a few walls of the corner.
+                closest *= (10 * self.brace.section.thickness / np.diff(self.breaks)).clip(max=1)
+            steps -= (
+                (1 - closest[steps.astype(int).clip(max=intervals - 1)])
+                * np.sin(2 * np.pi * steps)
+                / (2 * np.pi)
+            )
         return np.interp(steps, np.arange(intervals + 1), self.breaks)
 
     def cast(self, section_points: Floats) -> tuple[Floats, Floats]:
@@ -96,10 +104,11 @@ class Intersection:
         )
         if angle.max() < _LEAST_CUT_ANGLES[0]:
             return None
-        # The layers are closest at the outer face, which can be a tangent to the chord.
-        depths = section.thickness * np.linspace(0, 1, 13) ** 2
-        landings = self.cast(points - depths[:, None, None] * normals)[1]
-        cut = groove_cut(depths, landings, widest_groove(self._chord, self.brace, arcs))
+
+        def landing(depths: Floats) -> Floats:
+            return self.cast(points - depths[:, None] * normals)[1]
+
+        cut = groove_cut(landing, section.thickness, widest_groove(self._chord, self.brace, arcs))
         cut *= np.interp(angle, _LEAST_CUT_ANGLES, (0, 1))  # an acute heel covers as much, and is not cut
         return np.append(cut, cut[-2::-1]) if cut.max() > 1e-9 * section.thickness else None
 
@@ -142,7 +151,19 @@ class Intersection:
         """Unit vectors square to the root line and away from it: in the unrolled brace and chord."""
         step = 1e-6 * self.brace.section.perimeter
         along, unrolled = self.footprint(np.stack([arc - step, arc + step]))
+        if self._groove_cut is not None:
+            tangents = np.stack(
+                [smoothly(arc, self.samples, each) for each in self._edge_tangents.T], axis=-1
+            )
+            unrolled = np.stack([-tangents, tangents])
         return _up_the_brace(along, step), self._off_the_brace(unrolled)
+
+    @cached_property
+    def _edge_tangents(self) -> Floats:
+        """Of a groove's edge at `samples`. The edge is smooth, but the cut has a kink where a corner begins."""
+        edge = self.footprint(self.samples)[1]
+        closed = np.concatenate([edge[-2:-1], edge, edge[1:2]])
+        return unit(np.gradient(closed, lengths_along(closed), axis=0)[1:-1])
 
     def _off_the_brace(self, either_side: Floats) -> Floats:
         """Square to a line of the chord, from two points (2, ..., 2) of it."""
@@ -217,6 +238,14 @@ class Intersection:
         return self.end - float(self._toe_along(self.samples).max())
 
     @cached_property
+    def root_radius(self) -> Floats:
+        """The `free_radius` of the root line on the chord, at each of `samples`."""
+        root, outward = self.footprint(self.samples)[1], self.root_directions(self.samples)[1]
+        # A groove's edge is interpolated, and its ripples are no bends.
+        ripple = 0 if self._groove_cut is None else 2e-3 * self.brace.section.thickness
+        return free_radius(root, outward, root, self._facing.perimeter, ripple)
+
+    @cached_property
     def asked_legs(self) -> Floats:
         """The weld's leg on the chord at each of `samples`, as its profile has it."""
         return self._asked_legs(self.samples)[1]
@@ -240,7 +269,7 @@ class Intersection:
         run = -(faces * self.chord_tube.direction(toes[..., 1], outward)).sum(axis=-1)
         legs = np.where(np.arctan2(rise, run) >= LEAST_TOE_ANGLE, trials, 0).max(axis=0)
         if self._facing.shape != "chs" or self.brace.profile == "groove":
-            legs = np.minimum(legs, 0.75 * free_radius(root, outward, root, self._facing.perimeter))
+            legs = np.minimum(legs, 0.75 * self.root_radius)
         in_legs = np.append(0, (np.diff(lengths_along(root)) * 2 / (asked[1:] + asked[:-1])).cumsum())
         return asked * limit_slope(legs / asked, in_legs, 0.1)
 

@@ -87,11 +87,10 @@ def _free_radius(own: Intersection, intersections: Sequence[Intersection]) -> Fl
             toe, outward, np.concatenate([each.sampled_toe[0] for each in intersections]), perimeter
         )
     # Rings run square to the root line, which a toe with uneven legs is not.
-    root = own.footprint(own.samples)[1]
     radii = [
         free_radius(toe, outward, each.sampled_toe[0], perimeter) for each in intersections if each is not own
     ]
-    return np.min([free_radius(root, outward, root, perimeter) - own.legs, *radii], axis=0)
+    return np.min([own.root_radius - own.legs, *radii], axis=0)
 
 
 def plan_zones(joint: Joint, fineness: Fineness, min_distance: float, cut: float | None) -> list[Zone]:

@@ -144,6 +144,16 @@ def _springs(case: Case, mesh: JointMesh) -> Springs:
     if "z" not in mesh.symmetry:
         # Held at one brace, the chord moves as far as its face bends, and would drag the springs along.
         stiffness *= min(1, (_STOCKY * section.thickness / section.width) ** 3)
+    if case.joint.chord.fill_length:
+        # A short core rides on the chord, which bends as a beam between its ends.
+        inertia = (
+            min(section.modulus(0, in_plane) for in_plane in (True, False))
+            * min(section.width, section.height)
+            / 2
+        )
+        stiffness = min(
+            stiffness, 3 * _SPRING * 48 * case.joint.chord.steel.young * inertia / case.joint.chord.length**3
+        )
     return Springs("CORE_SPRINGS", nodes, stiffness)
 
 

@@ -273,3 +273,8 @@ def test_random_stiffeners_have_their_volumes_and_stand_on_the_wall(seed):
 def test_stiffeners_that_cannot_be_built_are_refused(tables, keys, words):
     with pytest.raises(InputError, match=words):
         fegen.run(small(*tables, **{"chord__filled": True} | keys))
+
+
+def test_a_short_core_in_a_long_chord_does_not_hang_on_its_springs():
+    result = fegen.run(filled(chord__thickness=30, chord__length=6000, chord__fill_length=800))
+    assert result.summary["checks"]["brace_tension"]["spring_share"] < 2e-4

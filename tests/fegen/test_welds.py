@@ -297,3 +297,9 @@ def test_a_tolerance_that_the_gap_cannot_take_is_refused_or_leaves_the_span_empt
     rows = fegen.run(case, weld_tolerance=8).scf.query("side == 'chord' and location == 'crown_toe'")
     assert rows["scf"].notna().all() and rows["weld_high"].isna().all()
     assert rows["note"].str.contains("its span is not known").all()
+
+
+@pytest.mark.parametrize("seed", [102, 323])
+def test_a_groove_weld_meshes_round_the_horns_of_a_wide_rectangular_brace(seed):
+    joint = resolve(random_welded_document(seed, "groove")).joint
+    assert mesh_joint(joint, "coarse", mirror_planes(joint)).figures["worst_scaled_jacobian"] > 0

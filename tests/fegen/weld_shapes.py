@@ -54,6 +54,7 @@ def beside(line, points):
 
 
 def groove_legs(psi, wall):
+    psi = np.minimum(psi, np.radians(145))
     bevel = np.minimum(np.pi / 4, psi / 2)
     on_brace = wall * np.sin(bevel) / (np.sin(psi) * np.sin(psi - bevel))
     return {"BRACE": on_brace, "CHORD": wall * np.maximum((135 - np.degrees(psi)) / 90, 0.1)}
@@ -110,15 +111,24 @@ def toe_misses(joint, mesh, number):
 
     inner = landing(chord, own, arcs, wall)
     widths = beside(chord.at(unrolled(chord, inner)), root)[0] / wall
-    is_cut = (psi > np.pi / 2) & (widths > 1.5) & (brace.profile == "groove")
+    to_tangent = chord.section.corners[0, 1] - abs(
+        unrolled(chord, inner[[_DENSE // 4]])[0, 1] % (chord.section.perimeter / 2)
+    )
+    at_saddle = np.clip(2 / 3 * abs(to_tangent) / wall, 1, 1.75)
+    widest = 1.75 + (at_saddle - 1.75) * normals[:, 0] ** 2
+    is_cut = (psi > np.radians(95)) & (widths > widest - 0.25) & (brace.profile == "groove")
     if brace.profile == "legs" and brace.section.width > 0.9 * chord.section.width:
         is_cut = np.abs(brace.section.outline(arcs)[0][:, 0]) > 0.2 * chord.section.width
     misses = {}
     for side, (miss, _) in found.items():
-        apart = KDTree(root[is_cut]).query(toes[side])[0] if is_cut.any() else np.full(len(miss), np.inf)
-        misses[side] = miss[apart > legs[side].max() + wall] / wall
-    if brace.profile == "groove" and chord.section.shape == "chs":
+        apart = (
+            KDTree(np.concatenate([root[is_cut], inner[is_cut]])).query(toes[side])[0]
+            if is_cut.any()
+            else np.full(len(miss), np.inf)
+        )
+        misses[side] = miss[apart > max(legs[side].max() + wall, 2.2 * wall)] / wall
+    if brace.profile == "groove" and at_saddle == 1.75:
         flat, way = outward(chord, own, inner)
-        well_cut = toes["CHORD"][own.encloses(toes["CHORD"]) > 0.15 * wall]
+        well_cut = toes["CHORD"][own.encloses(toes["CHORD"]) > 0.3 * wall]
         misses["CUT"] = beside(chord.at(flat + 1.85 * wall * way), well_cut)[0] / wall
     return misses
