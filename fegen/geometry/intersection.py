@@ -186,7 +186,7 @@ class Intersection:
         throats = (np.cross(to_chord, to_brace) * tangent).sum(axis=-1) / face
         enough, sample = (throats >= throat).argmax(axis=0), np.arange(len(arcs))
         (short, long), (thin, thick) = (each[[enough - 1, enough], sample] for each in (trials, throats))
-        legs = short + (long - short) * (throat - thin) / (thick - thin)
+        legs = short + (long - short) * (throat - thin) / (thick - thin).clip(1e-12)
         return np.where((enough > 0) & (angle <= weld.WIDEST_FILLET + 1e-9), legs, 0)
 
     def _asked_legs(self, arc: Floats) -> tuple[Floats, Floats]:

@@ -29,7 +29,7 @@ def stiffener_table(joint: Joint, summary: Mapping[str, Any], general: Sequence[
             name, value, is_stress = peak["stiffener"], peak["value"], peak["quantity"] == "stress"
             row = {"load": load, "stiffener": name, "quantity": peak["quantity"], "nominal_stress": nominal}
             if value is None:
-                row["note"] = _NO_STRESSES if is_stress else _NO_DISPLACEMENTS
+                row["note"] = peak.get("note") or (_NO_STRESSES if is_stress else _NO_DISPLACEMENTS)
             else:
                 row |= {"over_nominal": value / nominal} if is_stress else {"force_N": value}
                 row["note"] = _WITHOUT_HOLES if name in perfobond else ""

@@ -47,6 +47,7 @@ class _Mixer:
         return change - (weights.astype(np.float32).swapaxes(1, 2) @ self._points)[:, 0]
 
 
+@np.errstate(over="ignore", invalid="ignore")  # a state that diverges is left to Newton's method
 def split(
     flexibility: Flexibility, resolvent: Resolvent, friction: Floats, free_gaps: Floats, start: Floats
 ) -> tuple[Floats, Floats, Integers]:
