@@ -87,7 +87,7 @@ def _on_brace(
     """The same for a weld to another brace."""
     own = _face(steel, bead.brace)[1]
     face = own if side == "brace" else _face(steel, bead.host)[1]
-    toe, other = (bead.brace_toe, bead.host_toe) if side == "brace" else (bead.host_toe, bead.brace_toe)
+    toe = bead.brace_toe if side == "brace" else bead.host_toe
     arcs, lengths = np.unwrap(own.chart(bead.brace_toe)[:, 1], period=own.period), lengths_along(toe)
     breaks = [0.0, lengths[-1]]
     for place in intersect(joint.chord, joint.braces[bead.brace - 1]).breaks[:-1]:
@@ -103,7 +103,7 @@ def _on_brace(
 
     step = 0.25 * bead.wall
     outward = unit(wrapped(charted(toe, step) - charted(toe, -step), face.period))[:, ::-1] * [1, -1]
-    outward *= np.sign((outward * wrapped(charted(toe) - charted(other), face.period)).sum())
+    outward *= bead.handedness * face.handedness * (1 if side == "brace" else -1)
     own_arcs = (np.interp(stations, lengths, arcs) + 1e-9) % own.period
     return own_arcs, charted(toe), outward, np.interp(stations, lengths, bead.root_ahead)
 
@@ -249,6 +249,7 @@ def open_toes(joint: Joint, rule: str, min_distance: float) -> Iterator[tuple[To
                 index: brace if side == "brace" else bead.host
                 for index, bead in steel.surfaces.items()
                 if isinstance(bead, BeadFace)
+                and bead.role is Role.BEAD
                 and bead.brace == brace
                 and side != ("chord" if bead.host else "through")
             }

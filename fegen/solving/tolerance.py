@@ -7,6 +7,7 @@ from ..casefile.lengths import length
 from ..casefile.members import brace_sizes
 from ..casefile.schema import plain_length
 from ..errors import InputError
+from ..geometry.checks import uses_tetrahedra
 from ..modelling import check_case
 
 _LONGER = (1, 0), (0, 1), (1, 1)  # which legs, on the brace and on the chord
@@ -26,6 +27,8 @@ def tolerances(case: Case, tolerance: float | str) -> list[float]:
 
 def with_longer_welds(case: Case, extra: list[float]) -> list[Case]:
     """The other three corners of the tolerance, in which all welds are longer together."""
+    if not uses_tetrahedra(case.joint, case.mesh.kind):  # a span must not mix the two meshers
+        case = replace(case, mesh=replace(case.mesh, kind="bricks"))
     cases = []
     for on_brace, on_chord in _LONGER:
         braces = tuple(

@@ -153,3 +153,75 @@ def random_stiffened_document(seed, level="coarse"):
     if part:
         chord["fill_length"] = times("D", 3.5, 9)
     return document
+
+
+def random_overlap_document(seed, level="coarse", slenderest=50):
+    """By turns: a K- or N-joint, one with equal braces, two planes, and three or four braces in one plane or two.
+
+    A fifth have groove welds, a fifth no hidden weld, and some a can, rings or concrete.
+    """
+    random, kind = np.random.default_rng([seed, 5]), seed % 5
+    width, two_gamma = random.uniform(150, 1200), random.uniform(12, slenderest)
+    is_circular = kind in (2, 4) or random.random() < 0.6
+    shape = str(random.choice(["chs", "shs", "rhs"], p=[0.8, 0.1, 0.1] if is_circular else [0.2, 0.5, 0.3]))
+    beta, tau = random.uniform(0.3, 1.0 if kind < 2 else 0.8), random.uniform(0.35, 1)
+
+    def member(share):
+        size = beta * share * width
+        sides = {"diameter": size} if shape == "chs" else {"width": size}
+        if shape == "rhs":
+            sides["height"] = size * random.uniform(0.75, 1.3)
+        wall = min(tau * width / two_gamma * random.uniform(0.7, 1), size / 9)
+        return {"shape": shape, **sides, "thickness": wall, "length": 6 * width}
+
+    def half_footprint(brace):
+        return brace.get("height", brace.get("width", brace.get("diameter"))) / 2 / np.sin(np.radians(brace["angle"]))
+
+    def beside(other, brace, side):
+        """Placed so that it overlaps the other; or, now and then, so that only their welds meet."""
+        share = random.uniform(0.05, 1 if kind < 2 else 0.55) if random.random() < 0.9 else random.uniform(-0.02, 0.02)
+        spacing = half_footprint(other) + (1 - 2 * share) * half_footprint(brace)
+        return brace | {"position": other["position"] + side * spacing, "lean": "right" if side > 0 else "left"}
+
+    is_equal = kind == 1 or random.random() < 0.25
+    first = member(1)
+
+    def another(least=30, most=65):
+        return (first if is_equal else member(random.uniform(0.55, 1.05 if beta < 0.9 else 1))) | {
+            "angle": random.uniform(least, most)
+        }
+
+    upright = kind == 3 or random.random() < 0.3
+    braces = [first | {"angle": 90 if upright else random.uniform(30, 65), "position": 0.0}]
+    if kind != 2:
+        braces.append(beside(braces[0], another(), 1))
+    if kind == 3:
+        braces.append(beside(braces[0], another(), -1))
+    if kind in (2, 4):
+        turn = min(2 * np.degrees(np.arcsin(beta)) * random.uniform(0.5, 0.85), 100)
+        shift = random.choice([0, random.uniform(-0.4, 0.4)]) * beta * width
+        for brace in list(braces):
+            sizes = {} if is_equal or kind == 4 else another(40, 90)
+            braces.append(brace | sizes | {"plane": turn, "position": brace["position"] + shift})
+    middle = np.mean([brace["position"] for brace in braces]) * (kind != 3)
+    chord = {"shape": "chs", "diameter": width} if is_circular else {"shape": "shs", "width": width}
+    chord |= {"two_gamma": two_gamma, "length": 9 * width, "filled": random.random() < 0.15}
+    document = {
+        "joint": "custom",
+        "loads": ["brace_tension"],
+        "chord": chord,
+        "braces": [brace | {"position": brace["position"] - middle} for brace in braces],
+        "mesh": {"level": level},
+    }
+    extras = random.random(5)
+    if extras[0] < 0.2:
+        document["weld"] = {"profile": "groove"}
+    if extras[1] < 0.2:
+        document["hidden_weld"] = False
+    if extras[2] < 0.15 and kind != 3:
+        document["through"] = 2
+    if extras[3] < 0.1:
+        chord["can"] = {"thickness": 1.3 * width / two_gamma, "length": 6.5 * width}
+    if extras[4] < 0.1:
+        document["rings"] = [{"position": f"{x}D", "thickness": "1T", "depth": "0.18D"} for x in (-0.3, 0.3)]
+    return document

@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from solver_decks.elements import TETRAHEDRON
-from solver_decks.model import Floats
 
+from ...geometry.intersection import intersect
 from ...geometry.joint import Joint
 from ...geometry.symmetry import mirror_planes
 from ..assembly import Assembly
 from ..bodies import Face, Kind
 from ..levels import Fineness
+from .bending import untangled
 from .faces import Plan
 from .faults import MeshFault
 from .network import divide_curves
@@ -23,7 +24,8 @@ from .solids import steel_on_chord
 # Each scales the elements, and gives the width of sliver that is closed, in walls.
 ATTEMPTS = (1, 0.1), (0.93, 0.06), (0.86, 0.15), (0.78, 0.035), (0.7, 0.1), (0.6, 0.2), (0.55, 0.05)
 _COARSEST = 1.4  # longer edges would sag by more than a sliver's width
-_MOST_MOVE = 0.12  # of the wall, by a mid-side node of a tube's face
+_MOST_MOVE = 0.12  # of the wall, by a node of a tube's face
+_ON_FACE = 0.1  # how readily such a node gives way, and a corner beside a mid-side node
 _VOLUME_ERROR = 0.003
 
 
@@ -45,15 +47,24 @@ def _check_volume(plan: Plan, parts: Assembly) -> None:
             raise MeshFault(f"the volume of the {name} is {100 * error:+.1f} % out")
 
 
-def _check_moves(joint: Joint, parts: Assembly, moves: Floats) -> None:
+def _untangled(joint: Joint, parts: Assembly) -> Assembly:
+    """Nodes within the metal give way first. Those on an end plate or a plane of symmetry stay on it."""
+    mobility, walls = np.full(parts.nodes.shape, 1.0), np.full(len(parts.nodes), np.inf)
     for name, surface in parts.boundaries.items():
+        nodes = TETRAHEDRON.face_nodes(parts.elements, surface)
+        mobility[nodes] = _ON_FACE
         if name.face in (Face.OUTER, Face.INNER):
-            wall = (joint.braces[name.brace - 1] if name.brace else joint.chord).section.thickness
-            nodes = TETRAHEDRON.face_nodes(parts.elements, surface).ravel()
-            if moves[nodes].max() > _MOST_MOVE * wall:
-                raise MeshFault(
-                    "elements cannot follow a tube's curve", parts.nodes[nodes[moves[nodes].argmax()]]
-                )
+            walls[nodes] = (joint.braces[name.brace - 1] if name.brace else joint.chord).section.thickness
+    mobility[parts.elements[:, :4]] *= _ON_FACE
+    mobility[parts.nodes == 0] = 0
+    mobility[np.isclose(np.abs(parts.nodes[:, 0]), joint.chord.length / 2), 0] = 0
+    for meeting in (intersect(joint.chord, brace) for brace in joint.braces):
+        mobility[np.isclose(meeting.brace_tube.local(parts.nodes)[:, 0], meeting.end)] = 0
+    nodes = untangled(parts.nodes, parts.elements, mobility)
+    moves = np.linalg.norm(nodes - parts.nodes, axis=1) / walls
+    if moves.max() > _MOST_MOVE:
+        raise MeshFault("elements cannot follow a tube's curve", nodes[moves.argmax()])
+    return replace(parts, nodes=nodes)
 
 
 def attempt(
@@ -68,9 +79,8 @@ def attempt(
         joint, steel.curves_within(planes, size), steel.surfaces, scale, snap * steel.thinnest
     )
     plan = Plan(joint, steel, network, planes, fineness, scale, min_distance)
-    parts, moves = numbered(*pieces(plan), plan.tolerance)
+    parts = _untangled(joint, numbered(*pieces(plan), plan.tolerance))
     _check_volume(plan, parts)
-    _check_moves(joint, parts, moves)
     parts = unbonded(parts, joint)
     for plane in (plane for plane in planes if plane not in symmetry):
         parts = mirrored(parts, joint, plane)

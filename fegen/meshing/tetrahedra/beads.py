@@ -5,7 +5,8 @@ hair `proud` of the true one, and then steps square into the tube.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 from manifold3d import Manifold
@@ -21,6 +22,7 @@ from .surfaces import BeadFace, Role, TubeFace
 
 _SUNK = 0.3  # walls, of a bead's hidden corners
 _CUTS = 0, 0.3, 0.55  # walls; how much of the overlapping brace's feather edge may be cut off
+_LEDGE = 0.65  # walls; deeper than any of those
 _BLUNT = math.radians(150)  # a dihedral angle that needs no cut
 _CAP_ANGLE = math.radians(10)  # at which the cap of a nearly flush weld leaves the tubes
 _STEP = 0.1  # walls, between the stations of a bead on a brace
@@ -32,8 +34,14 @@ class Bead:
     face: BeadFace
     sections: Floats  # (k, n, 3) from under one toe, over the face, to under the other, and the hidden corner
 
-    def solid(self, surface: int) -> Manifold:
-        surfaces = [surface] * (self.sections.shape[1] - 2) + [BURIED] * 2
+    # The side that steps into the brace's wall. It comes to light where that wall is cut off beside another brace.
+    ledge: BeadFace | None = None
+
+    def solid(self, numbered: Callable[[BeadFace], int]) -> Manifold:
+        surfaces = np.full(self.sections.shape[1], numbered(self.face))
+        surfaces[-2:] = BURIED
+        if self.ledge:
+            surfaces[-3] = numbered(self.ledge)
         ends = () if self.face.period else self.sections[[0, -1]]
         return loft(self.sections, surfaces, tuple((end.mean(axis=0), BURIED) for end in ends))
 
@@ -54,7 +62,8 @@ def bead_on_chord(meeting: Intersection, number: int, proud: float) -> Bead:
         chord.point(*(toe + proud / 2 * outward).T, sunk),
         chord.point(*(toe + proud / 2 * outward).T, -proud),
         brace.point(along + proud / 2, arcs, -proud),
-        brace.point(along + proud / 2, arcs, sunk),
+        brace.point(along + proud / 2, arcs, proud),
+        brace.point(along + proud / 2, arcs, _LEDGE * wall),
         chord.point(*inner_root.T, sunk),
     ]
     face = BeadFace(
@@ -67,7 +76,8 @@ def bead_on_chord(meeting: Intersection, number: int, proud: float) -> Bead:
         outward=chord.normal(toe[:, 1]) + brace.normal(arcs),
         root_ahead=(inner_along - along) * upward[:, 0],
     )
-    return Bead(face, np.stack(sections, axis=1))
+    ledge = replace(face, host_toe=sections[3], brace_toe=sections[4], outward=brace.axis, role=Role.LEDGE)
+    return Bead(face, np.stack(sections, axis=1), ledge)
 
 
 def _legs(brace: Brace, angle: Floats, arcs: Floats) -> tuple[Floats, Floats]:
@@ -85,7 +95,8 @@ def _legs(brace: Brace, angle: Floats, arcs: Floats) -> tuple[Floats, Floats]:
 class _Root:
     """Where one brace's wall, less what is `cut` off it, lands on another brace."""
 
-    brace: Brace
+    landing: Intersection
+    under: Intersection
     own: TubeFace
     host: TubeFace
     cut: float
@@ -101,7 +112,7 @@ class _Root:
     def legs(self) -> tuple[Floats, Floats]:
         """From this line. They start where the outer faces would meet, and always cover the cut."""
         angle = self.dihedral.clip(0.05, math.pi - 0.01)
-        on_brace, on_host = _legs(self.brace, angle, self.own.chart(self.points)[:, 1])
+        on_brace, on_host = _legs(self.landing.brace, angle, self.own.chart(self.points)[:, 1])
         if not self.cut:
             return on_brace, on_host
         on_brace = np.maximum(
@@ -141,13 +152,20 @@ def _roots(meetings: dict[int, Intersection], tops: dict[int, float], cut: float
             continue
         if curve.is_closed:
             points, height = (np.roll(each, -height.argmin(), axis=0) for each in (points, height))
-        whole = _Root(landing.brace, *faces, cut, points, curve.is_closed, height)
+        whole = _Root(landing, under, *faces, cut, points, curve.is_closed, height)
         runs, count = label(height > -1.2 * np.maximum(*whole.legs) - 0.5 * faces[0].wall)
         for run in (runs == index for index in range(1, count + 1)):
             if height[run].max() > 0 and run.sum() >= 8:
                 is_closed = curve.is_closed and bool(run.all())
-                roots.append(_Root(landing.brace, *faces, cut, points[run], is_closed, height[run]))
+                roots.append(_Root(landing, under, *faces, cut, points[run], is_closed, height[run]))
     return roots
+
+
+def _below_toe(meeting: Intersection, face: TubeFace, points: Floats) -> Floats:
+    """How far points of a brace's outer face lie under its weld to the chord."""
+    along, arcs = face.chart(points).T
+    toe, upward = meeting.brace_toe(arcs % face.period)
+    return (toe[:, 0] - along) * upward[:, 0]
 
 
 def _bead_on_brace(root: _Root, proud: float) -> Bead:
@@ -163,6 +181,10 @@ def _bead_on_brace(root: _Root, proud: float) -> Bead:
 
     sunk, normals = _SUNK * min(own.wall, host.wall), (host.normal(root.points), own.normal(root.points))
     inward = -sum(normals) / (1 + (normals[0] * normals[1]).sum(axis=1, keepdims=True)).clip(0.05)
+    # Where both toes have run in under the welds on the chord, the bead sinks out of sight.
+    covered = np.minimum(_below_toe(root.under, host, host_toe), _below_toe(root.landing, own, own_toe))
+    sinking = root.smooth(0.8 * covered.clip(0, 3 * own.wall), 0.2 * own.wall)[:, None] * outward
+    host_toe, own_toe = host_toe - sinking, own_toe - sinking
     face = host_toe + _ACROSS * (own_toe - host_toe) + 4 * _ACROSS * (1 - _ACROSS) * cap + proud * outward
     sections = [
         host_toe - sunk * host_normal,
@@ -170,7 +192,7 @@ def _bead_on_brace(root: _Root, proud: float) -> Bead:
         *face,
         own_toe + proud * own_normal,
         own_toe - (root.cut + sunk) * own_normal,
-        root.points + sunk / 2 * inward,
+        root.points - sinking + sunk / 2 * inward,
     ]
     root_ahead = -(own.wall - root.cut) / np.tan(root.dihedral.clip(0.05, _BLUNT)) - own_legs
     stations = np.arange(len(widths) + root.is_closed) % len(widths)

@@ -7,11 +7,12 @@ from scipy.sparse.linalg import splu
 from solver_decks.elements import TETRAHEDRON, determinants
 from solver_decks.model import Flags, Floats, Integers
 
-from .facets import edge_keys
 from .faults import MeshFault
+from .topology import edge_keys
 
-LEAST_JACOBIAN = 0.1  # anywhere in an element, over that of the same element with straight edges
-_POINTS = np.vstack([TETRAHEDRON.nodes, TETRAHEDRON.stress_rule.points])
+_LEAST_JACOBIAN = 0.08  # anywhere in an element, over that at its middle
+_MOST_STEPS = 300
+_POINTS = np.vstack([TETRAHEDRON.nodes, TETRAHEDRON.stress_rule.points, TETRAHEDRON.rule.points])
 
 
 def _edges(corners: int) -> Integers:
@@ -68,20 +69,40 @@ def curved(corners: Floats, bulges: Floats) -> Floats:
     return np.concatenate([corners, corners[:, _edges(corners.shape[1])].mean(axis=2) + bulges], axis=1)
 
 
-def is_pinched(corners: Floats, bulges: Floats) -> Flags:
-    """Of tetrahedra (e, 4, 3) with bulges (e, 6, 3)."""
-    least = determinants(TETRAHEDRON.jacobians(curved(corners, bulges), _POINTS)).min(axis=1)
-    return ~(least > LEAST_JACOBIAN * np.abs(determinants(corners[:, 1:] - corners[:, :1])))
+def _shares(cells: Floats, usual: Floats) -> tuple[Floats, Floats]:
+    """Each tetrahedron's Jacobians (e, points, 3, 3), and their determinants over its `usual` one."""
+    jacobians = TETRAHEDRON.jacobians(cells, _POINTS)
+    return jacobians, determinants(jacobians) / usual[:, None]
 
 
-def straightened(corners: Floats, edges: Integers, bulges: Floats) -> Floats:
-    """The bulges, lessened until no tetrahedron (e, 4, 3) is pinched."""
-    bulges, changed = bulges.copy(), np.arange(len(corners))
-    for _ in range(120):
-        pinched = changed[is_pinched(corners[changed], bulges[edges[changed]])]
-        if not len(pinched):
-            return bulges
-        own = np.unique(edges[pinched])
-        bulges[own] *= 0.8
-        changed = np.flatnonzero(np.isin(edges, own).any(axis=1))
-    raise MeshFault("an element is inside out", corners[pinched[0]].mean(axis=0))
+def _usual(cells: Floats) -> Floats:
+    straight = np.abs(determinants(cells[:, 1:4] - cells[:, :1]))
+    return np.maximum(determinants(TETRAHEDRON.jacobians(cells, TETRAHEDRON.centre))[:, 0], 0.3 * straight)
+
+
+def is_pinched(cells: Floats) -> Flags:
+    """Of tetrahedra (e, 10, 3)."""
+    return ~(_shares(cells, _usual(cells))[1].min(axis=1) > _LEAST_JACOBIAN)
+
+
+def untangled(nodes: Floats, elements: Integers, mobility: Floats) -> Floats:
+    """The nodes, moved as little as their `mobility` (n, 3) allows until no tetrahedron is pinched."""
+    nodes, usual = nodes.copy(), _usual(nodes[elements])
+    slopes, changed = TETRAHEDRON.gradients(_POINTS), np.arange(len(elements))
+    owners = coo_array((np.ones(elements.size), (elements.ravel(), changed.repeat(10)))).tocsr()
+    for _ in range(_MOST_STEPS):
+        jacobians, shares = _shares(nodes[elements[changed]], usual[changed])
+        rows = np.flatnonzero(shares.min(axis=1) < _LEAST_JACOBIAN)
+        if not len(rows):
+            return nodes
+        pinched, worst = changed[rows], shares[rows].argmin(axis=1)
+        own, jacobian = elements[pinched], jacobians[rows, worst]
+        cofactors = np.cross(np.roll(jacobian, -1, axis=1), np.roll(jacobian, -2, axis=1))
+        rates = slopes[worst].swapaxes(1, 2) @ cofactors / usual[pinched, None, None]  # (e, node, xyz)
+        lengths = (2 * _LEAST_JACOBIAN - shares[rows, worst]) / (mobility[own] * rates**2).sum(axis=(1, 2))
+        moved, numbers, counts = np.unique(own, return_inverse=True, return_counts=True)
+        steps = np.zeros((len(moved), 3))
+        np.add.at(steps, numbers.reshape(own.shape), lengths[:, None, None] * mobility[own] * rates)
+        nodes[moved] += steps / np.sqrt(counts)[:, None]
+        changed = np.unique(owners[moved].indices)
+    raise MeshFault("an element is inside out", nodes[own[shares[rows].min(axis=1).argmin()]].mean(axis=0))

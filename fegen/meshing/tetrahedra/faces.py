@@ -17,12 +17,12 @@ from ...geometry.symmetry import AXES
 from ..grading import divide
 from ..levels import Fineness
 from ..zone import ring_distances
-from .facets import CUT, edge_keys
+from .facets import CUT
 from .network import Network
 from .sheets import Grid, Outline, Rows, Sheet, lay_triangles
 from .solids import CHORD, Steel
 from .surfaces import Role, TubeFace, wrapped
-from .triangles import directed_edges
+from .topology import directed_edges, edge_keys
 
 # Rows at which no stress is read, in walls.
 _UNDER_WELD = np.array([0, 0.3, 0.8, 1.5, 2.4, 3.5])
@@ -53,7 +53,7 @@ def _around(plan: Plan, face: TubeFace, size: float) -> tuple[Floats, float | No
     cuts = [
         axis for axis in map(AXES.index, plan.planes) if abs(tube.axis[axis]) + abs(tube.origin[axis]) < 1e-9
     ]
-    kept = (tube.normal(face.period * (np.arange(4) + 0.5) / 4)[:, cuts] > 0).all(axis=1)
+    kept = (tube.point(0, face.period * (np.arange(4) + 0.5) / 4)[:, cuts] > 0).all(axis=1)
     first = int((kept & ~np.roll(kept, 1)).argmax())
     breaks = face.period / 4 * (first + np.arange(kept.sum() + 1))
     if section.shape != "chs":
@@ -136,6 +136,7 @@ def _toe_rows(plan: Plan, face: TubeFace, outline: Outline, beyond: Integers, mi
         read = own & seen & (surfaces[other].role is Role.BEAD)
         side = 1 if face.brace else -1  # on the chord, the outline goes round the welds' feet
         rings = ring_distances(section, meeting.brace.section, plan.fineness, plan.min_distance)
+        rings = rings[np.diff(rings, append=np.inf) > 0.3 * np.diff(rings, prepend=0)]  # none is a sliver
         rows += [
             Rows(read, side * rings),
             Rows(own & ~read, side * plan.scale * section.thickness * _BESIDE_ROOT),

@@ -20,9 +20,32 @@ from ...geometry.curves import lengths_along
 from ...geometry.intersection import Intersection
 from ...geometry.section import Section
 from ...geometry.tube import sine_and_cosine
+from .topology import components, directed_edges, edge_keys
 
 # The numbers of two surfaces that have no chart: where the model is cut off, and what metal should cover.
 CUT, BURIED = 0, 1
+
+
+def _solid(points: Floats, facets: Integers, surfaces: Integers) -> Manifold:
+    corners, faces = (np.ascontiguousarray(each, np.uint64) for each in (facets, surfaces))
+    return Manifold(Mesh64(np.ascontiguousarray(points), corners, face_id=faces))
+
+
+def _facets(solid: Manifold) -> tuple[Floats, Integers, Integers]:
+    """Its points, the corners (f, 3) of its facets, and their surfaces."""
+    mesh = solid.to_mesh64()
+    return (
+        np.array(mesh.vert_properties),
+        np.array(mesh.tri_verts, np.int64),
+        np.array(mesh.face_id, np.int64),
+    )
+
+
+def without_cavities(solid: Manifold) -> Manifold:
+    points, facets, surfaces = _facets(solid)
+    shells = components(directed_edges(facets), len(points))[facets[:, 0]]
+    kept = np.bincount(shells, np.linalg.det(points[facets] - points.mean(axis=0)))[shells] > 0
+    return solid if kept.all() else _solid(points, facets[kept], surfaces[kept])
 
 
 def loft(rings: Floats, surfaces: ArrayLike, ends: tuple[tuple[Floats, int], ...] = ()) -> Manifold:
@@ -46,8 +69,7 @@ def loft(rings: Floats, surfaces: ArrayLike, ends: tuple[tuple[Floats, int], ...
     facets = np.concatenate(triangles)
     if np.linalg.det(points[facets] - points.mean(axis=0)).sum() < 0:
         facets = facets[:, ::-1]
-    facets, faces = (np.ascontiguousarray(each, np.uint64) for each in (facets, np.concatenate(owners)))
-    return Manifold(Mesh64(points, facets, face_id=faces))
+    return _solid(points, facets, np.concatenate(owners))
 
 
 def facet_arcs(section: Section, sag: float) -> Floats:
@@ -90,11 +112,6 @@ class Curve:
         return np.stack([np.interp(lengths, self.lengths, row) for row in self.points.T], axis=-1)
 
 
-def edge_keys(starts: Integers, ends: Integers) -> Integers:
-    """One number for each directed edge."""
-    return (np.asarray(starts, np.int64) << 32) + ends
-
-
 def _chains(edges: list[list[int]], junctions: set[int]) -> list[list[int]]:
     """Directed edges, joined from junction to junction, or else in loops."""
     following = defaultdict(list)
@@ -112,12 +129,11 @@ def _chains(edges: list[list[int]], junctions: set[int]) -> list[list[int]]:
 
 def curves_of(solid: Manifold, step: float) -> list[Curve]:
     """With their points about `step` apart."""
-    mesh = solid.to_mesh64()
-    points, facets = np.array(mesh.vert_properties)[:, :3], np.array(mesh.tri_verts, dtype=np.int64)
+    points, facets, surfaces = _facets(solid)
     if not len(facets):
         return []
-    starts, ends = facets.ravel(), np.roll(facets, -1, axis=1).ravel()
-    left = np.array(mesh.face_id, dtype=np.int64).repeat(3)
+    starts, ends = directed_edges(facets).T
+    left = surfaces.repeat(3)
     right = np.empty_like(left)
     right[np.argsort(edge_keys(ends, starts))] = left[np.argsort(edge_keys(starts, ends))]
     edges, sides = np.column_stack([starts, ends])[left < right], np.column_stack([left, right])[left < right]

@@ -10,3 +10,11 @@ class MeshFault(AnalysisError):
     def __init__(self, what: str, point: Floats | None = None) -> None:
         place = "" if point is None else " at ({:.1f}, {:.1f}, {:.1f})".format(*point)
         super().__init__(what + place)
+
+
+class OutlineFault(MeshFault):
+    """Near a point of a chart."""
+
+    def __init__(self, what: str, near: Floats) -> None:
+        super().__init__(what)
+        self.near = near

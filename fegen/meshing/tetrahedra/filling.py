@@ -8,13 +8,14 @@ from scipy.spatial import KDTree
 from solver_decks.elements import TETRAHEDRON, determinants
 from solver_decks.model import Floats, Integers
 
+from ...geometry.curves import unit
 from ...geometry.symmetry import AXES
 from ..cells import merge
 from ..paving import gmsh_model
 from .bending import curved, find_edges, is_pinched, number_edges, spread
-from .facets import edge_keys
 from .faults import MeshFault
-from .triangles import components, directed_edges, triangulate
+from .topology import components, directed_edges, edge_keys
+from .triangles import triangulate
 
 _OPTIONS = {
     "Mesh.Algorithm3D": 1,
@@ -29,6 +30,7 @@ _TRIANGLE, _TETRAHEDRON = 2, 4
 _LARGEST_NICK = (
     3.0  # elements' sizes across; a larger opening off the planes of symmetry is a bead out of place
 )
+_LEAST_WEDGE = np.radians(0.05)
 Size = Callable[[Floats], Floats]
 
 
@@ -84,6 +86,20 @@ def _closed(
     return points, triangles
 
 
+def _refuse_folds(points: Floats, triangles: Integers) -> None:
+    """Two faces that lie flat on each other leave gmsh nothing to fill."""
+    halves, corners = directed_edges(triangles), points[triangles]
+    normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])).repeat(3, axis=0)
+    own, twins = np.argsort(edge_keys(*halves.T)), np.argsort(edge_keys(*halves.T[::-1]))
+    if not np.array_equal(halves[own], halves[twins, ::-1]):
+        raise MeshFault("the faces of the welds do not close")
+    cosines = (normals[own] * normals[twins]).sum(axis=1)
+    if cosines.min() < -np.cos(_LEAST_WEDGE):
+        raise MeshFault(
+            "two faces of a weld fold together", points[halves[own[cosines.argmin()]]].mean(axis=0)
+        )
+
+
 def _tetrahedra(points: Floats, triangles: Integers, size: Size) -> tuple[Floats, Integers]:
     """The points, with gmsh's after them, and the corners (e, 4) of its elements."""
     shells = components(directed_edges(triangles), len(points))[triangles[:, 0]]
@@ -111,6 +127,7 @@ def fill(faces: Floats, planes: Sequence[str], size: Size, tolerance: float) -> 
     points, given = merge(faces[:, :3], tolerance)
     points[np.abs(points) < tolerance] = 0
     points, triangles = _closed(points, given, planes, size)
+    _refuse_folds(points, triangles)
     points, elements = _tetrahedra(points, triangles, size)
 
     sides = elements[:, TETRAHEDRON.faces[:, :3]].reshape(-1, 3)
@@ -130,7 +147,7 @@ def fill(faces: Floats, planes: Sequence[str], size: Size, tolerance: float) -> 
     weights = np.ones(len(elements))
     for _ in range(3):
         bulges = spread(corners, numbers, bulges, fixed, weights)
-        if not (pinched := is_pinched(corners, bulges[numbers])).any():
+        if not (pinched := is_pinched(curved(corners, bulges[numbers]))).any():
             break
         weights[pinched] *= 8
     return curved(corners, bulges[numbers])

@@ -17,7 +17,7 @@ from ...geometry.symmetry import AXES, mirror_partners, plate_partners, reflecti
 from ..assembly import Assembly
 from ..bodies import Body, Boundary, Face, Kind
 from ..cells import merge
-from .bending import curved, number_edges, straightened
+from .bending import curved, number_edges
 from .faults import MeshFault
 from .filling import face_keys
 from .pieces import TUBES, Piece
@@ -38,8 +38,8 @@ def _surface(elements: Integers, rows: Integers, triangles: Integers) -> Surface
     return Surface(rows[found // 4], found % 4)
 
 
-def numbered(pieces: Sequence[Piece], joins: Floats, tolerance: float) -> tuple[Assembly, Floats]:
-    """Also how far each node was moved to keep its elements sound. The welds and walls must share `joins`."""
+def numbered(pieces: Sequence[Piece], joins: Floats, tolerance: float) -> Assembly:
+    """The welds and the walls must share the faces with the corners `joins`."""
     points, corners, named = np.empty((0, 3)), [], defaultdict(list)
     pieces = sorted(pieces, key=lambda piece: piece.solid != TUBES)
     for solid in dict.fromkeys(piece.solid for piece in pieces):
@@ -76,10 +76,8 @@ def numbered(pieces: Sequence[Piece], joins: Floats, tolerance: float) -> tuple[
     first = np.unique(numbers, return_index=True)[1]  # so a wall's own mid-side node stands
     wanted = (cells - curved(cells[:, :4], np.zeros(3)))[:, 4:].reshape(-1, 3)[first]
     wanted[(points[edges] == 0).all(axis=1) & (np.abs(wanted) < 1e3 * tolerance)] = 0
-    bulges = straightened(points[elements], numbers, wanted)
-    nodes = np.vstack([points, points[edges].mean(axis=1) + bulges])
-    moves = np.append(np.zeros(len(points)), np.linalg.norm(bulges - wanted, axis=1))
-    return Assembly(nodes, np.hstack([elements, len(points) + numbers]), bodies, boundaries), moves
+    nodes = np.vstack([points, points[edges].mean(axis=1) + wanted])
+    return Assembly(nodes, np.hstack([elements, len(points) + numbers]), bodies, boundaries)
 
 
 def _parted(parts: Assembly, rows: Integers, loose: Flags) -> Assembly:

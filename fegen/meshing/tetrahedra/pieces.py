@@ -16,13 +16,13 @@ from ..bodies import Body, Boundary, Face, Kind
 from ..core import outer_depths, outer_positions
 from ..stiffeners import stiffener_blocks
 from .faces import Plan, bead_sheet, inner_sheet, plain_wall, tube_sheet
-from .facets import edge_keys
 from .faults import MeshFault
 from .filling import fill
 from .prisms import layers, right_side_out, split_bricks
 from .sheets import Sheet
 from .solids import CHORD
-from .surfaces import Role, TubeFace
+from .surfaces import BeadFace, Role, TubeFace
+from .topology import edge_keys
 
 TUBES = "tubes"  # the solid of the chord, its braces, and the part of its core that copies it
 _IN_WELD = 0.7  # walls; the size of gmsh's elements
@@ -125,7 +125,7 @@ def pieces(plan: Plan) -> tuple[list[Piece], Floats]:
     joins, named = [], {}
     for number, surface in plan.steel.surfaces.items():
         brace = surface.brace
-        if surface.role is Role.BEAD and (sheet := bead_sheet(plan, number)):
+        if isinstance(surface, BeadFace) and (sheet := bead_sheet(plan, number)):
             welds.append((brace, sheet.faces(sheet.inside)))
         if surface.role not in (Role.CHORD, Role.OUTER) or not (laid := tube_sheet(plan, number)):
             continue

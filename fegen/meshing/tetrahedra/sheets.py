@@ -11,6 +11,7 @@ from solver_decks.model import Flags, Floats, Integers
 
 from ...geometry.curves import unit
 from .bending import curved, find_edges, number_edges, spread
+from .faults import MeshFault, OutlineFault
 from .surfaces import Surface, TubeFace, wrapped
 from .triangles import triangulate
 
@@ -171,6 +172,15 @@ def _round_corners(face: TubeFace, points: Floats, triangles: Integers, kept: In
     return middles[_spaced(face.place(middles), 0.4 * face.tube.section.corner_radius)]
 
 
+def _between_toes(bead: Surface, outline: Outline, triangles: Integers) -> Floats:
+    """The middles of edges that cross a bead in one step. A triangle of those could lie flat on a tube."""
+    edges = number_edges(triangles)[0]
+    edges = np.delete(edges, (rows := find_edges(edges, outline.edges))[rows >= 0], axis=0)
+    start, end = outline.points[edges[edges.max(axis=1) < len(outline.points)].T]
+    middles = start + wrapped(end - start, bead.period) / 2
+    return middles[_spaced(bead.place(middles), 0.25 * bead.wall)]
+
+
 def lay_triangles(
     surface: Surface, outline: Outline, rows: Sequence[Rows], grid: Grid | None = None
 ) -> Sheet:
@@ -200,10 +210,17 @@ def lay_triangles(
         lines = outline.edges[~outline.bounds]
         if grid:
             lines = np.vstack([lines, _borders(points, grid)])
-        triangles, inside = triangulate(points, outline.edges[outline.bounds], lines, period)
-        if not (remaining and isinstance(surface, TubeFace)):
+        try:
+            triangles, inside = triangulate(points, outline.edges[outline.bounds], lines, period)
+        except OutlineFault as fault:
+            raise MeshFault(str(fault), surface.place(fault.near)) from None
+        if not remaining:
             break
-        if not len(more := _round_corners(surface, points, triangles, np.vstack([outline.edges, lines]))):
+        if isinstance(surface, TubeFace):
+            more = _round_corners(surface, points, triangles, np.vstack([outline.edges, lines]))
+        else:
+            more = _between_toes(surface, outline, triangles[inside])
+        if not len(more):
             break
         points = np.vstack([points, more])
 

@@ -1,6 +1,6 @@
 """The steel that stands on the chord, as one faceted solid: the braces, cut to fit each other, and their beads."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -14,8 +14,8 @@ from ...geometry.precedence import overlaps, precedence
 from ...geometry.symmetry import AXES
 from ...geometry.tube import chord_tube
 from .beads import bead_on_chord, beads_on_brace, fine_arcs
-from .facets import BURIED, CUT, Curve, curves_of, facet_arcs, loft, prism
-from .surfaces import Role, Surface, TubeFace
+from .facets import BURIED, CUT, Curve, curves_of, facet_arcs, loft, prism, without_cavities
+from .surfaces import BeadFace, Role, Surface, TubeFace
 
 CHORD = 2  # the number of its surface
 _SAG, _PROUD = 0.003, 0.012  # of the thinnest wall
@@ -43,14 +43,18 @@ class Steel:
         return curves_of(self.solid ^ box, _STEP * self.thinnest)
 
 
-def _wall(meeting: Intersection, top: float, surface: int) -> Manifold:
+def _wall(meeting: Intersection, number: int, top: float, numbered: Callable[[Surface], int]) -> Manifold:
     """All within a brace's outer face, which narrows from the toe on where the brace is cut back."""
-    tube, arcs = meeting.brace_tube, fine_arcs(meeting)[:-1]
+    tube, arcs = meeting.brace_tube, fine_arcs(meeting)
     toe, depths = tube.at(meeting.brace_toe(arcs)[0]), meeting.foot_depth(arcs, 0)
     root = tube.point(meeting.footprint(arcs)[0], arcs, depths)
-    rings = np.stack([tube.point(top, arcs), toe, root + 0.2 * (root - toe)])
-    surfaces = np.full((2, len(arcs)), surface)
-    surfaces[1, depths + np.roll(depths, -1) > 1e-3 * tube.section.thickness] = BURIED
+    rings = np.stack([tube.point(top, arcs), toe, root + 0.2 * (root - toe)])[:, :-1]
+    surfaces = np.full((2, 1), numbered(TubeFace(Role.OUTER, number, tube)))
+    if depths.any():  # which is seen only where a hidden toe has no weld
+        wall, none = tube.section.thickness, np.zeros_like(toe)
+        surfaces[1] = numbered(
+            BeadFace(number, 0, wall, root, toe, none, tube.normal(arcs), none[:, 0], Role.LEDGE)
+        )
     ends = (rings[0].mean(axis=0), CUT), (rings[-1].mean(axis=0) * [1, 0, 0], BURIED)
     return loft(rings, surfaces, ends)
 
@@ -82,9 +86,9 @@ def steel_on_chord(joint: Joint) -> Steel:
     solid = Manifold()
     for rank, (number, meeting) in enumerate(meetings.items()):
         proud = _PROUD * thinnest * (1 + 0.4 * rank)  # so that beads in line with each other do not coincide
-        wall = _wall(meeting, tops[number], added(TubeFace(Role.OUTER, number, meeting.brace_tube)))
+        wall = _wall(meeting, number, tops[number], added)
         bead = bead_on_chord(meeting, number, proud)
-        beads = bead.solid(added(bead.face))
+        beads = bead.solid(added)
         for through, landing in overlaps(joint):
             if through == number and not joint.hidden_weld:
                 beads -= mid_walls[landing]
@@ -95,12 +99,10 @@ def steel_on_chord(joint: Joint) -> Steel:
             if cut:
                 wall -= inside(host, -cut) - inside(number, cut)
             for bead in between:
-                beads += bead.solid(added(bead.face))
-        own = (
-            wall
-            + beads
-            - inside(number, walls[number], added(TubeFace(Role.INNER, number, meeting.brace_tube)))
-        )
+                beads += bead.solid(added)
+        # The cut reaches under the outer face beyond the bead, and would leave a cavity there.
+        own = without_cavities(wall + beads)
+        own -= inside(number, walls[number], added(TubeFace(Role.INNER, number, meeting.brace_tube)))
         for host in hosts:
             own -= mid_walls[host]
         solid += own

@@ -18,6 +18,7 @@ class Role(Enum):
     OUTER = auto()
     INNER = auto()
     BEAD = auto()
+    LEDGE = auto()  # a side of a bead or of its groove, which is seldom seen
 
 
 def wrapped(steps: Floats, period: float | None) -> Floats:
@@ -85,8 +86,7 @@ class BeadFace:
     cap: Floats  # (k, 3) from the straight face's middle to the parabola's
     outward: Floats  # (k, 3) roughly
     root_ahead: Floats  # (k,) how far beyond the brace's toe its inner face lands
-
-    role = Role.BEAD
+    role: Role = Role.BEAD
 
     @cached_property
     def lengths(self) -> Floats:

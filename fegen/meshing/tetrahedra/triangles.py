@@ -3,27 +3,14 @@
 from collections import deque
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay
 
 from solver_decks.model import Flags, Floats, Integers
 
 from ...geometry.curves import cross
-from .facets import edge_keys
-from .faults import MeshFault
+from .faults import OutlineFault
 from .surfaces import wrapped
-
-
-def directed_edges(triangles: Integers) -> Integers:
-    """(3 f, 2)."""
-    return np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=-1).reshape(-1, 2)
-
-
-def components(pairs: Integers, count: int) -> Integers:
-    """For each of `count` things, the number of the group that the `pairs` (m, 2) join it to."""
-    links = coo_array((np.ones(len(pairs)), pairs.T), shape=(count, count))
-    return np.asarray(connected_components(links, directed=False)[1])
+from .topology import components, directed_edges, edge_keys
 
 
 def _surrounded(points: Floats, period: float | None) -> Floats:
@@ -102,7 +89,7 @@ class _Flips:
             else:
                 made.append(new)
         if (start, end) not in self.apex:
-            raise MeshFault("two edges of a surface cross")
+            raise OutlineFault("two edges of a surface cross", self.points[start])
         for _ in range(len(made)):
             for index, edge in enumerate(made):
                 if edge not in kept and not self.is_delaunay(*edge):
@@ -141,5 +128,8 @@ def triangulate(
     inside = np.isin(region, region[np.flatnonzero(np.isin(keys, bounding)) // 3])
     beyond = np.isin(region, region[(triangles >= len(points)).any(axis=1)])
     if (inside & beyond).any() or inside[np.flatnonzero(np.isin(twins, bounding)) // 3].any():
-        raise MeshFault("the outline of a surface does not close")
+        shortest = np.linalg.norm(
+            wrapped(points[outline[:, 0]] - points[outline[:, 1]], period), axis=1
+        ).argmin()
+        raise OutlineFault("the outline of a surface does not close", points[outline[shortest, 0]])
     return triangles[~beyond], inside[~beyond]
