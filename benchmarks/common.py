@@ -1,6 +1,11 @@
 """What the benchmarks share."""
 
+import os
 import platform
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -38,3 +43,17 @@ def peaks(result: fegen.Result) -> np.ndarray:
 def difference(result: fegen.Result, other: fegen.Result) -> str:
     """The largest at any toe's peak."""
     return f"{100 * np.abs(peaks(result) / peaks(other) - 1).max():.1f} %"
+
+
+def cost_ratio(first: Sequence[object], second: Sequence[object]) -> str:
+    """The processor time of one whole `fegen run` over another's, given their arguments. The better of two counts."""
+
+    def seconds(arguments: Sequence[object]) -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            command = [sys.executable, "-m", "fegen", "run", *map(str, arguments), "--out", folder]
+            before = os.times()
+            subprocess.run(command, check=True, capture_output=True)
+            return sum(os.times()[2:4]) - sum(before[2:4])
+
+    own, other = np.min([(seconds(first), seconds(second)) for _ in range(2)], axis=0)
+    return f"{own:.1f} s against {other:.1f} s, or {own / other:.2f} times"

@@ -1,15 +1,10 @@
 """The figures of docs/stiffeners.md. Resumable: python benchmarks/stiffeners.py [STUDY ...]"""
 
-import statistics
-import subprocess
 import sys
-import tempfile
-import time
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
-from common import CASES, RESULTS, difference, machine, peaks, solved
+from common import CASES, RESULTS, cost_ratio, difference, peaks, solved
 from meshes import resume
 
 import fegen
@@ -155,27 +150,12 @@ def study() -> None:
 
 
 def cost() -> None:
-    """Of the whole command, with nothing else running."""
-    print(machine())
-
-    def seconds(case: Path, *settings: str) -> float:
-        with tempfile.TemporaryDirectory() as folder:
-            start = time.perf_counter()
-            command = [sys.executable, "-m", "fegen", "run", case, *settings, "--out", folder]
-            subprocess.run(command, check=True, capture_output=True)
-            return time.perf_counter() - start
-
+    plain = RESULTS / "plain.toml"
     for kind, (name, keys) in KINDS.items():
         text = (CASES / f"{name}.toml").read_text("utf-8")
-        settings = [word for key, value in keys.items() for word in ("--set", f"{key}={value}")]
-        plain = RESULTS / "plain.toml"
         plain.write_text(text.split("\n[[")[0].split("\n[studs]")[0].replace("fill_length", "# fill_length"))
-        both = [(seconds(CASES / f"{name}.toml", *settings), seconds(plain, *settings)) for _ in range(3)]
-        stiffened, without = map(statistics.median, zip(*both, strict=True))
-        print(
-            f"{kind}: {stiffened:.1f} s against {without:.1f} s, or {stiffened / without:.2f} times",
-            flush=True,
-        )
+        settings = [word for key, value in keys.items() for word in ("--set", f"{key}={value}")]
+        print(f"{kind}: {cost_ratio([CASES / f'{name}.toml', *settings], [plain, *settings])}", flush=True)
 
 
 if __name__ == "__main__":

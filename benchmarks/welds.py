@@ -1,14 +1,10 @@
 """The figures of docs/welds.md. Resumable: python benchmarks/welds.py [STUDY ...]"""
 
-import statistics
-import subprocess
 import sys
-import tempfile
-import time
 from functools import partial
 
 import numpy as np
-from common import CASES, difference, machine, peaks, solved
+from common import CASES, cost_ratio, difference, peaks, solved
 from meshes import resume
 
 from fegen.casefile.resolve import resolve
@@ -102,18 +98,11 @@ def steps() -> None:
 
 
 def cost() -> None:
-    """Of the whole command, with nothing else running."""
-    print(machine())
     for name in ("t-filled", "y-groove", "k-filled"):
-        seconds: dict[str, list[float]] = {"legs": [], "groove": []}
-        for profile in list(seconds) * 3:
-            with tempfile.TemporaryDirectory() as folder:
-                command = ["run", CASES / f"{name}.toml", "--set", f"weld.profile={profile}", "--out", folder]
-                start = time.perf_counter()
-                subprocess.run([sys.executable, "-m", "fegen", *command], check=True, capture_output=True)
-                seconds[profile].append(time.perf_counter() - start)
-        legs, groove = map(statistics.median, seconds.values())
-        print(f"{name}: {groove:.1f} s against {legs:.1f} s, or {groove / legs:.2f} times", flush=True)
+        both = (
+            [CASES / f"{name}.toml", "--set", f"weld.profile={profile}"] for profile in ("groove", "legs")
+        )
+        print(f"{name}: {cost_ratio(*both)}", flush=True)
 
 
 if __name__ == "__main__":
