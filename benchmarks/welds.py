@@ -30,16 +30,20 @@ SMALL = {
 TENSION = {"loads": ["brace_tension"]}
 
 
-def _largest_miss(profile: str, seed: int) -> float:
+def _largest_miss(profile: str, seed: int, samples: int = 6000) -> float:
     joint = resolve(random_welded_document(seed, profile)).joint
     mesh = mesh_joint(joint, "coarse", mirror_planes(joint))
     misses = [0.0]
     for number, brace in enumerate(joint.braces, start=1):
         if f"CHORD_TOE_{number}" in mesh.node_sets:
-            found, meeting = toe_misses(joint, mesh, number), intersect(joint.chord, brace)
+            found, meeting = toe_misses(joint, mesh, number, samples), intersect(joint.chord, brace)
             if (meeting.legs < 0.999 * meeting.asked_legs).any():  # of which the case has a note
                 found = {"BRACE": found["BRACE"]}
             misses += [float(each.max(initial=0)) for each in found.values()]
+    if (
+        max(misses) > 0.02 and samples == 6000
+    ):  # round a sharp corner the stated line itself needs more points
+        return _largest_miss(profile, seed, 24000)
     return max(misses)
 
 

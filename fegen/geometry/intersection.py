@@ -66,7 +66,9 @@ class Intersection:
         steps = np.linspace(0, intervals, intervals * (48 if intervals == 4 else 16) + 1)
         if self.is_wide or not self.brace.has_given_legs:
             # Beside the breaks the root line falls down the chord's side, and legs change most.
-            steps = np.linspace(0, intervals, intervals * (64 if intervals == 4 else 32) + 1)
+            steps = np.linspace(
+                0, intervals, intervals * (64 if intervals == 4 or self.brace.throat else 32) + 1
+            )
             closest = np.full(intervals, 0.15)  # their spacing at the breaks, over the mean
             if not self.brace.has_given_legs and intervals > 4:
                 # A long wall's weld begins to turn within a few walls of the corner.

@@ -5,8 +5,6 @@ from scipy.spatial import KDTree
 
 from fegen.geometry.tube import brace_tube, chord_tube
 
-_DENSE = 6000
-
 
 def unit(vectors):
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
@@ -83,7 +81,7 @@ def fillet_legs(tubes, root, throat):
     return low
 
 
-def toe_misses(joint, mesh, number):
+def toe_misses(joint, mesh, number, samples=6000):
     """How far each node of a brace's two toes lies from the stated line, in brace walls.
 
     Nodes are left out where the shape is stated only as a blend: on the chord where a groove's cut comes in, and on
@@ -91,7 +89,7 @@ def toe_misses(joint, mesh, number):
     """
     brace = joint.braces[number - 1]
     chord, own = chord_tube(joint.chord, brace), brace_tube(joint.chord, brace)
-    wall, arcs = brace.section.thickness, np.linspace(0, brace.section.perimeter, _DENSE, endpoint=False)
+    wall, arcs = brace.section.thickness, np.linspace(0, brace.section.perimeter, samples, endpoint=False)
     root, normals = landing(chord, own, arcs, 1e-6 * wall), brace.section.outline(arcs)[1]
     psi = np.arccos(-(chord.normal(unrolled(chord, root)[:, 1]) * own.normal(arcs)).sum(axis=1).clip(-1, 1))
     legs = {"CHORD": measured_leg(brace.chord_leg, normals), "BRACE": measured_leg(brace.brace_leg, normals)}
@@ -112,7 +110,7 @@ def toe_misses(joint, mesh, number):
     inner = landing(chord, own, arcs, wall)
     widths = beside(chord.at(unrolled(chord, inner)), root)[0] / wall
     to_tangent = chord.section.corners[0, 1] - abs(
-        unrolled(chord, inner[[_DENSE // 4]])[0, 1] % (chord.section.perimeter / 2)
+        unrolled(chord, inner[[samples // 4]])[0, 1] % (chord.section.perimeter / 2)
     )
     at_saddle = np.clip(2 / 3 * abs(to_tangent) / wall, 1, 1.75)
     widest = 1.75 + (at_saddle - 1.75) * normals[:, 0] ** 2
