@@ -6,7 +6,7 @@ from ..geometry.curves import lengths_along
 from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
 from .far_field import grid_lines, window
-from .levels import fineness_for
+from .levels import fineness_for, fineness_of_tetrahedra
 from .zone import plan_zones, ring_distances
 
 
@@ -36,8 +36,8 @@ def estimate_nodes(joint: Joint, level: str, min_distance: float) -> float:
 
 def estimate_nodes_of_tetrahedra(joint: Joint, level: str, min_distance: float) -> float:
     """Of the whole joint. A layer adds 8 nodes for each corner of its triangles, and its first side has 4."""
-    fineness, section = fineness_for(joint, level, min_distance), joint.chord.section
-    along_toe = min(fineness.along_toe, 1.4)
+    fineness, section = fineness_of_tetrahedra(joint, level, min_distance), joint.chord.section
+    along_toe = fineness.along_toe
     through_core = 8 * fineness.core_layers + 5 if joint.chord.filled else 0
     cell = min(
         0.9 * fineness.far_field * math.sqrt(section.width / 2 * section.thickness), section.perimeter / 14
@@ -57,4 +57,4 @@ def estimate_nodes_of_tetrahedra(joint: Joint, level: str, min_distance: float) 
         nodes += stations * (rows * (8 * len(fineness.brace_wall) - 4) + 100 / along_toe**2)
         cell = min(1.3 * fineness.far_field * bending, own.perimeter / 14)
         nodes += 12 * own.perimeter / cell * (0.35 * brace.length / cell + 3)
-    return nodes
+    return 0.85 * nodes  # for what the braces cover

@@ -120,3 +120,12 @@ def fineness_for(joint: Joint, level: str, min_distance: float) -> Fineness:
             sizes = replace(sizes, first_ring=finer.first_ring, read_out_ring=sizes.read_out_ring / 2)
             sizes = replace(sizes, along_toe=finer.along_toe, chord_wall=finer.chord_wall)
     return sizes
+
+
+def fineness_of_tetrahedra(joint: Joint, level: str, min_distance: float) -> Fineness:
+    """With the next level's layers, since a toe's notch reaches farther in tetrahedra than in bricks.
+
+    Their edges along a toe are also never so long that they sag across a narrow row.
+    """
+    sizes, layers = fineness_for(joint, level, min_distance), _NEXT[level].chord_wall
+    return replace(sizes, chord_wall=layers, brace_wall=layers, along_toe=min(sizes.along_toe, 1.4))

@@ -19,7 +19,7 @@ from .blocks import brace_blocks, chord_blocks
 from .bodies import Body, Boundary, Face, Interface, Kind, interfaces
 from .far_field import window
 from .layout import lay_out
-from .levels import Fineness, fineness_for
+from .levels import Fineness, fineness_for, fineness_of_tetrahedra
 from .locate import locate
 from .outlines import CrossingError
 from .quality import scaled_jacobians
@@ -87,7 +87,7 @@ def _tetrahedra(joint: Joint, level: str, symmetry: Sequence[str], min_distance:
     from .tetrahedra.attempts import ATTEMPTS, attempt
     from .tetrahedra.faults import MeshFault
 
-    fineness, faults = fineness_for(joint, level, min_distance), []
+    fineness, faults = fineness_of_tetrahedra(joint, level, min_distance), []
     for scale, snap in ATTEMPTS:
         try:
             parts = attempt(joint, fineness, symmetry, min_distance, scale, snap)

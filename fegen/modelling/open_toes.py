@@ -108,8 +108,8 @@ def _on_brace(
     return own_arcs, charted(toe), outward, np.interp(stations, lengths, bead.root_ahead)
 
 
-def _stations(joint: Joint, steel: Steel, index: int, side: Side, reach: float) -> _Stations:
-    """Of the bead with that number among the surfaces, and how far up to `reach` each path has room."""
+def _stations(joint: Joint, steel: Steel, index: int, side: Side, distances: Floats) -> _Stations:
+    """Of the bead with that number among the surfaces, and how far up to the last of the `distances` each path has room."""
     bead = steel.surfaces[index]
     assert isinstance(bead, BeadFace)
     arcs, starts, outward, ahead = (
@@ -138,7 +138,7 @@ def _stations(joint: Joint, steel: Steel, index: int, side: Side, reach: float) 
             f'the weld of brace {bead.brace} is not where it should be; use mesh.kind = "auto"'
         )
 
-    steps = np.linspace(0, reach, int(20 * reach / wall) + 2)[1:]
+    steps = np.union1d(np.arange(0, distances[-1], wall / 10), distances)[1:]
     paths = starts[:, None] + steps[:, None] * outward[:, None]
     clearance, nearest = tree.query(face.place(paths), distance_upper_bound=wall)
     is_blocked = clearance < np.minimum(0.7 * steps - _ON_TOE * steel.thinnest, KEEP_OFF * wall)
@@ -256,7 +256,7 @@ def open_toes(joint: Joint, rule: str, min_distance: float) -> Iterator[tuple[To
             if not beads:
                 continue
             distances = _distances(joint, brace, side, sorted(set(beads.values())), min_distance)
-            each = [_stations(joint, steel, index, side, distances[-1]) for index in beads]
+            each = [_stations(joint, steel, index, side, distances) for index in beads]
             stations = _Stations(
                 *(np.concatenate([getattr(own, field.name) for own in each]) for field in fields(_Stations))
             )

@@ -175,13 +175,24 @@ def random_overlap_document(seed, level="coarse", slenderest=50):
         return {"shape": shape, **sides, "thickness": wall, "length": 6 * width}
 
     def half_footprint(brace):
-        return brace.get("height", brace.get("width", brace.get("diameter"))) / 2 / np.sin(np.radians(brace["angle"]))
+        return (
+            brace.get("height", brace.get("width", brace.get("diameter")))
+            / 2
+            / np.sin(np.radians(brace["angle"]))
+        )
 
     def beside(other, brace, side):
         """Placed so that it overlaps the other; or, now and then, so that only their welds meet."""
-        share = random.uniform(0.05, 1 if kind < 2 else 0.55) if random.random() < 0.9 else random.uniform(-0.02, 0.02)
+        share = (
+            random.uniform(0.05, 1 if kind < 2 else 0.55)
+            if random.random() < 0.9
+            else random.uniform(-0.02, 0.02)
+        )
         spacing = half_footprint(other) + (1 - 2 * share) * half_footprint(brace)
-        return brace | {"position": other["position"] + side * spacing, "lean": "right" if side > 0 else "left"}
+        return brace | {
+            "position": other["position"] + side * spacing,
+            "lean": "right" if side > 0 else "left",
+        }
 
     is_equal = kind == 1 or random.random() < 0.25
     first = member(1)

@@ -23,7 +23,6 @@ from .solids import steel_on_chord
 
 # Each scales the elements, and gives the width of sliver that is closed, in walls.
 ATTEMPTS = (1, 0.1), (0.93, 0.06), (0.86, 0.15), (0.78, 0.035), (0.7, 0.1), (0.6, 0.2), (0.55, 0.05)
-_COARSEST = 1.4  # longer edges would sag by more than a sliver's width
 _MOST_MOVE = 0.12  # of the wall, by a node of a tube's face
 _ON_FACE = 0.1  # how readily such a node gives way, and a corner beside a mid-side node
 _VOLUME_ERROR = 0.003
@@ -73,7 +72,7 @@ def attempt(
     """Meshes what all the joint's mirror planes leave, and mirrors that in those that are not in `symmetry`."""
     steel, planes = steel_on_chord(joint), mirror_planes(joint)
     fineness = replace(fineness, far_field=fineness.far_field * (1 + scale) / 2)
-    scale *= min(fineness.along_toe, _COARSEST)
+    scale *= fineness.along_toe
     size = 2 * (joint.chord.length + max(brace.length for brace in joint.braces))
     network = divide_curves(
         joint, steel.curves_within(planes, size), steel.surfaces, scale, snap * steel.thinnest

@@ -25,7 +25,7 @@ from .surfaces import Role, TubeFace, wrapped
 from .topology import directed_edges, edge_keys
 
 # Rows at which no stress is read, in walls.
-_UNDER_WELD = np.array([0, 0.3, 0.8, 1.5, 2.4, 3.5])
+_UNDER_WELD = np.array([0, 0.17, 0.5, 1.0, 1.7, 2.5, 3.5])
 _BESIDE_ROOT = np.array([0, 0.4, 1.2])
 _CLEAR_OF_ROOT = 0.3  # walls; a wall is plain from this far beyond where its inner face ends
 
@@ -143,7 +143,8 @@ def _toe_rows(plan: Plan, face: TubeFace, outline: Outline, beyond: Integers, mi
         ]
         if not face.brace:
             wall = min(section.thickness, surfaces[other].wall)
-            rows.append(Rows(read, plan.scale * wall * _UNDER_WELD))
+            is_bare = surfaces[other].role is Role.OUTER  # a hidden toe with no weld
+            rows.append(Rows(own if is_bare else read, plan.scale * wall * _UNDER_WELD))
     return rows
 
 

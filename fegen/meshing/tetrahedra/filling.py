@@ -40,27 +40,29 @@ def face_keys(faces: Integers) -> Integers:
     return np.take_along_axis(faces, (first + np.arange(3)) % 3, axis=-1) @ (1 << np.array([42, 21, 0]))
 
 
-def _lid(points: Floats, edges: Integers, normal: Floats, size: float | None) -> tuple[Floats, Integers]:
+def _lid(
+    points: Floats, edges: Integers, normal: Floats, size: float | None, wanted: Floats
+) -> tuple[Floats, Integers]:
     """Further points, and triangles that close a flat opening. It is on the left of its `edges`."""
     first = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
     axes = np.array([first, np.cross(normal, first)]) / np.linalg.norm(first)
     nodes, outline = np.unique(edges, return_inverse=True)
     outline, origin = outline.reshape(-1, 2), points[nodes[0]]
     flat = (points[nodes] - origin) @ axes.T
-    more = np.empty((0, 2))
+    more = (wanted - origin) @ axes.T
     if size:
         lines = (
             np.arange(low, high, size) for low, high in zip(flat.min(axis=0), flat.max(axis=0), strict=True)
         )
-        more = np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)
+        grid = np.stack(np.meshgrid(*lines), axis=-1).reshape(-1, 2)
         rim = np.linspace(flat[outline[:, 0]], flat[outline[:, 1]], 9).reshape(-1, 2)
-        more = more[KDTree(rim).query(more)[0] > 0.5 * size]
+        more = np.vstack([more, grid[KDTree(np.vstack([rim, more])).query(grid)[0] > 0.5 * size]])
     triangles, inside = triangulate(np.vstack([flat, more]), outline, np.empty((0, 2), dtype=int), None)
     return origin + more @ axes, np.append(nodes, len(points) + np.arange(len(more)))[triangles[inside]]
 
 
 def _closed(
-    points: Floats, triangles: Integers, planes: Sequence[str], size: Size
+    points: Floats, triangles: Integers, within: Floats, planes: Sequence[str], size: Size
 ) -> tuple[Floats, Integers]:
     """With lids on the planes of symmetry, and on any nick where a bead's hidden side comes to light."""
     halves = directed_edges(triangles)
@@ -79,9 +81,9 @@ def _closed(
             if plane is None and not 0 < np.linalg.norm(area) < (_LARGEST_NICK * wanted) ** 2:
                 raise MeshFault("a bead does not cover its joint", centre)
             if plane is None:
-                more, lid = _lid(points, own, area / np.linalg.norm(area), None)
+                more, lid = _lid(points, own, area / np.linalg.norm(area), None, within[:0])
             else:
-                more, lid = _lid(points, own, plane, 0.7 * wanted)
+                more, lid = _lid(points, own, plane, 0.7 * wanted, within[within @ plane == 0])
             points, triangles = np.vstack([points, more]), np.vstack([triangles, lid])
     return points, triangles
 
@@ -100,16 +102,22 @@ def _refuse_folds(points: Floats, triangles: Integers) -> None:
         )
 
 
-def _tetrahedra(points: Floats, triangles: Integers, size: Size) -> tuple[Floats, Integers]:
+def _tetrahedra(points: Floats, triangles: Integers, within: Floats, size: Size) -> tuple[Floats, Integers]:
     """The points, with gmsh's after them, and the corners (e, 4) of its elements."""
-    shells = components(directed_edges(triangles), len(points))[triangles[:, 0]]
+    shells, used = components(directed_edges(triangles), len(points)), np.unique(triangles)
+    around = shells[used[KDTree(points[used]).query(within)[1]]]
     with gmsh_model(_OPTIONS) as model:
-        for own in (triangles[shells == shell] for shell in np.unique(shells)):
+        embedded = {}
+        for shell in np.unique(shells[used]):
+            own = triangles[shells[triangles[:, 0]] == shell]
             tag, nodes = model.addDiscreteEntity(2), np.unique(own)
             model.mesh.addNodes(2, tag, nodes + 1, points[nodes].ravel())
             model.mesh.addElementsByType(tag, _TRIANGLE, [], own.ravel() + 1)
-            model.geo.addVolume([model.geo.addSurfaceLoop([tag])])
+            volume = model.geo.addVolume([model.geo.addSurfaceLoop([tag])])
+            embedded[volume] = [model.geo.addPoint(*point) for point in within[around == shell]]
         model.geo.synchronize()
+        for volume, tags in embedded.items():
+            model.mesh.embed(0, tags, 3, volume)
         model.mesh.setSizeCallback(lambda _dim, _tag, x, y, z, _size: float(size(np.array([[x, y, z]]))[0]))
         try:
             model.mesh.generate(3)
@@ -122,13 +130,17 @@ def _tetrahedra(points: Floats, triangles: Integers, size: Size) -> tuple[Floats
     return every, corners
 
 
-def fill(faces: Floats, planes: Sequence[str], size: Size, tolerance: float) -> Floats:
-    """Tetrahedra (e, 10, 3) within outward `faces` (f, 6, 3), which are open only on the planes of symmetry."""
+def fill(faces: Floats, within: Floats, planes: Sequence[str], size: Size, tolerance: float) -> Floats:
+    """Tetrahedra (e, 10, 3) within outward `faces` (f, 6, 3), which are open only on the planes of symmetry.
+
+    They have corners at the points `within`.
+    """
     points, given = merge(faces[:, :3], tolerance)
     points[np.abs(points) < tolerance] = 0
-    points, triangles = _closed(points, given, planes, size)
+    within = np.where(np.abs(within) < tolerance, 0, within)
+    points, triangles = _closed(points, given, within, planes, size)
     _refuse_folds(points, triangles)
-    points, elements = _tetrahedra(points, triangles, size)
+    points, elements = _tetrahedra(points, triangles, within[within.all(axis=1)], size)
 
     sides = elements[:, TETRAHEDRON.faces[:, :3]].reshape(-1, 3)
     free = face_keys(sides)[~np.isin(face_keys(sides), face_keys(sides[:, ::-1]))]

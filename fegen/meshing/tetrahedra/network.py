@@ -20,7 +20,7 @@ from .facets import CUT, Curve
 from .surfaces import BeadFace, Role, Surface, TubeFace
 
 _SAG = 0.035  # walls, of an edge from its curve
-_AT_CORNER, _LONGEST = 0.45, 4.0  # walls
+_AT_CRACK, _AT_CORNER, _LONGEST = 0.22, 0.45, 4.0  # walls
 _GROWTH = 0.35
 _FACING = 4.0  # walls; nodes as near as this to a curve get one opposite them
 
@@ -60,6 +60,18 @@ def _own_sizes(curve: Curve, stations: Floats, wall: float, longest: float, scal
     return trials[(np.logical_and.accumulate(fits).sum(axis=0) - 1).clip(0)]
 
 
+def _crack_tips(curves: Sequence[Curve], surfaces: Mapping[int, Surface]) -> Floats:
+    """(n, 3) the ends of the lines on which a brace's outer face stands on the chord with no weld."""
+    roles = [
+        [surfaces[side].role for side in (curve.left, curve.right) if side in surfaces] for curve in curves
+    ]
+    bare = ([Role.CHORD, Role.OUTER], [Role.CHORD, Role.LEDGE])
+    ends = np.reshape(
+        [each.points[[0, -1]] for each, own in zip(curves, roles, strict=True) if own in bare], (-1, 3)
+    )
+    return ends[ends.all(axis=1)]
+
+
 def _sizes(
     joint: Joint,
     curves: Sequence[Curve],
@@ -68,7 +80,7 @@ def _sizes(
     scale: float,
 ) -> list[tuple[Floats, Floats]]:
     """For each curve, some lengths along it and the size of an edge there."""
-    stations, sizes = [], []
+    stations, sizes, tips = [], [], _crack_tips(curves, surfaces)
     for curve, wall in zip(curves, walls, strict=True):
         own = np.linspace(0, curve.lengths[-1], int(curve.lengths[-1] / (0.5 * wall)) + 2)
         sides = [surfaces[side] for side in (curve.left, curve.right) if side in surfaces]
@@ -81,6 +93,10 @@ def _sizes(
             unrolled = chord.chart(curve.at(own))
             beside_plate = 0.6 * joint.chord.wall(unrolled[:, 0]) + _GROWTH * from_plates(joint, unrolled)
             wanted = np.minimum(wanted, scale * beside_plate)
+        beyond = (
+            np.linalg.norm(curve.at(own)[:, None] - tips, axis=-1).min(axis=1, initial=np.inf) - 1.5 * wall
+        )
+        wanted = np.minimum(wanted, scale * (_AT_CRACK * wall + _GROWTH * beyond.clip(0)))
         stations.append(own)
         sizes.append(wanted)
     points = [curve.at(own) for curve, own in zip(curves, stations, strict=True)]

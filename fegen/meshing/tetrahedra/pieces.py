@@ -9,7 +9,10 @@ from scipy.spatial import KDTree
 from solver_decks.elements import TETRAHEDRON
 from solver_decks.model import Flags, Floats, Integers
 
+from ...geometry.intersection import intersect
 from ...geometry.joint import Joint
+from ...geometry.overlaps import depth_within
+from ...geometry.tube import chord_tube
 from ..assembly import Block, modelled
 from ..blocks import heart_block
 from ..bodies import Body, Boundary, Face, Kind
@@ -25,6 +28,7 @@ from .surfaces import BeadFace, Role, TubeFace
 from .topology import edge_keys
 
 TUBES = "tubes"  # the solid of the chord, its braces, and the part of its core that copies it
+_CLEAR = 0.2  # walls
 _IN_WELD = 0.7  # walls; the size of gmsh's elements
 
 
@@ -68,6 +72,23 @@ def _rim_faces(cells: Floats, columns: Integers, rim: Integers) -> Floats:
     on_rim = np.isin(edge_keys(above[..., 0], above[..., 2]), edge_keys(*np.sort(rim).T))
     element, side = np.nonzero(upright & on_rim)
     return cells[element[:, None], TETRAHEDRON.faces[side]][:, [0, 2, 1, 5, 4, 3]]
+
+
+def _under_rows(plan: Plan, sheet: Sheet, plain: Flags) -> Floats:
+    """Points that carry a brace's outer layers on where gmsh fills, as far as that is clear of other members."""
+    face, joint = sheet.surface, plan.joint
+    assert isinstance(face, TubeFace)
+    corners, first = np.unique(sheet.triangles[sheet.inside & ~plain], return_index=True)
+    chart = sheet.cells[sheet.inside & ~plain, :3].reshape(-1, 2)[
+        first[~np.isin(corners, sheet.triangles[plain])]
+    ]
+    shares = np.array(plan.fineness.brace_wall[1:-1])[:, None]
+    points = face.place(chart, face.wall * shares).reshape(-1, 3)
+    meetings = [
+        intersect(joint.chord, brace) for n, brace in enumerate(joint.braces, start=1) if n != face.brace
+    ]
+    depths = [chord_tube(joint.chord).encloses(points), *(depth_within(each, points) for each in meetings)]
+    return points[np.max(depths, axis=0) < -_CLEAR * face.wall]
 
 
 def _core(plan: Plan, triangles: Integers, inner_face: Floats) -> Iterator[Piece]:
@@ -122,7 +143,7 @@ def pieces(plan: Plan) -> tuple[list[Piece], Floats]:
     """Also the corners (f, 3, 3) of the faces at which the welds must join the walls."""
     found: list[Piece] = []
     welds: list[tuple[int, Floats]] = []  # the faces round what gmsh fills, by brace
-    joins, named = [], {}
+    joins, within, named = [], [], {}
     for number, surface in plan.steel.surfaces.items():
         brace = surface.brace
         if isinstance(surface, BeadFace) and (sheet := bead_sheet(plan, number)):
@@ -141,6 +162,7 @@ def pieces(plan: Plan) -> tuple[list[Piece], Floats]:
         found.append(
             Piece(TUBES, Body(Kind.WALL, brace), cells, {name: f[:, :3] for name, f in sides.items()})
         )
+        within.append(_under_rows(plan, sheet, plain))
         joins.append(_rim_faces(cells, columns, rim))
         rest = sheet.faces(sheet.inside & ~plain), inner.faces(inner.inside)
         welds += [(brace, faces) for faces in rest]
@@ -154,6 +176,7 @@ def pieces(plan: Plan) -> tuple[list[Piece], Floats]:
     )
     cells = fill(
         np.concatenate([faces, *joins]),
+        np.concatenate(within),
         plan.planes,
         lambda points: sizes[tree.query(points)[1]],
         plan.tolerance,
