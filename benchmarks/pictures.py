@@ -1,6 +1,6 @@
-"""Draw the pictures of the docs: python benchmarks/pictures.py [meshes] [wide] [stiffeners] [axes] [report] [tutorial]
+"""Draw the pictures of the docs, or those that are named: python benchmarks/pictures.py [NAME ...]
 
-The last two need Chromium.
+The names are at the end of this file. report and tutorial need Chromium.
 """
 
 import os
@@ -31,7 +31,9 @@ from fegen.loads.ends import brace_end, end_points
 from fegen.meshing import JointMesh, mesh_joint
 from fegen.meshing.bodies import Body, Kind
 from fegen.meshing.weld_sections import weld_sections
+from fegen.modelling import build_problems
 from fegen.reports.drawing import sign_views
+from fegen.reports.open_toes import open_toe_views
 from fegen.reports.stiffener_drawing import STIFFENER, stud_axes
 from fegen.reports.welds import section_drawings
 
@@ -173,10 +175,7 @@ def stiffeners() -> None:
     save(figure, "stiffeners.png")
 
 
-def axes() -> None:
-    """The report's own drawing of the signs, with its two views side by side."""
-    joint = fegen.load_case(CASES / "t-hollow.toml", {"joint": "Y", "brace.angle": 55}).joint
-    views = sign_views(joint)
+def side_by_side(views: list[str], name: str) -> None:
     sizes = [re.findall(r'viewBox="\S+ \S+ (\d+) (\d+)"', view)[0] for view in views]
     widths, heights = np.array(sizes, dtype=int).T
     placed = "".join(
@@ -186,7 +185,19 @@ def axes() -> None:
     size = f'width="{1.25 * widths.sum():.0f}" viewBox="0 0 {widths.sum()} {heights.max()}"'
     paper = '<rect width="100%" height="100%" fill="white"/>'
     text = f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{paper}{placed}</svg>\n'
-    (IMAGES / "axes.svg").write_text(text, "utf-8")
+    (IMAGES / name).write_text(text, "utf-8")
+
+
+def axes() -> None:
+    """The report's own drawing of the signs."""
+    joint = fegen.load_case(CASES / "t-hollow.toml", {"joint": "Y", "brace.angle": 55}).joint
+    side_by_side(sign_views(joint), "axes.svg")
+
+
+def toes() -> None:
+    case = fegen.load_case(CASES / "k-overlap.toml")
+    (problem,) = build_problems(case)
+    side_by_side(open_toe_views(case.joint, [probe.toe for probe in problem.probes]), "open-toes.svg")
 
 
 def screenshot(page: Path, name: str, height: int) -> None:
@@ -305,7 +316,7 @@ def tutorial() -> None:
 
 if __name__ == "__main__":
     drawers = {
-        drawer.__name__: drawer for drawer in (meshes, wide, stiffeners, welds, axes, report, tutorial)
+        drawer.__name__: drawer for drawer in (meshes, wide, stiffeners, welds, axes, toes, report, tutorial)
     }
     for wanted in sys.argv[1:] or drawers:
         drawers[wanted]()

@@ -42,7 +42,7 @@ PARAMETERS = {
     "alpha": Parameter("chord.alpha", (8, 20)),
     "zeta": Parameter("gap", (0.05, 0.5), "D", positive=False),
     "eccentricity_ratio": Parameter("eccentricity", (-0.25, 0.25), "D", positive=False),
-    "overlap": Parameter("overlap", (0.25, 1)),
+    "overlap": Parameter("overlap", (0.1, 1)),
     "grade": Parameter("concrete.grade", (30, 60)),
     "fill_modulus": Parameter("concrete.young", (30000, 36000)),
     "weld_leg": Parameter("weld.chord_leg", (0.25, 1), "t"),
@@ -57,7 +57,6 @@ _MOVED_BY = {  # the other names in an equation that change with a parameter
     "fill_modulus": ("modular_ratio",),
 }
 _PROBES = 32  # joints
-_LEAST_OVERLAP = 0.1  # none at all would be a gap
 _K_ANGLES = (30, 60)
 _SHORT_OF = 1e-3  # of a bound that is not itself in the range
 
@@ -97,8 +96,8 @@ def _stated(limits: tuple[Limit, ...], name: str) -> Span:
         if meant == name:
             top = limit.high if limit.high_included else limit.high - _SHORT_OF * abs(limit.high)
             low, high = max(low, scale * limit.low), min(high, scale * top)
-    if name == "overlap" and low <= 0:
-        return _LEAST_OVERLAP, high
+    if name == "overlap":  # none at all would be a gap
+        low, high = low if low > 0 else min(PARAMETERS[name].usual[0], high / 2), min(high, 1)
     return (-math.inf if low <= 0 and PARAMETERS[name].positive else low), high
 
 

@@ -70,10 +70,13 @@ def _reservation(life: Life) -> str:
     return ""
 
 
-def _angles(marked: np.ndarray, angles: np.ndarray) -> str:
+def _angles(marked: np.ndarray, angles: np.ndarray, joined: np.ndarray | None) -> str:
     """The stretches of a toe where `marked` holds."""
     if marked.all():
         return "all round"
+    if joined is not None:
+        breaks = np.flatnonzero(~joined) + 1
+        marked, angles = np.insert(marked, breaks, False), np.insert(angles, breaks, np.nan)
     starts, stops = np.flatnonzero(np.diff(marked, prepend=False, append=False)).reshape(-1, 2).T
     ends = (
         dict.fromkeys(f"{angle:.0f}" for angle in angles[[a, b - 1]])
@@ -82,15 +85,25 @@ def _angles(marked: np.ndarray, angles: np.ndarray) -> str:
     return f"at {', '.join(' to '.join(stretch) for stretch in ends)} degrees"
 
 
+def _without_idle_ends(toe: pd.DataFrame) -> pd.DataFrame:
+    """That an open toe ends at a point matters only where its range is largest there."""
+    is_idle = toe["stress_range"] < toe["stress_range"].max()
+    notes = (
+        toe["note"].str.replace(f"; {TOE_END.text}", "").str.removeprefix(TOE_END.text).str.removeprefix("; ")
+    )
+    flags = toe["flags"].map(lambda cell: " ".join(word for word in cell.split() if word != Flag.TOE_END))
+    return toe.assign(note=toe["note"].mask(is_idle, notes), flags=toe["flags"].mask(is_idle, flags))
+
+
 def _warnings(life: Life) -> Iterator[str]:
     """Those of the whole life, then each toe's. Neighbouring points with the same flags are said together."""
     for caution in life.cautions:
         yield f"Warning: {sentence(caution.text)}"
     for (brace, side), toe in life.toe.groupby(["brace", "side"], sort=False):
-        # An open toe's ends matter only where one is its worst point.
-        is_idle = (toe["note"] == TOE_END.text) & (toe["life_at_most"] > toe["life_at_most"].min())
-        for _, rows in toe[(toe["note"] != "") & ~is_idle].groupby("flags", sort=False):
-            where = _angles(toe.index.isin(rows.index), toe["angle"].to_numpy())
+        said = _without_idle_ends(toe)
+        for _, rows in said[said["note"] != ""].groupby("flags", sort=False):
+            joined = life.joined[toe["brace"].iloc[0], str(side)]
+            where = _angles(toe.index.isin(rows.index), toe["angle"].to_numpy(), joined)
             others = " life_toe.csv has each point's figures." * (rows["note"].nunique() > 1)
             yield f"Warning for brace {brace}, {side} side, {where}: {sentence(rows['note'].iloc[0])}{others}"
 

@@ -34,8 +34,8 @@ def _view(joint: Joint, toes: Sequence[Toe], to_pixels: Floats, title: str) -> s
         for end in points[toe.ends]:
             sketch.dot(end, 2.2, colour, colour)
         if toe.side == "brace":
-            centre = points.mean(axis=0)
-            sketch.text(centre, str(toe.brace))
+            heel = points[0]
+            sketch.text(heel, str(toe.brace), away=(np.sign(heel[0] - points[:, 0].mean()), 0))
     return sketch.svg(title)
 
 

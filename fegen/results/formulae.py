@@ -229,7 +229,7 @@ def extra_notes(case: Case, added: Iterable[Formula], values: pd.DataFrame) -> l
             if overlaps(case.joint) and not any(
                 "overlap" in formula.bracing(each) for each in formula.equations
             ):
-                differences.append("it is for braces with a gap, and these overlap")
+                differences.append("these braces overlap, and it has no range for overlap")
             why = "; ".join(differences) or "it has no equation for these loads, as the braces share them"
             notes.append(f"{formula.name} gives no value: {why}")
     return notes
