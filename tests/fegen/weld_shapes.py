@@ -124,7 +124,10 @@ def toe_misses(joint, mesh, number, samples=6000):
             if is_cut.any()
             else np.full(len(miss), np.inf)
         )
-        misses[side] = miss[apart > max(legs[side].max() + wall, 2.2 * wall)] / wall
+        reach = (
+            legs[side].max() + 2 * wall if brace.has_given_legs else max(legs[side].max() + wall, 2.2 * wall)
+        )
+        misses[side] = miss[apart > reach] / wall
     if brace.profile == "groove" and at_saddle == 1.75:
         flat, way = outward(chord, own, inner)
         well_cut = toes["CHORD"][own.encloses(toes["CHORD"]) > 0.3 * wall]
