@@ -242,7 +242,7 @@ def _is_placed(rows: pd.DataFrame) -> bool:
 
 
 def _lacking_lines(rows: pd.DataFrame) -> list[str]:
-    places, side = set(rows["location"]), rows["side"].iloc[0]
+    places, side = set(rows["location"]), rows["side"].replace("through", "chord").iloc[0]
     if "max" in places or not places & set(LINES):
         return []
     return [line for line in LINES if LINES[line] == side and line not in places]

@@ -134,7 +134,9 @@ def lengthened(frame: pd.DataFrame) -> pd.DataFrame:
     for name, (side, location) in places.items():
         part = frame.assign(location=location, scf=frame[name], scf_column=name)
         if side and location in LINES and "side" in frame:
-            part = part[part["side"].map(column_name) == side]
+            own = part["side"].map(column_name)
+            parts.append(part.assign(side=own)[own.replace("through", "chord") == side])
+            continue
         parts.append(part.assign(side=side) if side else part)
     return pd.concat(parts).drop(columns=list(places))
 

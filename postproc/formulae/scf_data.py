@@ -233,9 +233,9 @@ def scf_data(table: pd.DataFrame, defaults: Mapping[str, str] | None = None) -> 
     lines = frame.location.map(LINES)
     refuse(
         frame,
-        lines.notna() & (lines != frame.side),
+        lines.notna() & (lines != frame.side.replace("through", "chord")),
         "side",
-        "lines A and E lie on the brace, B to D on the chord",
+        "lines A and E lie on the brace, B to D on the chord or a through brace",
     )
     frame["scf"] = _numbers(frame, "scf")
     braces = _numbers(frame, "brace") if "brace" in frame else pd.Series(1, frame.index)

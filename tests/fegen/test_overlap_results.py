@@ -16,6 +16,7 @@ from fegen.storage.run_folder import write_summary
 from fegen.storage.sweep_folder import Entry, Plan
 from fegen.study import compare, fit
 from fegen.sweeps.collecting import Progress, collect
+from postproc.formulae.scf_data import scf_data
 from postproc.readout.paths import Toe, ToeStresses
 from postproc.report.plots import round_toe
 from tests.fegen.test_overlap_cases import BRACE, CHORD, k_joint, listed
@@ -127,3 +128,13 @@ def test_a_sweep_through_zero_gap_says_that_its_measure_changes(tmp_path):
     (caution,) = collect(Plan("", "builtin", entries), tmp_path, Progress()).cautions
     assert "read them alike" in caution.text
     assert not collect(Plan("", "builtin", entries[:1]), tmp_path, Progress()).cautions
+
+
+def test_the_chords_lines_also_lie_on_a_through_brace():
+    joint = {"joint": "K", "chord_shape": "shs", "brace_shape": "shs", "filling": "hollow", "overlap": 0.6}
+    joint |= {"load": "balanced_axial", "beta": 0.5, "two_gamma": 20, "tau": 0.5, "theta": 45, "brace": 2}
+    wide = pd.DataFrame([joint | {"side": "through", "B": 2.0}, joint | {"side": "chord", "B": 3.0}])
+    assert scf_data(wide)[["side", "location", "scf"]].to_numpy().tolist() == [
+        ["through", "B", 2],
+        ["chord", "B", 3],
+    ]

@@ -149,7 +149,7 @@ def _place(table: Table, file: FormulaFile) -> dict[str, Any]:
     ):
         if not given:
             raise ValueError(f'{key} is missing: add a line such as {key} = "{example}"')
-    if lines - {side}:
+    if lines - {"chord" if side == "through" else side}:
         raise ValueError("lines A and E lie on the brace, and B to D on the chord: give one side's")
     if lines and file.covers["brace_shape"] == ("chs",):
         raise ValueError('a circular brace has no lines A to E: set brace_shape, or use "saddle" or "crown"')
