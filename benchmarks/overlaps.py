@@ -41,6 +41,8 @@ BOTH = {
     "T with two rings": ("t-rings", {}),
     "KT with three rings": ("kt-hollow", {}),
     "Filled T": ("t-filled", {}),
+    "Filled T with a gap": ("t-gap", {}),
+    "Double-skin T": ("t-double-skin", {}),
 }
 K = {
     "joint": "K",
@@ -98,7 +100,7 @@ def finer() -> None:
 def calculix() -> None:
     for name, is_filled in (("Hollow", False), ("Filled", True)):
         keys = {"mesh.level": "coarse", "chord.filled": is_filled}
-        row(name, solved(STOCKY, keys, "ccx"), solved(STOCKY, keys))
+        row(name, solved(STOCKY, keys, "calculix"), solved(STOCKY, keys))
 
 
 def gap() -> None:

@@ -24,6 +24,7 @@ from matplotlib.patches import Arc, Circle, Polygon, Rectangle
 from PIL import Image
 
 import fegen
+from fegen.geometry.intersection import intersect
 from fegen.geometry.joint import Joint
 from fegen.geometry.symmetry import mirror_planes
 from fegen.geometry.tube import gap_along_chord
@@ -118,6 +119,29 @@ def meshes() -> None:
     draw(overview, mesh, np.array([0, 0, 310.0]), 300, [0.45, -1, 0.6], [0, 0, 0])
     draw(close, mesh, np.array([153, 0, 303.0]), 42, [0.35, -1, 0.3], [0, -1, 0])
     save(figure, "weld-mesh.png")
+
+
+def overlap() -> None:
+    """Where three welds meet, from outside and cut open; and the same on braces of equal size."""
+    k_joint = {"joint": "K", "overlap": 0.5, "chord": {"diameter": 508, "thickness": 16, "length": 3048}}
+    circular = {"diameter": 273, "thickness": 10, "angle": 45}
+    joints = {
+        "circular": k_joint | {"brace": circular, "brace2": {"diameter": 219}},
+        "equal and square": k_joint | {"brace": {"shape": "shs", "width": 250, "thickness": 10, "angle": 45}},
+    }
+    figure = Figure(figsize=(15, 7.6), layout="constrained")
+    for row, (name, source) in zip(figure.subplots(2, 3), joints.items(), strict=True):
+        joint = fegen.load_case(source).joint
+        mesh, (first, second) = mesh_joint(joint), (intersect(joint.chord, each) for each in joint.braces)
+        root = second.chord_tube.at(second.footprint(second.samples)[1])
+        root = root[root[:, 1] < 0]
+        corner = root[np.flatnonzero(np.diff(first.brace_tube.encloses(root) > -1))[-1]]
+        draw(row[0], mesh, corner + np.array([0, 0, 40]), 300, [0.25, -1, 0.6], [0, 0, 0])
+        draw(row[1], mesh, corner + np.array([0, 0, 10]), 65, [0.3, -1, 0.6], [0, 0, 0])
+        draw(row[2], mesh, np.array([0, 0, 330.0]), 200, [0.1, -1, 0.15], [0, -1, 0])
+        for axes, view in zip(row, ("from the side", "where three welds meet", "cut open"), strict=True):
+            axes.set_title(f"{name}: {view}", fontsize=11)
+    save(figure, "overlap.png")
 
 
 def wide() -> None:
@@ -316,7 +340,8 @@ def tutorial() -> None:
 
 if __name__ == "__main__":
     drawers = {
-        drawer.__name__: drawer for drawer in (meshes, wide, stiffeners, welds, axes, toes, report, tutorial)
+        drawer.__name__: drawer
+        for drawer in (meshes, overlap, wide, stiffeners, welds, axes, toes, report, tutorial)
     }
     for wanted in sys.argv[1:] or drawers:
         drawers[wanted]()

@@ -245,9 +245,7 @@ def _check_tetrahedra(joint: Joint) -> None:
     only_bricks = {
         'weld.profile = "fillet"': any(brace.profile == "fillet" for brace in joint.braces),
         "brace.filled = true": any(brace.filled for brace in joint.braces),
-        "contact.gap": bool(joint.core_gap),
         "contact.void_depth": bool(joint.void),
-        "[inner_tube]": bool(joint.inner_tube),
     }
     for key in (key for key, is_given in only_bricks.items() if is_given):
         if pairs := meeting_pairs(joint):

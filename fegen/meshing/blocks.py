@@ -89,10 +89,15 @@ def _core_blocks(joint: Joint, layout: Layout, fineness: Fineness, inner_face: F
         yield heart_block(joint, layout.cross_sections, fineness)
 
 
-def _inner_tube(tube: Section, outer_face: Floats) -> Block:
+def inner_tube_positions(tube: Section, outer_face: Floats) -> Floats:
     """One layer, since no stress is read on it."""
     positions = np.stack([outer_face] * 3)
     positions[..., 1:] *= (1 - np.array([0, 1, 2]) * tube.thickness / tube.width)[:, None, None, None]
+    return positions
+
+
+def _inner_tube(tube: Section, outer_face: Floats) -> Block:
+    positions = inner_tube_positions(tube, outer_face)
     every = np.ones(len(outer_face), dtype=bool)
     faces = {Boundary(Face.TUBE_OUTER): (every, _FIRST), Boundary(Face.TUBE_INNER): (every, _LAST)}
     return Block("inner tube", Body(Kind.INNER_TUBE), sweep(positions), faces)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import KDTree, QhullError
 
 from solver_decks.elements import BRICK, ELEMENT_BY_NODES, TETRAHEDRON, Element
 from solver_decks.model import Flags, Floats, Integers, Seam, Surface
@@ -91,8 +91,8 @@ def _tetrahedra(joint: Joint, level: str, symmetry: Sequence[str], min_distance:
     for scale, snap in ATTEMPTS:
         try:
             parts = attempt(joint, fineness, symmetry, min_distance, scale, snap)
-        except MeshFault as fault:
-            faults.append(str(fault))
+        except (MeshFault, QhullError, np.linalg.LinAlgError) as fault:
+            faults.append(str(fault).splitlines()[0])
             continue
         nodes, seams = _seams(parts, TETRAHEDRON)
         quality = scaled_jacobians(nodes[parts.elements])

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from postproc.readout.rules import LINEARISED
 from solver_decks.machine import memory
 
 from ..case import Case
@@ -52,15 +51,6 @@ def check_memory(case: Case, unknowns: int, loads: Sequence[Load] = ()) -> None:
         )
 
 
-def _refuse_linearised(case: Case) -> None:
-    for key, mend in (("rule", '"linear"'), ("cramped", "its default")):
-        if getattr(case.hot_spot, key) == LINEARISED:
-            raise InputError(
-                f'hot_spot.{key} = "{LINEARISED}" reads through the wall, which needs bricks, and this joint is '
-                f"meshed with tetrahedra: use {mend}"
-            )
-
-
 def check_case(case: Case, whole: bool = False, loads: Sequence[Load] = ()) -> int:
     """Raises InputError unless the joint can be built, its supports carry its loads, and its mesh fits.
 
@@ -72,8 +62,6 @@ def check_case(case: Case, whole: bool = False, loads: Sequence[Load] = ()) -> i
             joint, gap_along_chord(*joint.braces), case.hot_spot.rule, case.hot_spot.min_distance
         )
     check_joint(joint, case.mesh.kind)
-    if uses_tetrahedra(joint, case.mesh.kind):
-        _refuse_linearised(case)
     unknowns = estimate_unknowns(case, whole, loads)
     if unknowns > MOST_UNKNOWNS:
         mend = "a coarser mesh.level" + ("" if case.mesh.symmetry else ", mesh.symmetry = true")

@@ -1,158 +1,30 @@
-"""The read-out of a mesh of tetrahedra, whose toes may end at other welds or be hidden inside other braces.
-
-The stations follow from the joint alone, so every level of mesh is read at the same points.
-"""
+"""The read-out of a mesh of tetrahedra, whose toes may end at other welds or be hidden inside other braces."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from postproc.readout.paths import Side, Toe, Walls
 from postproc.readout.rules import read_out_distances
-from solver_decks.model import Flags, Floats, Integers
+from solver_decks.model import Flags, Floats
 
-from ..errors import AnalysisError
-from ..geometry.checks import KEEP_OFF, walls
-from ..geometry.curves import lengths_along, unit
-from ..geometry.intersection import intersect
+from ..geometry.checks import walls
 from ..geometry.joint import Joint
-from ..geometry.overlaps import depth_within, meeting_pairs
 from ..geometry.section import Section
-from ..meshing.grading import divide
 from ..meshing.levels import LEVELS
 from ..meshing.mesher import JointMesh
 from ..meshing.tetrahedra.solids import Steel, steel_on_chord
-from ..meshing.tetrahedra.surfaces import BeadFace, Role, TubeFace, wrapped
+from ..meshing.tetrahedra.surfaces import BeadFace, Role
 from ..meshing.zone import ring_distances
-from .probe import Probe
+from .blends import summed_by
+from .probe import Probe, WallProbe
 from .read_out import before_corner, named_arcs, path_distances, sample
+from .square_cuts import square_cuts
+from .stations import BY_BEAD, ON_TOE, Stations, outer_face, section_under, stations_of
 
-_STATIONS = 72  # about, round a brace
-_CORNER = 1.0  # walls from where two welds meet, within which nothing is read
-_ON_TOE = 0.1  # walls; a station is seen if the solid has an edge this near it
-
-
-@dataclass(frozen=True, eq=False)
-class _Stations:
-    """Along one toe of one or more beads."""
-
-    arcs: Floats  # (n,) round the weld's own brace
-    on: Integers  # the brace that each lies on; 0 is the chord
-    starts: Floats  # (n, 2) in that tube's chart
-    outward: Floats  # (n, 2)
-    root_ahead: Floats
-    room: Floats
-    is_at_corner: Flags  # whether that room ends at a weld that runs into this one
-    is_seen: Flags
-    number: Integers  # neighbours along a bead differ by 1
-    last: Integers  # the number of its bead's last station, if the first follows that one; else -1
-
-    def taken(self, rows: Integers | Flags) -> "_Stations":
-        return _Stations(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-
-def _face(steel: Steel, brace: int) -> tuple[int, TubeFace]:
-    """The outer face of a brace or of the chord, with its number."""
-    return next(
-        (number, face)
-        for number, face in steel.surfaces.items()
-        if isinstance(face, TubeFace) and face.brace == brace and face.role is not Role.INNER
-    )
-
-
-def _section(joint: Joint, brace: int, on: int) -> Section:
-    """Of what a toe of that brace's weld lies on."""
-    return (
-        joint.braces[on - 1].section
-        if on
-        else intersect(joint.chord, joint.braces[brace - 1]).chord_tube.section
-    )
-
-
-def _on_chord(joint: Joint, bead: BeadFace, side: Side) -> tuple[Floats, Floats, Floats, Floats]:
-    """The arcs, starts, directions and `root_ahead` of a toe of the weld to the chord."""
-    meeting = intersect(joint.chord, joint.braces[bead.brace - 1])
-    spacing = np.full(len(meeting.samples), meeting.brace.section.perimeter / _STATIONS)
-    arcs = divide(meeting.samples, spacing, meeting.breaks)[:-1]
-    starts, outward = meeting.chord_paths(arcs) if side == "chord" else meeting.brace_toe(arcs)
-    inner_root = meeting.footprint(arcs, bead.wall)[0]
-    return arcs, starts, outward, (inner_root - starts[:, 0]) * outward[:, 0]
-
-
-def _on_brace(
-    joint: Joint, steel: Steel, bead: BeadFace, side: Side
-) -> tuple[Floats, Floats, Floats, Floats]:
-    """The same for a weld to another brace."""
-    own = _face(steel, bead.brace)[1]
-    face = own if side == "brace" else _face(steel, bead.host)[1]
-    toe = bead.brace_toe if side == "brace" else bead.host_toe
-    arcs, lengths = np.unwrap(own.chart(bead.brace_toe)[:, 1], period=own.period), lengths_along(toe)
-    breaks = [0.0, lengths[-1]]
-    for place in intersect(joint.chord, joint.braces[bead.brace - 1]).breaks[:-1]:
-        beyond = (arcs - place + own.period / 2) % own.period - own.period / 2
-        passes = np.flatnonzero((np.diff(beyond > 0) != 0) & (np.abs(np.diff(beyond)) < own.period / 2))
-        breaks += list(lengths[passes] - beyond[passes] * np.diff(lengths)[passes] / np.diff(beyond)[passes])
-    stations = divide(lengths[[0, -1]], np.full(2, own.period / _STATIONS), np.unique(breaks))
-    stations = stations[:-1] if bead.period else stations
-
-    def charted(line: Floats, shift: float = 0.0) -> Floats:
-        at = (stations + shift) % lengths[-1] if bead.period else stations + shift
-        return face.chart(np.stack([np.interp(at, lengths, row) for row in line.T], axis=-1))
-
-    step = 0.25 * bead.wall
-    outward = unit(wrapped(charted(toe, step) - charted(toe, -step), face.period))[:, ::-1] * [1, -1]
-    outward *= bead.handedness * face.handedness * (1 if side == "brace" else -1)
-    own_arcs = (np.interp(stations, lengths, arcs) + 1e-9) % own.period
-    return own_arcs, charted(toe), outward, np.interp(stations, lengths, bead.root_ahead)
-
-
-def _stations(joint: Joint, steel: Steel, index: int, side: Side, distances: Floats) -> _Stations:
-    """Of the bead with that number among the surfaces, and how far up to the last of the `distances` each path has room."""
-    bead = steel.surfaces[index]
-    assert isinstance(bead, BeadFace)
-    arcs, starts, outward, ahead = (
-        _on_brace(joint, steel, bead, side) if bead.host else _on_chord(joint, bead, side)
-    )
-    on = bead.brace if side == "brace" else bead.host
-    (number, face), wall = _face(steel, on), _section(joint, bead.brace, on).thickness
-    beyond = {
-        each: steel.surfaces.get(each.left + each.right - number)
-        for each in steel.curves
-        if number in (each.left, each.right)
-    }
-    edges = {curve: other.brace for curve, other in beyond.items() if other}
-    tree = KDTree(np.concatenate([curve.points for curve in edges]))
-    owners = np.concatenate([np.full(len(curve.points), brace) for curve, brace in edges.items()])
-
-    points = face.place(starts)
-    is_seen = tree.query(points)[0] < _ON_TOE * steel.thinnest
-    for other, brace in enumerate(joint.braces, start=1):
-        if other not in (on, bead.brace):
-            is_seen &= depth_within(intersect(joint.chord, brace), points) < _ON_TOE * steel.thinnest
-    if corners := [curve.points[[0, -1]] for curve in edges if not curve.is_closed]:
-        is_seen &= KDTree(np.concatenate(corners)).query(points)[0] > _CORNER * min(wall, bead.wall)
-    if not (is_seen.all() or meeting_pairs(joint)):
-        raise AnalysisError(
-            f'the weld of brace {bead.brace} is not where it should be; use mesh.kind = "auto"'
-        )
-
-    steps = np.union1d(np.arange(0, distances[-1], wall / 10), distances)[1:]
-    paths = starts[:, None] + steps[:, None] * outward[:, None]
-    clearance, nearest = tree.query(face.place(paths), distance_upper_bound=wall)
-    is_blocked = clearance < np.minimum(0.7 * steps - _ON_TOE * steel.thinnest, KEEP_OFF * wall)
-    end = intersect(joint.chord, joint.braces[on - 1]).end if on else joint.chord.length / 2 - KEEP_OFF * wall
-    is_past_end = (paths[..., 0] if on else np.abs(paths[..., 0])) > end
-    room = (np.logical_and.accumulate(~is_blocked & ~is_past_end, axis=1) * steps).max(axis=1)
-    blocker = np.append(owners, 0)[nearest[np.arange(len(arcs)), is_blocked.argmax(axis=1)]]
-    met = [brace for pair in meeting_pairs(joint) if bead.brace in pair for brace in pair]
-    is_at_corner = is_blocked.any(axis=1) & np.isin(blocker, met)
-    numbers = 10_000 * index + np.arange(len(arcs))
-    last = np.full(len(arcs), numbers[-1] if bead.period else -1)
-    return _Stations(
-        arcs, np.full(len(arcs), on), starts, outward, ahead, room, is_at_corner, is_seen, numbers, last
-    )
+_CUTS = np.array([0.28, 0.6])  # walls from the toe, for the linearised stress
+_AT_PLACE = 0.0051  # of the perimeter; `Intersection.breaks` merges places that are as close as this
 
 
 def _walls(joint: Joint, brace: int, host: int) -> Walls:
@@ -172,74 +44,101 @@ def _walls(joint: Joint, brace: int, host: int) -> Walls:
 def _distances(joint: Joint, brace: int, side: Side, hosts: list[int], min_distance: float) -> Floats:
     own, lists = joint.braces[brace - 1].section, []
     for host in hosts:
-        rings = ring_distances(_section(joint, brace, host), own, LEVELS["normal"], min_distance)
+        rings = ring_distances(section_under(joint, brace, host), own, LEVELS["normal"], min_distance)
         lists.append(path_distances(rings, _walls(joint, brace, host), side, min_distance))
     distances = np.sort(np.concatenate(lists))
     return distances[np.diff(distances, prepend=-1) > 1e-9 * own.thickness]
 
 
-def _toe(joint: Joint, steel: Steel, brace: int, side: Side, stations: _Stations, distances: Floats) -> Toe:
-    section, hosts = joint.braces[brace - 1].section, np.unique(stations.on).tolist()
-    points, flat = np.empty((len(stations.on), 3)), np.full(len(stations.on), np.inf)
-    for host in hosts:
-        own = stations.on == host
-        points[own] = _face(steel, host)[1].place(stations.starts[own])
-        if side != "brace":
-            chart = _face(steel, host)[1].tube.section
-            flat[own] = before_corner(chart, stations.starts[own], stations.outward[own])
-    # Where a toe runs along its brace, stations share an angle. They are told apart by a millionth of a degree.
-    ticks = 1e-6 * np.arange(len(points))
-    angles = (
-        np.maximum.accumulate((360 * stations.arcs / section.perimeter).round(5) - ticks) + ticks
-    ).round(9)
-    following = np.roll(stations.number, -1)
-    first, second = np.minimum(stations.number, following), np.maximum(stations.number, following)
-    joined = (second - first == 1) | (
-        (second == stations.last) & (first == second - second % 10_000) & (first < second)
-    )
+def _angles(stations: Stations, section: Section) -> Floats:
+    """Where a toe runs along its brace, stations share an angle. A millionth of a degree tells them apart."""
+    angles = (360 * stations.arcs / section.perimeter).round(5)
+    ticks = 1e-6 * np.arange(len(angles))
+    return (np.maximum.accumulate(angles - ticks) + ticks).round(9)
+
+
+def _joined(stations: Stations) -> Flags | None:
+    first, second = np.sort([stations.number, np.roll(stations.number, -1)], axis=0)
+    closes_loop = (second == stations.last) & (first == second - second % BY_BEAD) & (first < second)
+    joined = (second - first == 1) | closes_loop
+    return None if joined.all() else joined
+
+
+def _locations(stations: Stations, section: Section, side: Side) -> dict[str, tuple[int, ...]]:
+    """Only those that have a station."""
     locations = {}
     for name, places in named_arcs(section, side).items():
-        apart = np.abs(
-            (stations.arcs - np.array(places)[:, None] + section.perimeter / 2) % section.perimeter
-            - section.perimeter / 2
-        )
-        # A break that lies within 2 % of a quarter from a crown or a saddle is merged with it.
-        if found := np.unique(apart.argmin(axis=1)[apart.min(axis=1) < 0.0051 * section.perimeter]).tolist():
+        turns = (stations.arcs - np.array(places)[:, None]) / section.perimeter
+        apart = np.abs(turns - np.rint(turns))
+        if found := np.unique(apart.argmin(axis=1)[apart.min(axis=1) < _AT_PLACE]).tolist():
             locations[name] = tuple(found)
+    return locations
+
+
+def _toe(joint: Joint, steel: Steel, brace: int, side: Side, stations: Stations, distances: Floats) -> Toe:
+    section, hosts = joint.braces[brace - 1].section, np.unique(stations.on).tolist()
+    points = np.empty((len(stations.on), 3))
+    flat = np.full(len(points), np.inf)
+    for host in hosts:
+        own = stations.on == host
+        points[own] = outer_face(steel, host)[1].place(stations.starts[own])
+        if side != "brace":
+            flat[own] = before_corner(
+                section_under(joint, brace, host), stations.starts[own], stations.outward[own]
+            )
     room = (distances * (distances <= stations.room[:, None] + 1e-9)).max(axis=1)
     sizes = tuple(_walls(joint, brace, host) for host in hosts)
     return Toe(
         brace,
         side,
         sizes[0],
-        angles,
+        _angles(stations, section),
         points,
         distances,
         room,
         flat,
-        locations,
+        _locations(stations, section, side),
         root_ahead=stations.root_ahead if side == "brace" else None,
-        joined=None if joined.all() else joined,
+        joined=_joined(stations),
         on=stations.on if side == "through" else None,
         walls_on=sizes if side == "through" else (),
     )
 
 
-def _probe(mesh: JointMesh, steel: Steel, toe: Toe, stations: _Stations) -> Probe:
+def _wall_probe(mesh: JointMesh, steel: Steel, toe: Toe, stations: Stations) -> WallProbe | None:
+    """Its cuts are drawn in where another weld is near, and stay beyond where a brace's inner face lands."""
+    walls = toe.thicknesses[:, None]
+    distances = _CUTS * (stations.room[:, None] / _CUTS[1]).clip(0.35 * walls, walls)
+    if toe.root_ahead is not None:
+        distances += toe.root_ahead[:, None].clip(0)
+    terms = []
+    for host in np.unique(stations.on).tolist():
+        own = np.flatnonzero(stations.on == host)
+        tube = replace(outer_face(steel, host)[1].tube, section=section_under(mesh.joint, toe.brace, host))
+        if not (cuts := square_cuts(mesh, tube, stations.starts[own], stations.outward[own], distances[own])):
+            return None
+        nodes, weights = cuts
+        terms.append((own.repeat(nodes.shape[1]), nodes.ravel(), weights.reshape(-1, *weights.shape[2:])))
+    return WallProbe(*summed_by(*map(np.concatenate, zip(*terms, strict=True))))
+
+
+def _probe(mesh: JointMesh, steel: Steel, toe: Toe, stations: Stations) -> Probe:
     readable = toe.distances <= toe.room[:, None]
     index, parts = np.full(readable.shape, -1), []
     for host in np.unique(stations.on).tolist():
         station, step = np.nonzero(readable & (stations.on == host)[:, None])
         index[station, step] = index.max() + 1 + np.arange(len(station))
         # Closing a sliver may have moved the mesh's own toe this far. No rule reads so near it.
-        distances = toe.distances[step, None].clip(_ON_TOE * steel.thinnest)
+        distances = toe.distances[step, None].clip(ON_TOE * steel.thinnest)
         unrolled = stations.starts[station] + distances * stations.outward[station]
-        parts.append(sample(mesh, toe.side, _face(steel, host)[1].tube, unrolled, stations.outward[station]))
+        parts.append(
+            sample(mesh, toe.side, outer_face(steel, host)[1].tube, unrolled, stations.outward[station])
+        )
     nodes, weights, along, across = map(np.concatenate, zip(*parts, strict=True))
-    return Probe(toe, nodes, weights, along, across, index)
+    return Probe(toe, nodes, weights, along, across, index, _wall_probe(mesh, steel, toe, stations))
 
 
-def open_toes(joint: Joint, rule: str, min_distance: float) -> Iterator[tuple[Toe, _Stations]]:
+def open_toes(joint: Joint, rule: str, min_distance: float) -> Iterator[tuple[Toe, Stations]]:
     """For each brace those that it has of its toes on the chord, on itself and on other braces."""
     steel = steel_on_chord(joint)
     sides: tuple[Side, ...] = ("chord", "brace", "through")
@@ -256,9 +155,9 @@ def open_toes(joint: Joint, rule: str, min_distance: float) -> Iterator[tuple[To
             if not beads:
                 continue
             distances = _distances(joint, brace, side, sorted(set(beads.values())), min_distance)
-            each = [_stations(joint, steel, index, side, distances) for index in beads]
-            stations = _Stations(
-                *(np.concatenate([getattr(own, field.name) for own in each]) for field in fields(_Stations))
+            each = [stations_of(joint, steel, index, side, distances) for index in beads]
+            stations = Stations(
+                *(np.concatenate([getattr(own, field.name) for own in each]) for field in fields(Stations))
             )
             stations = stations.taken(stations.arcs.argsort(kind="stable"))
             toe = _toe(joint, steel, brace, side, stations, distances)

@@ -37,8 +37,8 @@ def _columns(bricks: Integers, top: Integers) -> tuple[Integers, Integers]:
     levels = [top]
     while (below[levels[-1]] >= 0).all():
         levels.append(below[levels[-1]])
-    between = np.stack(levels, axis=-1)
-    return between, within[between[..., :-1]]
+    stacked = np.stack(levels, axis=-1)
+    return stacked, within[stacked[..., :-1]]
 
 
 def _unaveraged(layers: int) -> Floats:
@@ -59,7 +59,7 @@ def _at_gauss_points(levels: Floats) -> Floats:
     return (tops + _GAUSS[:, None] * (bottoms - tops)).reshape(len(levels), -1, 3)
 
 
-def _between(first: Floats, second: Floats) -> Floats:
+def between(first: Floats, second: Floats) -> Floats:
     """(..., 6) the weights of the six stresses in first . stress . second."""
     i, j = STRESS_AXES
     return first[..., i] * second[..., j] + first[..., j] * second[..., i] * (i != j)
@@ -82,14 +82,14 @@ def _cut(points: Floats, tangents: Floats, normal: Floats, from_toe: Floats) -> 
     wall = ((points[:, :1] - points[:, -1:]) * normal).sum(axis=-1)
 
     forces = np.stack(
-        [_between(along, areas), square * _between(across, across), _between(across, areas)], axis=-1
+        [between(along, areas), square * between(across, across), between(across, areas)], axis=-1
     )  # (c, Gauss point, stress, component)
     shapes = np.stack([np.ones_like(depths), 1 - 2 * depths / wall], axis=-1)  # of membrane and bending
     work = forces[:, :, :, None] * shapes[:, :, None, :, None]
     # With the shear force on half its lever to the toe, a pressure on the wall leaves the moment linear in the
     # distance. So a core's contact needs no stresses of the concrete.
     levers = ((offsets + from_toe[:, None] / 2) * along).sum(axis=-1)
-    work[..., 1, 0] -= (2 * levers / wall)[..., None] * _between(normal, areas)
+    work[..., 1, 0] -= (2 * levers / wall)[..., None] * between(normal, areas)
     inertia = np.einsum("cg,cga,cgb->cab", square[..., 0], shapes, shapes)
     by_point = np.linalg.inv(inertia)[:, None, None] @ work
     return np.einsum("gn,cgsak->cnsak", _unaveraged(points.shape[1] - 1), by_point)
@@ -117,15 +117,15 @@ def wall_probe(nodes: Floats, bricks: Integers, faces: Integers, toe: Integers) 
 
     columns, weights, distances = [], [], []
     for ring in (first, second):
-        between, within = _columns(bricks, ring[:, _FAR_EDGES])  # (f, end, node of the edge, level)
-        tangents = np.einsum("n,fenlx->felx", _END_SLOPE, nodes[between]) * np.array([-1, 1])[:, None, None]
+        levels, within = _columns(bricks, ring[:, _FAR_EDGES])  # (f, end, node of the edge, level)
+        tangents = np.einsum("n,fenlx->felx", _END_SLOPE, nodes[levels]) * np.array([-1, 1])[:, None, None]
         tangents /= np.linalg.norm(tangents[:, :, :1], axis=-1, keepdims=True)
         leading = np.einsum("n,fenx->fex", _END_SLOPE, nodes[ring[:, _LEADING_EDGES]])
         normal = unit(by_corner(unit(np.cross(tangents[:, :, 0], leading))))
-        between, within = (each[:, :, -1].reshape(2 * len(ring), -1)[places] for each in (between, within))
-        from_toe = nodes[between[:, 0]] - nodes[corners]
-        columns.append(np.hstack([between, within]))
-        weights.append(_cut(nodes[between], by_corner(tangents), normal, from_toe))
+        levels, within = (each[:, :, -1].reshape(2 * len(ring), -1)[places] for each in (levels, within))
+        from_toe = nodes[levels[:, 0]] - nodes[corners]
+        columns.append(np.hstack([levels, within]))
+        weights.append(_cut(nodes[levels], by_corner(tangents), normal, from_toe))
         distances.append(np.linalg.norm(from_toe, axis=1).reshape(-1, 1, 1, 1, 1))
     near, far = distances
     to_toe = np.hstack([far * weights[0], -near * weights[1]]) / (far - near)

@@ -67,7 +67,7 @@ def numbered(pieces: Sequence[Piece], joins: Floats, tolerance: float) -> Assemb
         _surface(elements, rows_of([piece.body.kind is kind for piece in pieces]), shared)
     boundaries = {}
     for name, triangles in named.items():
-        is_steel = name.face not in (Face.CORE, Face.SEAM_FINE, Face.SEAM_HEART)
+        is_steel = name.face not in (Face.CORE, Face.CORE_BORE, Face.SEAM_FINE, Face.SEAM_HEART)
         rows = rows_of([piece.body.is_steel == is_steel for piece in pieces])
         if sum(map(len, triangles)):
             boundaries[name] = _surface(elements, rows, np.concatenate(triangles))
@@ -111,10 +111,11 @@ def unbonded(parts: Assembly, joint: Joint) -> Assembly:
         is_hidden = depth_within(landing, root) > 1.01 * landing.brace.section.thickness
         depths = depth_within(through, parts.nodes)
         loose |= is_hidden & (depths > -0.2 * wall) & (depths < 1.2 * wall)
-    loose &= np.abs(through.chord_tube.encloses(parts.nodes)) < 0.1 * wall
+    on_chord = np.isin(np.arange(len(loose)), parts.elements[parts.bodies[Body(Kind.WALL)]])
+    loose &= on_chord
     # An edge is open if either end is. One between two fused nodes is fused.
     loose[parts.elements[:, 4:]] = loose[parts.elements[:, TETRAHEDRON.edges]].any(axis=2)
-    loose &= np.isin(np.arange(len(loose)), parts.elements[parts.bodies[Body(Kind.WALL)]])
+    loose &= on_chord
     return _parted(parts, _rows(parts, Kind.WELD), loose)
 
 

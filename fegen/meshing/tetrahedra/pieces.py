@@ -14,7 +14,7 @@ from ...geometry.joint import Joint
 from ...geometry.overlaps import depth_within
 from ...geometry.tube import chord_tube
 from ..assembly import Block, modelled
-from ..blocks import heart_block
+from ..blocks import heart_block, inner_tube_positions
 from ..bodies import Body, Boundary, Face, Kind
 from ..core import outer_depths, outer_positions
 from ..stiffeners import stiffener_blocks
@@ -27,7 +27,7 @@ from .solids import CHORD
 from .surfaces import BeadFace, Role, TubeFace
 from .topology import edge_keys
 
-TUBES = "tubes"  # the solid of the chord, its braces, and the part of its core that copies it
+TUBES = "tubes"  # the solid of the chord, its braces, and what copies its inner face
 _CLEAR = 0.2  # walls
 _IN_WELD = 0.7  # walls; the size of gmsh's elements
 
@@ -91,23 +91,33 @@ def _under_rows(plan: Plan, sheet: Sheet, plain: Flags) -> Floats:
     return points[np.max(depths, axis=0) < -_CLEAR * face.wall]
 
 
+def _swept(triangles: Integers, positions: Floats) -> tuple[Floats, Integers]:
+    """Tetrahedra through the positions (2n + 1, f, 6, 3) of the triangles, and the layer of each."""
+    split = layers(triangles, np.arange(0, len(positions), 2)[:, None, None] * np.ones(triangles.shape))
+    cells = positions[split.depth.astype(int), split.triangle, split.node]
+    return cells[:, right_side_out(cells)], split.layer
+
+
 def _core(plan: Plan, triangles: Integers, inner_face: Floats) -> Iterator[Piece]:
     """Its outer part, which copies the steel's inner face (f, 6, 3)."""
     joint, depths = plan.joint, outer_depths(plan.joint, plan.fineness)
     positions = outer_positions(joint, plan.fineness, inner_face)
-    split = layers(triangles, np.arange(0, len(positions), 2)[:, None, None] * np.ones(triangles.shape))
-    cells = positions[split.depth.astype(int), split.triangle, split.node]
-    cells, in_skin = (
-        cells[:, right_side_out(cells)],
-        depths[split.layer] < (joint.skin.depth if joint.skin else 0),
-    )
-    outside, inside = (
-        {Boundary(Face.CORE): positions[0, :, :3]},
-        {Boundary(Face.SEAM_FINE): positions[-1, :, :3]},
-    )
+    cells, layer = _swept(triangles, positions)
+    in_skin = depths[layer] < (joint.skin.depth if joint.skin else 0)
+    boundaries = {
+        Boundary(Face.CORE): positions[0, :, :3],
+        Boundary(Face.CORE_BORE if joint.inner_tube else Face.SEAM_FINE): positions[-1, :, :3],
+    }
     if joint.skin:
-        yield Piece(TUBES, Body(Kind.SKIN), cells[in_skin], outside)
-    yield Piece(TUBES, Body(Kind.CORE), cells[~in_skin], inside if joint.skin else outside | inside)
+        yield Piece(TUBES, Body(Kind.SKIN), cells[in_skin])
+    yield Piece(TUBES, Body(Kind.CORE), cells[~in_skin], boundaries)
+    if tube := joint.inner_tube:
+        positions = inner_tube_positions(tube, positions[-1])
+        boundaries = {
+            Boundary(Face.TUBE_OUTER): positions[0, :, :3],
+            Boundary(Face.TUBE_INNER): positions[-1, :, :3],
+        }
+        yield Piece(TUBES, Body(Kind.INNER_TUBE), _swept(triangles, positions)[0], boundaries)
 
 
 def _from_bricks(plan: Plan, block: Block) -> Iterator[Piece]:
@@ -133,6 +143,7 @@ def _chord(plan: Plan, sheet: Sheet, lines: Floats) -> Iterator[Piece]:
     yield Piece(TUBES, Body(Kind.WALL), cells, boundaries)
     if joint.chord.filled:
         yield from _core(plan, sheet.triangles[is_filled], inner_face[is_filled])
+    if joint.chord.filled and not joint.inner_tube:
         lines = lines[np.abs(lines) <= joint.chord.filled_length / 2]
         yield from _from_bricks(plan, heart_block(joint, np.append(lines[:-2:2], lines[-1]), plan.fineness))
     for block in stiffener_blocks(joint, plan.fineness):

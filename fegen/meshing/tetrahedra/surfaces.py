@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import KDTree
 
-from ...geometry.curves import lengths_along
+from ...geometry.curves import lengths_along, unit
 from ...geometry.section import Floats, Section
 from ...geometry.tube import Tube
 
@@ -107,8 +108,25 @@ class BeadFace:
         across = self.brace_toe - self.host_toe
         return np.vstack([self.host_toe.T, across.T, self.cap.T, np.linalg.norm(across, axis=1)])
 
+    @cached_property
+    def _slant(self) -> Floats:
+        """The cosine between the parabolas and the weld, smoothed so that the chart does not fold."""
+        along = np.gradient(self.host_toe + self.brace_toe, axis=0)
+        cosines = (unit(self.brace_toe - self.host_toe) * unit(along)).sum(axis=1)
+        lengths = np.linspace(0, self.lengths[-1], int(4 * self.lengths[-1] / self.wall) + 2)
+        spread = 0.7 * self._table[9].max() / lengths[1]
+        even = np.interp(lengths, self.lengths, cosines)
+        even = gaussian_filter1d(even[:-1], spread, mode="wrap" if self.period else "nearest")
+        return np.interp(self.lengths, lengths[:-1], even, period=self.period)
+
+    def _round(self, along: Floats) -> Floats:
+        return along % self.period if self.period else along
+
     def place(self, chart: Floats) -> Floats:
-        along = chart[..., 1] % self.period if self.period else chart[..., 1]
+        along = chart[..., 1] - chart[..., 0] * np.interp(
+            self._round(chart[..., 1]), self.lengths, self._slant
+        )
+        along = self._round(along)
         values = np.stack([np.interp(along, self.lengths, row) for row in self._table], axis=-1)
         share = 0.5 + chart[..., :1] / values[..., 9:]
         return values[..., :3] + share * values[..., 3:6] + 4 * share * (1 - share) * values[..., 6:9]
