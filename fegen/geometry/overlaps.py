@@ -5,7 +5,7 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from .curves import separations
+from .curves import separations, unit
 from .intersection import Intersection, intersect
 from .joint import Joint
 from .precedence import TOUCHING, overlaps, precedence
@@ -61,6 +61,42 @@ def meeting_pairs(joint: Joint) -> tuple[tuple[int, int], ...]:
         if pair in overlaps(joint) or gap_between(first, second) < least_weld_gap(first.chord_tube.section):
             pairs.append(pair)
     return tuple(pairs)
+
+
+def _stop(own: Intersection, host: Intersection) -> Floats | None:
+    """The normal of the plane through the host's axis at which a brace must stop, or it would come out behind."""
+    tube, wall = own.brace_tube, own.brace.section.thickness
+    sideways = np.cross(host.brace_tube.axis, tube.axis)
+    if np.linalg.norm(sideways) < 1e-6:
+        return None
+    normal = unit(np.cross(sideways, host.brace_tube.axis))
+    spans = [each.brace_tube.point(0, each.samples) @ unit(sideways) for each in (own, host)]
+    if max(spans[0].max() - spans[1].max(), spans[1].min() - spans[0].min()) > 0.25 * wall:
+        return None  # it passes the host on one side, and so wraps round it
+    toe = own.chord_tube.at(own.sampled_toe[0])
+    is_behind = ((toe - host.brace_tube.origin) @ normal < 0) & (tube.normal(own.samples) @ normal < -0.2)
+    return normal if (depth_within(host, toe[is_behind]) < host.brace.section.thickness).any() else None
+
+
+@lru_cache(maxsize=128)
+def stops(joint: Joint, number: int) -> tuple[tuple[Floats, Floats], ...]:
+    """A point and the normal of each plane behind which a brace is left out. It ends on the near side of its host."""
+    own = intersect(joint.chord, joint.braces[number - 1])
+    hosts = (intersect(joint.chord, joint.braces[a - 1]) for a, b in overlaps(joint) if b == number)
+    planes = ((host.brace_tube.origin, _stop(own, host)) for host in hosts)
+    return tuple((origin, normal) for origin, normal in planes if normal is not None)
+
+
+def before_stops(joint: Joint, number: int, points: Floats) -> Floats:
+    """How far points (..., 3) lie in front of a brace's `stops`; infinite if it has none."""
+    distances = [(points - origin) @ normal for origin, normal in stops(joint, number)]
+    return np.min([np.full(points.shape[:-1], np.inf), *distances], axis=0)
+
+
+def depth_in_brace(joint: Joint, number: int, points: Floats) -> Floats:
+    """`depth_within` as much of it as is built."""
+    depths = depth_within(intersect(joint.chord, joint.braces[number - 1]), points)
+    return np.where(before_stops(joint, number, points) > 0, depths, -np.inf)
 
 
 def free_length(joint: Joint, number: int) -> float:

@@ -9,7 +9,7 @@ from solver_decks.elements import BRICK, ELEMENT_BY_NODES
 
 from ..geometry.intersection import Intersection, intersect
 from ..geometry.joint import Joint
-from ..geometry.overlaps import depth_within, meeting_pairs
+from ..geometry.overlaps import before_stops, depth_in_brace, meeting_pairs
 from ..geometry.section import Floats
 from ..geometry.symmetry import AXES
 from .bodies import Kind
@@ -130,13 +130,15 @@ def _section(meeting: Intersection, steel: dict[str, Floats], number: int, place
 
 
 def _is_clear(joint: Joint, number: int, place: str) -> bool:
-    """Of every brace that this one meets."""
-    meetings = [intersect(joint.chord, brace) for brace in joint.braces]
-    own, section = meetings[number - 1], joint.braces[number - 1].section
-    points = np.concatenate(_lines(own, np.array([PLACES[place] * section.perimeter])))
-    others = (meetings[sum(pair) - number - 1] for pair in meeting_pairs(joint) if number in pair)
-    walls = max(brace.section.thickness for brace in joint.braces)
-    return all(depth_within(other, points).max() < -_CLEAR * walls for other in others)
+    """Whether the weld is built there, and clear of every brace that this one meets."""
+    brace = joint.braces[number - 1]
+    points = np.concatenate(
+        _lines(intersect(joint.chord, brace), np.array([PLACES[place] * brace.section.perimeter]))
+    )
+    others = (sum(pair) - number for pair in meeting_pairs(joint) if number in pair)
+    clearance = _CLEAR * max(each.section.thickness for each in joint.braces)
+    is_built = before_stops(joint, number, points).min() > clearance
+    return is_built and all(depth_in_brace(joint, other, points).max() < -clearance for other in others)
 
 
 def weld_sections(mesh: JointMesh) -> list[WeldSection]:

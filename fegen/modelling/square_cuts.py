@@ -62,6 +62,6 @@ def square_cuts(
     inertia = np.einsum("ncd,da,db->ncab", areas, _SHAPES, _SHAPES)
     by_point = np.linalg.inv(inertia)[:, :, None, None] @ (areas[..., None, None, None] * work)
     to_toe = distances[:, ::-1] * [1, -1] / np.diff(distances, axis=1)
-    nodes, shares = (each.reshape(*areas.shape, -1) for each in located)
-    weights = np.einsum("nc,ncdm,ncdsak->ncdmsak", to_toe, shares, by_point)
+    nodes, shares = located
+    weights = np.einsum("nc,ncdm,ncdsak->ncdmsak", to_toe, shares.reshape(*areas.shape, -1), by_point)
     return nodes.reshape(len(starts), -1), weights.reshape(len(starts), -1, *by_point.shape[3:])

@@ -16,7 +16,7 @@ from ..geometry.checks import KEEP_OFF
 from ..geometry.curves import lengths_along, unit
 from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
-from ..geometry.overlaps import depth_within, meeting_pairs
+from ..geometry.overlaps import depth_in_brace, meeting_pairs
 from ..geometry.section import Section
 from ..meshing.grading import divide
 from ..meshing.tetrahedra.solids import Steel
@@ -122,9 +122,9 @@ def stations_of(joint: Joint, steel: Steel, index: int, side: Side, distances: F
 
     points = face.place(starts)
     is_seen = tree.query(points)[0] < ON_TOE * steel.thinnest
-    for other, brace in enumerate(joint.braces, start=1):
+    for other in range(1, len(joint.braces) + 1):
         if other not in (on, bead.brace):
-            is_seen &= depth_within(intersect(joint.chord, brace), points) < ON_TOE * steel.thinnest
+            is_seen &= depth_in_brace(joint, other, points) < ON_TOE * steel.thinnest
     if corners := [curve.points[[0, -1]] for curve in edges if not curve.is_closed]:
         is_seen &= KDTree(np.concatenate(corners)).query(points)[0] > _CORNER * min(wall, bead.wall)
     if not (is_seen.all() or meeting_pairs(joint)):

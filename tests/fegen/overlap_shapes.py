@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from fegen.geometry.intersection import intersect
-from fegen.geometry.overlaps import depth_within, free_length
+from fegen.geometry.overlaps import before_stops, depth_in_brace, free_length
 from fegen.geometry.precedence import precedence
 from fegen.meshing.bodies import Kind
 
@@ -46,13 +46,16 @@ def known_points(joint, count=60):
             meeting.footprint(arcs, wall)[0], meeting.end - free_length(joint, number) + 3 * wall
         )
 
+        is_built = before_stops(joint, number, meeting.brace_tube.point(along, arcs)) > 2 * wall
+        along, arcs = along[is_built], arcs[is_built]
+
         def layer(depth, meeting=meeting, along=along, arcs=arcs):
             """Its points, their height above the chord, and their depth (braces, points) in every brace."""
             points = meeting.brace_tube.point(along, arcs, depth)
             return (
                 points,
                 -meeting.chord_tube.encloses(points),
-                np.array([depth_within(m, points) for m in meetings.values()]),
+                np.array([depth_in_brace(joint, n, points) for n in order]),
             )
 
         points, height, depths = layer(0.8 * wall)

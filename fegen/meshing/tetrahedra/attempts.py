@@ -50,10 +50,10 @@ def _untangled(joint: Joint, parts: Assembly) -> Assembly:
     """Nodes within the metal give way first. Those on an end plate or a plane of symmetry stay on it."""
     mobility, walls = np.full(parts.nodes.shape, 1.0), np.full(len(parts.nodes), np.inf)
     for name, surface in parts.boundaries.items():
-        nodes = TETRAHEDRON.face_nodes(parts.elements, surface)
-        mobility[nodes] = _ON_FACE
+        own = TETRAHEDRON.face_nodes(parts.elements, surface)
+        mobility[own] = _ON_FACE
         if name.face in (Face.OUTER, Face.INNER):
-            walls[nodes] = (joint.braces[name.brace - 1] if name.brace else joint.chord).section.thickness
+            walls[own] = (joint.braces[name.brace - 1] if name.brace else joint.chord).section.thickness
     mobility[parts.elements[:, :4]] *= _ON_FACE
     mobility[parts.nodes == 0] = 0
     mobility[np.isclose(np.abs(parts.nodes[:, 0]), joint.chord.length / 2), 0] = 0

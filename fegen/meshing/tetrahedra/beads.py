@@ -14,8 +14,9 @@ from scipy.ndimage import gaussian_filter1d, label, maximum_filter1d
 
 from ...geometry import weld
 from ...geometry.curves import unit
-from ...geometry.intersection import Intersection
-from ...geometry.joint import Brace
+from ...geometry.intersection import Intersection, intersect
+from ...geometry.joint import Brace, Joint
+from ...geometry.overlaps import before_stops
 from ...geometry.section import Floats
 from .facets import BURIED, curves_of, loft, prism
 from .surfaces import BeadFace, Role, TubeFace
@@ -58,13 +59,14 @@ def bead_on_chord(meeting: Intersection, number: int, proud: float) -> Bead:
     top, upward = meeting.brace_toe(arcs)
     along, (inner_along, inner_root) = top[:, 0], meeting.footprint(arcs, wall)
     sunk = _SUNK * min(wall, chord.section.thickness)
+    x, around = (toe + proud / 2 * outward).T
     sections = [
-        chord.point(*(toe + proud / 2 * outward).T, sunk),
-        chord.point(*(toe + proud / 2 * outward).T, -proud),
+        chord.point(x, around, sunk),
+        chord.point(x, around, -proud),
         brace.point(along + proud / 2, arcs, -proud),
         brace.point(along + proud / 2, arcs, proud),
         brace.point(along + proud / 2, arcs, _LEDGE * wall),
-        chord.point(*inner_root.T, sunk),
+        chord.point(inner_root[:, 0], inner_root[:, 1], sunk),
     ]
     face = BeadFace(
         number,
@@ -102,7 +104,7 @@ class _Root:
     cut: float
     points: Floats  # (k, 3)
     is_closed: bool
-    height: Floats  # (k,) above the chord
+    height: Floats  # (k,) above the chord, and in front of where either brace stops
 
     @property
     def dihedral(self) -> Floats:
@@ -139,15 +141,19 @@ class _Root:
         return toe
 
 
-def _roots(meetings: dict[int, Intersection], tops: dict[int, float], cut: float, sag: float) -> list[_Root]:
+def _roots(
+    joint: Joint, pair: tuple[int, int], tops: dict[int, float], cut: float, sag: float
+) -> list[_Root]:
     """Each piece that rises above the chord, and on until its bead is buried. The host is the first of the two."""
-    (host, under), (number, landing) = meetings.items()
+    host, number = pair
+    under, landing = (intersect(joint.chord, joint.braces[each - 1]) for each in pair)
     faces = TubeFace(Role.OUTER, number, landing.brace_tube), TubeFace(Role.OUTER, host, under.brace_tube)
     common = prism(landing, cut, tops[number], sag, 2) ^ prism(under, 0, tops[host], sag, 3)
     roots = []
     for curve in curves_of(common, _STEP * faces[0].wall):
         points = curve.points[:-1] if curve.is_closed else curve.points
-        height = -landing.chord_tube.encloses(points)
+        built = (before_stops(joint, each, points) for each in pair)
+        height = np.min([-landing.chord_tube.encloses(points), *built], axis=0)
         if (curve.left, curve.right) != (2, 3) or height.max() <= 0 or len(points) < 8:
             continue
         if curve.is_closed:
@@ -173,7 +179,7 @@ def _bead_on_brace(root: _Root, proud: float) -> Bead:
     host_toe, own_toe = root.toe(host, own, host_legs), root.toe(own, host, own_legs)
     host_normal, own_normal = host.normal(host_toe), own.normal(own_toe)
     across, widths = unit(own_toe - host_toe), np.linalg.norm(own_toe - host_toe, axis=1)
-    outward = host_normal + own_normal
+    outward: Floats = host_normal + own_normal
     outward = unit(outward - (outward * across).sum(axis=1, keepdims=True) * across)
     flattest = np.minimum((across * host_normal).sum(axis=1), -(across * own_normal).sum(axis=1))
     heights = widths / 4 * np.tan((_CAP_ANGLE - np.arcsin(flattest.clip(-0.7, 1))).clip(0))
@@ -196,17 +202,26 @@ def _bead_on_brace(root: _Root, proud: float) -> Bead:
     ]
     root_ahead = -(own.wall - root.cut) / np.tan(root.dihedral.clip(0.05, _BLUNT)) - own_legs
     stations = np.arange(len(widths) + root.is_closed) % len(widths)
-    lines = (each[stations] for each in (host_toe, own_toe, cap, outward, root_ahead))
-    return Bead(BeadFace(own.brace, host.brace, own.wall, *lines), np.stack(sections, axis=1)[stations])
+    bead = BeadFace(
+        own.brace,
+        host.brace,
+        own.wall,
+        host_toe[stations],
+        own_toe[stations],
+        cap[stations],
+        outward[stations],
+        root_ahead[stations],
+    )
+    return Bead(bead, np.stack(sections, axis=1)[stations])
 
 
 def beads_on_brace(
-    meetings: dict[int, Intersection], tops: dict[int, float], sag: float, proud: float
+    joint: Joint, pair: tuple[int, int], tops: dict[int, float], sag: float, proud: float
 ) -> tuple[float, list[Bead]]:
     """How much is cut off the second of two braces where it lands on the first, and the beads that join them."""
-    wall, trials = list(meetings.values())[1].brace.section.thickness, []
+    wall, trials = joint.braces[pair[1] - 1].section.thickness, []
     for cut in _CUTS:
-        roots = _roots(meetings, tops, cut * wall, sag)
+        roots = _roots(joint, pair, tops, cut * wall, sag)
         if not roots:
             break
         widest = max(root.dihedral[root.height > -wall].max() for root in roots)

@@ -11,7 +11,7 @@ from solver_decks.model import Flags, Floats, Integers
 
 from ...geometry.intersection import intersect
 from ...geometry.joint import Joint
-from ...geometry.overlaps import depth_within
+from ...geometry.overlaps import depth_in_brace
 from ...geometry.stiffeners import from_plates
 from ...geometry.symmetry import AXES
 from ..grading import divide
@@ -58,7 +58,9 @@ def _around(plan: Plan, face: TubeFace, size: float) -> tuple[Floats, float | No
     breaks = face.period / 4 * (first + np.arange(kept.sum() + 1))
     if section.shape != "chs":
         pieces = 2 if plan.fineness.far_field > 0.6 else 3
-        corners = np.linspace(*section.corners.T, pieces + 1).ravel() + face.period * np.array([[0], [1]])
+        corners = np.linspace(
+            section.corners[:, 0], section.corners[:, 1], pieces + 1
+        ).ravel() + face.period * np.array([[0], [1]])
         apart = np.abs(corners[..., None] - breaks).min(axis=-1) > 0.1 * section.thickness
         breaks = np.sort([*breaks, *corners[apart & (corners > breaks[0]) & (corners < breaks[-1])]])
     return divide(breaks[[0, -1]], np.full(2, size), breaks), None if cuts else face.period
@@ -69,9 +71,9 @@ def _grid(plan: Plan, face: TubeFace, welded: Floats) -> Grid:
     joint, section, scale = plan.joint, face.tube.section, plan.fineness.far_field
     bending = math.sqrt(section.width / 2 * section.thickness)
     size = min(scale * bending * (1.3 if face.brace else 0.9), face.period / 14)
-    features = [(welded.min(), welded.max())]
+    features = [(float(welded.min()), float(welded.max()))]
     if face.brace:
-        breaks = [welded.min() - 2 * size, intersect(joint.chord, joint.braces[face.brace - 1]).end]
+        breaks = [features[0][0] - 2 * size, intersect(joint.chord, joint.braces[face.brace - 1]).end]
     else:
         end, filled = joint.chord.length / 2, joint.chord.filled_length / 2
         start = 0 if "x" in plan.planes else -end
@@ -127,7 +129,7 @@ def _toe_rows(plan: Plan, face: TubeFace, outline: Outline, beyond: Integers, mi
     """Away from each weld, on the chord or on a brace's outer face. They are closest at a toe that is read."""
     joint, surfaces = plan.joint, plan.steel.surfaces
     meetings = {n: intersect(joint.chord, brace) for n, brace in enumerate(joint.braces, start=1)}
-    depths = [depth_within(each, middles) for n, each in meetings.items() if n != face.brace]
+    depths = [depth_in_brace(joint, n, middles) for n in meetings if n != face.brace]
     seen = np.max([np.full(len(middles), -1.0), *depths], axis=0) < 0.1 * plan.steel.thinnest
     rows = []
     for other in np.intersect1d(beyond, list(surfaces)).tolist():

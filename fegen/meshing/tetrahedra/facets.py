@@ -72,10 +72,18 @@ def loft(rings: Floats, surfaces: ArrayLike, ends: tuple[tuple[Floats, int], ...
     return _solid(points, facets, np.concatenate(owners))
 
 
+def box(corner: Floats, edges: Floats, surface: int) -> Manifold:
+    """With three `edges` (3, 3) from that corner."""
+    rings = (
+        corner + np.array([[[end, 0, 0], [end, 1, 0], [end, 1, 1], [end, 0, 1]] for end in (0, 1)]) @ edges
+    )
+    return loft(rings, surface, tuple((ring.mean(axis=0), surface) for ring in rings))
+
+
 def facet_arcs(section: Section, sag: float) -> Floats:
     """Round a section, so close that no facet is more than `sag` inside it."""
     count = math.ceil(math.pi / 2 * math.sqrt(section.corner_radius / (8 * sag)))
-    arcs = np.linspace(*section.corners.T, count + 1).T.ravel()
+    arcs = np.linspace(section.corners[:, 0], section.corners[:, 1], count + 1).T.ravel()
     return arcs[np.diff(arcs, append=arcs[0] + section.perimeter) > 1e-6 * sag]
 
 

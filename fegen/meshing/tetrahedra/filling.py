@@ -152,7 +152,8 @@ def fill(faces: Floats, within: Floats, planes: Sequence[str], size: Size, toler
         raise MeshFault("gmsh left a flat element", corners[volumes.argmin()].mean(axis=0))
 
     edges, numbers = number_edges(elements)
-    bulges, fixed = np.zeros((len(edges), 3)), np.zeros(len(edges), dtype=bool)
+    bulges: Floats = np.zeros((len(edges), 3))
+    fixed = np.zeros(len(edges), dtype=bool)
     fixed[find_edges(edges, directed_edges(triangles))] = True
     straight = (faces[:, :3] + np.roll(faces[:, :3], -1, axis=1)) / 2
     bulges[find_edges(edges, directed_edges(given))] = (faces[:, 3:] - straight).reshape(-1, 3)

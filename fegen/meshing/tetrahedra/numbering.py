@@ -11,7 +11,7 @@ from solver_decks.model import Flags, Floats, Integers, Surface
 
 from ...geometry.intersection import intersect
 from ...geometry.joint import Joint
-from ...geometry.overlaps import depth_within
+from ...geometry.overlaps import depth_in_brace
 from ...geometry.precedence import overlaps
 from ...geometry.symmetry import AXES, mirror_partners, plate_partners, reflection
 from ..assembly import Assembly
@@ -104,12 +104,12 @@ def unbonded(parts: Assembly, joint: Joint) -> Assembly:
         return parts
     loose = np.zeros(len(parts.nodes), dtype=bool)
     for pair in overlaps(joint):
-        through, landing = (intersect(joint.chord, joint.braces[number - 1]) for number in pair)
+        through = intersect(joint.chord, joint.braces[pair[0] - 1])
         wall = through.brace.section.thickness
         arcs = TubeFace(Role.OUTER, pair[0], through.brace_tube).chart(parts.nodes)[:, 1]
         root = through.chord_tube.at(through.footprint(arcs)[1])
-        is_hidden = depth_within(landing, root) > 1.01 * landing.brace.section.thickness
-        depths = depth_within(through, parts.nodes)
+        is_hidden = depth_in_brace(joint, pair[1], root) > 1.01 * joint.braces[pair[1] - 1].section.thickness
+        depths = depth_in_brace(joint, pair[0], parts.nodes)
         loose |= is_hidden & (depths > -0.2 * wall) & (depths < 1.2 * wall)
     on_chord = np.isin(np.arange(len(loose)), parts.elements[parts.bodies[Body(Kind.WALL)]])
     loose &= on_chord

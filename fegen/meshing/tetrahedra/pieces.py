@@ -39,9 +39,7 @@ class Piece:
     solid: Hashable
     body: Body
     cells: Floats  # (e, 10, 3)
-    boundaries: Mapping[Boundary, Floats] = field(
-        default_factory=dict
-    )  # the corners (f, 3, 3) of their faces
+    boundaries: Mapping[Boundary, Floats] = field(default_factory=dict)  # their faces' corners (f, 3, 3)
 
 
 def _wall(
@@ -154,7 +152,8 @@ def pieces(plan: Plan) -> tuple[list[Piece], Floats]:
     """Also the corners (f, 3, 3) of the faces at which the welds must join the walls."""
     found: list[Piece] = []
     welds: list[tuple[int, Floats]] = []  # the faces round what gmsh fills, by brace
-    joins, within, named = [], [], {}
+    named: dict[Boundary, Floats] = {}
+    joins, within = [], []
     for number, surface in plan.steel.surfaces.items():
         brace = surface.brace
         if isinstance(surface, BeadFace) and (sheet := bead_sheet(plan, number)):

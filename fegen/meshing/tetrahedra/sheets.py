@@ -117,10 +117,9 @@ def _row_points(
     for distance, gap, line in sorted(lines, key=lambda line: line[0]):
         on_border = np.zeros(len(line), dtype=bool)
         if grid:
-            on_border, line = (
-                (grid.clipped(line, 0.4 * gap) != line).any(axis=1),
-                grid.clipped(line, 0.4 * gap),
-            )
+            clipped = grid.clipped(line, 0.4 * gap)
+            on_border[:] = (clipped != line).any(axis=1)
+            line = clipped
         line = line[np.argsort(~on_border, kind="stable")]
         own = surface.place(line)
         kept = (edges.query(own)[0] > 0.75 * distance) & (KDTree(places).query(own)[0] > 0.55 * gap)

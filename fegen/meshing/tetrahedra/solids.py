@@ -9,12 +9,13 @@ from manifold3d import Manifold
 
 from ...geometry.intersection import Intersection, intersect
 from ...geometry.joint import Joint
-from ...geometry.overlaps import free_length, meeting_pairs
+from ...geometry.overlaps import free_length, meeting_pairs, stops
 from ...geometry.precedence import overlaps, precedence
 from ...geometry.symmetry import AXES
 from ...geometry.tube import chord_tube
 from .beads import bead_on_chord, beads_on_brace, fine_arcs
-from .facets import BURIED, CUT, Curve, curves_of, facet_arcs, loft, prism, without_cavities
+from .facets import BURIED, CUT, Curve, box, curves_of, facet_arcs, loft, prism, without_cavities
+from .faults import MeshFault
 from .surfaces import BeadFace, Role, Surface, TubeFace
 
 CHORD = 2  # the number of its surface
@@ -36,11 +37,16 @@ class Steel:
         if not planes:
             return list(self.curves)
         # The box misses the planes by a hair, as facets have edges in them.
-        low = np.array([1e-10 * size if axis in planes else -size for axis in AXES])
-        rim = np.array([[0, low[1], low[2]], [0, size, low[2]], [0, size, size], [0, low[1], size]])
-        rings = rim + np.array([low[0], size])[:, None, None] * [1, 0, 0]
-        box = loft(rings, CUT, tuple((ring.mean(axis=0), CUT) for ring in rings))
-        return curves_of(self.solid ^ box, _STEP * self.thinnest)
+        corner = np.array([1e-10 * size if axis in planes else -size for axis in AXES])
+        return curves_of(self.solid ^ box(corner, 2 * size * np.eye(3), CUT), _STEP * self.thinnest)
+
+
+def _stopped(joint: Joint, number: int, solid: Manifold) -> Manifold:
+    """Without what would come out behind a brace that this one lands on."""
+    for origin, normal in stops(joint, number):
+        axes = 4 * joint.chord.length * np.vstack([-normal, np.linalg.svd(normal[None])[2][1:]])
+        solid -= box(origin - (axes[1] + axes[2]) / 2, axes, BURIED)
+    return solid
 
 
 def _wall(meeting: Intersection, number: int, top: float, numbered: Callable[[Surface], int]) -> Manifold:
@@ -82,20 +88,18 @@ def steel_on_chord(joint: Joint) -> Steel:
     def inside(number: int, depth: float, surface: int = BURIED) -> Manifold:
         return prism(meetings[number], depth, tops[number] + walls[number], sag, surface)
 
-    mid_walls = {number: inside(number, _MID_WALL * walls[number]) for number in order}
+    mid_walls = {n: _stopped(joint, n, inside(n, _MID_WALL * walls[n])) for n in order}
     solid = Manifold()
     for rank, (number, meeting) in enumerate(meetings.items()):
         proud = _PROUD * thinnest * (1 + 0.4 * rank)  # so that beads in line with each other do not coincide
-        wall = _wall(meeting, number, tops[number], added)
-        bead = bead_on_chord(meeting, number, proud)
-        beads = bead.solid(added)
+        wall = _stopped(joint, number, _wall(meeting, number, tops[number], added))
+        beads = _stopped(joint, number, bead_on_chord(meeting, number, proud).solid(added))
         for through, landing in overlaps(joint):
             if through == number and not joint.hidden_weld:
                 beads -= mid_walls[landing]
         hosts = [host for host, landing in meeting_pairs(joint) if landing == number]
         for index, host in enumerate(hosts, start=1):
-            pair = {host: meetings[host], number: meeting}
-            cut, between = beads_on_brace(pair, tops, sag, proud * (1 + 0.15 * index))
+            cut, between = beads_on_brace(joint, (host, number), tops, sag, proud * (1 + 0.15 * index))
             if cut:
                 wall -= inside(host, -cut) - inside(number, cut)
             for bead in between:
@@ -107,6 +111,8 @@ def steel_on_chord(joint: Joint) -> Steel:
             own -= mid_walls[host]
         solid += own
     solid -= _chord(joint, sag)
+    if solid.is_empty():  # which is how manifold3d reports any failure
+        raise MeshFault("the braces could not be cut to fit")
     beyond = sum(each.brace.section.area() * (each.end - tops[n]) for n, each in meetings.items())
     return Steel(
         solid, surfaces, tuple(curves_of(solid, _STEP * thinnest)), thinnest, solid.volume() + beyond
