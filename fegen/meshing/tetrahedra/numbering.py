@@ -108,9 +108,11 @@ def unbonded(parts: Assembly, joint: Joint) -> Assembly:
         wall = through.brace.section.thickness
         arcs = TubeFace(Role.OUTER, pair[0], through.brace_tube).chart(parts.nodes)[:, 1]
         root = through.chord_tube.at(through.footprint(arcs)[1])
-        is_hidden = depth_in_brace(joint, pair[1], root) > 1.01 * joint.braces[pair[1] - 1].section.thickness
+        bore = 1.02 * joint.braces[pair[1] - 1].section.thickness
+        is_hidden, is_in_bore = (depth_in_brace(joint, pair[1], each) > bore for each in (root, parts.nodes))
         depths = depth_in_brace(joint, pair[0], parts.nodes)
-        loose |= is_hidden & (depths > -0.2 * wall) & (depths < 1.2 * wall)
+        # Closing a sliver may draw a node out of the wall, but the other brace's foot stays fused.
+        loose |= is_hidden & (depths > np.where(is_in_bore, -0.2, 0.02) * wall) & (depths < 1.2 * wall)
     on_chord = np.isin(np.arange(len(loose)), parts.elements[parts.bodies[Body(Kind.WALL)]])
     loose &= on_chord
     # An edge is open if either end is. One between two fused nodes is fused.
