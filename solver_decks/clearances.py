@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .constraints import contact_nodes
-from .elements import Face
+from .elements import SHAPE_BY_NODES
 from .model import PENETRATION, ContactPair, Floats, Integers, Model
 
 
@@ -18,7 +18,6 @@ class Clearances:
     masters: Integers
     normals: Floats  # (k, 3) out of the slave
     initial: Floats  # (k,) mm
-    face: Face
     faces: Integers  # (f, nodes) places in `slaves`
     areas: Floats  # (f, p) round each face's integration points
 
@@ -32,10 +31,11 @@ class Clearances:
 
         A solver that holds contact in the mean lets single nodes pass through, to no effect.
         """
-        points, corners = self.face.rule.points, self.faces[:, : self.face.corner_count]
-        gaps = self.read(displacements)[self.faces] @ self.face.values(points).T
+        face = SHAPE_BY_NODES[self.faces.shape[1]]
+        points, corners = face.rule.points, self.faces[:, : face.corner_count]
+        gaps = self.read(displacements)[self.faces] @ face.values(points).T
         volumes, areas = (
-            np.bincount(corners.ravel(), (values @ self.face.hats(points)).ravel())
+            np.bincount(corners.ravel(), (values @ face.hats(points)).ravel())
             for values in (gaps * self.areas, self.areas)
         )
         return float(np.max(-volumes[areas > 0] / areas[areas > 0], initial=0.0))
@@ -49,7 +49,7 @@ def _of_pair(model: Model, pair: ContactPair) -> Clearances:
     normals = normals[slaves] / np.linalg.norm(normals[slaves], axis=1, keepdims=True)
     initial = ((model.nodes[masters] - model.nodes[slaves]) * normals).sum(axis=1) * pair.apart
     areas = np.linalg.norm(face.areas(model.nodes[faces]), axis=-1)
-    return Clearances(slaves, masters, normals, initial, face, np.searchsorted(slaves, faces), areas)
+    return Clearances(slaves, masters, normals, initial, np.searchsorted(slaves, faces), areas)
 
 
 def clearances(model: Model) -> tuple[Clearances, ...]:

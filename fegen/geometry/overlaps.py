@@ -37,14 +37,24 @@ def depth_within(meeting: Intersection, points: Floats) -> Floats:
     return np.where(on_its_side & short_of_end, tube.encloses(points), -np.inf)
 
 
+def _above_foot(meeting: Intersection, points: Floats) -> np.ndarray:
+    """For points (p, 3). A wide brace is cut back from the chord's flank, and a neighbour's horn may pass below."""
+    along, across, up = meeting.brace_tube.local(points).T
+    bearings = np.arctan2(*meeting.brace.section.outline(meeting.samples)[0].T)
+    foot = meeting.footprint(meeting.samples)[0]
+    return along > np.interp(np.arctan2(across, up), bearings, foot, period=2 * np.pi)
+
+
 @lru_cache(maxsize=128)
 def _reach(own: Intersection, other: Intersection) -> float | None:
     """The greatest distance along a brace's axis at which its wall is inside another brace."""
     arcs, wall = own.samples[::2], own.brace.section.thickness
     along = np.linspace(own.footprint(arcs)[0], own.end, 160)
     # The middle of the wall too, as the outer faces of equal braces only touch.
-    depths = [depth_within(other, own.brace_tube.point(along, arcs, depth)) for depth in (0, wall / 2)]
-    inside = np.max(depths, axis=0) > TOUCHING
+    points = np.stack([own.brace_tube.point(along, arcs, depth) for depth in (0, wall / 2)])
+    within = depth_within(other, points) > TOUCHING
+    within[within] = _above_foot(other, points[within])
+    inside = within.any(axis=0)
     return float((along + along[1] - along[0])[inside].max()) if inside.any() else None
 
 

@@ -171,7 +171,7 @@ def test_listed_braces_and_materials():
         ("t-filled", "steel.young=205", "not GPa"),
         ("t-filled", "concrete.young=34.5", "not GPa"),
         ("t-filled", "brace.angle=10", "15"),
-        ("t-filled", "stiffener.thickness=20", "stiffeners are not modelled"),
+        ("t-filled", "stiffener.thickness=20", "describe stiffeners as"),
         ("t-filled", "brace.beta=1 weld.groove=0.5t", "12 to 120 mm"),
         ("t-filled", "brace.beta=0.5 brace.diameter=300", "exclude"),
         ("t-filled", "brace.tau=1 chord.thickness=2t", "not known yet"),

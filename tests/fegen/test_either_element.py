@@ -78,7 +78,7 @@ def half_box(element):
     nodes, elements = block((3, 2, 2), (2, 3, 4), element=element)
     bodies = {Body(Kind.WALL): np.arange(len(elements))}
     boundaries = {Boundary(Face.INNER): plane_surface(nodes, elements, 2, 4)}
-    return JointMesh(nodes, elements, bodies, {}, boundaries, (), (), ("y",), (), None, {}, element)
+    return JointMesh(nodes, elements, bodies, {}, boundaries, (), (), ("y",), (), None, {}, None, element)
 
 
 @either
