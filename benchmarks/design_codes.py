@@ -5,19 +5,26 @@ Then design_codes_page.py writes docs/design-codes.md from them.
 """
 
 import argparse
+import json
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 from common import CASES, RESULTS
 
 import fegen
+from fegen.checking.ranges import PARAMETERS
 from fegen.storage.atomic import write_csv
+from postproc.comparison.margins import margins
 from postproc.comparison.pairing import pair
+from postproc.comparison.verdict import SEARCH, UNSAFE
+from postproc.readout.hot_spots import KEYS
 
 KEPT = CASES / "checks"
 BRACE_LOADS = ["brace_tension", "brace_ipb", "brace_opb"]
-CHECKS = {
+CODES = {
     "efthymiou-t": ("efthymiou", {"joint": "T"}),
     # The short-chord factors are for closed chord ends, and free ends have no plates.
     "efthymiou-x": ("efthymiou", {"joint": "X", "supports.chord_ends": "pinned", "loads": BRACE_LOADS}),
@@ -25,17 +32,61 @@ CHECKS = {
     "cidect-x": ("cidect-rhs", {"joint": "X"}),
     # Tension lifts the wall off the grout, so compression is left out.
     "api-grouted-t": ("api-grouted", {"joint": "T", "loads": BRACE_LOADS}),
+}
+# The checks with another weld, each with its check of the default weld and its profile.
+WELDED = {
+    **{f"{name}-groove": (name, "groove") for name in CODES},
+    **{f"{name}-fillet": (name, "fillet") for name in ("cidect-t", "cidect-x")},
+}
+CHECKS = {
+    **CODES,
+    **{
+        name: (CODES[default][0], CODES[default][1] | {"weld.profile": profile})
+        for name, (default, profile) in WELDED.items()
+    },
     "mine": (Path(__file__).with_name("mine.toml"), {}),  # the README's example
 }
 
-# Changes to a check's worst joint under brace_tension, which test a cause.
+# Changes to a check's worst joint, which test a cause. The load is brace_tension unless they name one.
 VARIATIONS = {
     "efthymiou-t": {"fine mesh": {"mesh.level": "fine"}},
     "efthymiou-x": {
         "closed ends": {"brace.beta": 0.6},
         "open ends": {"brace.beta": 0.6, "supports.chord_ends": "free"},
     },
+    "cidect-t-groove": {
+        "narrow": {"brace.beta": 0.35, "chord.two_gamma": 25, "brace.tau": 0.4, "chord.alpha": 8},
+    },
+    "cidect-x-fillet": {
+        profile: {"weld.profile": profile, "loads": ["chord_tension"]} for profile in ("legs", "groove")
+    },
 }
+
+
+def summary(name: str) -> dict[str, Any]:
+    return json.loads((KEPT / f"{name}.json").read_text("utf-8"))
+
+
+def checked_joint(check: Mapping[str, Any], values: Mapping[str, Any], overrides: dict) -> fegen.Case:
+    """From a check's summary, and the joint's value of each parameter of its range."""
+    settings = {}
+    for name in check["range"]:
+        settings |= PARAMETERS[name].setting(values[name])
+    return fegen.load_case(check["case"], settings | overrides)
+
+
+def _borrowed(check: Mapping[str, Any], default: str) -> list[pd.DataFrame]:
+    """Each search finds other joints. So the default weld's worst at each low place get the groove too."""
+    low = pd.read_csv(KEPT / f"{default}.csv").query(f"relevant and margin < {UNSAFE}")
+    worst = low.loc[low.groupby(KEYS)["margin"].idxmin()].drop_duplicates("joint")
+    tables = []
+    for joint in worst[worst["joint"].str.startswith(SEARCH)].to_dict("records"):
+        result = fegen.run(checked_joint(check, joint, {}), threads=1)
+        values = result.formulae[result.formulae["formula"] == check["formula"]]
+        pairs = margins(values.assign(case=1), result.scf.assign(case=1))
+        sizes = {name: joint[name] for name in check["range"]}
+        tables.append(pairs.assign(joint=f"default's {joint['joint']}", **sizes))
+    return tables
 
 
 def _varied(worst: Path, variations: dict[str, dict]) -> pd.DataFrame:
@@ -61,6 +112,8 @@ def main() -> None:
         pairs = result.pairs.drop(
             columns=["formula", "case", "stage", "equation", "ratio", "shortfall", "in_range"]
         )
+        if name.endswith("-groove"):  # a fillet cannot be laid on the widest braces
+            pairs = pd.concat([pairs, *_borrowed(result.summary, WELDED[name][0])])[pairs.columns]
         write_csv(pairs, KEPT / f"{name}.csv", "%.4g")
         shutil.copy(result.folder / "check.json", KEPT / f"{name}.json")
         if name in VARIATIONS:

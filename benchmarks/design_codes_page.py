@@ -1,6 +1,5 @@
-"""Write docs/design-codes.md from the results in cases/checks/: python benchmarks/design_codes_page.py [FILE]"""
+"""Write docs/design-codes.md from the results in cases/: python benchmarks/design_codes_page.py [FILE]"""
 
-import json
 import sys
 from functools import cache
 from pathlib import Path
@@ -8,11 +7,12 @@ from pathlib import Path
 import jinja2
 import pandas as pd
 from common import CASES
+from design_codes import CODES, KEPT, WELDED, summary
 
-from fegen.reports.check import interval
+from postproc.comparison.verdict import SAMPLE, UNSAFE
 from postproc.formulae import scf
+from postproc.readout.hot_spots import KEYS
 
-KEPT = CASES / "checks"
 TITLES = {
     "efthymiou-t": "Efthymiou, T and Y",
     "efthymiou-x": "Efthymiou, X",
@@ -20,20 +20,18 @@ TITLES = {
     "cidect-x": "CIDECT, square X",
     "api-grouted-t": "API, grouted T and Y",
 }
-
-
-@cache
-def summary(name: str) -> dict:
-    return json.loads((KEPT / f"{name}.json").read_text("utf-8"))
+FAR_ABOVE = 1.2
+LEAST_SHARE = 0.1  # of a difference, for the weld to explain part of it
 
 
 @cache
 def pairs(name: str) -> pd.DataFrame:
-    return pd.read_csv(KEPT / f"{name}.csv").query("brace == 1")
+    """An X-joint's second brace repeats its first, as a hollow joint's compression does its tension."""
+    return pd.read_csv(KEPT / f"{name}.csv").query("brace == 1 and load != 'brace_compression'")
 
 
-def least(name: str, where: str) -> str:
-    return f"{pairs(name).query(f'relevant and {where}')['margin'].min():.2f}"
+def least(name: str, where: str) -> float:
+    return pairs(name).query(f"relevant and {where}")["margin"].min()
 
 
 def value(name: str, where: str, column: str = "fe") -> float:
@@ -41,44 +39,69 @@ def value(name: str, where: str, column: str = "fe") -> float:
     return pairs(name).query(where)[column].item()
 
 
-def by_toe(name: str) -> pd.DataFrame:
-    """The formula's largest value on each toe over FE's, wherever on the toe each lies."""
-    rows = pairs(name).assign(fe=lambda rows: rows["fe"].abs())
+@cache
+def with_both(name: str, profile: str = "groove") -> pd.DataFrame:
+    """The default weld's pairs of the joints that also had the other weld, whose columns end in `_other`."""
+    keys = [*summary(name)["range"], *KEYS]
+    other = pairs(f"{name}-{profile}").drop_duplicates(keys)
+    return pairs(name).merge(other, on=keys, suffixes=("", "_other"))
+
+
+def change(name: str, where: str, profile: str = "groove") -> pd.Series:
+    """FE with the other weld over FE with the default, at the judged values."""
+    rows = with_both(name, profile).query(f"relevant and {where}")
+    return rows["fe_other"] / rows["fe"]
+
+
+def _verdict(default: float, groove: float, is_gone: bool) -> str:
+    """From the formula over FE with each weld."""
+    share = (groove - default) / (1 - default)
+    if is_gone:
+        return "**Yes**"
+    return f"In part, {100 * share:.0f} %" if share >= LEAST_SHARE else "No"
+
+
+def too_low(name: str, where: str) -> str:
+    """The cells of a place at which the formula is too low with the default weld."""
+    rows = with_both(name).query(f"relevant and margin < {UNSAFE} and {where}")
+    default, groove = rows["margin"].mean(), rows["margin_other"].mean()
+    verdict = _verdict(default, groove, (rows["margin_other"] >= UNSAFE).all())
+    leasts = f"{least(name, where):.2f}, {least(f'{name}-groove', where):.2f}"
+    return f"{rows['joint'].nunique()} | {default:.2f}, {groove:.2f} | {leasts} | {verdict}"
+
+
+def too_high(name: str, where: str) -> str:
+    """The same where it is far above FE. Some FE values are near zero, so the ratio is one of sums."""
+    rows = with_both(name).query(f"scf > {FAR_ABOVE} * abs(fe) and {where}")
+    default, groove = (rows["scf"].sum() / rows[fe].abs().sum() for fe in ("fe", "fe_other"))
+    verdict = _verdict(default, groove, (rows["scf"] <= FAR_ABOVE * rows["fe_other"].abs()).all())
+    return f"{rows['joint'].nunique()} | {default:.2f}, {groove:.2f} | {verdict}"
+
+
+def toes_too_low(name: str) -> int:
+    """The sampled joints in which the formula's largest value on some toe is far under FE's largest there."""
+    rows = pairs(name)[pairs(name)["joint"].str.startswith(SAMPLE)].assign(fe=lambda rows: rows["fe"].abs())
     largest = rows.groupby(["joint", "load", "side"])[["design_scf", "fe"]].max().query("fe >= 1")
-    return (largest["design_scf"] / largest["fe"]).rename("ratio").reset_index()
-
-
-def _table(headings: list[str], rows: list[list[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (headings, ["---"] * len(headings), *rows))
+    return int((largest["design_scf"] < UNSAFE * largest["fe"]).groupby("joint").any().sum())
 
 
 def overview() -> str:
-    rows = []
-    for name, title in TITLES.items():
-        found, toes = summary(name), by_toe(name)
-        sampled = toes[toes["joint"].str.startswith("sample")].groupby("joint")["ratio"].min()
-        count = sum(found["joints"][stage] for stage in ("sample", "corner", "search"))
-        rows.append(
-            [
-                *(title, str(count), interval(**found["bias"]), interval(**found["scatter"], percent=True)),
-                *(f"{found['worst']['margin']:.2f}", f"{found['factor']:.2f}"),
-                f"{(sampled < 0.8).sum()} of {len(sampled)}",
-            ]
-        )
-    return _table(["Formula", "Joints", "Bias", "Scatter", "Least", "Factor", "Toe too low"], rows)
-
-
-def places(name: str) -> str:
-    rows = [
-        [
-            *(f"`{place['load']}`", f"{place['side']} {place['location'].replace('_', ' ')}"),
-            *(interval(place["bias"], place["bias_low"], place["bias_high"]), f"{place['least_margin']:.2f}"),
-            place["unsafe_in"],
-        ]
-        for place in summary(name)["places"]
-        if place["brace"] == 1 and place["joints"] and place["least_margin"] < 0.8
-    ]
-    return _table(["Load", "Place", "Bias", "Least", "Below 0.8 of FE in"], rows)
+    rows = [["Formula", "Weld", "Bias", "Scatter", "Least", "Joints too low"], ["---"] * 6]
+    for code in CODES:
+        welds = {code: "default"} | {name: weld for name, (of, weld) in WELDED.items() if of == code}
+        for name, weld in welds.items():
+            found = summary(name)
+            rows.append(
+                [
+                    TITLES[code] if name == code else "",
+                    weld,
+                    f"{found['bias']['value']:.2f}",
+                    f"{100 * found['scatter']['value']:.0f} %",
+                    f"{least(name, 'relevant'):.2f}",
+                    f"{toes_too_low(name)} of {found['joints'][SAMPLE]}",
+                ]
+            )
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def varied(name: str, variation: str, side: str, location: str, column: str = "fe") -> float:
@@ -86,11 +109,22 @@ def varied(name: str, variation: str, side: str, location: str, column: str = "f
     return float(table.loc[(variation, side, location), column])
 
 
+def one_brace(family: str, where: str, weld: str = "legs") -> pd.DataFrame:
+    """Rows of that study of benchmarks/papers/studies.py, with the size of formula over FE as `ratio`."""
+    table = pd.read_csv(CASES / "studies" / "one_brace.csv", skiprows=1)
+    rows = table[(table["family"] == family) & (table["weld"] == weld)].query(where)
+    return rows.assign(ratio=(rows["formula"] / rows["fe"]).abs())
+
+
+def span(values: pd.Series) -> str:
+    return " to ".join(dict.fromkeys(f"{end:.2f}" for end in (values.min(), values.max())))
+
+
 def page() -> str:
     environment = jinja2.Environment(undefined=jinja2.StrictUndefined, keep_trailing_newline=True)
-    environment.filters["n"] = lambda number, digits=2: f"{number:.{digits}f}"
+    environment.filters |= {"n": lambda number, digits=2: f"{number:.{digits}f}", "span": span}
     template = environment.from_string(Path(__file__).with_name("design-codes.md.jinja").read_text("utf-8"))
-    helpers = (summary, least, value, overview, places, varied, scf)
+    helpers = (summary, least, value, with_both, change, too_low, too_high, overview, varied, one_brace, scf)
     return template.render({helper.__name__: helper for helper in helpers})
 
 

@@ -1,7 +1,6 @@
-"""The figures of docs/wide-braces.md. Resumable: python benchmarks/wide_braces.py [widths] [welds] [checks]"""
+"""The wide braces' figures in docs/welds.md. Resumable: python benchmarks/wide_braces.py [welds] [checks]"""
 
 import sys
-from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -15,8 +14,6 @@ SHAPES = {
     "x-equal": {"brace.angle": 90, "chord.alpha": 16, "hot_spot.rule": "dnv", "hot_spot.stress": "principal"},
     "x-equal-square": {},
 }
-BETAS = {"x-equal": (0.8, 0.9, 0.905, 0.925, 0.95, 0.975, 1), "x-equal-square": (0.8, 0.9, 0.905, 0.95, 1)}
-PLACES = {"x-equal": ["saddle", "crown_toe"], "x-equal-square": list("ABCDE")}
 WELDS = [
     {},
     *({"weld.groove": groove} for groove in ("1t", "2.5t", "4t")),
@@ -35,19 +32,6 @@ def solved(name: str, keys: dict[str, Any], solver: str = "builtin") -> fegen.Re
 
 def first_brace(table: pd.DataFrame) -> pd.Series:
     return table[table["brace"] == 1].set_index(KEYS)["scf"]
-
-
-def widths() -> None:
-    for name, family in product(SHAPES, "XT"):
-        rows = {}
-        for beta in BETAS[name]:
-            result = solved(name, SHAPES[name] | {"joint": family, "brace.beta": beta})
-            values = result.formulae
-            values = values[values["formula"].str.match("efthymiou|cidect")]
-            both = pd.concat({"fe": first_brace(result.scf), "formula": first_brace(values)}, axis=1)
-            both = both[both.index.isin(PLACES[name], "location")].droplevel("load")
-            rows[beta] = both.apply(lambda row: f"{row.fe:.2f} ({row.formula:.2f})", axis=1)
-        print(f"\n{name} as {family}: FE (formula)\n{pd.DataFrame(rows).T.to_string()}", flush=True)
 
 
 def welds() -> None:
@@ -69,6 +53,6 @@ def checks() -> None:
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (widths, welds, checks)}
+    studies = {study.__name__: study for study in (welds, checks)}
     for wanted in sys.argv[1:] or studies:
         studies[wanted]()

@@ -16,7 +16,6 @@ import pytest
 
 import fegen
 from fegen.casefile import parse_settings
-from fegen.checking.ranges import PARAMETERS
 from fegen.modelling.limits import estimate_unknowns
 from postproc.comparison.pairing import pair
 
@@ -88,14 +87,7 @@ def of_study(kept, name, benchmark, monkeypatch, folder):
     return rows_with(kept, sample), rows_with(pd.DataFrame(studies.STUDIES[name](wanted)), sample)
 
 
-def checked_joint(summary, values, overrides):
-    settings = {}
-    for name in summary["range"]:
-        settings |= PARAMETERS[name].setting(values[name])
-    return fegen.load_case(summary["case"], settings | overrides)
-
-
-def of_check(kept, summary):
+def of_check(kept, summary, checked_joint):
     """Both the FE values and the formula's. A formula that is not bundled is a file in benchmarks/."""
     rows, case = quickest(kept, list(summary["range"]), lambda values: checked_joint(summary, values, {}))
     result = fegen.run(case, threads=1, extra=list(ROOT.glob(f"benchmarks/{summary['formula']}.toml")))
@@ -104,7 +96,7 @@ def of_check(kept, summary):
     return rows[columns], rows[PLACE].merge(pairs, how="left")[columns]
 
 
-def of_variations(kept, summary, variations):
+def of_variations(kept, summary, variations, checked_joint):
     """The first change to a check's worst joint."""
     name, overrides = next(iter(variations.items()))
     case = checked_joint(summary, summary["worst"], {"loads": ["brace_tension"]} | overrides)
@@ -130,9 +122,10 @@ def solve_again(benchmark, monkeypatch, tmp_path):
         summary_file = path.with_name(f"{check}.json")
         assert summary_file.exists(), f"nothing says how to solve {path.name} again"
         summary = json.loads(summary_file.read_text())
+        codes = benchmark("design_codes")
         if check == path.stem:
-            return of_check(kept, summary)
-        return of_variations(kept, summary, benchmark("design_codes").VARIATIONS[check])
+            return of_check(kept, summary, codes.checked_joint)
+        return of_variations(kept, summary, codes.VARIATIONS[check], codes.checked_joint)
 
     return solve
 

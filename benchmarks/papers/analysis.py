@@ -84,6 +84,12 @@ def measurements() -> pd.DataFrame:
     return pd.DataFrame(rows).T.rename_axis(["Specimens", "Place"])
 
 
+def with_groove(paper: str) -> pd.DataFrame:
+    """A paper's specimens, with our SCF for a groove weld beside that for the default."""
+    groove = tables.long(study("groove_specimens")).set_index(["specimen", *PLACE])["scf"].rename("groove")
+    return specimens(paper).join(groove, on=["specimen", *PLACE], how="inner")
+
+
 def kang_specimens() -> dict[str, object]:
     peaks = specimens("kang-x").query("location == 'max'")
     filled = peaks[~peaks["specimen"].str.contains("hollow")]
@@ -280,26 +286,6 @@ def filling_of_braces() -> pd.DataFrame:
     return ratios.assign(**{"grade 15 to 60, at most": grades.map(lambda change: f"{100 * change:.1f} %")})
 
 
-def hollow() -> pd.DataFrame:
-    """Formula over FE: the range over each family's joints, by the formula's own stress measure."""
-    table, keys = study("hollow").query("location != 'crown_heel'"), ["family", "load", "side", "location"]
-    own = table["stress"] == np.where(table["family"] == "square X", "normal", "principal")
-    default = table["weld"] == "default"
-    columns = {
-        "as the formula reads": (own & default, "fe"),
-        "other stress measure": (~own & default, "fe"),
-        "a quarter of the weld": (own & ~default, "fe"),
-        "over the toe's peak": (own & default, "peak"),
-    }
-    ranges = {}
-    for name, (rows, ours) in columns.items():
-        ratios = (
-            (table["formula"] / table[ours]).abs()[rows].groupby([table[key] for key in keys], sort=False)
-        )
-        ranges[name] = ratios.agg(lambda ratio: f"{ratio.min():.2f} to {ratio.max():.2f}")
-    return pd.DataFrame(ranges)
-
-
 def fills() -> pd.DataFrame:
     """Each toe's largest SCF over that with the formula's own fill, where that is at least 0.5."""
     table = study("fills").fillna({"brace.angle": 90})
@@ -309,38 +295,6 @@ def fills() -> pd.DataFrame:
     wide = wide[wide[1].abs() >= 0.5]
     groups = wide.drop(columns=1).div(wide[1], axis=0).abs().groupby(["paper", "load"], sort=False)
     return groups.agg(span).rename(columns=lambda factor: f"modulus times {factor:g}")
-
-
-def one_brace(family: str) -> pd.DataFrame:
-    """Efthymiou beside FE with brace 1 loaded. A ratio more than 20 % from 1 is bold."""
-
-    def ratio(value: float) -> str:
-        return f"**{value:.2f}**" if abs(value - 1) > 0.2 else f"{value:.2f}"
-
-    table = (
-        study("one_brace").query("family == @family and load != 'balanced_axial'").dropna(subset="formula")
-    )
-    if family == "X":  # its two crowns are alike
-        table = table.query("location != 'crown_heel'")
-    own, small = (table[table["variant"] == name].set_index(PLACE) for name in ("default", "small weld"))
-    # The equations give a size under a brace's own in-plane bending.
-    sign = np.where(own.index.get_level_values("load") == "brace1_ipb", np.sign(own["fe"]), 1)
-    return pd.DataFrame(
-        {
-            "formula": sign * own["formula"],
-            "FE": own["fe"],
-            "formula/FE": (sign * own["formula"] / own["fe"]).map(ratio),
-            "with a quarter of the weld": (sign * small["formula"] / small["fe"]).map(ratio),
-        }
-    )
-
-
-def alone(
-    family: str, load: str, brace: int, side: str, location: str, variant: str = "default"
-) -> pd.Series:
-    """One row of that study."""
-    table = study("one_brace").set_index(["family", *PLACE, "variant"])
-    return table.loc[family, load, brace, side, location, variant]
 
 
 def solvers() -> pd.DataFrame:

@@ -12,8 +12,10 @@ from itertools import product
 import tables
 
 import fegen
+from fegen.casefile.document import read_document
 from fegen.commands.validate import PAPERS
 from fegen.storage.revision import REVISION
+from fegen.sweeps.design import expand
 from fegen.sweeps.planning import case_id
 from postproc.formulae.definition import FILL_LATITUDE
 from postproc.readout.hot_spots import KEYS as PLACE
@@ -90,26 +92,15 @@ TABLE_11 = [
     (0.5, 60, 1, 60),
 ]
 TABLE_6_LOADS = {"balanced_axial": 2e5, "chord_compression": 1e6, "chord_ipb": 1e8}  # N and N mm
-HOLLOW = {
-    "circular X": (
-        "zheng-t",
-        {"joint": "X", "loads": ["brace_tension", "brace_ipb"]},
-        [(0.3, 30, 0.5), (0.5, 50, 1.0), (0.8, 24, 0.7)],
-    ),
-    "circular K": (
-        "zheng-k",
-        {"loads": ["balanced_axial"]},
-        [(0.3, 30, 0.5, 60), (0.5, 40, 0.8, 45), (0.6, 24, 0.6, 35)],
-    ),
-    "square X": (
-        "diao-x",
-        {"chord.width": 200, "chord.length": 1200, "brace.length": "3d", **SMALL_WELD},
-        [(0.4, 20, 0.5), (0.55, 25, 1.0), (0.7, 25, 0.75)],
-    ),
-}
 ONE_BRACE = {
-    "K": ("zheng-k", {}, (0.5, 40, 0.8, 45)),
-    "X": ("zheng-t", {"joint": "X"}, (0.5, 40, 0.8)),
+    "K": ("zheng-k", {}, [(0.3, 30, 0.5, 60), (0.5, 40, 0.8, 45), (0.6, 24, 0.6, 35)]),
+    "X": ("zheng-t", {"joint": "X"}, [(0.5, 40, 0.8)]),
+}
+# Their specimens have full-penetration welds of no stated size. The other papers give legs, as our cases do.
+GROOVE_WELDED = {
+    "zheng-t": ["CFCHS-4"],
+    "zheng-k": ["K-300-4", "K-300-4R", "K-300-5"],
+    "chen-k": ["K-108-4.5", "K-108-4.5C"],
 }
 FILLS = {  # the modulus behind each formula that has only one, and joints at the corners of its range
     "zheng-t": (34500, [(0.5, 50, 1.0), (0.3, 80, 0.4), (0.6, 40, 0.7)]),
@@ -185,58 +176,35 @@ def superposition(wanted: Wanted) -> Iterator[dict[str, object]]:
                 yield joint | {"way": way, "place": f"{brace} {side} {location}", "stress": round(stress, 1)}
 
 
-def hollow(wanted: Wanted) -> Iterator[dict[str, object]]:
-    """Each against its code formula, read by that formula's own rule."""
-    welds = {"default": {}, "small": {"weld.brace_leg": "0.25t", "weld.chord_leg": "0.125t"}}
-    for family, (paper, keys, joints) in HOLLOW.items():
-        for values, weld, stress in product(joints, welds, ("normal", "principal")):
-            labels = {"family": family, "joint": str(values), "weld": weld, "stress": stress}
-            if not wanted(labels):
-                continue
-            joint = dict(zip(KEYS, values, strict=False))
-            result = solved(paper, keys | {"chord.filled": False} | joint | welds[weld])
-            given = result.formulae.query(
-                "formula in ['efthymiou', 'cidect-rhs'] and brace == 1 and scf != 0"
-            )
-            scf = result.reread(given["rule"].iloc[0], stress).scf.query("brace == 1")
-            scf = scf.set_index(["load", "side", "location"])["scf"].round(3)
-            for row in given.itertuples():
-                place = {"load": row.load, "side": row.side, "location": row.location}
-                ours = {"fe": scf[row.load, row.side, row.location], "peak": scf[row.load, row.side, "max"]}
-                yield labels | place | {"formula": round(row.scf, 3)} | ours
-
-
 def one_brace(wanted: Wanted) -> Iterator[dict[str, object]]:
     """Brace 1 alone, read as Efthymiou's equations are. Under out-of-plane bending, on the stretched side."""
-    variants = {
-        "default": {},
-        "small weld": {"weld.brace_leg": "0.25t", "weld.chord_leg": "0.125t"},
-        "no second brace": {"joint": "Y", "make_room": False, "loads": ["brace1_tension"]},
-    }
     common = {
         "chord.filled": False,
         "loads": ["brace1_tension", "brace1_ipb", "brace1_opb", "balanced_axial"],
     }
-    for (family, (paper, keys, values)), variant in product(ONE_BRACE.items(), variants):
-        labels = {"family": family, "variant": variant}
-        if (family, variant) == ("X", "no second brace") or not wanted(labels):
+    joints = [
+        (family, paper, keys, dict(zip(KEYS, values, strict=False)))
+        for family, (paper, keys, sizes) in ONE_BRACE.items()
+        for values in sizes
+    ]
+    for (family, paper, keys, joint), weld in product(joints, ("legs", "groove")):
+        labels = {"family": family, "beta": joint["brace.beta"], "weld": weld}
+        if not wanted(labels):
             continue
-        joint = dict(zip(KEYS, values, strict=False))
-        result = solved(paper, common | keys | joint | variants[variant]).reread("dnv", "principal")
+        result = solved(paper, common | keys | joint | {"weld.profile": weld}).reread("dnv", "principal")
         given = result.formulae.set_index([*PLACE])["scf"]
         toe = result.toe.set_index([*PLACE[:3], "angle"])["scf"].sort_index()
         for load, brace, side, location in result.scf[PLACE].itertuples(index=False):
+            if load == "brace1_opb" and location.startswith("crown"):
+                continue  # in pure shear there, so the principal stress has either sign
             # An X-joint's second brace has its saddle at 90 degrees on the other side.
             saddle = 270 if (family, brace) == ("X", 2) else 90
             stations = toe[load, brace, side]
-            angle = {"crown_heel": 0, "saddle": saddle, "crown_toe": 180}.get(
-                location, stations.abs().idxmax()
-            )
+            angles = {"crown_heel": 0, "saddle": saddle, "crown_toe": 180}
+            # The largest is a size, since under out-of-plane bending it has either sign.
+            fe = stations[angles[location]] if location in angles else stations.abs().max()
             place = dict(zip(PLACE, (load, brace, side, location), strict=True))
-            ours = {
-                "formula": round(given.get(tuple(place.values()), math.nan), 3),
-                "fe": round(stations[angle], 3),
-            }
+            ours = {"formula": round(given.get(tuple(place.values()), math.nan), 3), "fe": round(fe, 3)}
             yield labels | place | ours
 
 
@@ -319,17 +287,26 @@ def specimens(wanted: Wanted) -> Iterator[dict[str, object]]:
         yield from ({"paper": paper} | row for row in table.to_dict("records"))
 
 
+def groove_specimens(wanted: Wanted) -> Iterator[dict[str, object]]:
+    for paper, names in GROOVE_WELDED.items():
+        path = tables.CASES / paper / "specimens.toml"
+        for values in expand(read_document(path)["sweep"], path.parent):
+            labels = {"paper": paper, "specimen": values["name"]}
+            if values["name"] in names and wanted(labels):
+                result = fegen.run(path, overrides=values | {"weld.profile": "groove"}, threads=1)
+                yield from rows(result, labels)
+
+
 STUDIES = {
     study.__name__: study
     for study in (
-        *(hollow, one_brace, fills, lengths, varied, superposition),
-        *(k_specimen, bonded_specimen, specimens, calculix),
+        *(one_brace, fills, lengths, varied, superposition),
+        *(k_specimen, bonded_specimen, specimens, groove_specimens, calculix),
     )
 }
 # The rows of each that tests/test_kept_tables.py solves again: quick, and with an inclined brace.
 SAMPLES = {
-    "hollow": {"family": "circular K", "joint": "(0.6, 24, 0.6, 35)", "weld": "small"},
-    "one_brace": {"family": "K", "variant": "default"},
+    "one_brace": {"family": "K", "beta": 0.6, "weld": "groove"},
     "fills": {"paper": "zheng-k", "brace.beta": 0.3, "factor": 1},
     "lengths": {"paper": "zheng-k", "brace.beta": 0.3, "brace.angle": 30, "chord.alpha": 8},
     "varied": {"paper": "zheng-k", "brace.angle": 30, "variant": "as swept"},
@@ -337,6 +314,7 @@ SAMPLES = {
     "k_specimen": {"variant": "as validated"},
     "bonded_specimen": {"core": "bonded"},
     "specimens": {"paper": "zheng-k"},
+    "groove_specimens": {"specimen": "K-108-4.5"},
     "calculix": {"paper": "zheng-k", "solver": "builtin"},
 }
 

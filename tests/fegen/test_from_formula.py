@@ -46,7 +46,9 @@ def test_a_t_joint_has_the_published_values_with_their_signs(coarse):
     for load, values in expected.items():
         assert -at(found, load, sign=-1)[::2] == pytest.approx(values, abs=3e-4), load
     assert not at(found, "chord_tension", side="brace", sign=-1).any()
-    assert (found.formula, found.unplaced, found.cautions) == ("efthymiou", (), ())
+    assert (found.formula, found.unplaced) == ("efthymiou", ())
+    (caution,) = found.cautions
+    assert "on a long, stocky chord" in caution.text
     assert "API RP 2A" in found.source
 
 

@@ -10,7 +10,7 @@ from ..definition import Formula
 @cache
 def published_formulae() -> tuple[Formula, ...]:
     names = sorted(module.name for module in pkgutil.iter_modules(__path__))
-    modules = [importlib.import_module(f"{__name__}.{name}") for name in names]
+    modules = [importlib.import_module(f"{__name__}.{name}") for name in names if not name.startswith("_")]
     return tuple(formula for module in modules for formula in module.FORMULAE)
 
 

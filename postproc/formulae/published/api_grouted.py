@@ -8,20 +8,15 @@ import numpy as np
 
 from ...flags import Flag
 from ...readout.paths import Floats
-from ..definition import FILLED_CHORD_RIG, FREE_BRACES, Doubt, Equation, Formula, Function, Limit, fill_limit
+from ..definition import FILLED_CHORD_RIG, FREE_BRACES, Doubt, Equation, Formula, Function, fill_limit
 from ..parameters import Parameters
+from . import _shortfalls
 from .efthymiou import FORMULAE as HOLLOW
 
 _EFTHYMIOU = HOLLOW[0]
 _JOINTS = ("T", "X")
 _FILL = fill_limit(34500)
 _ONE_SOURCE = Doubt(Flag.UNCHECKED, "the rule was read in one copy of the standard, with no worked example")
-
-_NARROW_BRACE = Doubt(
-    Flag.UNSAFE_FORMULA,
-    "unsafe at a narrow brace's saddle: it gives as little as 0.41 of our FE values",
-    Limit("beta", 0, 0.4, high_included=False),
-)
 
 
 def _at_saddle(value: Function, p: Parameters) -> Floats:
@@ -34,12 +29,15 @@ def _equations() -> Iterator[Equation]:
     for hollow in _EFTHYMIOU.equations:
         if hollow.joints[0] in _JOINTS and hollow.value and not hollow.carry_over:
             at_saddle = hollow.locations == ("saddle",)
+            low = (
+                _shortfalls.GROUTED_SADDLE if at_saddle else _shortfalls.GROUTED_CROWNS.get(hollow.label, ())
+            )
             yield replace(
                 hollow,
                 label=hollow.label + " with B.8.8" * at_saddle,
                 value=partial(_at_saddle, hollow.value) if at_saddle else hollow.value,
                 limits=(*(hollow.limits or ()), _FILL),
-                doubts=(_ONE_SOURCE, _NARROW_BRACE) if at_saddle else (_ONE_SOURCE,),
+                doubts=(_ONE_SOURCE, *low),
             )
 
 

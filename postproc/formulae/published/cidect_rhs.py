@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from ...flags import Flag
 from ...readout.paths import Floats
-from ..definition import FREE_BRACES, Doubt, Equation, Formula, Limit, limits
+from ..definition import FREE_BRACES, Equation, Formula, Limit, limits
 from ..expressions import Product, in_beta
 from ..parameters import AXIAL, CHORD_LOADS, LINES, Parameters
+from . import _shortfalls
 
 _MINIMUM = 2.0
 _IPB = ("brace_ipb",)
@@ -32,11 +32,6 @@ _K_LIMITS = (
     *limits(beta=(0.35, 1), two_gamma=(10, 35), tau=(0.25, 1), theta=(30, 60)),
     *limits(brace_mismatch=(0, 0), eccentricity_ratio=(-0.55, 0.25)),
     Limit("gap_over_brace_wall", 2),
-)
-_WIDE_BRACE = Doubt(  # from docs/design-codes.md
-    Flag.MAY_BE_LOW,
-    "it leaves out the chord's bending, and on a wide brace FE can be nearly 4 times as high",
-    Limit("beta", 0.75, 1),
 )
 
 
@@ -62,13 +57,17 @@ def _t_and_x() -> Iterator[Equation]:
         value = Product(in_beta(*polynomial), powers)
         equation = Equation(label, loads, LINES[lines[0]], tuple(lines), value, minimum=_MINIMUM)
         bending = partial(_chord_bending, lines) if lines in _CHORD_LOADS else None
-        doubts = (_WIDE_BRACE,) if (equation.side, loads) == ("brace", AXIAL) else ()
-        yield replace(
-            equation, joints=("T",), chord_bending=bending, factor=partial(_weld_factor, lines), doubts=doubts
+        of_t, of_x = (
+            replace(equation, joints=(joint,), doubts=_shortfalls.CIDECT.get((joint, label), ()))
+            for joint in ("T", "X")
         )
-        yield replace(equation, joints=("X",), factor=partial(_x_factor, lines, loads == AXIAL))
+        yield replace(of_t, chord_bending=bending, factor=partial(_weld_factor, lines))
+        yield replace(of_x, factor=partial(_x_factor, lines, loads == AXIAL))
     for line, value in _CHORD_LOADS.items():
-        yield Equation(f"{line}, chord load", CHORD_LOADS, "chord", (line,), value, joints=("T", "X"))
+        doubts = _shortfalls.CIDECT_CHORD_LOADS.get(line, ())
+        yield Equation(
+            f"{line}, chord load", CHORD_LOADS, "chord", (line,), value, joints=("T", "X"), doubts=doubts
+        )
 
 
 def _k_chord(p: Parameters) -> Floats:

@@ -10,6 +10,7 @@ from ...flags import Flag
 from ...readout.paths import Floats
 from ..definition import FREE_BRACES, Doubt, Equation, Formula, Function, Limit, limits
 from ..parameters import AXIAL, CROWNS, Parameters
+from . import _shortfalls
 
 _LIMITS = limits(beta=(0.2, 1), two_gamma=(16, 64), tau=(0.2, 1), alpha=(4, 40), theta=(20, 90))
 _FURTHER_LIMITS = {"T": (), "X": (Limit("brace_mismatch", 0, 0),)}
@@ -219,31 +220,14 @@ _CARRY_OVER = (
 )
 _ONE_SOURCE = Doubt(Flag.UNCHECKED, "influence function, checked against one other implementation only")
 _DERIVED = Doubt(Flag.UNCHECKED, "influence function, derived here by superposition")
-_X_BRACE_SADDLE = Doubt(Flag.MAY_BE_LOW, "at an X-joint's brace saddle it is up to 44 % below our FE values")
 _OPEN_ENDS = Doubt(
     Flag.MAY_BE_LOW,
     "on a chord this short it holds only for closed ends, and with open ones FE can be 2.5 times as high",
     Limit("alpha", 0, 12, high_included=False),
 )
-# From docs/design-codes.md
-_SHALLOW_BRACE = Doubt(
-    Flag.MAY_BE_LOW,
-    "at the crown of a shallow brace on a slender chord it can be under half of our FE values",
-    Limit("theta", 0, 45, high_included=False),
-)
-_WIDE_BRACE = Doubt(
-    Flag.MAY_BE_LOW,
-    "at a wide brace's saddle it is up to 43 % below our FE values",
-    Limit("beta", 0.65, 0.95),
-)
-_SHORT_CHORD = Doubt(
-    Flag.MAY_BE_LOW,
-    "on a chord this short it can be a third of our FE values",
-    Limit("alpha", 0, 8, high_included=False),
-)
 _K_AXIAL = Doubt(
     Flag.MAY_BE_LOW,
-    "under a neighbouring brace's axial force it is below our FE values, except at the chord's saddle",
+    "under a neighbouring brace's axial force it can be under half of our FE values, or of the wrong sign",
 )
 
 
@@ -251,13 +235,8 @@ def _doubts(joint: str, loads: tuple[str, ...], label: str, carry_over: bool) ->
     if carry_over:
         check = _DERIVED if (joint, loads) == ("X", _OPB) else _ONE_SOURCE
         return (check, _K_AXIAL) if joint != "X" and loads == AXIAL and label != "(5) - (20)" else (check,)
-    return {
-        "(3)": (_WIDE_BRACE,),
-        **dict.fromkeys(("(4), (7)", "(15)"), (_SHALLOW_BRACE,)),
-        "(12)": (_OPEN_ENDS,),
-        "(14)": (_X_BRACE_SADDLE, _OPEN_ENDS),
-        **dict.fromkeys(("(16)", "(17)"), (_SHORT_CHORD,)),
-    }.get(label, ())
+    low = _shortfalls.EFTHYMIOU.get(label, ())
+    return (*low, _OPEN_ENDS) if label in ("(12)", "(14)") else low
 
 
 def _equations(rows: Sequence[Any], carry_over: bool) -> Iterator[Equation]:
@@ -304,7 +283,7 @@ FORMULAE = (
             "Where one brace is loaded, the others get Efthymiou's influence functions: the difference between "
             "the equations for both braces and for one. Under axial load it is multiplied by the ratio of the "
             "braces' forces across the chord at equal stress. In-plane bending carries nothing over. "
-            "[Hollow joints](hollow-joints.md#one-brace-at-a-time) holds them against FE.",
+            "[The design codes](design-codes.md#k-joints-and-one-brace-at-a-time) holds them against FE.",
             "A KT-joint's axial influence functions take (20) and (21) for each pair of braces, as a K-joint with "
             "that pair's gap, widths and angles. The gap between the outer braces includes the middle one. "
             "`balanced_axial` takes the widths and angles of all three, so it is at least as high as the sum of "
