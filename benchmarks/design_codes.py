@@ -38,8 +38,18 @@ WELDED = {
     **{f"{name}-groove": (name, "groove") for name in CODES},
     **{f"{name}-fillet": (name, "fillet") for name in ("cidect-t", "cidect-x")},
 }
+# Tetrahedra are slow, so these take the coarse mesh, part of each range and fewer joints.
+_OVERLAP = {"overlap": [0, 1], "mesh.level": "coarse"}
+_IN_PLANE = ["balanced_axial", "brace1_tension", "brace2_tension", "brace1_ipb", "brace2_ipb"]
+_CIRCULAR = {"beta": [0.3, 0.8], "two_gamma": 32, "tau": [0.4, 1], "theta": [30, 60], "alpha": 12}
+_SQUARE = {"beta": [0.35, 0.8], "two_gamma": 20, "tau": [0.4, 1]}
+OVERLAPPED = {
+    "efthymiou-overlap": ("efthymiou", _OVERLAP | _CIRCULAR | {"loads": _IN_PLANE}),
+    "cidect-overlap": ("cidect-rhs", _OVERLAP | _SQUARE | {"loads": ["balanced_axial", "chord_tension"]}),
+}
 CHECKS = {
     **CODES,
+    **OVERLAPPED,
     **{
         name: (CODES[default][0], CODES[default][1] | {"weld.profile": profile})
         for name, (default, profile) in WELDED.items()
@@ -56,6 +66,11 @@ VARIATIONS = {
     },
     "cidect-t-groove": {
         "narrow": {"brace.beta": 0.35, "chord.two_gamma": 25, "brace.tau": 0.4, "chord.alpha": 8},
+    },
+    "efthymiou-overlap": {
+        level: {"mesh.level": level, "loads": ["balanced_axial"], "overlap": 0.6}
+        | {"brace.beta": 0.8, "brace.tau": 0.4, "brace.angle": 30}
+        for level in ("coarse", "normal")
     },
     "cidect-x-fillet": {
         profile: {"weld.profile": profile, "loads": ["chord_tension"]} for profile in ("legs", "groove")
@@ -108,7 +123,8 @@ def main() -> None:
     arguments = parser.parse_args()
     for name in arguments.names:
         formula, overrides = CHECKS[name]
-        result = fegen.check(formula, arguments.out / name, overrides=overrides, jobs=arguments.jobs)
+        options = {"jobs": arguments.jobs, "samples": 8 if name in OVERLAPPED else 24}
+        result = fegen.check(formula, arguments.out / name, overrides=overrides, **options)
         pairs = result.pairs.drop(
             columns=["formula", "case", "stage", "equation", "ratio", "shortfall", "in_range"]
         )

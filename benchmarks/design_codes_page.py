@@ -116,6 +116,13 @@ def one_brace(family: str, where: str, weld: str = "legs") -> pd.DataFrame:
     return rows.assign(ratio=(rows["formula"] / rows["fe"]).abs())
 
 
+def overlapped(name: str, where: str) -> str:
+    """Two cells, over both braces: the mean ratio of the evenly spread joints, and the least of all."""
+    rows = pd.read_csv(KEPT / f"{name}.csv").query(f"relevant and {where}")
+    spread = rows[rows["joint"].str.startswith(SAMPLE)]
+    return f"{(spread['scf'] / spread['fe'].abs()).mean():.2f} | {rows['margin'].min():.2f}"
+
+
 def span(values: pd.Series) -> str:
     return " to ".join(dict.fromkeys(f"{end:.2f}" for end in (values.min(), values.max())))
 
@@ -124,7 +131,20 @@ def page() -> str:
     environment = jinja2.Environment(undefined=jinja2.StrictUndefined, keep_trailing_newline=True)
     environment.filters |= {"n": lambda number, digits=2: f"{number:.{digits}f}", "span": span}
     template = environment.from_string(Path(__file__).with_name("design-codes.md.jinja").read_text("utf-8"))
-    helpers = (summary, least, value, with_both, change, too_low, too_high, overview, varied, one_brace, scf)
+    helpers = (
+        overlapped,
+        summary,
+        least,
+        value,
+        with_both,
+        change,
+        too_low,
+        too_high,
+        overview,
+        varied,
+        one_brace,
+        scf,
+    )
     return template.render({helper.__name__: helper for helper in helpers})
 
 

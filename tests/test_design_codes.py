@@ -12,6 +12,7 @@ from fegen.reports.check import verdict_lines
 from postproc.flags import Flag
 from postproc.formulae import table
 from postproc.formulae.evaluation import apply
+from postproc.formulae.layouts import by_load_kind
 
 ROOT = Path(__file__).parents[1]
 KEPT = ROOT / "cases" / "checks"
@@ -39,7 +40,7 @@ def with_warnings(name):
     kept = pd.read_csv(KEPT / f"{name}.csv").query("relevant").reset_index(drop=True)
     case = check["case"]
     joints = kept[[*check["range"], "load"]].assign(
-        joint="X" if "-x" in name else "T",
+        joint="K" if "overlap" in name else "X" if "-x" in name else "T",
         chord_shape="shs" if "cidect" in name else "chs",
         brace_shape="shs" if "cidect" in name else "chs",
         filling="chord" if "grouted" in name else "hollow",
@@ -47,6 +48,10 @@ def with_warnings(name):
         chord_stress=1.0,
         weld_profile=case.get("weld", {}).get("profile", "legs"),
     )
+    if "overlap" in name:
+        joints = by_load_kind(
+            joints.assign(two_gamma=case["chord"]["two_gamma"], alpha=case["chord"]["alpha"])
+        )
     values = apply([table()[check["formula"]]], joints).reset_index(names="row")
     rows = kept.reset_index(names="row").merge(values[["row", *PLACE, "cautions"]], on=["row", *PLACE])
     assert len(rows) == len(kept)

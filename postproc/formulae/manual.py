@@ -19,7 +19,7 @@ def _words(choices: Mapping[str, tuple[str, ...]]) -> str:
 def _expression(equation: Equation) -> str:
     """An expression prints itself; a plain function has its own in its docstring."""
     value = equation.value
-    text = value.__doc__ if inspect.isfunction(value) else str(value)
+    text = " ".join((value.__doc__ or "").split()) if inspect.isfunction(value) else str(value)
     if value is None or not text or hasattr(value, "func"):
         return ""
     # A typed equation, which can name its faults, prints its chord's bending itself.

@@ -3,6 +3,8 @@
 Each figure is the least design value over FE in cases/checks/, within that limit and with that weld.
 """
 
+from functools import partial
+
 from ...flags import Flag
 from ..definition import Doubt, Limit
 
@@ -117,4 +119,26 @@ GROUTED_CROWNS = {  # by the label of Efthymiou's equation
     "(2), (6)": _low("at a wide, shallow brace on a long chord", _WIDE, groove=0.74),
     "(4), (7)": _low("at a wide, thin brace on a slender chord", _WIDE, legs=0.78, groove=0.79),
     "(9)": _low("at a shallow brace's heel", _up_to("theta", 35), legs=0.62, groove=0.63),
+}
+
+# Overlapped K-joints were checked with the default weld only.
+_overlapped = partial(_low, unchecked=("groove", "fillet"))
+_FAIRLY_WIDE, _NEARLY_FULL = Limit("beta", 0.55), Limit("overlap", 0.8)
+EFTHYMIOU_OVERLAPPED = {
+    "(20)": _overlapped("where wide braces overlap deeply", _FAIRLY_WIDE, legs=0.66),
+    "(21)": _overlapped("where wide, thin braces overlap deeply", _FAIRLY_WIDE, legs=0.51),
+    "(4), (7)": _overlapped("at an overlapping brace's crown toe", None, legs=0.65),
+}
+FROM_OVERLAPPING_BRACE = {  # the axial influence functions, by the side
+    "chord": _overlapped("under an overlapping neighbour's axial force", None, legs=0.44),
+    "brace": (
+        Doubt(
+            Flag.MAY_BE_LOW,
+            "under an overlapping neighbour's axial force it can be near zero, or of the wrong sign",
+        ),
+    ),
+}
+CIDECT_OVERLAPPED = {
+    "chord": _overlapped("on the chord near a full overlap", _NEARLY_FULL, legs=0.79),
+    "brace": _overlapped("on a brace near a full overlap", _NEARLY_FULL, legs=0.69),
 }

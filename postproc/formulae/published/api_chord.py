@@ -4,6 +4,8 @@ from ..definition import Equation, Formula
 from ..expressions import product
 from ..parameters import CHORD_LOADS, CROWNS, ON_CHORD
 
+_ANY = ("gap", "overlap")
+
 FORMULAE = (
     Formula(
         name="api-chord",
@@ -15,8 +17,8 @@ FORMULAE = (
         rule="dnv",
         stress="principal",
         equations=(
-            Equation("B.8.3", CHORD_LOADS, "chord", CROWNS, product({"1": 1.25}, {})),
-            Equation("B.8.3", ("chord_opb",), "chord", CROWNS, product({"1": 0}, {})),
+            Equation("B.8.3", CHORD_LOADS, "chord", CROWNS, product({"1": 1.25}, {}), bracing=_ANY),
+            Equation("B.8.3", ("chord_opb",), "chord", CROWNS, product({"1": 0}, {}), bracing=_ANY),
         ),
         zero_elsewhere=ON_CHORD,
         remarks=(

@@ -1,4 +1,4 @@
-"""CIDECT Design Guide 8: hollow rectangular T-, X- and gap K-joints."""
+"""CIDECT Design Guide 8: hollow rectangular T-, X- and K-joints."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from ...flags import Flag
 from ...readout.paths import Floats
-from ..definition import FREE_BRACES, Equation, Formula, Limit, limits
+from ..definition import FREE_BRACES, Doubt, Equation, Formula, Limit, limits
 from ..expressions import Product, in_beta
 from ..parameters import AXIAL, CHORD_LOADS, LINES, Parameters
 from . import _shortfalls
@@ -28,11 +29,12 @@ _CHORD_LOADS = {
     "C": Product({"1": 0.725}, {"two_gamma": {"beta": 0.248}, "tau": {"1": 0.19}}),
     "D": Product({"1": 1.373}, {"two_gamma": {"beta": 0.205}, "tau": {"1": 0.24}}),
 }
-_K_LIMITS = (
+_ANY_K_LIMITS = (
     *limits(beta=(0.35, 1), two_gamma=(10, 35), tau=(0.25, 1), theta=(30, 60)),
     *limits(brace_mismatch=(0, 0), eccentricity_ratio=(-0.55, 0.25)),
-    Limit("gap_over_brace_wall", 2),
 )
+_K_LIMITS = (*_ANY_K_LIMITS, Limit("gap_over_brace_wall", 2))
+_ONE_SOURCE = Doubt(Flag.UNCHECKED, "read in one other implementation, which is taken to follow the guide")
 
 
 def _chord_bending(line: str, p: Parameters) -> Floats:
@@ -82,15 +84,35 @@ def _k_chord_load(p: Parameters) -> Floats:
     return (2.45 + 1.23 * p.beta) * (p.zeta * p.two_gamma) ** -0.27
 
 
+def _overlap_chord(p: Parameters) -> Floats:
+    """(0.5 + 2.38*beta - 2.87*beta^2 + 2.18*beta*overlap + 0.39*overlap - 1.43*sin_theta) * two_gamma^0.29
+    * tau^0.7 * overlap^(0.73 - 5.53*sin_theta^2) * sin_theta^(-0.4 - 0.08*overlap)
+    """
+    share, sine = p.overlap, p.sin_theta
+    polynomial = 0.5 + 2.38 * p.beta - 2.87 * p.beta**2 + (2.18 * p.beta + 0.39) * share - 1.43 * sine
+    of_overlap = share ** (0.73 - 5.53 * sine**2) * sine ** (-0.4 - 0.08 * share)
+    return polynomial * p.two_gamma**0.29 * p.tau**0.7 * of_overlap
+
+
+def _overlap_brace(p: Parameters) -> Floats:
+    """(0.15 + 1.1*beta - 0.48*beta^2 - 0.14/overlap) * two_gamma^0.55 * tau^-0.3
+    * overlap^(-2.57 + 1.62*beta^2) * sin_theta^0.31
+    """
+    polynomial = 0.15 + 1.1 * p.beta - 0.48 * p.beta**2 - 0.14 / p.overlap
+    of_overlap = p.overlap ** (-2.57 + 1.62 * p.beta**2)
+    return polynomial * p.two_gamma**0.55 * p.tau**-0.3 * of_overlap * p.sin_theta**0.31
+
+
 _K_BRACE = Product(
     in_beta(-0.008, 0.45, -0.34), {"two_gamma": {"1": 1.36}, "tau": {"1": -0.66}, "sin_theta": {"1": 1.29}}
 )
 _k = partial(Equation, locations=("max",), joints=("K",), limits=_K_LIMITS, minimum=_MINIMUM)
+_overlap = partial(_k, limits=(*_ANY_K_LIMITS, Limit("overlap", 0.5, 1)), doubts=(_ONE_SOURCE,))
 
 FORMULAE = (
     Formula(
         name="cidect-rhs",
-        title="Hollow rectangular T-, X- and gap K-joints",
+        title="Hollow rectangular T-, X- and K-joints",
         source="Zhao et al., CIDECT Design Guide 8, Design guide for circular and rectangular hollow section "
         "welded joints under fatigue loading (2001)",
         covers={"joint": ("X", "T", "K"), "chord_shape": ("shs", "rhs"), "brace_shape": ("shs", "rhs")},
@@ -111,6 +133,24 @@ FORMULAE = (
             _k("K, chord", ("balanced_axial",), "chord", value=_k_chord),
             _k("K, brace", ("balanced_axial",), "brace", value=_K_BRACE),
             _k("K, chord load", CHORD_LOADS, "chord", value=_k_chord_load),
+            _overlap(
+                "overlap, chord",
+                ("balanced_axial",),
+                "chord",
+                value=_overlap_chord,
+                doubts=(_ONE_SOURCE, *_shortfalls.CIDECT_OVERLAPPED["chord"]),
+            ),
+            _overlap(
+                "overlap, brace",
+                ("balanced_axial",),
+                "brace",
+                value=_overlap_brace,
+                doubts=(_ONE_SOURCE, *_shortfalls.CIDECT_OVERLAPPED["brace"]),
+            ),
+            _overlap("overlap, brace", ("balanced_axial",), "through", value=_overlap_brace),
+            _overlap(
+                "overlap, chord load", CHORD_LOADS, "chord", value=Product(in_beta(1.2, 1.46, -0.028), {})
+            ),
         ),
         zero_elsewhere=CHORD_LOADS,
         remarks=(
@@ -126,6 +166,9 @@ FORMULAE = (
             "1.2*sin_theta^2 (chord) or 1.2*sin_theta (brace) from 40 to 80 degrees, and 0.65 (C) and "
             "0.5 (D) at beta = 1 under axial load. `scf` stays the value for 90 degrees.",
             "For a fillet weld, `design_scf` has lines A and E of T- and X-joints times 1.4 (**unverified**).",
+            "The equations of overlapped K-joints are **unverified**: they rest on one other implementation, and that "
+            "it follows the guide is from memory. The brace's value is the largest in either brace, so it also stands "
+            "for side `through`.",
             "g is the gap over the chord's wall. The K-joint's chord equation turns negative above beta 0.94 "
             "to 0.98, where only the minimum has meaning.",
         ),

@@ -1,6 +1,7 @@
 """Efthymiou's equations for hollow circular joints, numbered as in DNV-RP-C203, Appendix B."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from ..parameters import AXIAL, CROWNS, Parameters
 from . import _shortfalls
 
 _LIMITS = limits(beta=(0.2, 1), two_gamma=(16, 64), tau=(0.2, 1), alpha=(4, 40), theta=(20, 90))
+_OVERLAPS = Limit("overlap", 0, 0.6)
 _FURTHER_LIMITS = {"T": (), "X": (Limit("brace_mismatch", 0, 0),)}
 
 
@@ -110,6 +112,28 @@ def _e20(p: Parameters, partner: Parameters | None = None) -> Floats:
 
 def _e21(p: Parameters, partner: Parameters | None = None) -> Floats:
     return 1 + (1.97 - 1.57 * p.beta**0.25) * p.tau**-0.14 * p.sin_theta**0.7 * _e20(p, partner)
+
+
+def _e21_overlapped(p: Parameters, partner: Parameters | None = None) -> Floats:
+    """With its overlap term: all of it for the through brace, and half for the other."""
+    angles = np.radians(p.over_braces("theta").sum(axis=0))
+    shape = 0.131 - 0.084 * np.arctan(14 * p.zeta + 4.2 * p.beta)
+    term = np.sin(angles) ** 1.8 * shape * p.beta**1.5 * p.gamma**0.5 * p.tau**-1.22
+    return _e21(p, partner) + np.where(p.runs_through, 1, 0.5) * term
+
+
+def _on_through_brace(p: Parameters) -> Floats:
+    """The through brace's largest SCF, over the nominal stress of the brace that lands on it."""
+    (through,) = p.others
+    return _e21_overlapped(through) * p.force_across / through.force_across
+
+
+def _deep_overlap(p: Parameters) -> Floats:
+    return np.where(p.overlap > 0.3 + 1e-9, 1.2, 1)
+
+
+def _e22(p: Parameters) -> Floats:
+    return _e9(p) * (0.9 + 0.4 * p.beta)
 
 
 def _spacing(p: Parameters, other: Parameters) -> Floats:
@@ -229,6 +253,19 @@ _K_AXIAL = Doubt(
     Flag.MAY_BE_LOW,
     "under a neighbouring brace's axial force it can be under half of our FE values, or of the wrong sign",
 )
+_ONE_IMPLEMENTATION = Doubt(
+    Flag.UNCHECKED, "its factor for an overlap was checked against one other implementation at most"
+)
+_NOT_ON_OVERLAPS = Doubt(Flag.UNCHECKED, "it has not been held against FE on an overlap")
+
+
+def _overlap_doubts(gap: Equation) -> tuple[Doubt, ...]:
+    if gap.loads == _OPB:
+        return (*gap.doubts, _NOT_ON_OVERLAPS)
+    if gap.carry_over:
+        return _ONE_SOURCE, *_shortfalls.FROM_OVERLAPPING_BRACE[gap.side]
+    unchecked = (_ONE_IMPLEMENTATION,) if gap.loads == _IPB else ()
+    return (*gap.doubts, *unchecked, *_shortfalls.EFTHYMIOU_OVERLAPPED.get(gap.label, ()))
 
 
 def _doubts(joint: str, loads: tuple[str, ...], label: str, carry_over: bool) -> tuple[Doubt, ...]:
@@ -237,6 +274,34 @@ def _doubts(joint: str, loads: tuple[str, ...], label: str, carry_over: bool) ->
         return (check, _K_AXIAL) if joint != "X" and loads == AXIAL and label != "(5) - (20)" else (check,)
     low = _shortfalls.EFTHYMIOU.get(label, ())
     return (*low, _OPEN_ENDS) if label in ("(12)", "(14)") else low
+
+
+def _overlapped(gap: Equation) -> Equation:
+    """A K-joint's equation as it stands where the braces overlap."""
+    changed: dict[str, tuple[str, Function]] = {
+        "(8)": ("(8), times 1.2 past 30 %", partial(_times, (_e8, _deep_overlap))),
+        "(9)": ("(22)", _e22),
+        "(21)": ("(21) with its overlap term", _e21_overlapped),
+        "(3) - (21)": (gap.label, partial(_axial_carried, (_e3, _f_axial), _e21_overlapped)),
+        "(7) - (21)": (gap.label, partial(_axial_carried, (_e7,), _e21_overlapped)),
+    }
+    label, value = changed.get(gap.label, (gap.label, gap.value))
+    return replace(gap, label=label, value=value, limits=(*_LIMITS, _OVERLAPS), doubts=_overlap_doubts(gap))
+
+
+def _with_overlaps(equations: Sequence[Equation]) -> Iterator[Equation]:
+    yield from equations
+    for gap in equations:
+        if gap.joints == ("K",):
+            yield _overlapped(gap)
+            if gap.label == "(21)":
+                yield replace(
+                    _overlapped(gap),
+                    label="(21) of the through brace",
+                    side="through",
+                    value=_on_through_brace,
+                    doubts=(),
+                )
 
 
 def _equations(rows: Sequence[Any], carry_over: bool) -> Iterator[Equation]:
@@ -261,14 +326,16 @@ def _equations(rows: Sequence[Any], carry_over: bool) -> Iterator[Equation]:
 FORMULAE = (
     Formula(
         name="efthymiou",
-        title="Hollow circular T-, Y-, X-, gap K- and KT-joints",
+        title="Hollow circular T-, Y-, X-, K- and gap KT-joints",
         source="Efthymiou (1988), with the equation numbers of DNV-RP-C203, Appendix B",
         covers={"joint": ("T", "X", "K", "KT"), "chord_shape": ("chs",), "brace_shape": ("chs",)},
         assumes={"filling": ("hollow",), "position": ("mid-span",), **FREE_BRACES},
         limits=_LIMITS,
         rule="dnv",
         stress="principal",
-        equations=(*_equations(_ROWS, carry_over=False), *_equations(_CARRY_OVER, carry_over=True)),
+        equations=tuple(
+            _with_overlaps([*_equations(_ROWS, carry_over=False), *_equations(_CARRY_OVER, carry_over=True)])
+        ),
         zero_elsewhere=_IPB,
         remarks=(
             "Neither the paper nor the standard was consulted. The equations agree with other "
@@ -292,7 +359,13 @@ FORMULAE = (
             "axially loaded X-joints, were checked against **one** other implementation. Those of KT-joints have "
             "the form that they have there, except that it leaves the middle brace out of the outer gap under "
             "axial load. Those of X-joints under out-of-plane bending are **derived here** by superposition.",
-            "Overlapping joints are not covered, so zeta starts at 0.",
+            "An overlapped K-joint takes the rows whose own range is of `overlap`, with a negative zeta. The codes' "
+            "least zeta, -0.6*beta/sin_theta, is taken as an overlap of 0.6. Three other implementations agree on "
+            "the overlap term of (21). Eq (22) and the chord's factor of 1.2 rest on **one** at most. Overlapped "
+            "KT-joints get no value.",
+            "Eq (21) is the largest SCF in a brace's wall. So the through brace's value also stands for the toe "
+            "that lies on it, side `through`, where it is over the other brace's nominal stress. That toe has no "
+            "value under other loads.",
         ),
     ),
 )
