@@ -1,7 +1,7 @@
 """The two promises: what a release stored still opens, and programs written against it still run.
 
 Never rewrite what stored/ holds; add to it for each new release. Commit 9f2994c wrote release-1.tar.xz,
-and commit 1bcc7b2 wrote release-2.tar.xz. Each archive holds its own inputs.
+and commit 1bcc7b2 wrote the two release-2 archives. Each archive holds its own inputs.
 """
 
 import json
@@ -80,6 +80,12 @@ def test_a_released_sweep_resumes_without_solving_and_compares(kept):
 
 def test_a_released_deck_folder_gives_its_scfs(kept):
     assert same(fegen.post(kept / "deck").scf, kept / "deck-read" / "scf.csv")
+
+
+def test_a_released_deck_folder_with_contact_gives_its_scfs_and_penetration(tmp_path):
+    result = fegen.post(unpacked("2-filled-deck", tmp_path) / "deck")
+    assert same(result.scf, tmp_path / "deck-read" / "scf.csv")
+    assert "penetration_mm" in (tmp_path / "deck" / "result.json").read_text()
 
 
 def test_a_released_fitted_formula_gives_its_values(kept):
