@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from postproc.fatigue.damage import EIGHT_POINTS, eight_points
+from postproc.fatigue.damage import EIGHT_POINTS, eight_points, states_of, with_amounts
 from postproc.flags import Caution, Flag
 
 from ..geometry.section import Floats
@@ -51,13 +51,13 @@ def _by_sign(load: Load, stresses: Floats, reach: Floats) -> Iterator[_Part]:
 
 def _given_parts(duty: Duty) -> Iterator[_Part]:
     changing, everywhere = duty.without_permanent(), np.ones((len(duty.case.joint.braces), 8))
-    for load, stresses in zip(changing.loads, changing.states().T, strict=True):
+    for load, stresses in zip(changing.loads, states_of(changing.cycles).T, strict=True):
         yield from _by_sign(load, stresses, everywhere)
 
 
 def _chord_parts(duty: Duty) -> Iterator[_Part]:
     """Under total chord forces, each stretch of the chord between the braces has forces of its own."""
-    case, states = duty.case, duty.states()
+    case, states = duty.case, states_of(duty.cycles)
     numbers = range(1, len(case.joint.braces) + 1)
     at_crowns = [[chord_stresses_at_crowns(case, load, number) for load in duty.loads] for number in numbers]
     for force in (Force(CHORD, action) for action in Action):
@@ -141,7 +141,7 @@ def by_formula(
         )
         cautions.append(Caution(Flag.PERMANENT_FORCE_IGNORED, text))
     return Response(
-        duty.with_amounts(np.array([part.amounts for part in parts])),
+        with_amounts(duty.cycles, np.array([part.amounts for part in parts])),
         tuple(toes),
         Source(found.formula, tuple(method)),
         tuple(cautions),

@@ -29,18 +29,6 @@ class Duty:
     cycles: tuple[Cycles, ...]  # whose amounts are those loads' nominal stresses
     cautions: tuple[Caution, ...]
 
-    def states(self) -> Floats:
-        """(states, loads): every step, and both ends of every block."""
-        return np.hstack([each.amounts.reshape(len(self.loads), -1) for each in self.cycles]).T
-
-    def with_amounts(self, amounts: Floats) -> tuple[Cycles, ...]:
-        """The same cycles with other amounts (m, states) for those states."""
-        ends = np.cumsum([each.amounts[0].size for each in self.cycles])[:-1]
-        return tuple(
-            replace(each, amounts=part.reshape(len(amounts), *each.amounts.shape[1:]))
-            for each, part in zip(self.cycles, np.split(amounts, ends, axis=1), strict=True)
-        )
-
     def changes(self, factors: Floats) -> float:
         """The largest range of a sum of the nominal stresses."""
         return max(

@@ -152,3 +152,10 @@ def test_rounding_in_a_slender_joint_is_solved_away(coarse):
     (solution,) = solve(problem.model, threads=1)
     moment = problem.model.load_cases[0].end_loads["BRACE_1_END"][4]
     assert abs(solution.reactions["CHORD_LEFT_END"][2]) == pytest.approx(abs(moment) / 12000, rel=1e-8)
+
+
+def test_line_e_on_a_circular_chord_is_near_the_finest_mesh(coarse):
+    """Regression values of the finest mesh, as docs/performance.md quotes them."""
+    case = coarse("t-hollow", brace__shape="shs", brace__beta=0.4, mesh__level="fine")
+    brace = scfs(case)["brace_tension", 1, "brace"]
+    assert brace[["E", "max"]].tolist() == pytest.approx([1.863, 12.18], rel=0.007)
