@@ -64,7 +64,8 @@ def run(
     weld_tolerance: Annotated[
         str | None,
         typer.Option(
-            metavar="LENGTH", help="Give each SCF's span if the weld's legs may be this much longer: 0.5t."
+            metavar="LENGTH",
+            help="Give each SCF's span if the weld's legs may be this much longer, such as 0.5t.",
         ),
     ] = None,
     threads: Annotated[int | None, typer.Option(min=1, help="Cores to use.", show_default="all")] = None,

@@ -10,7 +10,7 @@ from .formula import Extra, figure
 
 Source = Annotated[
     Path,
-    typer.Argument(metavar="SOURCE", help="A sweep's folder, or a CSV file of SCFs.", show_default=False),
+    typer.Argument(metavar="SOURCE", help="A sweep's folder, or a table of SCFs.", show_default=False),
 ]
 Out = Annotated[
     Path | None,
@@ -18,7 +18,7 @@ Out = Annotated[
 ]
 Constants = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="COLUMN=VALUE", help="A column that the CSV file lacks; repeatable."),
+    typer.Option("--set", metavar="COLUMN=VALUE", help="A column that the table lacks; repeatable."),
 ]
 _PLACE = ["load", "brace", "side", "location"]
 
