@@ -80,10 +80,15 @@ def unknowns(result: fegen.Result) -> str:
     return f"{max(mesh['unknowns'] for mesh in result.summary['mesh'].values()):,}"
 
 
+def linearised(result: fegen.Result) -> pd.Series:
+    return result.toe.groupby(["load", "brace", "side"])["linearised"].agg(lambda own: own.abs().max())
+
+
 def row(name: str, first: fegen.Result, second: fegen.Result) -> None:
-    """The largest SCF and the unknowns of each, and the largest difference at any toe's peak."""
-    both = (f"{peaks(each).max():.2f} | {unknowns(each)}" for each in (first, second))
-    print(f"| {name} | {' | '.join(both)} | {difference(second, first)} |", flush=True)
+    """The first's largest SCF, the unknowns of each, and their largest difference at any toe's peak."""
+    through_wall = (linearised(second) / linearised(first) - 1).abs().max()
+    cells = name, f"{peaks(first).max():.2f}", unknowns(first), unknowns(second), difference(second, first)
+    print(f"| {' | '.join(cells)} | {100 * through_wall:.1f} % |", flush=True)
 
 
 def meshers() -> None:
@@ -127,7 +132,8 @@ def overlapped(seed: int) -> float:
 
 
 def overlap_solved(seed: int) -> float:
-    result = fegen.run(resolve(random_overlap_document(seed)), threads=1)
+    document = random_overlap_document(seed) | {"hot_spot": {"cramped": "linearised"}}
+    result = fegen.run(resolve(document), threads=1)
     if result.toe["scf"].isna().any():
         raise AnalysisError("an SCF is empty")
     return float(peaks(result).max())

@@ -79,7 +79,7 @@ def _grid(plan: Plan, face: TubeFace, welded: Floats) -> Grid:
         start = 0 if "x" in plan.planes else -end
         edges = [
             x
-            for x in joint.chord.tapers.ravel()
+            for x in joint.chord.tapers.ravel().tolist()
             if min(abs(abs(x) - filled), end - abs(x), abs(x)) > size / 20
         ]
         edges += [-filled, filled] if filled < end else []

@@ -139,7 +139,8 @@ def _grid_points(face: TubeFace, grid: Grid, size: Callable[[Floats], Floats]) -
             # The narrow cells of a corner are halved together, or triangles would cut across it.
             middles[(middles[:, 1] - start) % face.period < stop - start, 1] = (start + stop) / 2
         halved = high - low > 1.45 * size(middles)[:, None]
-        low, high, halved = (each[halved.any(axis=1)] for each in (low, high, halved))
+        large = halved.any(axis=1)
+        low, high, halved = low[large], high[large], halved[large]
         for axis in (0, 1):
             cut = halved[:, axis]
             upper_low, upper_high = low[cut], high[cut]

@@ -123,7 +123,7 @@ class BeadFace:
         return along % self.period if self.period else along
 
     def place(self, chart: Floats) -> Floats:
-        along = chart[..., 1] - chart[..., 0] * np.interp(
+        along: Floats = chart[..., 1] - chart[..., 0] * np.interp(
             self._round(chart[..., 1]), self.lengths, self._slant
         )
         along = self._round(along)

@@ -62,8 +62,12 @@ class _Flips:
 
     def flip(self, a: int, b: int) -> tuple[int, int] | None:
         """The new edge, unless the two triangles are not convex together."""
+        if (a, b) not in self.apex or (b, a) not in self.apex:
+            return None
         c, d = self.apex[a, b], self.apex[b, a]
         to_a, to_b, to_d = self.seen_from(c, [a, b, d])
+        if (c, d) in self.apex:  # the other way round the chart
+            return None
         if cross(to_a, to_d) <= 1e-9 * to_d @ to_d or cross(to_d, to_b) <= 1e-9 * to_d @ to_d:
             return None
         del self.apex[a, b], self.apex[b, a]
@@ -92,7 +96,7 @@ class _Flips:
             raise OutlineFault("two edges of a surface cross", self.points[start])
         for _ in range(len(made)):
             for index, edge in enumerate(made):
-                if edge not in kept and not self.is_delaunay(*edge):
+                if edge not in kept and edge in self.apex and not self.is_delaunay(*edge):
                     made[index] = self.flip(*edge) or edge
 
     def triangles(self) -> Integers:
