@@ -20,6 +20,7 @@ class Flag(StrEnum):
     CASE_NOTE = auto()
     OLD_MODEL = auto()
     LOAD_DEPENDENT = auto()
+    VOID_EDGE = auto()
     SOFT_CONTACT = auto()
     SHEAR = auto()
     WELD_ROOT = auto()

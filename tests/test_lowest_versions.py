@@ -25,6 +25,8 @@ fegen example t-filled
 fegen run t-filled.toml --set mesh.level=coarse --figures png
 fegen life out/t-filled --range axial=-100e3:200e3
 fegen deck t-filled.toml --set mesh.level=coarse --format abaqus --out decks
+fegen example k-overlap
+fegen run k-overlap.toml --set mesh.level=coarse
 fegen sweep sweep.toml --jobs 1
 fegen compare out/sweep
 fegen fit out/sweep --name mine

@@ -14,6 +14,8 @@ from ..loads.presets import loads_of
 
 _COARSE = 'the coarse mesh is for trials, and can be 20 % off at an inclined heel: design with mesh.level = "normal"'
 
+_VOID_EDGE = "where a load pushes the wall onto the edge of the void, the SCFs can be 6 % off, or more on the coarse mesh"
+
 
 def case_cautions(case: Case) -> tuple[Caution, ...]:
     """They hold for formulae and FE alike."""
@@ -70,6 +72,8 @@ def run_cautions(case: Case, revision: int) -> tuple[Caution, ...]:
         )
         cautions.append(Caution(Flag.LOAD_DEPENDENT, text))
     joint = case.joint
+    if joint.void:
+        cautions.append(Caution(Flag.VOID_EDGE, _VOID_EDGE))
     cut = {
         number: width
         for number, width in grooves(joint).items()

@@ -55,6 +55,13 @@ def test_doubling_gap_and_load_changes_nothing(coarse, gap_run, filled_run):
     assert (saddles(gap_run) > 1.3 * saddles(filled_run[0])).all()
 
 
+def test_a_void_is_flagged_for_the_contact_at_its_edge(coarse, gap_run):
+    void = fegen.run(coarse("t-void", loads=["brace_compression"]), threads=1)
+    for table in (void.scf, void.toe):
+        assert table["flags"].str.contains("void_edge").all()
+    assert not gap_run.scf["flags"].str.contains("void_edge").any()
+
+
 def test_the_size_of_the_load_is_flagged(gap_run, filled_run):
     for table in (gap_run.scf, gap_run.toe):
         assert table["flags"].str.contains("load_dependent").all()

@@ -200,5 +200,5 @@ def divide_curves(
     network = Network(nodes, *map(np.concatenate, (edges, bulges, sides)))
     _onto_tubes(network, surfaces)
     _, first_copy, copies = np.unique(np.sort(network.edges), axis=0, return_index=True, return_inverse=True)
-    network.middles[:] = network.middles[first_copy[copies]] + nodes[network.edges].mean(axis=1)
+    network.middles[:] = network.middles[first_copy[copies.ravel()]] + nodes[network.edges].mean(axis=1)
     return network
