@@ -64,6 +64,7 @@ def doctor() -> tuple[Component, ...]:
     metis = _metis()
     return (
         Component("gmsh", "meshing", True, _version("gmsh"), INSTALL_GMSH),
+        Component("manifold3d", "meshing overlaps", True, _version("manifold3d"), "pip install manifold3d"),
         Component("cvxopt", "the built-in solver", True, _version("cvxopt"), _INSTALL_CVXOPT),
         metis,
         _solver_path(with_metis=bool(metis.found)),
