@@ -1,8 +1,6 @@
 """The stress linearised through the wall: against closed forms, and on its way to each result."""
 
-import tarfile
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -16,6 +14,7 @@ from fegen.modelling.through_wall import wall_probe
 from solver_decks import builtin
 from solver_decks.elements import BRICK
 from solver_decks.model import LoadCase, Material, Model, Part, Support, Surface
+from tests.fegen.test_stored import unpacked
 
 WALL, LAYERS = 10.0, np.array([0, 0.28, 1])
 RINGS = np.array([0, 1.2, 3, 6, 10, 16, 24, 32, 40])  # from the toe
@@ -208,9 +207,7 @@ def test_results_from_elsewhere_need_the_whole_wall(coarse, tmp_path):
 
 @pytest.mark.parametrize(("folder", "mend"), [("run", "Run the case again"), ("deck", "write them again")])
 def test_a_released_folder_says_that_it_lacks_the_wall_and_stays_as_it_is(command, tmp_path, folder, mend):
-    with tarfile.open(Path(__file__).with_name("stored") / "release-1.tar.xz") as archive:
-        archive.extraction_filter = lambda member, _: member
-        archive.extractall(tmp_path)
+    unpacked(1, tmp_path)
     before = {path: path.read_bytes() for path in (tmp_path / folder).iterdir()}
     status, text = command("post", folder, "--rule", "linearised")
     assert status == 2

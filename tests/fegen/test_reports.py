@@ -4,8 +4,6 @@ import os
 import re
 import shutil
 import subprocess
-import tarfile
-from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -13,6 +11,7 @@ import pytest
 import fegen
 from solver_decks import check_abaqus_deck
 from tests.fegen.sweep_files import AWKWARD_NAME, write_sweep
+from tests.fegen.test_stored import unpacked
 
 # Appended to a copy of the page: records what a reader would see, then switches the view and turns it.
 OBSERVER = """<script>addEventListener("load", () => setTimeout(() => {
@@ -64,8 +63,7 @@ def test_run_report_shows_its_table_plots_and_view(coarse, tmp_path):
 
 
 def test_the_first_releases_3d_view_is_still_drawn(tmp_path):
-    with tarfile.open(Path(__file__).parent / "stored" / "release-1.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
+    unpacked(1, tmp_path)
     fegen.post(tmp_path / "run")
     page = opened(tmp_path / "run" / "report.html", tmp_path)
     assert int(re.search(r'data-painted="(\d+)"', page)[1]) > 100_000
