@@ -14,8 +14,8 @@ from postproc.readout.paths import Walls
 from ..errors import InputError
 from .intersection import Intersection, intersect
 from .joint import Brace, Joint
-from .overlaps import free_length, gap_between, least_weld_gap, meeting_pairs, walls_meet
-from .precedence import in_one_plane, overlap_share, overlaps, precedence
+from .overlaps import free_length, least_weld_gap, meeting_pairs, walls_meet
+from .precedence import gap_between, in_one_plane, overlap_share, overlaps, precedence
 from .section import Section
 from .stiffeners import check_stiffeners
 from .tube import facing_section, gap_along_chord, half_footprint, slant

@@ -1,27 +1,16 @@
 """Where braces and their welds run into each other. Braces count from 1."""
 
 from functools import lru_cache
-from itertools import combinations, permutations
+from itertools import combinations
 
 import numpy as np
 
-from .curves import separations, unit
+from .curves import unit
 from .intersection import Intersection, intersect
 from .joint import Joint
-from .precedence import TOUCHING, overlaps, precedence
+from .precedence import TOUCHING, gap_between, overlaps, precedence
 from .section import Floats, Section
 from .tube import sine_and_cosine
-
-
-def gap_between(first: Intersection, second: Intersection) -> float:
-    """On the chord, between their weld toes; negative where they overlap."""
-    gaps = []
-    for one, other in permutations((first, second)):
-        ahead, beside = separations(*one.sampled_toe, other.sampled_toe[0], one.chord_tube.section.perimeter)
-        # Measuring along the normal at the nearest sample gives the sign, and no error from the spacing.
-        nearest = (ahead**2 + beside**2).argmin(axis=0)
-        gaps.append(np.take_along_axis(ahead, nearest[None], axis=0).min())
-    return float(min(gaps))
 
 
 def least_weld_gap(chord: Section) -> float:

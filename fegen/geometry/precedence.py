@@ -1,12 +1,13 @@
-"""Which braces overlap, and which of two runs through to the chord. Welds are ignored, and braces count from 1."""
+"""Which braces overlap, and which of two runs through to the chord. Braces count from 1."""
 
 from collections.abc import Iterable
 from functools import cmp_to_key, lru_cache
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
-from .intersection import intersect
+from .curves import separations
+from .intersection import Intersection, intersect
 from .joint import Brace, Chord, Joint
 from .tube import gap_along_chord, half_footprint, sine_and_cosine, slant
 
@@ -42,6 +43,17 @@ def overlap_share(through: Brace, overlapping: Brace) -> float:
     return -gap_along_chord(through, overlapping) / (2 * half_footprint(overlapping))
 
 
+def gap_between(first: Intersection, second: Intersection) -> float:
+    """On the chord, between their weld toes; negative where they overlap."""
+    gaps = []
+    for one, other in permutations((first, second)):
+        ahead, beside = separations(*one.sampled_toe, other.sampled_toe[0], one.chord_tube.section.perimeter)
+        # Measuring along the normal at the nearest sample gives the sign, and no error from the spacing.
+        nearest = (ahead**2 + beside**2).argmin(axis=0)
+        gaps.append(np.take_along_axis(ahead, nearest[None], axis=0).min())
+    return float(min(gaps))
+
+
 def _stands_in(chord: Chord, brace: Brace, other: Brace) -> bool:
     """Whether part of the line on which `brace` meets the chord lies inside `other`."""
     own = intersect(chord, brace)
@@ -55,7 +67,10 @@ def _overlap(chord: Chord, first: Brace, second: Brace) -> bool:
         return gap_along_chord(first, second) < -TOUCHING
     if chord.section.shape != "chs" or (first.plane - second.plane) % 360 == 180:
         return False
-    return _stands_in(chord, first, second) or _stands_in(chord, second, first)
+    if not (_stands_in(chord, first, second) or _stands_in(chord, second, first)):
+        return False
+    # Wide braces are cut back at their sides, which may leave them clear of each other.
+    return gap_between(intersect(chord, first), intersect(chord, second)) < 0
 
 
 @lru_cache(maxsize=64)

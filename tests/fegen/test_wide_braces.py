@@ -111,3 +111,11 @@ def test_runs_of_the_first_revision_are_flagged_where_the_weld_has_changed(beta,
 def test_a_groove_that_nothing_uses_is_noted(coarse):
     assert "weld.groove has no effect" in coarse("t-hollow", weld__groove="2t").notes[0]
     assert not coarse("x-equal").notes
+
+
+@pytest.mark.parametrize("seed", [102, 150, 188])
+def test_wide_braces_that_their_cuts_keep_apart_do_not_overlap(seed):
+    """They are as wide as the chord, and a few degrees from opposite."""
+    case = resolve(random_wide_document(seed))
+    mesh = mesh_joint(case.joint, "coarse", mirror_planes(case.joint))
+    assert (mesh.element.meshio_name, case.hot_spot.stress) == ("hexahedron20", "normal")
