@@ -10,6 +10,7 @@ import sys
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from functools import partial
 
 from common import CASES, PAPERS, RESULTS
 
@@ -54,13 +55,13 @@ def random(seed: int) -> Case | str:
         return str(error)
 
 
-def built(seed: int) -> float:
-    joint = resolve(random_built_document(seed)).joint
+def meshed(generator: Callable[[int], dict], seed: int) -> float:
+    joint = resolve(generator(seed)).joint
     return mesh_joint(joint, "coarse", mirror_planes(joint)).figures["worst_scaled_jacobian"]
 
 
-def solved(seed: int) -> float:
-    document = random_built_document(seed) | {"hot_spot": {"cramped": "linearised"}}
+def largest_scf(generator: Callable[[int], dict], seed: int) -> float:
+    document = generator(seed) | {"hot_spot": {"cramped": "linearised"}}
     scfs = fegen.run(resolve(document), threads=1).scf["scf"]
     if scfs.isna().any():
         raise AnalysisError("an SCF is empty")
@@ -107,9 +108,9 @@ if __name__ == "__main__":
     if "random" in chosen:
         report("random", map(random, range(300)))
     if "built" in chosen:
-        resume(built, SEEDS, "worst scaled Jacobian")
+        resume(partial(meshed, random_built_document), SEEDS, "worst scaled Jacobian", "built")
     if "solved" in chosen:
-        resume(solved, smallest(200), "largest SCF")
+        resume(partial(largest_scf, random_built_document), smallest(200), "largest SCF", "solved")
     for paper in PAPERS if "papers" in chosen else ():
         plan = make_plan(CASES / paper / "sweep.toml", {}, "builtin")
         report(paper, (case_from_dict(entry.case) if entry.case else entry.message for entry in plan.entries))

@@ -2,15 +2,14 @@
 
 import sys
 from contextlib import suppress
+from functools import partial
 
 import numpy as np
 from common import CASES, RESULTS, cost_ratio, difference, peaks, solved
-from meshes import resume
+from meshes import largest_scf, meshed, resume
 
 import fegen
 from fegen.casefile.resolve import resolve
-from fegen.geometry.symmetry import mirror_planes
-from fegen.meshing import mesh_joint
 from fegen.modelling import check_case
 
 sys.path.insert(0, str(CASES.parent))
@@ -28,28 +27,20 @@ KINDS = {
 }
 
 
-def _meshed(seed: int) -> float:
-    joint = resolve(random_stiffened_document(seed)).joint
-    return mesh_joint(joint, "coarse", mirror_planes(joint)).figures["worst_scaled_jacobian"]
-
-
-def _solved(seed: int) -> float:
-    document = random_stiffened_document(seed) | {"hot_spot": {"cramped": "linearised"}}
-    scfs = fegen.run(resolve(document), threads=1).scf["scf"]
-    if scfs.isna().any():
-        raise fegen.AnalysisError("an SCF is empty")
-    return float(scfs.abs().max())
-
-
 def random() -> None:
     """All are meshed, and the 15 smallest of each kind of stiffener are solved."""
-    resume(_meshed, SEEDS, "worst scaled Jacobian", "stiffened-meshes")
+    resume(partial(meshed, random_stiffened_document), SEEDS, "worst scaled Jacobian", "stiffened-meshes")
     sizes = {}
     for seed in SEEDS:
         with suppress(fegen.InputError):
             sizes[seed] = check_case(resolve(random_stiffened_document(seed)))
     by_kind = ([seed for seed in sorted(sizes, key=sizes.get) if seed % 4 == kind][:15] for kind in range(4))
-    resume(_solved, [seed for seeds in by_kind for seed in seeds], "largest SCF", "stiffened-solves")
+    resume(
+        partial(largest_scf, random_stiffened_document),
+        [seed for seeds in by_kind for seed in seeds],
+        "largest SCF",
+        "stiffened-solves",
+    )
 
 
 def meshes() -> None:

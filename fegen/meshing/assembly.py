@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -67,3 +67,14 @@ def assemble(blocks: Sequence[Block], symmetry: Sequence[str], tolerance: float)
         {body: numbers for body, numbers in bodies.items() if numbers.size},
         {boundary: Surface(*pairs) for boundary, pairs in boundaries.items() if pairs.size},
     )
+
+
+def parted(parts: Assembly, rows: Integers, loose: Flags) -> Assembly:
+    """Gives those rows of elements their own copies of the `loose` nodes that they share with others."""
+    elements = parts.elements.copy()
+    shared = np.intersect1d(elements[rows], np.delete(elements, rows, axis=0))
+    shared = shared[loose[shared]]
+    numbers = np.arange(len(parts.nodes))
+    numbers[shared] = len(numbers) + np.arange(len(shared))
+    elements[rows] = numbers[elements[rows]]
+    return replace(parts, nodes=np.vstack([parts.nodes, parts.nodes[shared]]), elements=elements)

@@ -1,12 +1,10 @@
 """The weld bead: a triangle of three blocks, swept round the brace."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..geometry.joint import Joint
 from ..geometry.section import Floats
-from .assembly import Assembly
+from .assembly import Assembly, parted
 from .bodies import Body, Kind
 from .cells import grid_quads, split_polygons, sweep
 from .grading import with_middles
@@ -40,15 +38,11 @@ def weld_bricks(zone: Zone, fineness: Fineness) -> Floats:
 
 def unfused(parts: Assembly, joint: Joint) -> Assembly:
     """Gives the end of each fillet-welded wall its own nodes, so that only the bead joins it to the chord."""
-    nodes, elements = parts.nodes, parts.elements.copy()
     for number, brace in enumerate(joint.braces, start=1):
         if brace.profile != "fillet" or Body(Kind.WALL, number) not in parts.bodies:
             continue
         bodies = Body(Kind.WALL), Body(Kind.WALL, number), Body(Kind.WELD, number)
         chord, wall, bead = (parts.bodies[body] for body in bodies)
-        end = np.setdiff1d(np.intersect1d(elements[wall], elements[chord]), elements[bead])
-        numbers = np.arange(len(nodes))
-        numbers[end] = len(nodes) + np.arange(len(end))
-        elements[wall] = numbers[elements[wall]]
-        nodes = np.concatenate([nodes, nodes[end]])
-    return replace(parts, nodes=nodes, elements=elements)
+        off_bead = np.setdiff1d(parts.elements[chord], parts.elements[bead])
+        parts = parted(parts, wall, np.isin(np.arange(len(parts.nodes)), off_bead))
+    return parts

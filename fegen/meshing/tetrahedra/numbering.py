@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from solver_decks.elements import TETRAHEDRON
-from solver_decks.model import Flags, Floats, Integers, Surface
+from solver_decks.model import Floats, Integers, Surface
 
 from ...geometry.intersection import intersect
 from ...geometry.joint import Joint
 from ...geometry.overlaps import depth_in_brace
 from ...geometry.precedence import overlaps
 from ...geometry.symmetry import AXES, mirror_partners, plate_partners, reflection
-from ..assembly import Assembly
+from ..assembly import Assembly, parted
 from ..bodies import Body, Boundary, Face, Kind
 from ..cells import merge
 from .bending import curved, number_edges
@@ -80,17 +80,6 @@ def numbered(pieces: Sequence[Piece], joins: Floats, tolerance: float) -> Assemb
     return Assembly(nodes, np.hstack([elements, len(points) + numbers]), bodies, boundaries)
 
 
-def _parted(parts: Assembly, rows: Integers, loose: Flags) -> Assembly:
-    """Gives those rows of elements their own copies of the `loose` nodes that they share with others."""
-    elements = parts.elements.copy()
-    shared = np.intersect1d(elements[rows], np.delete(elements, rows, axis=0))
-    shared = shared[loose[shared]]
-    numbers = np.arange(len(parts.nodes))
-    numbers[shared] = len(numbers) + np.arange(len(shared))
-    elements[rows] = numbers[elements[rows]]
-    return replace(parts, nodes=np.vstack([parts.nodes, parts.nodes[shared]]), elements=elements)
-
-
 def _rows(parts: Assembly, *kinds: Kind) -> Integers:
     return np.concatenate(
         [np.empty(0, int), *(rows for body, rows in parts.bodies.items() if body.kind in kinds)]
@@ -99,7 +88,7 @@ def _rows(parts: Assembly, *kinds: Kind) -> Integers:
 
 def unbonded(parts: Assembly, joint: Joint) -> Assembly:
     """Parts the concrete from the steel, and from the chord the end of any wall whose hidden toe is not welded."""
-    parts = _parted(parts, _rows(parts, Kind.CORE, Kind.SKIN), np.ones(len(parts.nodes), dtype=bool))
+    parts = parted(parts, _rows(parts, Kind.CORE, Kind.SKIN), np.ones(len(parts.nodes), dtype=bool))
     if joint.hidden_weld:
         return parts
     loose = np.zeros(len(parts.nodes), dtype=bool)
@@ -118,7 +107,7 @@ def unbonded(parts: Assembly, joint: Joint) -> Assembly:
     # An edge is open if either end is. One between two fused nodes is fused.
     loose[parts.elements[:, 4:]] = loose[parts.elements[:, TETRAHEDRON.edges]].any(axis=2)
     loose &= on_chord
-    return _parted(parts, _rows(parts, Kind.WELD), loose)
+    return parted(parts, _rows(parts, Kind.WELD), loose)
 
 
 def mirrored(parts: Assembly, joint: Joint, plane: str) -> Assembly:
