@@ -61,7 +61,7 @@ def forget_other_cases(folder: Path, case: Case) -> None:
 
 
 def _mesh_inputs(case: Case) -> list[object]:
-    return [case_to_dict(case)["joint"], case.mesh.level, case.hot_spot.min_distance]
+    return [case_to_dict(case)["joint"], case.mesh.level, case.mesh.kind, case.hot_spot.min_distance]
 
 
 def forget_read_out(folder: Path) -> None:

@@ -30,7 +30,7 @@ def _code() -> str:
     for package in (fegen, postproc, solver_decks):
         for file in sorted(Path(package.__path__[0]).rglob("*.py")):
             digest.update(file.read_bytes())
-    for library in ("numpy", "scipy", "gmsh", "cvxopt"):
+    for library in ("numpy", "scipy", "gmsh", "manifold3d", "cvxopt"):
         with suppress(PackageNotFoundError):
             digest.update(version(library).encode())
     return digest.hexdigest()

@@ -151,3 +151,10 @@ def test_a_run_in_a_sweeps_folder_does_not_stand_for_the_sweep(swept):
     case, out = swept
     fegen.run(case, out, minimal=True)
     assert set(fegen.compare(out).pairs["case"]) == set(fegen.load_sweep(out).folders)
+
+
+def test_a_mesh_of_bricks_does_not_stay_beside_decks_of_tetrahedra(coarse, tmp_path):
+    fegen.mesh(coarse("t-hollow"), tmp_path)
+    assert (tmp_path / "joint.msh").exists()
+    fegen.deck(coarse("t-hollow", mesh__kind="tetrahedra"), tmp_path)
+    assert not (tmp_path / "joint.msh").exists()
