@@ -6,8 +6,8 @@ from postproc.flags import Caution, Flag
 
 from ..case import Case
 from ..geometry.cut_back import is_wide
-from ..geometry.gaps import welds_meet
 from ..geometry.intersection import grooves
+from ..geometry.overlaps import meeting_pairs
 from ..geometry.precedence import overlaps
 from ..loads.forces import CHORD
 from ..loads.presets import loads_of
@@ -86,7 +86,7 @@ def run_cautions(case: Case, revision: int) -> tuple[Caution, ...]:
             "SCFs there depend on the weld: describe it as built"
         )
         cautions.append(Caution(Flag.CUT_BACK, text))
-    if not overlaps(joint) and welds_meet(joint):
+    if not overlaps(joint) and meeting_pairs(joint):
         text = "two welds run into each other, and no SCF or life covers where they do: a crack may start there first"
         cautions.append(Caution(Flag.WELDS_MEET, text))
     for fault in corrected_since(case, revision):

@@ -9,8 +9,11 @@ import pytest
 
 import fegen
 from fegen.casefile.resolve import resolve
+from fegen.geometry.checks import weld_gap
 from fegen.modelling import build_problems
+from fegen.results.cautions import run_cautions
 from fegen.storage import archive
+from fegen.storage.revision import REVISION
 from postproc.flags import Flag, flags_of
 from solver_decks import builtin
 
@@ -141,3 +144,10 @@ def test_another_loads_file_is_refused(coarse, tmp_path):
         table.rename(lambda node: node + 1).to_csv(tmp_path / f"{load}.csv", index_label="node")
     with pytest.raises(fegen.ResultError, match="differ from those of brace_tension"):
         fegen.post(tmp_path)
+
+
+def test_welds_that_meet_on_a_can_are_flagged(coarse):
+    """They are 5 mm apart, which is over a fifth of the chord's wall, but under a fifth of the can's."""
+    case = coarse("k-overlap", gap=15, chord__can__thickness=32, chord__can__length=1000)
+    assert 3.2 < weld_gap(case.joint) < 6.4
+    assert Flag.WELDS_MEET in {caution.flag for caution in run_cautions(case, REVISION)}
