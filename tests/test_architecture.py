@@ -26,6 +26,7 @@ STAGES = {
         reports
         solving
         fatigue sweeps
+        structures
         checking
         commands
         formulae study cli
