@@ -31,17 +31,21 @@ class Job:
     megabytes: float = 0.0  # estimated
     seconds: float = 0.0  # estimated
     timeout: float | None = None  # s
+    work: str | None = None  # "module:function", which takes the job; None solves its case
+    first: "Job | None" = None  # must be done before it, and may be another job's too
 
     @property
     def id(self) -> str:
         return Path(self.folder).name
 
     def line(self) -> str:
-        return json.dumps(vars(self)) + "\n"
+        return json.dumps(self, default=vars) + "\n"
 
 
 def parse_job(line: str) -> Job:
-    return Job(**json.loads(line))
+    job = json.loads(line)
+    first = job.pop("first", None)
+    return Job(**job, first=Job(**first) if first else None)
 
 
 def read_job(path: Path, index: int) -> Job:

@@ -7,8 +7,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections import deque
-from collections.abc import Generator, Sequence
+from collections import defaultdict, deque
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
@@ -16,8 +16,9 @@ from pathlib import Path
 
 import psutil
 
-from solver_decks.machine import memory
+from solver_decks.machine import cores, memory
 
+from ..errors import InputError
 from ..storage.case_failure import record_failure
 from ..storage.claims import LAPSE_SECONDS, Claim, Claimed
 from ..storage.sweep_jobs import Job
@@ -44,8 +45,18 @@ class Budget:
     deadline: float = inf  # by time.monotonic; the cases that have not ended by then are dropped
 
 
+def make_budget(jobs: int | None, threads: int | None, timeout: float | None) -> Budget:
+    """From the user's options."""
+    for name, value in (("jobs", jobs), ("threads", threads), ("timeout", timeout)):
+        if value is not None and not value > 0:
+            raise InputError(f"--{name} {value} should be greater than 0")
+    workers = jobs or max(1, cores() // (threads or 1))
+    return Budget(workers, threads or 1)
+
+
 class _Worker:
     def __init__(self, threads: int, replies: queue.Queue) -> None:
+        self.megabytes = 0.0  # of its largest job, whose memory it keeps
         self.process = subprocess.Popen(
             WORKER,
             stdin=subprocess.PIPE,
@@ -65,10 +76,11 @@ class _Worker:
         cause = f"signal {-code}; it may have run out of memory" if code < 0 else f"exit status {code}"
         replies.put((self, {"status": "died", "message": f"its process died ({cause})"}))
 
-    def send(self, line: str) -> None:
+    def send(self, job: Job) -> None:
         assert self.process.stdin
+        self.megabytes = max(self.megabytes, job.megabytes)
         with suppress(OSError):  # its death is reported by the listener
-            self.process.stdin.write(line)
+            self.process.stdin.write(job.line())
             self.process.stdin.flush()
 
     def stop(self) -> None:
@@ -97,8 +109,24 @@ class _Backlog:
     """The jobs that have not started. One that another process has goes to the back, but not for ever."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:
-        self.jobs = deque(jobs)
+        firsts = {job.first.folder: job.first for job in jobs if job.first}
+        self.jobs = deque([*firsts.values(), *(job for job in jobs if not job.first)])
+        self._following: dict[str, list[Job]] = defaultdict(list)
+        for job in jobs:
+            if job.first:
+                self._following[job.first.folder].append(job)
         self._taken_since: dict[str, float] = {}
+
+    def end(self, job: Job, reason: str | None) -> Iterator[tuple[Job, str | None]]:
+        """Yields the job, and those that fail with it. If it is done, they are next instead."""
+        following = self._following.pop(job.folder, [])
+        yield job, reason
+        if not reason:
+            self.jobs.extendleft(reversed(following))
+            return
+        for each in following:
+            record_failure(Path(each.folder), reason)
+            yield each, reason
 
     def claim_next(self) -> tuple[Job, Claim | str] | None:
         """The next job, with its claim or the reason why it has failed. None if it must wait."""
@@ -108,7 +136,7 @@ class _Backlog:
         except OSError as error:
             return job, str(error)
         except Claimed as holder:
-            waited = time.monotonic() - self._taken_since.setdefault(job.id, time.monotonic())
+            waited = time.monotonic() - self._taken_since.setdefault(job.folder, time.monotonic())
             if waited > (job.timeout or _PATIENCE_SECONDS + _PATIENCE_FACTOR * job.seconds):
                 return job, (
                     f"it timed out after {waited:.0f} s of waiting for {holder}, which has claimed it. "
@@ -119,7 +147,7 @@ class _Backlog:
 
 
 def run_jobs(jobs: Sequence[Job], budget: Budget) -> Generator[tuple[Job, str | None], None, None]:
-    """Yields each job as it ends, with the reason if it failed."""
+    """Yields each job as it ends, with the reason if it failed. So too, once each, those that must be `first`."""
     backlog, replies = _Backlog(jobs), queue.Queue[tuple[_Worker, dict[str, str]]]()
     idle: list[_Worker] = []
     busy: dict[_Worker, _Running] = {}
@@ -128,6 +156,10 @@ def run_jobs(jobs: Sequence[Job], budget: Budget) -> Generator[tuple[Job, str | 
     def fits(job: Job) -> bool:
         return not busy or job.megabytes + sum(each.job.megabytes for each in busy.values()) <= megabytes
 
+    def crowds_others(worker: _Worker) -> bool:
+        following = backlog.jobs[0].megabytes if backlog.jobs else inf
+        return worker.megabytes > max(megabytes / budget.workers, 2 * following)
+
     try:
         while (backlog.jobs or busy) and time.monotonic() < budget.deadline:
             while backlog.jobs and len(busy) < budget.workers and fits(backlog.jobs[0]):
@@ -135,11 +167,11 @@ def run_jobs(jobs: Sequence[Job], budget: Budget) -> Generator[tuple[Job, str | 
                     break
                 job, claim = taken
                 if isinstance(claim, str):
-                    yield job, claim
+                    yield from backlog.end(job, claim)
                     continue
                 worker = idle.pop() if idle else _Worker(budget.threads, replies)
                 busy[worker] = _Running(job, claim, time.monotonic())
-                worker.send(job.line())
+                worker.send(job)
             if overdue := [worker for worker, running in busy.items() if running.overdue and replies.empty()]:
                 worker = overdue[0]
                 reply = {"status": "died", "message": f"it timed out after {busy[worker].job.timeout:g} s"}
@@ -155,10 +187,12 @@ def run_jobs(jobs: Sequence[Job], budget: Budget) -> Generator[tuple[Job, str | 
                 continue
             if reply["status"] == "died":
                 record_failure(Path(running.job.folder), reply["message"])
+            elif crowds_others(worker):
+                worker.stop()
             else:
                 idle.append(worker)
             running.claim.release()
-            yield running.job, reply["message"] or None
+            yield from backlog.end(running.job, reply["message"] or None)
     finally:
         for worker in [*idle, *busy]:
             worker.stop()

@@ -97,7 +97,8 @@ def _refusal(answer: Answer, batch: Path) -> AnalysisError:
 
 def _submit_arrays(batch: Path, jobs: Sequence[Job], slurm: Slurm, accepted: list[_Accepted]) -> None:
     """Adds to `accepted` at least one array. Limits on queued jobs are found by trying, since few can be read."""
-    site, megabytes, one_case = settings(), max(job.megabytes for job in jobs), case_minutes(slurm)
+    site, one_case = settings(), case_minutes(slurm)
+    megabytes = max(each.megabytes for job in jobs for each in (job, job.first) if each)
     wanted, largest = min(len(jobs), slurm.max_tasks or _task_limit(site)), _array_limit(site)
     start, longest = 0, None
     while start < wanted:

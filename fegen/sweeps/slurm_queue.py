@@ -1,8 +1,9 @@
 """What has become of the cases that Slurm was given."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -66,8 +67,18 @@ def _gave_nothing(array: Array, folder: Path, planned: dict[str, Any] | None) ->
 
 
 def queued(sweep: Path, entries: Sequence[Entry]) -> Queue:
-    """Also records as failed the cases whose tasks have ended without a result."""
-    arrays = [array for array in active_arrays(sweep) if array.writes_to(sweep)]
+    """`follow`, for the cases of a sweep."""
+    planned = {entry.id: entry.case for entry in entries}
+    return follow(
+        sweep,
+        partial(case_folder, sweep),
+        lambda array, folder: _gave_nothing(array, folder, planned.get(folder.name)),
+    )
+
+
+def follow(top: Path, folder_of: Callable[[str], Path], gave_nothing: Callable[[Array, Path], bool]) -> Queue:
+    """The jobs that were submitted from `top`. Records as failed those whose tasks have ended without a result."""
+    arrays = [array for array in active_arrays(top) if array.writes_to(top)]
     here = settings().get("ClusterName") if any(array.cluster for array in arrays) else None
     tasks, errors = {}, {}
     for cluster in {array.cluster for array in arrays}:
@@ -77,7 +88,6 @@ def queued(sweep: Path, entries: Sequence[Entry]) -> Queue:
         except AnalysisError as error:
             errors[cluster] = str(error)
 
-    planned = {entry.id: entry.case for entry in entries}
     waiting: dict[str, str] = {}
     ended: dict[str, tuple[Array, int]] = {}
     unknown = {}
@@ -86,10 +96,10 @@ def queued(sweep: Path, entries: Sequence[Entry]) -> Queue:
         for index, share in enumerate(array.shares):
             task = f"{array.number}_{index}"
             # A task that still runs may have finished with some of its cases.
-            open_cases = [case_id for case_id in share if not failure(case_folder(sweep, case_id))]
+            open_cases = [case_id for case_id in share if not failure(folder_of(case_id))]
             if array.cluster in errors:
                 for case_id in open_cases:
-                    if _gave_nothing(array, case_folder(sweep, case_id), planned.get(case_id)):
+                    if gave_nothing(array, folder_of(case_id)):
                         unknown[case_id] = f"it was given to Slurm task {task}, whose state is unknown"
             elif task in tasks[array.cluster]:
                 state, reason = tasks[array.cluster][task]
@@ -100,8 +110,8 @@ def queued(sweep: Path, entries: Sequence[Entry]) -> Queue:
                 ended |= dict.fromkeys(open_cases, (array, index))
 
     for case_id, (array, index) in ended.items():
-        folder, resubmitted = case_folder(sweep, case_id), case_id in waiting or case_id in unknown
-        if not resubmitted and _gave_nothing(array, folder, planned.get(case_id)):
+        folder, resubmitted = folder_of(case_id), case_id in waiting or case_id in unknown
+        if not resubmitted and gave_nothing(array, folder):
             task = f"{array.number}_{index}"
             record_failure(
                 folder, f"Slurm task {task} was cancelled, timed out or crashed; see {array.log(index)}"

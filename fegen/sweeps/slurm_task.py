@@ -38,7 +38,11 @@ def _solve(jobs: Sequence[Job], batch: Path, task: int, deadline: float) -> bool
     budget, reasons = Budget(1, jobs[0].options["threads"], inf, deadline), {}
     with closing(run_jobs(jobs, budget)) as results:
         began = time.monotonic()
+        own = {job.folder for job in jobs}
         for job, reason in results:
+            if job.folder not in own:  # it only had to be done first
+                began = time.monotonic()
+                continue
             print(job.id, f"failed: {reason}" if reason else "done", flush=True)
             mark_tried(batch, task, job)
             reasons[job.id] = reason

@@ -1,4 +1,7 @@
-"""The process that solves cases: jobs as JSON lines on standard input. Its parent holds their claims."""
+"""The process that solves cases, or does a job's other work: jobs as JSON lines on standard input.
+
+Its parent holds their claims.
+"""
 
 import json
 import os
@@ -6,6 +9,7 @@ import queue
 import sys
 import threading
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TextIO
 
 from ..solving.pipeline import solve_case
@@ -16,14 +20,20 @@ from ..storage.sweep_case import keeps_all, needs_solving
 from ..storage.sweep_jobs import Job, parse_job, read_job
 
 
+def _solve_case(job: Job) -> None:
+    folder = Path(job.folder)
+    if needs_solving(folder, job.case, update=True):  # unless another process was first
+        # Otherwise an outdated report would stay beside the new results.
+        options = {**job.options, "minimal": False} if keeps_all(folder) else job.options
+        solve_case(case_from_dict(job.case), folder, **options)
+
+
 def solve_job(job: Job) -> dict[str, str]:
     """The reply's status is done or failed."""
     folder = Path(job.folder)
     try:
-        if needs_solving(folder, job.case, update=True):  # unless another process was first
-            # Otherwise an outdated report would stay beside the new results.
-            options = {**job.options, "minimal": False} if keeps_all(folder) else job.options
-            solve_case(case_from_dict(job.case), folder, **options)
+        work = resolve_name(job.work) if job.work else _solve_case
+        work(job)
         forget_failure(folder)
     except Exception as error:  # one bad case never stops the rest
         message = str(error) or type(error).__name__
