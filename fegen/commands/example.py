@@ -1,20 +1,32 @@
-"""Copy a bundled case."""
+"""Copy a bundled case or structure."""
 
 from pathlib import Path
 
 from ..errors import InputError
 from ..inputs import PathLike, suggestion
 from ..storage.atomic import write_atomic
-from ..storage.bundled import case_files
+from ..storage.bundled import case_files, structure_files
 
 
 def example(name: str, out: PathLike = ".") -> Path:
-    """Copies a bundled case to NAME.toml in the folder `out`. It never replaces other content."""
-    files, name = case_files(), name.lower().removesuffix(".toml")
-    if name not in files:
-        raise InputError(f"there is no example {name!r}: {suggestion(name, files)}")
-    target, content = Path(out) / f"{name}.toml", files[name].read_bytes()
-    if target.exists() and target.read_bytes() != content:
-        raise InputError(f"{target} exists and differs from the example: move it, or choose another --out")
-    write_atomic(target, content)
-    return target
+    """Copies a bundled case to NAME.toml in the folder `out`, and returns that path.
+
+    A structure has several files. They go to the folder NAME in `out`, and the path is that of its structure.toml.
+    Other content is never replaced.
+    """
+    cases, structures = case_files(), structure_files()
+    name = name.lower().removesuffix(".toml")
+    if name in cases:
+        sources = {Path(out) / f"{name}.toml": cases[name]}
+    elif name in structures:
+        sources = {Path(out) / name / file: source for file, source in structures[name].items()}
+    else:
+        raise InputError(f"there is no example {name!r}: {suggestion(name, [*cases, *structures])}")
+    for target, source in sources.items():
+        if target.exists() and target.read_bytes() != source.read_bytes():
+            raise InputError(
+                f"{target} exists and differs from the example: move it, or choose another --out"
+            )
+    for target, source in sources.items():
+        write_atomic(target, source.read_bytes())
+    return next(iter(sources))
