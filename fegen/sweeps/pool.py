@@ -8,7 +8,7 @@ import sys
 import threading
 import time
 from collections import defaultdict, deque
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from math import inf
@@ -117,16 +117,15 @@ class _Backlog:
                 self._following[job.first.folder].append(job)
         self._taken_since: dict[str, float] = {}
 
-    def end(self, job: Job, reason: str | None) -> Iterator[tuple[Job, str | None]]:
-        """Yields the job, and those that fail with it. If it is done, they are next instead."""
+    def end(self, job: Job, reason: str | None) -> list[tuple[Job, str | None]]:
+        """The job, and those that fail with it. If it is done, they are next instead."""
         following = self._following.pop(job.folder, [])
-        yield job, reason
         if not reason:
             self.jobs.extendleft(reversed(following))
-            return
+            return [(job, None)]
         for each in following:
             record_failure(Path(each.folder), reason)
-            yield each, reason
+        return [(each, reason) for each in (job, *following)]
 
     def claim_next(self) -> tuple[Job, Claim | str] | None:
         """The next job, with its claim or the reason why it has failed. None if it must wait."""
@@ -185,6 +184,7 @@ def run_jobs(jobs: Sequence[Job], budget: Budget) -> Generator[tuple[Job, str | 
                 idle = [other for other in idle if other is not worker]
             if not (running := busy.pop(worker, None)):
                 continue
+            ended = backlog.end(running.job, reply["message"] or None)
             if reply["status"] == "died":
                 record_failure(Path(running.job.folder), reply["message"])
             elif crowds_others(worker):
@@ -192,7 +192,7 @@ def run_jobs(jobs: Sequence[Job], budget: Budget) -> Generator[tuple[Job, str | 
             else:
                 idle.append(worker)
             running.claim.release()
-            yield from backlog.end(running.job, reply["message"] or None)
+            yield from ended
     finally:
         for worker in [*idle, *busy]:
             worker.stop()
