@@ -29,6 +29,7 @@ from fegen.geometry.joint import Joint
 from fegen.geometry.symmetry import mirror_planes
 from fegen.geometry.tube import gap_along_chord
 from fegen.loads.ends import brace_end, end_points
+from fegen.loads.forces import Action
 from fegen.meshing import JointMesh, mesh_joint
 from fegen.meshing.bodies import Body, Kind
 from fegen.meshing.weld_sections import weld_sections
@@ -215,7 +216,7 @@ def side_by_side(views: list[str], name: str) -> None:
 def axes() -> None:
     """The report's own drawing of the signs."""
     joint = fegen.load_case(CASES / "t-hollow.toml", {"joint": "Y", "brace.angle": 55}).joint
-    side_by_side(sign_views(joint), "axes.svg")
+    side_by_side(sign_views(joint, tuple(Action)), "axes.svg")
 
 
 def toes() -> None:

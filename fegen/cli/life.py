@@ -128,6 +128,9 @@ def life(
     chord_forces: Annotated[
         str, typer.Option(help="additional, or total for a frame program's section forces.")
     ] = "additional",
+    moments_at: Annotated[
+        str, typer.Option(help="Where the braces' moments are given: the chord's face, or the work-point.")
+    ] = "face",
     curve: Annotated[
         str, typer.Option(help="An S-N curve, such as dnv-air, or a file with your own.")
     ] = "cidect",
@@ -152,6 +155,7 @@ def life(
             units=units,
             nominal=nominal,
             chord_forces=chord_forces.lower(),
+            moments_at=moments_at.lower(),
             curve=curve,
             factor=factor,
             dff=dff,

@@ -22,7 +22,7 @@ from ..inputs import PathLike, suggestion
 from ..reports.life import life_report
 from ..results.conventions import conventions
 from ..results.formulae import Extra
-from ..results.life import ChordForces, Life, MemberForce, Resistance
+from ..results.life import ChordForces, Life, MemberForce, MomentsAt, Resistance
 from ..results.result import Result
 from ..solving.pipeline import Progress
 from ..storage.atomic import write_atomic
@@ -89,6 +89,7 @@ def life(
     where: Mapping[str, object] | None = None,
     start: float | None = None,
     end: float | None = None,
+    moments_at: str = "face",
 ) -> Life:
     """Finds the fatigue life at every point of every toe.
 
@@ -100,7 +101,7 @@ def life(
     sn_curve = _curve(curve)
     _check_options(factor, dff, chord_forces)
     options = Options(nominal, columns, units, where, start, end)
-    forces_given = Forces(ranges or None, spectrum, history, cases, options)
+    forces_given = Forces(ranges or None, spectrum, history, cases, options, cast(MomentsAt, moments_at))
     folders = [] if out is None else [Path(out)]  # where solved states are kept
     if isinstance(source, str | os.PathLike) and Path(source).is_dir():
         folders.insert(0, Path(source))
@@ -126,7 +127,8 @@ def life(
     worst = worst_point(points)
 
     notes = [*response.source.method, sn_curve.source, _stated(case, forces), _CHORD_FORCES[chord_forces]]
-    notes += conventions(duty.case, forces)
+    meanings = conventions(duty.case, forces, forces_given.moments_at, duty.stated)
+    notes += meanings
     notes += [_sentence(caution.text) for caution in cautions]
     if folder and (earlier := earlier_source(folder)) not in (None, response.source.name):
         notes.append(f"This replaces a life in {folder} that rested on {earlier}.")
@@ -146,6 +148,8 @@ def life(
         histogram=layout.histogram(response, worst, sn_curve),
         wall=worst.wall,
         joined={(toe.brace, toe.side): toe.joined for toe in response.toes},
+        moments_at=forces_given.moments_at,
+        conventions=meanings,
     )
     if folder:
         write_atomic(folder / "life.html", life_report(result))

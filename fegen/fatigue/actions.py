@@ -1,7 +1,7 @@
 """The forces that `life` takes, each as a load on the joint."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,9 +11,10 @@ from postproc.flags import Caution, Flag
 from ..case import Case, Supports
 from ..geometry.joint import Joint
 from ..loads.ends import chord_stresses_from_supports
-from ..loads.forces import CHORD, Action, Force, Load, member_forces
+from ..loads.forces import CHORD, SHEARING, STRETCHING, TWISTING, Action, Force, Load, member_forces
 from ..loads.nominal import resistance
 from ..loads.presets import alone, combined_loads, preset
+from ..loads.rigs import usual_shares
 from .force_files import Quantity
 
 # Forces of a test rig, which several braces may share. The value is that of the first brace that has a share.
@@ -22,6 +23,7 @@ _SHARED = {
     "ipb": ("brace_ipb", Action.IPB),
     "opb": ("brace_opb", Action.OPB),
     "balanced_axial": ("balanced_axial", Action.AXIAL),
+    **{action.value: (f"brace_{action}", action) for action in SHEARING},
 }
 # How far from a brace an end plate must be for FE to come within about 3 % of a long chord. By shell theory a
 # hollow section regains its shape over a length in proportion to D sqrt(gamma), which is the unit of the first two.
@@ -43,12 +45,20 @@ def _own_forces(case: Case) -> dict[str, Force]:
     return {force.name: force for force in member_forces(len(case.joint.braces)) if force.name not in taken}
 
 
+def forces_of(case: Case, name: str) -> list[Force]:
+    """The members' forces that a name stands for. A combined load is a factor, and stands for none."""
+    if name in _own_forces(case):
+        return [_own_forces(case)[name]]
+    if name not in _SHARED or any(each.name == name for each in case.combined):
+        return []
+    return [Force(int(index) + 1, _SHARED[name][1]) for index in np.flatnonzero(usual_shares(case.joint))]
+
+
 def known_forces(case: Case) -> dict[str, Quantity]:
     actions = {name: action for name, (_, action) in _SHARED.items()}
     actions |= {name: force.action for name, force in _own_forces(case).items()}
     known = {
-        name: Quantity.FORCE if action is Action.AXIAL else Quantity.MOMENT
-        for name, action in actions.items()
+        name: Quantity.MOMENT if action.is_moment else Quantity.FORCE for name, action in actions.items()
     }
     return known | dict.fromkeys((each.name for each in case.combined), Quantity.FACTOR)
 
@@ -67,14 +77,15 @@ def supported(case: Case, names: Sequence[str], total_chord_forces: bool) -> tup
     if changed.joint == case.joint and case.supports in (supports, Supports()):
         return changed, ()
     text = "the case's supports would take some of these forces, so loaded braces are free"
-    text += ", and the chord's ends are pinned" * (supports != case.supports)
+    if supports != case.supports:
+        text += ", and the chord's ends are pinned"
     return changed, (Caution(Flag.OTHER_SET_UP, text),)
 
 
 def given_force(case: Case, name: str) -> GivenForce:
     if force := _own_forces(case).get(name):
         return GivenForce(alone(force, case, name), resistance(case.joint, force))
-    if name in _SHARED:
+    if name in _SHARED and all(each.name != name for each in case.combined):
         load = replace(preset(case, _SHARED[name][0], 1.0), name=name)
         first = min(load.stresses)
         return GivenForce(load.times(1 / abs(load.stresses[first])), resistance(case.joint, first))
@@ -85,12 +96,31 @@ def given_force(case: Case, name: str) -> GivenForce:
     return GivenForce(load.times(1 / size), 1 / size, is_factor=True)
 
 
-def without_support_forces(case: Case, load: Load) -> Load:
-    """With the chord forces that cancel those of our supports, so that the chord's left part carries only its own."""
-    induced = chord_stresses_from_supports(case, load)
+def stated_chord_forces(case: Case, names: Collection[str]) -> frozenset[Force]:
+    """Those that total chord forces fix on the left: the axial force, the moments, and any other of these names.
+
+    A torsion or shear that is not named is unknown, and not zero. The two ends of the chord then share it.
+    """
+    stated = {Force(CHORD, action) for action in STRETCHING}
+    stated.update(force for name in names for force in forces_of(case, name))
+    for each in case.combined:
+        if each.name in names:
+            stated.update(given_force(case, each.name).load.stresses)
+    return frozenset(force for force in stated if force.member == CHORD)
+
+
+def without_support_forces(case: Case, load: Load, stated: Collection[Force]) -> Load:
+    """With the chord forces that cancel those of our supports, so that the chord's left part carries only its own.
+
+    That holds for the `stated` forces.
+    """
     stresses = dict(load.stresses)
-    for force, stress in induced.items():
-        stresses[force] = stresses.get(force, 0) - stress
+    for force, stress in chord_stresses_from_supports(case, load).items():
+        if force in stated:
+            stresses[force] = stresses.get(force, 0) - stress
+    torsion = Force(CHORD, Action.TORSION)
+    if torsion in stated:
+        stresses.setdefault(torsion, 0.0)  # which frees the left end to twist
     return replace(load, stresses=stresses, frees_chord_ends=False)
 
 
@@ -119,7 +149,7 @@ def short_chord_cautions(case: Case, loads: Sequence[Load] | None = None) -> tup
     )
     on_braces = {force.action for force in forces if force.member != CHORD}
     outermost = max(abs(brace.position) for brace in joint.braces)
-    needed = 2 * (outermost + _reach(joint, Action.OPB in on_braces))
+    needed = 2 * (outermost + _reach(joint, not on_braces.isdisjoint(TWISTING)))
     if not on_braces or joint.chord.length >= needed:
         return ()
     text = (

@@ -9,13 +9,15 @@ import numpy as np
 from postproc.fatigue.damage import EIGHT_POINTS, eight_points, states_of, with_amounts
 from postproc.flags import Caution, Flag
 
+from ..errors import InputError
 from ..geometry.section import Floats
 from ..loads.crowns import chord_stresses_at_crowns
-from ..loads.forces import CHORD, Action, Force, Load
+from ..loads.forces import CHORD, STRETCHING, Force, Load
 from ..loads.presets import alone
 from ..results.cautions import case_cautions
 from ..results.formulae import Extra
 from ..results.life import Source
+from .actions import forces_of
 from .duty import Duty
 from .from_formula import FormulaInfluences, from_formula
 from .responses import Response, ToeResponse
@@ -59,8 +61,11 @@ def _chord_parts(duty: Duty) -> Iterator[_Part]:
     """Under total chord forces, each stretch of the chord between the braces has forces of its own."""
     case, states = duty.case, states_of(duty.cycles)
     numbers = range(1, len(case.joint.braces) + 1)
-    at_crowns = [[chord_stresses_at_crowns(case, load, number) for load in duty.loads] for number in numbers]
-    for force in (Force(CHORD, action) for action in Action):
+    at_crowns = [
+        [chord_stresses_at_crowns(case, load, number, duty.stated) for load in duty.loads]
+        for number in numbers
+    ]
+    for force in (Force(CHORD, action) for action in STRETCHING):
         shares = np.array([[own[force] for own in by_load] for by_load in at_crowns])  # (braces, loads, 2)
         rows = shares.transpose(0, 2, 1).reshape(-1, len(duty.loads)).round(12) + 0.0
         stretches, of_crown = np.unique(rows, axis=0, return_inverse=True)
@@ -112,7 +117,12 @@ def by_formula(
 ) -> Response:
     parts = list(_given_parts(duty))
     on_chord = list(_chord_parts(duty)) if total else []
-    needed = [(part.load, part.sign) for part in parts]
+    # No formula has SCFs for torsion or shear. Such parts get no stresses, and so are flagged as left out.
+    left_out = [part for part in parts if part.load.shears and forces_of(duty.case, part.load.name)]
+    needed = [(part.load, part.sign) for part in parts if part not in left_out]
+    if not needed:
+        names = ", ".join(dict.fromkeys(part.load.name for part in left_out))
+        raise InputError(f"no formula covers {names}, nor any torsion or shear: give the folder of a run")
     implied = {part.key: (part.load, part.sign) for part in on_chord}
     found = from_formula(duty.case, needed, name, extra, floor, total, list(implied.values()))
     method = [
@@ -121,7 +131,7 @@ def by_formula(
         *found.as_read,
     ]
     if on_chord:
-        parts = [part for part in parts if not part.load.acts_on(CHORD)] + on_chord
+        parts = [part for part in parts if not part.load.acts_on(CHORD, *STRETCHING)] + on_chord
         method.append(_BY_STATICS)
     if found.unplaced:
         method.append(

@@ -1,6 +1,6 @@
 """What the joint must endure: the user's forces as nominal stresses, and as loads on its members."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,14 +11,23 @@ from postproc.flags import Caution, Flag
 from ..case import Case
 from ..errors import InputError
 from ..geometry.section import Floats
-from ..loads.forces import CHORD, Action, Load, member_forces
+from ..loads.forces import Force, Load, member_forces
 from ..loads.nominal import resistance
-from ..results.life import MemberForce
-from .actions import given_force, known_forces, supported
+from ..results.life import MemberForce, MomentsAt
+from .actions import (
+    GivenForce,
+    given_force,
+    known_forces,
+    stated_chord_forces,
+    supported,
+    without_support_forces,
+)
 from .force_files import ForceTable
+from .work_points import at_faces, unmoved_moments
 
 _MOST_STRESS = 2000  # MPa; beyond any structural steel, so the units must be wrong
 _LEAST_STRESS = 0.5  # MPa; any real force, typed in kN, gives less
+_LEAST_SHEAR_STRESS = 0.01  # MPa; a frame's real torsions and shears are that much smaller
 _MOST_DOUBTS = 5  # each stands in every row's note
 
 
@@ -28,6 +37,14 @@ class Duty:
     loads: tuple[Load, ...]  # one for each force, at 1 MPa
     cycles: tuple[Cycles, ...]  # whose amounts are those loads' nominal stresses
     cautions: tuple[Caution, ...]
+    # Under total chord forces, those of the chord's left part that are just as given; otherwise none
+    stated: frozenset[Force] = frozenset()
+
+    def model_loads(self) -> list[Load]:
+        """What must act on the model for the joint to get each of `loads`."""
+        if not self.stated:
+            return list(self.loads)
+        return [without_support_forces(self.case, load, self.stated) for load in self.loads]
 
     def changes(self, factors: Floats) -> float:
         """The largest range of a sum of the nominal stresses."""
@@ -45,23 +62,25 @@ class Duty:
 
     def member_forces(self) -> Iterator[MemberForce]:
         for force in member_forces(len(self.case.joint.braces)):
-            if any(shares := [load.stresses.get(force, 0.0) for load in self.loads]):
-                stresses = [np.tensordot(shares, each.amounts, 1) for each in self.cycles]
-                least, most = min(float(s.min()) for s in stresses), max(float(s.max()) for s in stresses)
-                size = resistance(self.case.joint, force)
-                member = "chord" if force.member == CHORD else f"brace {force.member}"
-                unit = "N" if force.action is Action.AXIAL else "N mm"
-                yield MemberForce(member, force.action.value, unit, least * size, most * size, least, most)
+            shares = [load.stresses.get(force, 0.0) for load in self.loads]
+            if not any(shares):
+                continue
+            stresses = [np.tensordot(shares, each.amounts, 1) for each in self.cycles]
+            least = min(float(each.min()) for each in stresses)
+            most = max(float(each.max()) for each in stresses)
+            size = resistance(self.case.joint, force)
+            unit = "N mm" if force.action.is_moment else "N"
+            yield MemberForce(force.owner, force.action.value, unit, least * size, most * size, least, most)
 
 
 def _occurring(table: ForceTable) -> ForceTable:
     """Without the blocks of no cycles, and the forces that are zero throughout."""
     if table.counts is not None:
-        if not (kept := table.counts > 0).any():
+        kept = table.counts > 0
+        if not kept.any():
             raise InputError("every block has cycles = 0: give some a count")
-        table = replace(
-            table, values={n: v[:, kept] for n, v in table.values.items()}, counts=table.counts[kept]
-        )
+        blocks = {name: values[:, kept] for name, values in table.values.items()}
+        table = replace(table, values=blocks, counts=table.counts[kept])
     return replace(table, values={name: values for name, values in table.values.items() if values.any()})
 
 
@@ -78,36 +97,62 @@ def _doubts(case: Case, tables: Sequence[ForceTable]) -> list[Caution]:
     return [Caution(Flag.DOUBTFUL_INPUT, doubt) for doubt in doubts]
 
 
-def duty_of(case: Case, tables: Sequence[tuple[ForceTable, float]], total_chord_forces: bool) -> Duty:
-    """Each table comes with how often it repeats. A force that one of them lacks is zero there."""
-    occurring = [(_occurring(table), repeats) for table, repeats in tables if repeats > 0]
-    names = list(dict.fromkeys(name for table, _ in occurring for name in table.values))
-    if not names:
-        raise InputError(f"no force other than zero is given: give some of {', '.join(known_forces(case))}")
-    case, cautions = supported(case, names, total_chord_forces)
-    forces = {name: given_force(case, name) for name in names}
-    cycles, peaks = [], dict.fromkeys(names, 0.0)
-    for table, repeats in occurring:
-        if not table.values:
+def _names(tables: Sequence[ForceTable]) -> list[str]:
+    return list(dict.fromkeys(name for table in tables for name in table.values))
+
+
+def _nominal_stresses(table: ForceTable, forces: Mapping[str, GivenForce]) -> Floats:
+    """(forces, ...) in MPa. A force that the table lacks is zero."""
+    amounts = np.zeros((len(forces), *next(iter(table.values.values())).shape))
+    for own, (name, force) in zip(amounts, forces.items(), strict=True):
+        if name not in table.values:
             continue
-        amounts = np.zeros((len(names), *next(iter(table.values.values())).shape))
-        for name, values in table.values.items():
-            force, own = forces[name], amounts[names.index(name)]
-            own[:] = values if table.nominal and not force.is_factor else values / force.per_stress
-            if not (peak := float(np.abs(own).max())) <= _MOST_STRESS:
-                text = f"{name} gives a nominal stress of {peak:.4g} MPa: check that it is in N and N mm"
-                raise InputError("; ".join((text, *table.doubts)))
-            peaks[name] = max(peaks[name], np.inf if table.nominal else peak)
-        cycles.append(Cycles(amounts, table.counts, repeats))
-    assumed = {name for table, _ in occurring for name in table.assumed}
-    small = (
-        Caution(
-            Flag.SMALL_FORCE, f"{name} gives a nominal stress of only {peak:.2g} MPa: is it in N and N mm?"
-        )
-        for name, peak in peaks.items()
-        if peak < _LEAST_STRESS and (name in assumed or max(peaks.values()) < _LEAST_STRESS)
-    )
+        is_stress = table.nominal and not force.is_factor
+        own[:] = table.values[name] if is_stress else table.values[name] / force.per_stress
+        peak = float(np.abs(own).max())
+        if not peak <= _MOST_STRESS:
+            text = f"{name} gives a nominal stress of {peak:.4g} MPa: check that it is in N and N mm"
+            raise InputError("; ".join((text, *table.doubts)))
+    return amounts
+
+
+def _small_forces(loads: Sequence[Load], peaks: Floats, assumed: Collection[str]) -> Iterator[Caution]:
+    """`peaks` are the loads' largest nominal stresses. Nothing states the units of those that are `assumed`."""
+    all_are_small = peaks.max() < _LEAST_STRESS
+    for load, peak in zip(loads, peaks, strict=True):
+        least = _LEAST_SHEAR_STRESS if load.shears else _LEAST_STRESS
+        if all_are_small or (load.name in assumed and peak < least):
+            text = f"{load.name} gives a nominal stress of only {peak:.2g} MPa: is it in N and N mm?"
+            yield Caution(Flag.SMALL_FORCE, text)
+
+
+def duty_of(
+    case: Case,
+    tables: Sequence[tuple[ForceTable, float]],
+    total_chord_forces: bool,
+    moments_at: MomentsAt = "face",
+) -> Duty:
+    """Each table comes with how often it repeats. A force that one of them lacks is zero there."""
+    repeats = [count for _, count in tables if count > 0]
+    named = _names([table for table, count in tables if count > 0])  # even if zero throughout
+    occurring = [_occurring(table) for table, count in tables if count > 0]
+    if not _names(occurring):
+        raise InputError(f"no force other than zero is given: give some of {', '.join(known_forces(case))}")
+    case, of_supports = supported(case, _names(occurring), total_chord_forces)
+    cautions = [*_doubts(case, occurring), *of_supports]
+    if moments_at == "work-point":
+        cautions += unmoved_moments(case, _names(occurring), named)
+        occurring = [_occurring(at_faces(case, table)) for table in occurring]
+
+    forces = {name: given_force(case, name) for name in _names(occurring)}
     loads = tuple(force.load for force in forces.values())
-    return Duty(
-        case, loads, tuple(cycles), (*_doubts(case, [table for table, _ in occurring]), *cautions, *small)
+    cycles = tuple(
+        Cycles(_nominal_stresses(table, forces), table.counts, count)
+        for table, count in zip(occurring, repeats, strict=True)
+        if table.values
     )
+    if not any(table.nominal for table in occurring):
+        peaks = np.max([np.abs(each.amounts).reshape(len(loads), -1).max(axis=1) for each in cycles], axis=0)
+        cautions += _small_forces(loads, peaks, {name for table in occurring for name in table.assumed})
+    stated = stated_chord_forces(case, named) if total_chord_forces else frozenset()
+    return Duty(case, loads, cycles, tuple(cautions), stated)

@@ -4,12 +4,12 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal
+from typing import Literal, get_args
 
 from ..case import Case
 from ..errors import InputError
 from ..inputs import PathLike
-from ..results.life import ForceInput
+from ..results.life import ForceInput, MomentsAt
 from .actions import known_forces
 from .duty import Duty, duty_of
 from .force_files import ForceTable, Options, Source, read_history, read_range, read_spectrum
@@ -25,8 +25,11 @@ class Forces:
     history: Source | None
     cases: PathLike | None
     options: Options
+    moments_at: MomentsAt = "face"
 
     def __post_init__(self) -> None:
+        if self.moments_at not in get_args(MomentsAt):
+            raise InputError(f"moments_at = {self.moments_at!r} is unknown: use face or work-point")
         if sum(each is not None for each in (self.ranges, self.spectrum, self.history, self.cases)) != 1:
             raise InputError(
                 "give the forces in one way: --range axial=0:200000, --spectrum FILE, --history FILE or --cases FILE"
@@ -45,7 +48,8 @@ class Forces:
     def duty(self, case: Case, total_chord_forces: bool) -> tuple[Duty, tuple[ForceInput, ...]]:
         tables, inputs = zip(*self._read(case), strict=True)
         repeats = [1.0 if each.per_year is None else each.per_year for each in inputs]
-        return duty_of(case, list(zip(tables, repeats, strict=True)), total_chord_forces), inputs
+        repeated = list(zip(tables, repeats, strict=True))
+        return duty_of(case, repeated, total_chord_forces, self.moments_at), inputs
 
     def _read(self, case: Case) -> Iterator[tuple[ForceTable, ForceInput]]:
         known, options = known_forces(case), vars(self.options)

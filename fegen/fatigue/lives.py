@@ -18,7 +18,7 @@ from postproc.readout.paths import Floats
 
 from ..geometry.section import Section
 from ..geometry.tube import cracked_section
-from ..loads.forces import Action, Force
+from ..loads.forces import STRETCHING, Force
 from .duty import Duty
 from .responses import Response, ToeResponse
 
@@ -102,7 +102,7 @@ def _curve_cautions(curve: Curve, section: Section) -> list[Caution]:
 
 def _floor_cautions(duty: Duty, brace: int, ranges: Sequence[float], floor: float | None) -> list[Caution]:
     """Codes set a least SCF, which a formula's values get. FE values stay as they are."""
-    shares = ([load.stresses.get(Force(brace, action), 0.0) for load in duty.loads] for action in Action)
+    shares = ([load.stresses.get(Force(brace, action), 0.0) for load in duty.loads] for action in STRETCHING)
     nominal = max((duty.changes(np.array(own)) for own in shares if any(own)), default=0)
     if not (floor and ranges and max(ranges) < floor * nominal):
         return []

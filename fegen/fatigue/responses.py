@@ -20,7 +20,7 @@ from ..results.life import Source
 from ..results.result import Result
 from ..solving.pipeline import Progress
 from ..storage.revision import REVISION
-from .actions import short_chord_cautions, without_support_forces
+from .actions import short_chord_cautions
 from .duty import Duty
 from .readings import Readings
 from .solving import NotInRunError, RunStates, StateSolver, in_any_proportion
@@ -110,7 +110,7 @@ def _expansion(duty: Duty, solver: RunStates | StateSolver) -> Expansion:
 def by_fe(run: Result, duty: Duty, total: bool, folders: Sequence[Path], progress: Progress) -> Response:
     case = duty.case
     duty = duty if case.has_contact else duty.without_permanent()
-    loads = [without_support_forces(case, load) if total else load for load in duty.loads]
+    loads = duty.model_loads()
     # The run gives all states or none, as it may be from another solver.
     solver: RunStates | StateSolver = RunStates(run, case, loads)
     try:
@@ -128,7 +128,8 @@ def by_fe(run: Result, duty: Duty, total: bool, folders: Sequence[Path], progres
             method += (
                 " With a gap or a void the stresses are not proportional, so each state has its real size."
             )
-        cautions += [Caution(Flag.OTHER_SET_UP, text) for text in releases(case, in_any_proportion(loads))]
+        released = () if total else releases(case, in_any_proportion(loads))
+        cautions += [Caution(Flag.OTHER_SET_UP, text) for text in released]
         cautions += _interpolation_cautions(found.accuracy)
     origin = f"the run's own loads, solver: {run.summary['solver']}" if is_own else "solved for this life"
     stated = (

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..case import Case
 from ..geometry.intersection import intersect
-from ..geometry.joint import Joint
+from ..geometry.joint import Brace, Joint
 from ..geometry.section import Floats
-from ..geometry.tube import brace_tube
-from .forces import CHORD, Force, Load, Reference, member_forces
+from ..geometry.tube import brace_tube, facing_section, sine_and_cosine
+from .forces import CHORD, Action, Force, Load, Reference, member_forces
 from .nominal import chord_centroid, direction, resistance
 
 LEFT_END, RIGHT_END = "CHORD_LEFT_END", "CHORD_RIGHT_END"
@@ -33,6 +33,11 @@ def end_points(joint: Joint) -> dict[str, Floats]:
     return points
 
 
+def work_point_distance(joint: Joint, brace: Brace) -> float:
+    """Along the brace, from where its axis meets the chord's axis to where it meets the chord's face."""
+    return facing_section(joint.chord, brace).height / 2 / sine_and_cosine(brace.angle)[0]
+
+
 def reacting_ends(case: Case) -> tuple[str, ...]:
     return {"left": (LEFT_END,), "right": (RIGHT_END,), "both": (LEFT_END, RIGHT_END)}[
         case.supports.reacting_end
@@ -40,15 +45,22 @@ def reacting_ends(case: Case) -> tuple[str, ...]:
 
 
 def end_loads(case: Case, load: Load) -> dict[str, Floats]:
-    """What is applied. A held brace gets its force from its support instead."""
+    """What is applied. A held brace gets its force from its support instead.
+
+    A shear comes with the end moment that leaves it a pure shear at the joint.
+    """
     joint = case.joint
     applied: dict[str, Floats] = defaultdict(lambda: np.zeros(6))
     for force, stress in load.stresses.items():
         vector = stress * resistance(joint, force) * direction(joint, force)
         if force.member == CHORD:
-            applied[LEFT_END] -= vector
-            applied[RIGHT_END] += vector
-        elif not joint.braces[force.member - 1].is_held:
+            half = np.array([joint.chord.length / 2, 0, 0])
+            applied[LEFT_END] -= carried(vector, half)
+            applied[RIGHT_END] += carried(vector, -half)
+        elif not (brace := joint.braces[force.member - 1]).is_held:
+            if force.action in (Action.SHEAR_IP, Action.SHEAR_OP):
+                meeting = intersect(joint.chord, brace)
+                vector = carried(vector, -meeting.end * meeting.brace_tube.axis)
             applied[brace_end(force.member)] += vector
     for end in reacting_ends(case) if load.drive else ():
         applied[end][0] += load.drive / len(reacting_ends(case))
@@ -56,8 +68,29 @@ def end_loads(case: Case, load: Load) -> dict[str, Floats]:
 
 
 def carried(vector: Floats, arm: Floats) -> Floats:
-    """A force and moment (6,) about another point, from which `arm` leads to where they act."""
-    return np.concatenate([vector[:3], vector[3:] + np.cross(arm, vector[:3])])
+    """Forces and moments (..., 6) about another point, from which `arm` leads to where they act."""
+    force, moment = vector[..., :3], vector[..., 3:]
+    return np.concatenate([force, moment + np.cross(arm, force)], axis=-1)
+
+
+def named_forces(joint: Joint, member: int, from_node: Floats, node: Floats) -> dict[str, Floats]:
+    """A member's six forces under the names that `life` takes, from those at its end in a frame model.
+
+    A brace's moments are moved to the chord's face, and the chord's to x = 0. The frame's chord is taken to run
+    along the centroid of its section, which only ribs on one side move off the tube's axis.
+
+    Args:
+        joint: The joint, whose axes the vectors are in.
+        member: A brace's number, or `CHORD` for the part of the chord on the left of the joint.
+        from_node: (..., 6) the force in N and the moment in N mm that the node applies to that member.
+        node: (3,) the point about which that moment is taken.
+    """
+    if member == CHORD:  # the node pulls the left part as the right end is pulled
+        section = carried(from_node, node)
+    else:
+        section = -carried(from_node, node - brace_tube(joint.chord, joint.braces[member - 1]).origin)
+    forces = (Force(member, action) for action in Action)
+    return {force.name: section @ direction(joint, force) for force in forces}
 
 
 def member_stresses(joint: Joint, ends: EndForces) -> dict[Force, float]:
@@ -80,6 +113,7 @@ def member_stresses(joint: Joint, ends: EndForces) -> dict[Force, float]:
 def chord_stresses_from_supports(case: Case, load: Load) -> dict[Force, float]:
     """What the braces' forces add to the chord's `member_stresses`, with pinned ends of which the right one reacts.
 
+    Torsion is not among them, as statics does not say how two forks share it.
     The left support's force R balances the moment M of all loads about the right end: (-L, 0, 0) x R + M = 0.
     """
     points, length = end_points(case.joint), case.joint.chord.length

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ..geometry.joint import Brace, Joint
-from ..geometry.section import Floats
+from ..geometry.section import Floats, Section
 from ..geometry.stiffeners import arc_of
 from ..geometry.tube import brace_tube, chord_tube, facing_section, sine_and_cosine
-from .forces import CHORD, Action, Force
+from .forces import CHORD, IN_PLANE, SHEARING, Action, Force
 
 
 def _is_composite(joint: Joint) -> bool:
@@ -65,8 +65,24 @@ def chord_centroid(joint: Joint, under: Brace) -> Floats:
     return (moment / chord_resistance(joint, Action.AXIAL, under)).round(9) + 0.0
 
 
+def _of_steel(section: Section, action: Action) -> float:
+    """The area or modulus of a bare tube. A shear's nominal stress is its mean over the area."""
+    if not action.is_moment:
+        return section.area()
+    if action is not Action.TORSION:
+        return section.modulus(0, action is Action.IPB)
+    if section.shape == "chs":
+        return 2 * section.modulus()
+    return 2 * section.thickness * section.enclosed_area(section.thickness / 2)  # Bredt's thin wall
+
+
 def chord_resistance(joint: Joint, action: Action, under: Brace) -> float:
-    """A moment's is that of the chord's outer face: on the side of brace 1, or of that brace's saddle at 90 degrees."""
+    """A moment's is that of the chord's outer face: on the side of brace 1, or of that brace's saddle at 90 degrees.
+
+    Torsion and shear are over the tube's steel alone.
+    """
+    if action in SHEARING:
+        return _of_steel(facing_section(joint.chord, under), action)
     ribs = list(_ribs(joint, under))
     if action is Action.AXIAL or not ribs:
         return _without_ribs(joint, action, under) + sum(area for area, _, _ in ribs)
@@ -91,8 +107,7 @@ def resistance(joint: Joint, force: Force) -> float:
     """
     if force.member == CHORD:
         return float(chord_resistance(joint, force.action, joint.braces[0]))
-    section = joint.braces[force.member - 1].section
-    return section.area() if force.action is Action.AXIAL else section.modulus(0, force.action is Action.IPB)
+    return _of_steel(joint.braces[force.member - 1].section, force.action)
 
 
 def direction(joint: Joint, force: Force) -> Floats:
@@ -102,7 +117,11 @@ def direction(joint: Joint, force: Force) -> Floats:
     if force.member == CHORD:
         axis = np.array([1.0, 0, 0])
         in_plane = np.cross(axis, tube.across)
-    if force.action is Action.AXIAL:
-        return np.concatenate([axis, np.zeros(3)])
-    stretched = in_plane if force.action is Action.IPB else tube.across
-    return np.concatenate([np.zeros(3), np.cross(stretched, axis)])
+    side = in_plane if force.action in IN_PLANE else tube.across
+    if force.action in (Action.AXIAL, Action.TORSION):
+        vector = axis
+    elif force.action.is_moment:
+        vector = np.cross(side, axis)
+    else:
+        vector = side
+    return np.concatenate([np.zeros(3), vector] if force.action.is_moment else [vector, np.zeros(3)])

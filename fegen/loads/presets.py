@@ -10,11 +10,11 @@ from ..case import Case
 from ..errors import InputError
 from ..geometry.joint import MOST_BRACES, Joint
 from ..geometry.tube import brace_tube, sine_and_cosine
-from .forces import CHORD, Action, Force, Load, Reference, together
+from .forces import CHORD, IN_PLANE, OUT_OF_PLANE, SHEARING, Action, Force, Load, Reference, together
 from .nominal import chord_resistance
 from .rigs import balanced_shares, chord_drive, usual_shares
 
-ALL = "all"  # in `loads`: every force of every member, each on its own
+ALL = "all"  # in `loads`: the axial force and the bending moments of every member, each on its own
 Preset = Callable[[Case, str], Load]  # the name is for the load and for messages
 
 
@@ -26,10 +26,10 @@ def alone(force: Force, case: Case, name: str, sign: int = 1) -> Load:
             f'"{name}" loads brace {force.member}, but this joint has {len(braces)}: count the braces from 1'
         )
     sides = [1.0] * len(braces)
-    if force.member == CHORD and force.action is not Action.AXIAL:
+    if force.member == CHORD and force.action in (*IN_PLANE, *OUT_OF_PLANE):
         # Where the moment compresses the chord under a brace, that brace's nominal stress is negative.
         turns = [sine_and_cosine(brace.plane - braces[0].plane) for brace in braces]
-        sides = [-1 if (cosine if force.action is Action.IPB else sine) < 0 else 1 for sine, cosine in turns]
+        sides = [-1 if (cosine if force.action in IN_PLANE else sine) < 0 else 1 for sine, cosine in turns]
     if force.member == CHORD:
         sizes = [chord_resistance(case.joint, force.action, brace) for brace in braces]
         sides = [side * float(sizes[0] / size) for side, size in zip(sides, sizes, strict=True)]
@@ -48,11 +48,11 @@ def _refuse_support_in_the_way(joint: Joint, force: Force, name: str) -> None:
 
 
 def _senses(joint: Joint, action: Action) -> list[int]:
-    """-1 for a brace whose own moment must be negative to act with brace 1's."""
+    """-1 for a brace whose own moment or shear must be negative to act with brace 1's."""
     tubes = [brace_tube(joint.chord, brace) for brace in joint.braces]
-    if action is Action.OPB:  # all bend to one side
+    if action in OUT_OF_PLANE:  # all bend to one side
         return [-1 if tube.across @ tubes[0].across < 0 else 1 for tube in tubes]
-    if action is Action.IPB and joint.family == "X":  # the two moments cancel
+    if action in IN_PLANE and joint.family == "X":  # the two moments cancel
         return [1, -1 if tubes[1].up @ tubes[0].up < 0 else 1]
     return [1] * len(tubes)
 
@@ -61,7 +61,7 @@ def _by_shares(case: Case, name: str, action: Action, shares: Iterable[float]) -
     """A brace without a share has its SCFs over the nominal stress of the first that has one."""
     joint = case.joint
     own = {
-        number: Reference(Force(number, action), sense * share, sense if action is Action.OPB else 1)
+        number: Reference(Force(number, action), sense * share, sense if action in OUT_OF_PLANE else 1)
         for number, (share, sense) in enumerate(zip(shares, _senses(joint, action), strict=True), start=1)
         if share
     }
@@ -111,8 +111,13 @@ def _of_member(prefix: str, member: int) -> dict[str, Preset]:
     }
 
 
+def _prefixes(braces: int) -> dict[str, int]:
+    """How the names of each member's own loads start."""
+    return {f"brace{number}": number for number in range(1, braces + 1)} | {"chord": CHORD}
+
+
 def _of_every_member(braces: int) -> dict[str, Preset]:
-    members = [*(_of_member(f"brace{n}", n) for n in range(1, braces + 1)), _of_member("chord", CHORD)]
+    members = [_of_member(prefix, member) for prefix, member in _prefixes(braces).items()]
     return {name: preset for member in members for name, preset in member.items()}
 
 
@@ -123,6 +128,12 @@ PRESETS: Mapping[str, Preset] = {
     "brace_opb": partial(_shared, Action.OPB),
     "balanced_axial": _balanced,
     **_of_every_member(MOST_BRACES),
+    **{f"brace_{action}": partial(_shared, action) for action in SHEARING},
+    **{
+        f"{prefix}_{action}": partial(alone, Force(member, action))
+        for prefix, member in _prefixes(MOST_BRACES).items()
+        for action in SHEARING
+    },
 }
 
 

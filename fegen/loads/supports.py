@@ -8,12 +8,27 @@ from ..case import Case, ChordEnds
 from ..errors import InputError
 from ..geometry.tube import brace_tube
 from .ends import LEFT_END, RIGHT_END, brace_end
-from .forces import CHORD, Action, Load
+from .forces import CHORD, IN_PLANE, OUT_OF_PLANE, TWISTING, Action, Load
 
 Holds = Mapping[str, frozenset[int]]  # end plate -> the degrees of freedom that are zero
 _ALL = frozenset(range(6))
 _FORK = frozenset({1, 2, 3})  # no deflection and no twist
-_ALONG, _TURNS = frozenset({0}), frozenset({4, 5})
+_ALONG = frozenset({0})
+TWIST = frozenset({3})
+_TURNS = frozenset({4, 5})
+_PIN = _FORK | _ALONG
+# By `chord_ends` and `reacting_end`: what the left end and the right one hold
+_CHORD_HOLDS = {
+    ("pinned", "right"): (_FORK, _PIN),
+    ("pinned", "left"): (_PIN, _FORK),
+    ("pinned", "both"): (_PIN, _PIN),
+    ("fixed-pinned", "right"): (_ALL, _FORK),
+    ("fixed-pinned", "left"): (_ALL, _FORK),
+    ("fixed-pinned", "both"): (_ALL, _PIN),
+    ("fixed", "right"): (_ALL, _ALL),
+    ("fixed", "left"): (_ALL, _ALL),
+    ("fixed", "both"): (_ALL, _ALL),
+}
 
 
 def chord_ends(case: Case, load: Load) -> ChordEnds:
@@ -21,17 +36,19 @@ def chord_ends(case: Case, load: Load) -> ChordEnds:
 
 
 def _chord_holds(case: Case, load: Load) -> dict[str, frozenset[int]]:
-    ends, reacting = chord_ends(case, load), case.supports.reacting_end
+    ends = chord_ends(case, load)
     if ends == "free":  # which has a plate only to take a load
         return dict.fromkeys((LEFT_END, RIGHT_END), frozenset()) if load.drive or load.acts_on(CHORD) else {}
-    left = _ALL if ends != "pinned" else _FORK if reacting == "right" else _FORK | _ALONG
-    sliding = reacting == "left" or (ends == "fixed-pinned" and reacting == "right")
-    right = _ALL if ends == "fixed" else _FORK if sliding else _FORK | _ALONG
+    left, right = _CHORD_HOLDS[ends, case.supports.reacting_end]
     # A support cannot hold what the chord's own load has to move.
     if load.acts_on(CHORD, Action.AXIAL) and left & right >= _ALONG:
         left -= _ALONG
-    if load.acts_on(CHORD, Action.IPB, Action.OPB):
-        left, right = left - _TURNS, right - _TURNS
+    if load.acts_on(CHORD, Action.TORSION):
+        left -= TWIST
+    # Under a shear the forks supply the forces, as the reactions to its two end moments.
+    if load.acts_on(CHORD, *IN_PLANE, *OUT_OF_PLANE):
+        left -= _TURNS
+        right -= _TURNS
     return {LEFT_END: left, RIGHT_END: right}
 
 
@@ -40,8 +57,13 @@ def releases(case: Case, load: Load) -> Iterator[str]:
     braces, supports = case.joint.braces, case.supports
     if not any(force.member != CHORD for force in load.stresses):
         return
-    if load.acts_on(CHORD, Action.IPB, Action.OPB) and chord_ends(case, load).startswith("fixed"):
-        yield "the chord's moment frees its ends to turn, under the brace's loads too"
+    ends = chord_ends(case, load)
+    if load.acts_on(CHORD, *IN_PLANE, *OUT_OF_PLANE) and ends.startswith("fixed"):
+        cause = "moment" if load.acts_on(CHORD, Action.IPB, Action.OPB) else "shear"
+        yield f"the chord's {cause} frees its ends to turn, under the brace's loads too"
+    braces_twist = any(force.member != CHORD and force.action in TWISTING for force in load.stresses)
+    if braces_twist and load.acts_on(CHORD, Action.TORSION) and ends != "free":
+        yield "the chord's torsion frees its left end to twist, so the right one reacts all that the braces twist it by"
     both_hold = supports.chord_ends == "fixed" or supports.reacting_end == "both"
     if both_hold and load.acts_on(CHORD, Action.AXIAL) and any(brace.angle < 90 for brace in braces):
         yield "the left end slides, so the right one reacts all of the braces' force"

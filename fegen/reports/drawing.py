@@ -1,6 +1,6 @@
 """The joint as a line drawing: a side view of each plane of braces, and a view along the chord."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -14,13 +14,14 @@ from ..geometry.precedence import overlaps, precedence
 from ..geometry.section import Floats
 from ..geometry.tube import brace_tube, chord_tube, facing_section, half_footprint, sine_and_cosine
 from ..loads.ends import LEFT_END, RIGHT_END, brace_end, end_points
-from ..loads.forces import CHORD, Action, Force, member_forces
+from ..loads.forces import CHORD, SHEARING, STRETCHING, Action, Force, member_forces
 from ..loads.nominal import direction
-from ..loads.supports import Holds
+from ..loads.supports import TWIST, Holds
 from .stiffener_drawing import farthest_feature, from_the_end, from_the_side
 
 STEEL, CONCRETE, GREY = "#e3e9ef", "#d9d2c0", "#667"
 COLOURS = {Action.AXIAL: "#b3261e", Action.IPB: "#0b62a4", Action.OPB: "#1b7a3d"}
+COLOURS |= {shearing: COLOURS[action] for shearing, action in zip(SHEARING, STRETCHING, strict=True)}
 _WIDTH, _HEIGHT = 320, 230  # pixels that the members may fill
 _ARROW = 30
 
@@ -45,6 +46,7 @@ def support_name(held: frozenset[int]) -> str:
     """From an end's degrees of freedom that are zero."""
     if not held:
         return "free"
+    held |= TWIST  # which a chord's torsion may release, whatever the support
     if held >= {4, 5} or len(held) == 5:
         return "fixed" if len(held) == 6 else "guided"
     return "pinned" if held >= {0, 1, 2} else "roller"
@@ -88,6 +90,16 @@ def _support(sketch: Sketch, at: Floats, outward: Floats, half: float, name: str
         sketch.text(at + (half + 10) * side, name, GREY, side)
 
 
+def _through_the_page(sketch: Sketch, at: Floats, towards_reader: bool, colour: str) -> None:
+    """An arrow's point, or else its feathers."""
+    sketch.dot(at, 6, "white", colour)
+    if towards_reader:
+        sketch.dot(at, 1.5, colour, colour)
+    else:
+        for diagonal in np.array([[4, 4], [4, -4]]):
+            sketch.line([at - diagonal, at + diagonal], colour)
+
+
 def _forces(
     sketch: Sketch, at: Floats, outward: Floats, acting: list[tuple[Action, Floats, str]], view: Floats
 ) -> None:
@@ -104,6 +116,17 @@ def _forces(
             angles = np.arctan2(outward[1], outward[0]) + anticlockwise * np.linspace(-1.25, 1.25, 11)
             sketch.arrow(on_circle(at - 3 * outward, 17, angles), colour)
             at = at + 24 * outward
+        elif action is Action.TORSION:
+            ends = [at, at + _ARROW * outward]
+            sketch.arrow(ends if view @ vector[3:] @ outward > 0 else ends[::-1], colour, heads=2)
+            at = at + (_ARROW + 8) * outward
+        elif action is Action.SHEAR_IP:
+            push = 17 * unit(view @ vector[:3])
+            sketch.arrow([at - push, at + push], colour)
+            at = at + 10 * outward
+        elif action is Action.SHEAR_OP:
+            _through_the_page(sketch, at + 6 * outward, vector[:3] @ np.cross(right, up) > 0, colour)
+            at = at + 16 * outward
         else:  # its axis lies in the picture
             axis = 17 * unit(view @ vector[3:])
             sketch.arrow([at - axis, at + axis], colour, heads=2)
@@ -195,7 +218,10 @@ def _side_view(joint: Joint, plane: float, marks: Marks, scale: float) -> str:
     if marks.names_places:
         upward = {0.0: "z", 90.0: "y", 180.0: "-z", 270.0: "-y"}.get(plane % 360, "")
         _axes(sketch, -size - [0, 48], ("x", upward))
-    return sketch.svg(f"Plane {plane:g}\N{DEGREE SIGN}" if len(_planes(joint)) > 1 else "From the side")
+    title = f"Plane {plane:g}\N{DEGREE SIGN}" if len(_planes(joint)) > 1 else "From the side"
+    if any(force.action in SHEARING for force in marks.arrows):
+        title += ": torsion and shear"
+    return sketch.svg(title)
 
 
 def _end_view(joint: Joint, scale: float) -> str:
@@ -240,12 +266,23 @@ def _planes(joint: Joint) -> list[float]:
 
 
 def side_views(joint: Joint, marks: Marks) -> list[str]:
-    """As SVG, of the planes with a force or a support. The chord's forces are drawn in brace 1's plane."""
+    """As SVG, of the planes with a force or a support. The chord's forces are drawn in brace 1's plane.
+
+    Torsions and shears have views of their own, since six forces at one end cannot be read.
+    """
     drawn = _shortened(joint)
-    marked = [joint.braces[max(force.member, 1) - 1] for force in marks.arrows]
-    marked += [brace for brace in joint.braces if brace.end != "free"]
-    planes = [plane for plane in _planes(joint) if any((brace.plane - plane) % 180 == 0 for brace in marked)]
-    return [_side_view(drawn, plane, marks, _scale(drawn)) for plane in planes]
+    groups = [
+        {force: arrow for force, arrow in marks.arrows.items() if force.action in actions}
+        for actions in (STRETCHING, SHEARING)
+    ]
+    views = []
+    for arrows in list(filter(None, groups)) or [{}]:
+        marked = [joint.braces[max(force.member, 1) - 1] for force in arrows]
+        marked += [brace for brace in joint.braces if brace.end != "free"]
+        for plane in _planes(joint):
+            if any((brace.plane - plane) % 180 == 0 for brace in marked):
+                views.append(_side_view(drawn, plane, replace(marks, arrows=arrows), _scale(drawn)))
+    return views
 
 
 def end_view(joint: Joint) -> str:
@@ -254,7 +291,8 @@ def end_view(joint: Joint) -> str:
     return _end_view(drawn, _scale(drawn))
 
 
-def sign_views(joint: Joint) -> list[str]:
-    """Every force in its positive sense, and the places round the toes."""
-    arrows = {force: Arrow(force.name) for force in member_forces(len(joint.braces))}
+def sign_views(joint: Joint, actions: Collection[Action] = STRETCHING) -> list[str]:
+    """Every force of those kinds in its positive sense, and the places round the toes."""
+    forces = [force for force in member_forces(len(joint.braces)) if force.action in actions]
+    arrows = {force: Arrow(force.name) for force in forces}
     return [*side_views(joint, Marks(arrows, names_places=True)), end_view(joint)]

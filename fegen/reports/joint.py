@@ -19,9 +19,9 @@ from ..geometry.section import Section
 from ..geometry.stiffeners import stud_rows
 from ..geometry.tube import facing_section, gap_along_chord
 from ..loads.ends import LEFT_END, RIGHT_END, brace_end, reacting_ends
-from ..loads.forces import Action, Force, Load
+from ..loads.forces import Force, Load
 from ..loads.nominal import chord_centroid, resistance
-from ..loads.supports import Holds, holds
+from ..loads.supports import TWIST, Holds, holds
 from ..results.formulae import parameters
 from ..results.stiffening import is_stiffened
 from .drawing import Arrow, Marks, side_views, sign_views, support_name
@@ -274,7 +274,7 @@ def joint_text(case: Case) -> JointText:
 
 def in_units(force: Force, value: float) -> str:
     """A force in N as kN, or a moment in N mm as kN m."""
-    return f"{figures(value / 1e3)} kN" if force.action is Action.AXIAL else f"{figures(value / 1e6)} kN m"
+    return f"{figures(value / 1e6)} kN m" if force.action.is_moment else f"{figures(value / 1e3)} kN"
 
 
 def supports_text(joint: Joint, held: Holds) -> str:
@@ -282,7 +282,10 @@ def supports_text(joint: Joint, held: Holds) -> str:
     ends |= {
         f"brace {n}": brace_end(n) for n, brace in enumerate(joint.braces, start=1) if brace.end != "free"
     }
-    return ", ".join(f"{words}: {support_name(held.get(end, frozenset()))}" for words, end in ends.items())
+    names = {end: support_name(held.get(end, frozenset())) for end in ends.values()}
+    if held.get(LEFT_END) and TWIST.isdisjoint(held[LEFT_END]):
+        names[LEFT_END] += " but free to twist"
+    return ", ".join(f"{words}: {names[end]}" for words, end in ends.items())
 
 
 def load_text(case: Case, load: Load) -> LoadText:

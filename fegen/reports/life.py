@@ -18,7 +18,6 @@ from .. import __version__
 from ..loads.ends import LEFT_END, RIGHT_END
 from ..loads.forces import CHORD, Force, Load, member_forces
 from ..loads.supports import holds
-from ..results.conventions import conventions
 from ..results.life import Life, MemberForce
 from .drawing import Arrow, Marks, side_views
 from .joint import figures, in_units, joint_text, supports_text
@@ -299,7 +298,7 @@ def life_report(life: Life) -> str:
         supports=supports,
         inputs=_inputs(life),
         readings=_readings(life),
-        conventions=conventions(life.case, life.forces),
+        conventions=life.conventions,
         method=[*map(sentence, life.source.method), *filter(None, [mesh])],
         resistance=life.resistance,
         is_history=life.inputs[0].kind == "history",

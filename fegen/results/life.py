@@ -14,6 +14,7 @@ from postproc.flags import Caution
 from ..case import Case
 
 ChordForces = Literal["additional", "total"]
+MomentsAt = Literal["face", "work-point"]
 
 
 @dataclass(frozen=True)
@@ -80,6 +81,8 @@ class Life:
     histogram: pd.DataFrame  # at that point: least, most (MPa), cycles, damage
     wall: float  # at that point, mm
     joined: Mapping[tuple[int, str], NDArray[np.bool_] | None]  # by brace and side, as of a `Toe`
+    moments_at: MomentsAt = "face"  # where the braces' moments were given; `forces` has them at the face
+    conventions: tuple[str, ...] = ()  # the sentences of `notes` on what the forces mean
 
     @property
     def unit(self) -> str:

@@ -40,7 +40,7 @@ def saddle_sides(joint: Joint) -> Floats:
 def load_kind(joint: Joint, load: Load, crossing: bool) -> LoadKind | None:
     """None for what no formula is written for. `crossing` says that the two braces form an X."""
     stresses, count = acting_stresses(joint, load), len(joint.braces)
-    if len({(force.member == CHORD, force.action) for force in stresses}) != 1:
+    if load.shears or len({(force.member == CHORD, force.action) for force in stresses}) != 1:
         return None
     first = min(stresses)
     # A formula's SCF is over the toe's own member's stress, or else over that of the one loaded member.

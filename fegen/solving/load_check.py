@@ -66,11 +66,16 @@ def by_section_forces(
         free = [dof for dof in range(6) if dof not in held]
         found.append((ends[end] / per_stress)[free])
         expected.append((applied.get(end, np.zeros(6)) / per_stress)[free])
+    if load.shears:
+        # A shear's end moment gives many times its own nominal stress, and the errors go with that.
+        largest = max(largest, float(np.abs(np.concatenate(expected)).max()))
     misfit = _refuse_unless_close(
         np.concatenate(found), np.concatenate(expected), largest, _FORCE_LIMITS, "section forces", load
     )
     real = member_stresses(joint, ends)
-    return Checked(over_real_forces(joint, load, real).nominal, by_name(real), {"section_force": misfit})
+    return Checked(
+        over_real_forces(joint, load, real).nominal, by_name(real, load), {"section_force": misfit}
+    )
 
 
 def by_own_solve(case: Case, load: Load, paths: Sequence[ToeStresses]) -> Checked:

@@ -20,7 +20,7 @@ from ..case import Case, Level
 from ..errors import InputError
 from ..inputs import PathLike, suggestion
 from ..loads.ends import member_stresses, over_real_forces
-from ..loads.forces import Force, Load
+from ..loads.forces import STRETCHING, Force, Load
 from ..loads.presets import loads_of
 from ..modelling import build_problems, check_case
 from ..modelling.limits import check_memory
@@ -77,9 +77,16 @@ def real_load(case: Case, problem: "Problem", solution: Solution) -> Load:
     )
 
 
-def by_name(stresses: Mapping[Force, float]) -> dict[str, float]:
-    """As result.json holds a load's `member_stresses`: in MPa, without those that are nothing."""
-    return {force.name: round(stress, 3) for force, stress in stresses.items() if abs(stress) > 1e-3}
+def by_name(stresses: Mapping[Force, float], load: Load) -> dict[str, float]:
+    """As result.json holds a load's `member_stresses`: in MPa, without those that are nothing.
+
+    Torsions and shears are listed under the loads that apply one.
+    """
+    return {
+        force.name: round(stress, 3)
+        for force, stress in stresses.items()
+        if abs(stress) > 1e-3 and (load.shears or force.action in STRETCHING)
+    }
 
 
 def _solve(
@@ -148,7 +155,9 @@ def _summary(case: Case, solver: str, solved: Solved) -> dict[str, Any]:
         "versions": run_folder.versions() | ({"ccx": calculix.ccx_version()} if solver == "calculix" else {}),
         "mesh": {s.load: {"symmetry": "".join(p.mesh.symmetry), **p.mesh.figures} for p, s in solved},
         "nominal_stress": {s.load: list(p.loads[s.load].nominal) for p, s in solved},
-        "member_stresses": {s.load: by_name(_member_stresses(case, p, s)) for p, s in solved},
+        "member_stresses": {
+            s.load: by_name(_member_stresses(case, p, s), p.loads[s.load]) for p, s in solved
+        },
         "checks": checks,
     }
 

@@ -33,6 +33,7 @@ def write_life(life: Life, folder: Path) -> None:
         "resistance": asdict(life.resistance),
         "inputs": list(map(asdict, life.inputs)),
         "chord_forces": life.chord_forces,
+        "moments_at": life.moments_at,
         "forces": list(map(asdict, life.forces)),
         "governing": life.governing.to_dict("records"),
         "largest_range": life.largest_range.to_dict("records"),

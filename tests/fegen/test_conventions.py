@@ -49,13 +49,27 @@ def test_each_moment_stretches_the_side_that_is_named(name):
     """A moment M on the end of a beam along a stretches the side a x M."""
     case = joint(name)
     for force in member_forces(len(case.joint.braces)):
-        if force.action is Action.AXIAL:
+        if force.action not in (Action.IPB, Action.OPB):
             continue
         end = RIGHT_END if force.member == CHORD else brace_end(force.member)
         pull = given_force(case, force.name.replace(force.action, "axial")).load
         axis = end_loads(case, pull)[end][:3]
         stretched = np.cross(axis, end_loads(case, given_force(case, force.name).load)[end][3:])
         assert stretched @ side_named(sentence(case, force)) > 0.7 * np.linalg.norm(stretched), force.name
+
+
+@pytest.mark.parametrize("name", JOINTS)
+def test_each_shear_pushes_and_each_torsion_turns_as_is_said(name):
+    case = joint(name)
+    for force in member_forces(len(case.joint.braces)):
+        end = RIGHT_END if force.member == CHORD else brace_end(force.member)
+        applied = end_loads(case, given_force(case, force.name).load)[end]
+        if force.action is Action.TORSION:
+            pull = given_force(case, force.name.replace("torsion", "axial")).load
+            assert end_loads(case, pull)[end][:3] @ applied[3:] > 0
+            assert "anticlockwise, seen from beyond that end" in sentence(case, force)
+        elif force.action in (Action.SHEAR_IP, Action.SHEAR_OP):
+            assert applied[:3] @ side_named(sentence(case, force)) > 0.7 * np.linalg.norm(applied[:3])
 
 
 @pytest.mark.parametrize(

@@ -103,7 +103,7 @@ def test_balanced_forces_bend_the_chord_by_their_eccentricity():
     load, along = preset(case, "balanced_axial"), 100 * AREA * math.sqrt(2)
     assert np.sum(list(end_loads(case, load).values()), axis=0) == pytest.approx([-along, *[0] * 5], abs=1e-6)
     # Each pinned half takes half of the couple.
-    (moment,) = chord_stresses_from_supports(case, load).values()
+    moment = chord_stresses_from_supports(case, load)[Force(0, Action.IPB)]
     assert abs(moment) == pytest.approx(along * (100 - 25 * math.sqrt(2)) / 2 / CHORD_MODULUS)
 
 
