@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[1]
 STAGES = {
     "fegen": """
         errors
+        arguments
         inputs
         geometry
         case
@@ -33,7 +34,8 @@ STAGES = {
         __main__
     """,
     "postproc": """
-        flags
+        flags notebook
+        figure
         readout
         formulae fatigue strain
         comparison
