@@ -12,7 +12,7 @@ from fegen.reports.check import verdict_lines
 from postproc.flags import Flag
 from postproc.formulae import table
 from postproc.formulae.evaluation import apply
-from postproc.formulae.layouts import by_load_kind
+from postproc.formulae.table_columns import by_load_kind
 
 ROOT = Path(__file__).parents[1]
 KEPT = ROOT / "cases" / "checks"

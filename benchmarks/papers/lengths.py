@@ -4,7 +4,7 @@ import analysis
 import pandas as pd
 
 from postproc.formulae import Formula
-from postproc.formulae.stored import FittedFormula
+from postproc.formulae.fitted_json import FittedFormula
 
 SLIGHT = 0.05  # of the SCF, or of 1 where that is larger
 NOTE = (

@@ -11,7 +11,7 @@ from postproc.comparison.verdict import joint_of
 
 from ..errors import InputError
 from ..geometry.section import Floats
-from .space import Space
+from .joint_space import JointSpace
 
 _MOST_CORNERS = 128
 _LEAST_TRIED = 100  # points, for the share of the range that cannot be built
@@ -34,12 +34,12 @@ class FirstRound:
     notes: tuple[str, ...]
 
 
-def spread(space: Space, count: int, seed: int) -> Floats:
+def spread(space: JointSpace, count: int, seed: int) -> Floats:
     """Shares of each axis. A longer sequence starts with the shorter one, so more samples reuse those solved."""
     return np.asarray(qmc.Halton(len(space.axes), seed=seed).random(count))
 
 
-def _sample(space: Space, count: int, seed: int) -> tuple[Floats, float, list[str]]:
+def _sample(space: JointSpace, count: int, seed: int) -> tuple[Floats, float, list[str]]:
     shares = spread(space, max(2000, 20 * count), seed)
     points = space.within(space.hull, shares)
     if space.in_a_box(points).mean() < 0.05:  # so thin that the sample would miss them: they take turns
@@ -69,7 +69,7 @@ def _sample(space: Space, count: int, seed: int) -> tuple[Floats, float, list[st
     return np.array(taken[:count]), share, notes
 
 
-def named(space: Space, point: Floats) -> str:
+def named(space: JointSpace, point: Floats) -> str:
     return joint_of(dict(zip(space.axes, point, strict=True)), space.axes)
 
 
@@ -81,7 +81,7 @@ def _inwards(corner: Floats) -> Floats:
     return np.abs(corner - moves[np.argsort(np.linalg.norm(moves, axis=1).round(9), kind="stable")])
 
 
-def _corners(space: Space) -> Iterator[tuple[Floats | None, MovedCorner | None]]:
+def _corners(space: JointSpace) -> Iterator[tuple[Floats | None, MovedCorner | None]]:
     shares = np.array(list(product((0.0, 1.0), repeat=len(space.axes))))
     for box in space.boxes[: _boxes_with_corners(space)]:
         corners = space.within(box, shares)
@@ -97,11 +97,11 @@ def _corners(space: Space) -> Iterator[tuple[Floats | None, MovedCorner | None]]
             yield found, MovedCorner(named(space, corner), "".join(obstacle), solved_as)
 
 
-def _boxes_with_corners(space: Space) -> int:
+def _boxes_with_corners(space: JointSpace) -> int:
     return max(1, _MOST_CORNERS // 2 ** len(space.axes))
 
 
-def first_round(space: Space, samples: int, seed: int) -> FirstRound:
+def first_round(space: JointSpace, samples: int, seed: int) -> FirstRound:
     sample, unbuildable, notes = _sample(space, samples, seed)
     found = list(_corners(space))
     taken = set(map(tuple, sample))

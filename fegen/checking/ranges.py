@@ -18,13 +18,13 @@ from ..casefile.schema import check_key, plain_word
 from ..errors import InputError
 from ..geometry.joint import STEEL
 from ..results.formulae import describe
-from .family import Family
+from .joint_family import JointFamily
 
 Span = tuple[float, float]
 
 
 @dataclass(frozen=True)
-class Parameter:
+class VariedKey:
     key: str  # of a case file
     usual: Span  # where the formula states no bound
     unit: str = ""  # of a multiple
@@ -35,17 +35,17 @@ class Parameter:
 
 
 PARAMETERS = {
-    "beta": Parameter("brace.beta", (0.3, 0.8)),
-    "two_gamma": Parameter("chord.two_gamma", (16, 64)),
-    "tau": Parameter("brace.tau", (0.25, 1)),
-    "theta": Parameter("brace.angle", (30, 90)),
-    "alpha": Parameter("chord.alpha", (8, 20)),
-    "zeta": Parameter("gap", (0.05, 0.5), "D", positive=False),
-    "eccentricity_ratio": Parameter("eccentricity", (-0.25, 0.25), "D", positive=False),
-    "overlap": Parameter("overlap", (0.1, 1)),
-    "grade": Parameter("concrete.grade", (30, 60)),
-    "fill_modulus": Parameter("concrete.young", (30000, 36000)),
-    "weld_leg": Parameter("weld.chord_leg", (0.25, 1), "t"),
+    "beta": VariedKey("brace.beta", (0.3, 0.8)),
+    "two_gamma": VariedKey("chord.two_gamma", (16, 64)),
+    "tau": VariedKey("brace.tau", (0.25, 1)),
+    "theta": VariedKey("brace.angle", (30, 90)),
+    "alpha": VariedKey("chord.alpha", (8, 20)),
+    "zeta": VariedKey("gap", (0.05, 0.5), "D", positive=False),
+    "eccentricity_ratio": VariedKey("eccentricity", (-0.25, 0.25), "D", positive=False),
+    "overlap": VariedKey("overlap", (0.1, 1)),
+    "grade": VariedKey("concrete.grade", (30, 60)),
+    "fill_modulus": VariedKey("concrete.young", (30000, 36000)),
+    "weld_leg": VariedKey("weld.chord_leg", (0.25, 1), "t"),
 }
 _IN_OTHER_TERMS = {"gamma": ("two_gamma", 2), "modular_ratio": ("fill_modulus", STEEL.young)}
 _ALWAYS = ("beta", "two_gamma", "tau")
@@ -62,7 +62,7 @@ _SHORT_OF = 1e-3  # of a bound that is not itself in the range
 
 
 @dataclass(frozen=True)
-class Ranges:
+class CheckedRanges:
     """Each box has a span for every axis. Equations with a range of their own have a box of their own."""
 
     axes: tuple[str, ...]
@@ -101,7 +101,7 @@ def _stated(limits: tuple[Limit, ...], name: str) -> Span:
     return (-math.inf if low <= 0 and PARAMETERS[name].positive else low), high
 
 
-def _stated_spans(family: Family) -> dict[str, list[Span]]:
+def _stated_spans(family: JointFamily) -> dict[str, list[Span]]:
     """Of each parameter, in each of the equations' different ranges."""
     formula = family.formula
     limits = dict.fromkeys(formula.limits if e.limits is None else e.limits for e in formula.equations)
@@ -115,7 +115,7 @@ def _closed(span: Span, usual: Span) -> Span:
     return (low if math.isfinite(low) else usual[0] if usual[0] < high else high - abs(high) / 2), high
 
 
-def _probed(family: Family, name: str) -> bool:
+def _probed(family: JointFamily, name: str) -> bool:
     """Whether the formula's values change with the parameter, at any of many joints over its range."""
     others = [other for other in (*_ALWAYS, "theta", "alpha") if other != name]
     stated = _stated_spans(family)
@@ -139,7 +139,7 @@ def _probed(family: Family, name: str) -> bool:
     return any((places[column].std() > 1e-9).any() for column in ("scf", "design_scf"))
 
 
-def _depends(family: Family, name: str) -> bool:
+def _depends(family: JointFamily, name: str) -> bool:
     """A typed formula names its parameters. One that is built in cannot be asked."""
     used = family.formula.parameters
     if used is None:
@@ -152,7 +152,10 @@ def _hull(spans: list[Span]) -> Span:
 
 
 def _free_parameters(
-    family: Family, stated: Mapping[str, list[Span]], overrides: Mapping[str, Any], asked: Mapping[str, Span]
+    family: JointFamily,
+    stated: Mapping[str, list[Span]],
+    overrides: Mapping[str, Any],
+    asked: Mapping[str, Span],
 ) -> list[str]:
     """Of two that say the same, one. One whose dimension is set is no longer free."""
 
@@ -185,7 +188,7 @@ def _free_parameters(
     return names
 
 
-def _chosen(family: Family, name: str, stated: list[Span]) -> tuple[list[Span], str]:
+def _chosen(family: JointFamily, name: str, stated: list[Span]) -> tuple[list[Span], str]:
     """A span for each equation, and a note where it is not the formula's own."""
     on_k = (name, family.kind) == ("theta", "K")
     usual, (low, high) = _K_ANGLES if on_k else PARAMETERS[name].usual, _hull(stated)
@@ -205,7 +208,7 @@ def _chosen(family: Family, name: str, stated: list[Span]) -> tuple[list[Span], 
     return spans, f"{name} has {'no' if unbounded else 'an open'} range, so {ends} is checked."
 
 
-def _left_out(family: Family, narrowed: list[str], planned: Collection[str]) -> tuple[str, ...]:
+def _left_out(family: JointFamily, narrowed: list[str], planned: Collection[str]) -> tuple[str, ...]:
     used = family.formula.parameters or frozenset()
     fixed = sorted(used & {"theta", "alpha", "weld_leg", "fixity"} - set(planned))
     left_out = [f"other values of {name}" for name in (*narrowed, *fixed)]
@@ -214,7 +217,7 @@ def _left_out(family: Family, narrowed: list[str], planned: Collection[str]) -> 
     return tuple(left_out)
 
 
-def ranges_of(family: Family, overrides: Mapping[str, Any], asked: Mapping[str, Span]) -> Ranges:
+def ranges_of(family: JointFamily, overrides: Mapping[str, Any], asked: Mapping[str, Span]) -> CheckedRanges:
     formula = family.formula
     stated = _stated_spans(family)
     spans, notes, narrowed = {}, [], []
@@ -253,4 +256,4 @@ def ranges_of(family: Family, overrides: Mapping[str, Any], asked: Mapping[str, 
     ]
     axes = tuple(name for name in spans if name not in held)
     left_out = _left_out(family, [*narrowed, *(name for name in _ALWAYS if name not in spans)], spans)
-    return Ranges(axes, distinct, held, tuple(notes), left_out)
+    return CheckedRanges(axes, distinct, held, tuple(notes), left_out)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from postproc.comparison.margins import TOE, design_values, margins
 from postproc.comparison.pairing import pair
-from postproc.comparison.search import Evidence, Joints, next_joints
+from postproc.comparison.search import DesignValues, Evidence, next_joints
 from postproc.comparison.verdict import CORNER, SAMPLE, SEARCH
 from postproc.readout.hot_spots import KEYS
 
@@ -17,7 +17,7 @@ from ..geometry.section import Floats
 from ..storage.sweep_case import digest
 from ..sweeps.collecting import Sweep
 from .first_round import FirstRound, spread
-from .space import Space
+from .joint_space import JointSpace
 
 ROUNDS, JOINTS_A_ROUND = 3, 4
 _TRIALS = 1536  # joints at which only the formula is evaluated
@@ -28,8 +28,8 @@ Rounds = Sequence[Sequence[Sequence[float]]]  # the points of each round of the 
 
 
 @dataclass(frozen=True, eq=False)
-class Design:
-    space: Space
+class CheckPlan:
+    space: JointSpace
     first: FirstRound
     seed: int
 
@@ -103,9 +103,9 @@ class Design:
             least = numbers.groupby([rows[name] for name in ("point", *KEYS)]).min().unstack(KEYS)
             return least.reindex(index=range(count), columns=places).to_numpy(float)
 
-        def in_range(points: Floats, rows: pd.DataFrame) -> Joints:
+        def in_range(points: Floats, rows: pd.DataFrame) -> DesignValues:
             design = design_values(rows).where(rows["in_range"])
-            return Joints(space.to_cube(points), by_place(rows, design, len(points)))
+            return DesignValues(space.to_cube(points), by_place(rows, design, len(points)))
 
         def design(shares: Floats) -> Floats:
             points = space.from_cube(shares)
@@ -129,3 +129,6 @@ class Design:
         if not (found or rounds):  # guesses that promise nothing are still put to the test once
             found = search(gain=-np.inf)
         return [space.from_cube(shares).tolist() for shares in found]
+
+
+Design = CheckPlan  # until the commands import the new name

@@ -1,14 +1,15 @@
 """A case in the terms of the formulae, and their values for it."""
 
+import json
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -35,16 +36,17 @@ from .load_kinds import load_kind
 from .stiffening import stiffener_layout, stiffener_ratios, stiffening
 
 if TYPE_CHECKING:
-    from postproc.formulae.stored import FittedFormula
+    from postproc.formulae.fitted_json import FittedFormula
     from postproc.formulae.typed.formula_file import FormulaFile
 
 
-Extra: TypeAlias = "PathLike | FittedFormula | FormulaFile | Formula"
+Extra: TypeAlias = "PathLike | Mapping[str, Any] | FittedFormula | FormulaFile | Formula"
 Kept: TypeAlias = "str | Formula"  # as a run keeps one: its file's text, unless it was made in code
+_UNNAMED = "my-formula"  # a dict has no file to take its name from
 _CLOSE = 0.01  # of a size: hand-written positions and shares are rounded
 
 
-def formula_values(case: Case, extra: Iterable[Extra] = ()) -> pd.DataFrame:
+def formula_values(case: Case, extra: "Extra | Iterable[Extra]" = ()) -> pd.DataFrame:
     """The rows of formulae.csv. It has a column `as_read` only if a typed formula applies."""
     with as_input_error():
         formulae = table(load_formulae(extra))
@@ -143,55 +145,91 @@ def as_input_error(where: object = None) -> Iterator[None]:
 
 
 def parse_formula(text: str, name: str = "") -> "FittedFormula | FormulaFile":
-    """The text of a fitted formula's JSON file, or of a formula file. `name` stands where that gives none."""
-    from postproc.formulae.stored import FittedFormula
+    """The text of a fit's JSON file, or of a formula file in TOML or JSON. `name` stands where it gives none."""
+    from postproc.formulae.fitted_json import FittedFormula, parse_json
     from postproc.formulae.typed.reading import read_formula
 
-    if text.lstrip().startswith("{"):
+    is_json = text.lstrip().startswith("{")
+    document = parse_json(text) if is_json else parse_toml(text)
+    if is_json and "format" in document:
         return FittedFormula.from_json(text)
-    document = parse_toml(text)
     file = read_formula(document, name)
-    named = any(key.strip().lower() == "name" for key in document)
-    return replace(file, text=text if named else f'name = "{file.name}"\n{text}')
+    if not any(key.strip().lower() == "name" for key in document):
+        text = json.dumps({"name": name, **document}, indent=1) if is_json else f'name = "{name}"\n{text}'
+    return replace(file, text=text)
 
 
-def read_formula_file(path: PathLike, as_form: bool = False) -> "FittedFormula | FormulaFile":
-    """Only a form, which is to be fitted again, may have a bundled formula's name."""
-    from postproc.formulae.stored import FittedFormula
+def read_formula_file(
+    given: "PathLike | Mapping[str, Any] | FittedFormula | FormulaFile", as_form: bool = False
+) -> "FittedFormula | FormulaFile":
+    """A file, or a dict of its keys. Only a form, which is to be fitted again, may have a bundled formula's name."""
+    from postproc.formulae.fitted_json import FittedFormula
+    from postproc.formulae.typed.formula_file import FormulaFile
 
-    path = Path(path)
-    is_json = path.suffix.lower() == ".json"
-    text = read_text(path) if is_json else read_text(path, MOST_BYTES, comments=True)
+    if isinstance(given, FittedFormula | FormulaFile):
+        return given
+    if not isinstance(given, Mapping | str | os.PathLike):
+        raise InputError(
+            f"a formula cannot be of type {type(given).__name__}: give a file, a dict of its keys, or a fit's formula"
+        )
+    if isinstance(given, Mapping):
+        path, is_fit = Path(_UNNAMED), False
+        text = _as_json(given)
+    else:
+        path = Path(given)
+        is_fit = path.suffix.lower() == ".json"
+        text = read_text(path) if is_fit else read_text(path, MOST_BYTES, comments=True)
     try:
-        file = FittedFormula.from_json(text) if is_json else parse_formula(text, path.stem)
-        if not (as_form or isinstance(file, FittedFormula)):
+        file = FittedFormula.from_json(text) if is_fit else parse_formula(text, path.stem)
+        if isinstance(file, FormulaFile) and not as_form:
             check_unused(file.name)
     except ValueError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(f"{'the formula' if isinstance(given, Mapping) else path}: {error}") from None
     return file
 
 
-def load_formulae(extra: Iterable[Extra]) -> list[Formula]:
-    formulae = []
-    for item in [extra] if isinstance(extra, str | os.PathLike) else extra:
-        if isinstance(item, str | os.PathLike):
-            item = read_formula_file(item)
-        formulae.append(item if isinstance(item, Formula) else item.formula())
-    return formulae
+def _as_json(document: Mapping[str, Any]) -> str:
+    """Text, since that is how a run keeps a formula."""
+
+    def plain(value: object) -> object:
+        if isinstance(value, np.ndarray | np.generic):
+            return value.tolist()
+        if isinstance(value, Mapping):
+            return dict(value)
+        raise TypeError(f"a value is of type {type(value).__name__}")
+
+    try:
+        return json.dumps(document, default=plain, indent=1)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"the formula: {error}: give only text, numbers, lists and dicts") from None
 
 
-def kept_formulae(extra: Iterable[Extra]) -> tuple[Kept, ...]:
+def _formulae_as_given(extra: "Extra | Iterable[Extra]") -> "list[FittedFormula | FormulaFile | Formula]":
+    """One formula need not be in a list."""
+    from postproc.formulae.fitted_json import FittedFormula
+
+    is_one = isinstance(extra, str | Mapping | FittedFormula) or not isinstance(extra, Iterable)
+    items: Any = [extra] if is_one else extra
+    return [item if isinstance(item, Formula) else read_formula_file(item) for item in items]
+
+
+def load_formulae(extra: "Extra | Iterable[Extra]") -> list[Formula]:
+    return [each if isinstance(each, Formula) else each.formula() for each in _formulae_as_given(extra)]
+
+
+def kept_formulae(extra: "Extra | Iterable[Extra]") -> tuple[Kept, ...]:
     """Checked now, so that a slip costs no analysis."""
-    kept: list[Kept] = []
-    for item in [extra] if isinstance(extra, str | os.PathLike) else extra:
-        from postproc.formulae.stored import FittedFormula
-        from postproc.formulae.typed.writing import as_toml
+    from postproc.formulae.fitted_json import FittedFormula
+    from postproc.formulae.typed.writing import as_toml
 
-        file = read_formula_file(item) if isinstance(item, str | os.PathLike) else item
-        if isinstance(file, FittedFormula):
+    kept: list[Kept] = []
+    for file in _formulae_as_given(extra):
+        if isinstance(file, Formula):
+            kept.append(file)
+        elif isinstance(file, FittedFormula):
             kept.append(file.to_json())
         else:
-            kept.append(file if isinstance(file, Formula) else file.text or as_toml(file))
+            kept.append(file.text or as_toml(file))
     with as_input_error():
         table(each if isinstance(each, Formula) else parse_formula(each).formula() for each in kept)
     return tuple(kept)

@@ -21,7 +21,7 @@ _MOST_REFUSALS = 200
 
 
 @dataclass(frozen=True, eq=False)
-class Joints:
+class DesignValues:
     """Points of the unit cube (joints, axes), and the design values there (joints, places); NaN out of range."""
 
     points: Floats
@@ -30,7 +30,7 @@ class Joints:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    solved: Joints
+    solved: DesignValues
     fe: Floats  # (joints, places); NaN where it is not known
     toes: np.ndarray  # (places,) the same number for the places of one toe under one load
 
@@ -51,7 +51,7 @@ def _known(evidence: Evidence) -> tuple[Floats, Floats, Floats, Floats]:
     return sign, fe, margin, np.where(_matters(np.exp(fe), evidence.toes) & ~np.isnan(margin), margin, np.inf)
 
 
-def _lowest_margins(evidence: Evidence, trials: Joints, gain: float) -> Floats:
+def _lowest_margins(evidence: Evidence, trials: DesignValues, gain: float) -> Floats:
     """(2 guesses, trials, places): the logarithm, less one standard deviation; inf where nothing is to gain."""
     solved, (sign, fe, known, judged) = evidence.solved, _known(evidence)
     ratio, ratio_spread = predict(solved.points, known, trials.points)
@@ -94,7 +94,7 @@ def _choices(
 
 def next_joints(
     evidence: Evidence,
-    trials: Joints,
+    trials: DesignValues,
     design: Callable[[Floats], Floats],
     possible: Callable[[Floats], bool],
     count: int,
@@ -115,5 +115,5 @@ def next_joints(
         centres = np.repeat(promising, _NEARBY, axis=0)
         nearby = (centres + random.normal(0, step, centres.shape)).clip(0, 1)
         points = np.vstack([points, nearby])
-        guesses = np.hstack([guesses, _lowest_margins(evidence, Joints(nearby, design(nearby)), gain)])
+        guesses = np.hstack([guesses, _lowest_margins(evidence, DesignValues(nearby, design(nearby)), gain)])
     return list(_choices(evidence, points, guesses, possible, count))

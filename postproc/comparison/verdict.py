@@ -24,7 +24,7 @@ _TOO_FEW = 4  # failing joints, to tell which parameters matter
 
 
 @dataclass(frozen=True)
-class Gap:
+class UncoveredPart:
     """A part of the range in which the formula could not be held against FE."""
 
     cause: str
@@ -34,7 +34,7 @@ class Gap:
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """`grade` is safe, incomplete (safe but for a `Gap`), close, unsafe, or none where no value could be judged."""
+    """`grade` is safe, incomplete (safe where it was covered), close, unsafe, or none if no value could be judged."""
 
     grade: str
     sentence: str
@@ -137,7 +137,9 @@ def _place(pairs: pd.DataFrame, axes: Sequence[str]) -> dict[str, Any]:
     }
 
 
-def _sentence(name: str, grade: str, judged: pd.DataFrame, axes: Sequence[str], gaps: Sequence[Gap]) -> str:
+def _sentence(
+    name: str, grade: str, judged: pd.DataFrame, axes: Sequence[str], uncovered: Sequence[UncoveredPart]
+) -> str:
     if grade == "none":
         return f"{name} could not be judged: no FE value in its range was both readable and large enough to govern."
     worst, count = _least(judged), judged["case"].nunique()
@@ -147,7 +149,7 @@ def _sentence(name: str, grade: str, judged: pd.DataFrame, axes: Sequence[str], 
         return f"{name} is safe in all {count} joints, within the mesh's error: at worst it gives {there}."
     if grade == "incomplete":
         return (
-            f"{name} is not shown to be safe, as the check does not cover {'; '.join(gap.text for gap in gaps)}. "
+            f"{name} is not shown to be safe, as the check does not cover {'; '.join(part.text for part in uncovered)}. "
             f"In the {count} joints that were judged, at worst it gives {there}."
         )
     mend = f"a factor of {factor:.2f} covers all {count} joints" if least > 0 else "no factor can mend that"
@@ -159,7 +161,7 @@ def _sentence(name: str, grade: str, judged: pd.DataFrame, axes: Sequence[str], 
     return f"{name} is unsafe in {extent} of its range: it gives as little as {there}; {mend}."
 
 
-def _grade(judged: pd.DataFrame, gaps: Sequence[Gap]) -> str:
+def _grade(judged: pd.DataFrame, uncovered: Sequence[UncoveredPart]) -> str:
     """The same error in per cent costs less at a place that is well below its toe's largest SCF."""
     if judged.empty:
         return "none"
@@ -167,14 +169,14 @@ def _grade(judged: pd.DataFrame, gaps: Sequence[Gap]) -> str:
         return "unsafe"
     if judged["margin"].min() < SAFE:
         return "close"
-    return "incomplete" if gaps else "safe"
+    return "incomplete" if uncovered else "safe"
 
 
 def verdict(
     name: str,
     pairs: pd.DataFrame,
     axes: Sequence[str],
-    gaps: Sequence[Gap] = (),
+    uncovered: Sequence[UncoveredPart] = (),
     left_out: Sequence[str] = (),
 ) -> Verdict:
     """`pairs` are those of `margins`, with each joint's name (`joint`), its `stage` and its value of each axis.
@@ -182,13 +184,13 @@ def verdict(
     `left_out` is what the check did not set out to cover.
     """
     judged = pairs[pairs["relevant"]]
-    least, grade = judged["margin"].min(), _grade(judged, gaps)
+    least, grade = judged["margin"].min(), _grade(judged, uncovered)
     doubted = judged["fe_flags"].map(lambda cell: bool(flags_of(cell) & DOUBTFUL)).astype(bool)
     places = [
         dict(zip(KEYS, place, strict=True)) | _place(own, axes)
         for place, own in pairs.groupby(KEYS, sort=False)
     ]
-    sentence, flags = _sentence(name, grade, judged, axes, gaps), joined_flags(pairs["flags"])
+    sentence, flags = _sentence(name, grade, judged, axes, uncovered), joined_flags(pairs["flags"])
     if left_out and grade == "safe":
         sentence += f" That says nothing of {', '.join(left_out)}."
     if Flag.DOUBTFUL_EQUATION in flags_of(flags):

@@ -10,9 +10,9 @@ import pandas as pd
 
 from ..comparison.pairing import comparable, joined_flags, on_corner
 from ..formulae import table
+from ..formulae.fitted_json import FittedFormula, check_name
 from ..formulae.parameters import KIND, LAYOUT, LOCATIONS, NUMBERS, ON_CHORD, RIG, bracing_of
 from ..formulae.scf_data import assumptions, kind_of, scf_data
-from ..formulae.stored import FittedFormula, check_name
 from ..formulae.typed.formula_file import FormulaFile
 from ..readout.hot_spots import KEYS
 from .bundled_form import as_typed, fit_bundled

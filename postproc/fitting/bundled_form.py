@@ -5,7 +5,7 @@ from functools import partial
 import pandas as pd
 
 from ..formulae.expressions import ADDED, TERMS, Polynomial
-from ..formulae.stored import FittedEquation, Piece
+from ..formulae.fitted_json import FittedEquation, Piece
 from ..formulae.typed.formula_file import TypedEquation
 from ..formulae.typed.notations import as_text
 from ..formulae.typed.reading import parsed, written_out

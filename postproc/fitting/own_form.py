@@ -8,13 +8,13 @@ import pandas as pd
 
 from ..flags import Flag
 from ..formulae.definition import Function, fill_limit
+from ..formulae.fitted_json import RANGED
 from ..formulae.parameters import Parameters
-from ..formulae.stored import RANGED
 from ..formulae.typed.angles import in_unit
 from ..formulae.typed.arithmetic import COMPARISONS, Name, Node, Number, Operation, names_in, with_numbers
 from ..formulae.typed.formula_file import RANGED_AS, FormulaFile, Place, TypedEquation
 from ..formulae.typed.notations import as_read, as_text
-from ..formulae.typed.pieces import Ranges, choice, dividing, lies_below
+from ..formulae.typed.piecewise import Bounds, choice, dividing, lies_below
 from ..formulae.typed.reading import definitions_in, parsed, written_out
 from ..readout.paths import Floats
 from .constants import Problem, Solution, values
@@ -65,7 +65,7 @@ def _rivals(form: FormulaFile, group: pd.DataFrame) -> list[int]:
     return form.by_place([first.joint]).get(place, [])
 
 
-def _ranges(found: Ranges, own: Ranges, pieces: Sequence[Ranges]) -> dict[str, tuple[float, float]]:
+def _ranges(found: Bounds, own: Bounds, pieces: Sequence[Bounds]) -> dict[str, tuple[float, float]]:
     """Those of the data, but a piece ends where the form has the next one begin."""
     ranges = dict(found)
     if "fill_modulus" in ranges:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from ..comparison.pairing import NEAR_ZERO
 from ..formulae.definition import Function
+from ..formulae.fitted_json import RANGED
 from ..formulae.parameters import BRACE_COUNT, LAYOUT, NUMBERS, RIG, STIFFENER_RATIOS, Parameters
-from ..formulae.stored import RANGED
 from ..readout.paths import Floats
 
 _WORST_ERROR = 0.5  # cross-validated; past it the form says little about the data

@@ -15,7 +15,7 @@ FITTED_FOLDER = Path(__file__).with_name("fitted")
 
 @cache
 def _shipped(path: Path) -> Formula:
-    from .stored import FittedFormula
+    from .fitted_json import FittedFormula
     from .typed.reading import read_formula
 
     text = path.read_text(encoding="utf-8")

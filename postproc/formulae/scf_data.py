@@ -10,17 +10,6 @@ from ..flags import Flag, flags_of
 from ..readout.hot_spots import STRESSES
 from ..readout.rules import RULES
 from .definition import Formula
-from .layouts import (
-    NUMERIC,
-    TEXTS,
-    WIDE,
-    by_load_kind,
-    column_name,
-    fe_values,
-    lengthened,
-    renamed,
-    with_flags,
-)
 from .parameters import (
     CROWNS,
     KIND,
@@ -34,6 +23,17 @@ from .parameters import (
     bracing_of,
     complete,
     stiffening_of,
+)
+from .table_columns import (
+    NUMERIC,
+    TEXTS,
+    WIDE,
+    by_load_kind,
+    column_name,
+    fe_values,
+    lengthened,
+    renamed,
+    with_flags,
 )
 
 _MOST_SCF = 100  # beyond any joint's, so the column must hold something else
@@ -95,10 +95,17 @@ def with_constants(frame: pd.DataFrame, constants: Mapping[str, object]) -> pd.D
         name = "theta" if column_name(key) == "angle" else column_name(key)
         if name not in (*NUMBERS, "gamma", "brace", *TEXTS):
             raise ValueError(f'"{key}" describes no joint: use one of {", ".join((*TEXTS, *NUMBERS))}')
-        if name in frame:
+        if name not in frame:
+            frame[name] = value
+        elif not ("case" in frame and _agrees(frame[name], value)):  # a sweep's results have every ratio
             raise ValueError(f'"{key}" is already a column of the table: leave out one of the two')
-        frame[name] = value
     return frame
+
+
+def _agrees(column: pd.Series, value: object) -> bool:
+    """Whether both are numbers, and within 1 % of each other."""
+    numbers = pd.to_numeric(pd.Series([value, *column]), errors="coerce").to_numpy(float)
+    return bool(np.allclose(numbers[1:], numbers[0], rtol=0.01))
 
 
 def described(

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from .overconstraints import Constraints, Freedom, loose_ends, overconstraints
+from .overconstraints import DeckConstraints, Freedom, loose_ends, overconstraints
 
 _INTEGER = re.compile(r"\+?\d{1,9}")
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?")
@@ -118,7 +118,7 @@ class _Checker:
         self.defined: dict[str, dict[str, list[str]]] = defaultdict(dict)
         self.unassigned: dict[str, int] = {}  # elements without a section, and their lines
         self.without_clearance: dict[tuple[str, ...], _Card] = {}  # by slave and master
-        self.constraints = Constraints()
+        self.constraints = DeckConstraints()
 
     def require(self, condition: object, line: int, fault: str) -> bool:
         if not condition:

@@ -14,7 +14,7 @@ _TRANSLATIONS = (1, 2, 3)
 
 
 @dataclass
-class Constraints:
+class DeckConstraints:
     """What a deck's cards ask of its nodes, each with its line."""
 
     references: set[str] = field(default_factory=set)  # of rigid bodies: the only nodes with rotations
@@ -31,7 +31,7 @@ def _translations(nodes: Iterable[str]) -> list[Freedom]:
     return [(node, dof) for node in dict.fromkeys(nodes) for dof in _TRANSLATIONS]
 
 
-def overconstraints(deck: Constraints) -> Iterator[Fault]:
+def overconstraints(deck: DeckConstraints) -> Iterator[Fault]:
     """At most one fault of a kind for each line."""
     leaders: dict[Freedom, str] = {}  # what each eliminated DOF follows
 
@@ -60,7 +60,7 @@ def overconstraints(deck: Constraints) -> Iterator[Fault]:
         yield from clash(line, _translations(nodes), "the contact's slave node {}")
 
 
-def loose_ends(deck: Constraints) -> Iterator[Fault]:
+def loose_ends(deck: DeckConstraints) -> Iterator[Fault]:
     """A node outside the solids and rigid bodies has only the DOFs that its springs give it."""
     attached = deck.solid | deck.references
     sprung = {freedom for _, freedoms in deck.sprung for freedom in freedoms}

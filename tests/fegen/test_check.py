@@ -10,8 +10,8 @@ import pytest
 
 import fegen
 from fegen.checking.first_round import first_round
-from fegen.checking.rounds import Design
-from fegen.checking.space import space_of
+from fegen.checking.joint_space import space_of
+from fegen.checking.rounds import CheckPlan
 from fegen.results.formulae import load_formulae
 from fegen.storage.bundled import cases_folder
 from fegen.storage.check_folder import case_text
@@ -190,7 +190,7 @@ def test_joints_that_fail_give_no_verdict(command, tmp_path):
 
 def test_a_hole_in_the_formula_is_seen_without_fe(tmp_path):
     found = space(typed(tmp_path, scf=f"{SOUND} * sqrt(abs(tau - 0.7) - 0.01)"))
-    undefined = Design(found, first_round(found, 1, 0), 0).undefined
+    undefined = CheckPlan(found, first_round(found, 1, 0), 0).undefined
     assert len(undefined)
     assert undefined["tau"].between(0.69, 0.71).all()
 

@@ -2,13 +2,16 @@
 
 import json
 import shutil
+import tomllib
 from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import fegen
+from fegen.results.formulae import kept_formulae, load_kept
 
 MINE = """\
 name = "mine"
@@ -60,6 +63,33 @@ def test_formula_and_compare_take_it_and_say_what_was_taken(mine, command):
     compared = fegen.compare("scfs.csv", names=["mine"], extra=[mine])
     assert compared.summary["mean"].tolist() == pytest.approx([0.8])
     assert any("The file of mine" in note for note in compared.notes)
+
+
+def test_a_dict_stands_for_the_file_and_is_kept_as_text(mine):
+    keys = tomllib.loads(MINE)
+    keys["range"]["tau"] = np.array([0.4, 1.0])
+    expected = fegen.formula("t-filled.toml", extra=[mine])
+    for extra in (keys, [keys]):
+        pd.testing.assert_frame_equal(fegen.formula("t-filled.toml", extra=extra), expected)
+    del keys["name"]
+    (kept,) = load_kept(kept_formulae(keys))
+    assert (kept.name, kept.equations[0].reading.text) == ("my-formula", AS_READ)
+    assert "theta = 90 only" in kept.taken
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"equation": {"scf": "2*gama"}}, "the formula: equation 1, scf.*did you mean gamma"),
+        ({"equation": {"scf": len}}, "give only text, numbers"),
+        ({"name": "zheng-t"}, "that of a bundled formula"),
+    ],
+)
+def test_a_slip_in_a_dict_is_named(given, message):
+    with pytest.raises(fegen.InputError, match=message):
+        kept_formulae(tomllib.loads(MINE) | given)
+    with pytest.raises(fegen.InputError, match="cannot be of type int"):
+        kept_formulae([3])
 
 
 @pytest.mark.parametrize("forces", ["additional", "total"])

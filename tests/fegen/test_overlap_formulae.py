@@ -5,7 +5,7 @@ import math
 import pytest
 
 import fegen
-from fegen.checking.space import space_of
+from fegen.checking.joint_space import space_of
 from fegen.errors import InputError
 from fegen.geometry.precedence import overlaps
 from postproc.formulae import scf, table

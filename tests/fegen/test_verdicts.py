@@ -49,7 +49,7 @@ def check(tmp_path, monkeypatch):
 
     fe = None
     monkeypatch.setattr(rounds, "_TRIALS", 120)
-    monkeypatch.setattr(rounds.Design, "next_round", lambda *_: [])
+    monkeypatch.setattr(rounds.CheckPlan, "next_round", lambda *_: [])
     monkeypatch.setattr("fegen.commands.sweep.run_jobs", solve)
     monkeypatch.setattr("fegen.commands.sweep._draw", lambda sweep, _: " ".join(sweep.folders))
     monkeypatch.setattr("fegen.commands.check.compare", compare)

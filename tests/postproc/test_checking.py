@@ -10,7 +10,7 @@ from scipy.stats import qmc
 
 from postproc.comparison.intervals import bias_and_scatter
 from postproc.comparison.margins import margins
-from postproc.comparison.search import Evidence, Joints, next_joints
+from postproc.comparison.search import DesignValues, Evidence, next_joints
 from postproc.comparison.verdict import region, verdict
 
 CORNERS = np.array(list(itertools.product((0.0, 1.0), repeat=4)))
@@ -49,8 +49,10 @@ def least_margins(design, seed):
     trials = (qmc.Halton(4, seed=seed + 1).random(1536) * 1.25 - 0.125).clip(0, 1)
     before = (design(points) / fe(points)).min()
     for turn in range(3):
-        evidence = Evidence(Joints(points, design(points)), fe(points), np.arange(2))
-        found = next_joints(evidence, Joints(trials, design(trials)), design, lambda _: True, 4, seed + turn)
+        evidence = Evidence(DesignValues(points, design(points)), fe(points), np.arange(2))
+        found = next_joints(
+            evidence, DesignValues(trials, design(trials)), design, lambda _: True, 4, seed + turn
+        )
         points = np.vstack([points, *found])
     assert len(np.unique(points, axis=0)) == len(points) <= 52
     return before, (design(points) / fe(points)).min()
@@ -91,8 +93,8 @@ def test_the_search_keeps_off_minor_places_and_impossible_joints():
         return with_minor(points) * np.column_stack([1 - 0.15 * x, 1.2 - 0.1 * x, 0.1 + x])
 
     points, trials = qmc.Halton(4, seed=0).random(40) * [0.7, 1, 1, 1], qmc.Halton(4, seed=1).random(500)
-    evidence = Evidence(Joints(points, design(points)), with_minor(points), np.array([0, 1, 0]))
-    found = next_joints(evidence, Joints(trials, design(trials)), design, lambda p: p[0] < 0.9, 2, 0)
+    evidence = Evidence(DesignValues(points, design(points)), with_minor(points), np.array([0, 1, 0]))
+    found = next_joints(evidence, DesignValues(trials, design(trials)), design, lambda p: p[0] < 0.9, 2, 0)
     assert {0.7 < point[0] < 0.9 for point in found} == {True}
 
 

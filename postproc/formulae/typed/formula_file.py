@@ -14,12 +14,12 @@ import numpy as np
 from ...flags import Flag
 from ...readout.paths import Floats
 from ..definition import Doubt, Equation, Formula, Reading, limits
+from ..fitted_json import UNKNOWN_FILL, UNKNOWN_SHARES, layout_doubts, safety_remark
 from ..parameters import BRACE_COUNT, NUMBERS, ON_CHORD, STIFFENER_RATIOS, Parameters, usual_sharing
-from ..stored import UNKNOWN_FILL, UNKNOWN_SHARES, layout_doubts, safety_remark
 from .angles import unit_doubt
 from .arithmetic import Name, Node, fault_of, names_in, value_of, with_numbers, without_bending
 from .notations import as_read, as_text
-from .pieces import Ranges, choice, dividing, overlap
+from .piecewise import Bounds, choice, dividing, overlap
 
 PARAMETERS = (
     *(name for name in NUMBERS if not name.startswith("share")),
@@ -54,7 +54,7 @@ class TypedEquation:
     scf: str
     tree: Node
     constants: Mapping[str, float] = field(default_factory=dict)  # those that it uses
-    ranges: Ranges = field(default_factory=dict)  # with those of the file
+    ranges: Bounds = field(default_factory=dict)  # with those of the file
     label: str = ""
     joints: tuple[str, ...] = ()  # (): all of the file's
     sharing: tuple[str, ...] = ()  # (): the usual one
@@ -133,7 +133,7 @@ class _Value:
         return self.text
 
 
-def _is_chosen(pieces: Sequence[Ranges], index: int, p: Parameters) -> np.ndarray:
+def _is_chosen(pieces: Sequence[Bounds], index: int, p: Parameters) -> np.ndarray:
     return choice(pieces, p) == index
 
 
@@ -147,7 +147,7 @@ class FormulaFile:
     equations: tuple[TypedEquation, ...]
     title: str = ""
     assumes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    ranges: Ranges = field(default_factory=dict)
+    ranges: Bounds = field(default_factory=dict)
     definitions: Mapping[str, str] = field(default_factory=dict)
     weld_leg: float | None = None
     safe_share: float | None = None

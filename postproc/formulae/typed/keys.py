@@ -10,7 +10,7 @@ from typing import Any
 
 from ...flags import Flag
 from ..definition import Doubt, fill_limit
-from ..layouts import column_name
+from ..table_columns import column_name
 from .formula_file import PARAMETERS
 
 _FLAGS = (Flag.UNCHECKED, Flag.MAY_BE_LOW, Flag.UNSAFE_FORMULA, Flag.OTHER_SET_UP, Flag.DOUBTFUL_EQUATION)
@@ -46,7 +46,7 @@ def as_number(key: str, value: Any) -> float:
     return float(value)
 
 
-class Table:
+class KeyTable:
     """Keys and words may be in any letter case."""
 
     def __init__(self, given: Any, keys: Sequence[str], misplaced: Sequence[str] = ()) -> None:
@@ -109,7 +109,7 @@ class Table:
         found = []
         for given in self.listed("warnings"):
             with within("warnings"):
-                table = Table({"text": given} if isinstance(given, str) else given, ("flag", "text"))
+                table = KeyTable({"text": given} if isinstance(given, str) else given, ("flag", "text"))
                 if not table.text("text"):
                     raise ValueError("text is missing: say what the warning is")
                 found.append(Doubt(Flag(table.word("flag", _FLAGS) or _FLAGS[0]), table.text("text")))
@@ -117,7 +117,7 @@ class Table:
 
     def ranges(self, misplaced: Sequence[str]) -> dict[str, tuple[float, float]]:
         with within("range"):
-            table = Table(self.given.get("range", {}), _RANGED, misplaced)
+            table = KeyTable(self.given.get("range", {}), _RANGED, misplaced)
             ranges = {name: _ends(name, table.listed(name)) for name in table.given}
             if "gamma" in ranges:
                 if "two_gamma" in ranges:

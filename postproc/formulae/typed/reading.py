@@ -10,6 +10,7 @@ from ...flags import Flag
 from ...readout.hot_spots import STRESSES
 from ...readout.rules import RULES
 from ..definition import Doubt
+from ..fitted_json import check_spelling
 from ..parameters import (
     BRACE_COUNT,
     CROWNS,
@@ -24,11 +25,10 @@ from ..parameters import (
     STIFFENER_RATIOS,
     WORDS,
 )
-from ..stored import check_spelling
 from .angles import UNITS, check_unit, in_unit, takes_radians
 from .arithmetic import BENDING, Node, Operation, names_in, nodes_of, substituted, with_numbers
 from .formula_file import PARAMETERS, FormulaFile, TypedEquation
-from .keys import Table, as_number, shown, within
+from .keys import KeyTable, as_number, shown, within
 from .parsing import RESERVED, check_size, parse
 from .tokens import doubts_of, word_of
 
@@ -66,7 +66,7 @@ def _own_names(given: Any) -> dict[str, Any]:
     return found
 
 
-def _constants(table: Table) -> dict[str, float]:
+def _constants(table: KeyTable) -> dict[str, float]:
     with within("constants"):
         given = _own_names(table.given.get("constants", {}))
         if BENDING in given:
@@ -120,13 +120,13 @@ def definitions_in(text: str, definitions: Mapping[str, str], constants: Mapping
     return used
 
 
-def _joints(table: Table) -> tuple[str, ...]:
+def _joints(table: KeyTable) -> tuple[str, ...]:
     return tuple(
         dict.fromkeys({"Y": "T", "N": "K"}.get(word, word) for word in table.words("joint", _JOINTS))
     )
 
 
-def _loads(table: Table) -> tuple[str, ...]:
+def _loads(table: KeyTable) -> tuple[str, ...]:
     for load in table.listed("load"):
         if found := re.fullmatch(r"brace([123])_(tension|compression|ipb|opb)", str(load).lower()):
             mend = f'write load = "brace_{found[2]}", with sharing = "one" and brace = {found[1]}'
@@ -134,7 +134,7 @@ def _loads(table: Table) -> tuple[str, ...]:
     return table.words("load", LOADS)
 
 
-def _place(table: Table, file: FormulaFile) -> dict[str, Any]:
+def _place(table: KeyTable, file: FormulaFile) -> dict[str, Any]:
     named = table.words("location", (*LOCATIONS, "crown"))
     locations = tuple(
         dict.fromkeys(each for name in named for each in (CROWNS if name == "crown" else [name]))
@@ -181,7 +181,9 @@ def _place(table: Table, file: FormulaFile) -> dict[str, Any]:
     }
 
 
-def _equation(table: Table, top: Table, file: FormulaFile, meanings: Mapping[str, Node]) -> TypedEquation:
+def _equation(
+    table: KeyTable, top: KeyTable, file: FormulaFile, meanings: Mapping[str, Node]
+) -> TypedEquation:
     table.given = {key: top.given[key] for key in _INHERITED if key in top.given} | table.given
     if "scf" not in table.given:
         raise ValueError('scf is missing: add a line such as scf = "2 * gamma^0.5 * tau"')
@@ -219,7 +221,7 @@ def _equation(table: Table, top: Table, file: FormulaFile, meanings: Mapping[str
     )
 
 
-def _description(top: Table) -> FormulaFile:
+def _description(top: KeyTable) -> FormulaFile:
     given = {name: top.words(name, WORDS[name]) for name in KIND[1:]}
     assumes = {name: top.words(name, WORDS[name]) for name in RIG} | {LAYOUT: top.texts(LAYOUT)}
     with within("define"):
@@ -265,7 +267,7 @@ def read_formula(document: Mapping[str, Any], name: str = "") -> FormulaFile:
         raise ValueError(
             "it has no [[equation]], so it is no formula file: `fegen example zheng-t-formula` gives one"
         )
-    top = Table(document, _FILE_KEYS)
+    top = KeyTable(document, _FILE_KEYS)
     top.given.setdefault("name", name)
     file = _description(top)
     if not 0 < len(top.listed("equation")) <= MOST_EQUATIONS:
@@ -273,7 +275,7 @@ def read_formula(document: Mapping[str, Any], name: str = "") -> FormulaFile:
     tables, constants = [], _constants(top)
     for number, given in enumerate(top.listed("equation"), start=1):
         with within(f"equation {number}"):
-            tables.append(Table(given, _EQUATION_KEYS, _OF_FILE))
+            tables.append(KeyTable(given, _EQUATION_KEYS, _OF_FILE))
             constants |= _constants(tables[-1])
     meanings, equations = _meanings(file.definitions, constants), []
     for number, table in enumerate(tables, start=1):

@@ -9,12 +9,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ..definition import Doubt, limits
+from ..fitted_json import safety_remark
 from ..parameters import STEEL_MODULUS, USUAL_MODULAR_RATIO
-from ..stored import safety_remark
 from .arithmetic import Name, Node, Number, Operation, names_in, substituted
 from .formula_file import FormulaFile
 from .notations import as_latex, as_spreadsheet, tidied
-from .pieces import Ranges
+from .piecewise import Bounds
 
 MARK = "Written by fegen fit"  # on each file's first line, which shows that it may be replaced
 _DERIVED = {
@@ -83,7 +83,7 @@ def _about(file: FormulaFile) -> list[str]:
     return [f"{' '.join(sentence.split()).rstrip('.')}." for sentence in sentences]
 
 
-def _spans(ranges: Ranges) -> str:
+def _spans(ranges: Bounds) -> str:
     return "; ".join(f"{limit.parameter} {limit.span}" for limit in limits(**ranges))
 
 

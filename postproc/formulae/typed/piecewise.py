@@ -8,21 +8,21 @@ import numpy as np
 from ..definition import Limit
 from ..parameters import Parameters
 
-Ranges = Mapping[str, tuple[float, float]]
+Bounds = Mapping[str, tuple[float, float]]
 _OPEN = (-math.inf, math.inf)
 
 
-def lies_below(one: Ranges, other: Ranges, name: str) -> bool:
+def lies_below(one: Bounds, other: Bounds, name: str) -> bool:
     """The two may share an end, unless both are that one value."""
     own, others = one.get(name, _OPEN), other.get(name, _OPEN)
     return own[1] <= others[0] and own != others
 
 
-def overlap(one: Ranges, other: Ranges) -> bool:
+def overlap(one: Bounds, other: Bounds) -> bool:
     return not any(lies_below(one, other, name) or lies_below(other, one, name) for name in one)
 
 
-def choice(pieces: Sequence[Ranges], p: Parameters) -> np.ndarray:
+def choice(pieces: Sequence[Bounds], p: Parameters) -> np.ndarray:
     """For each joint, the index of the piece that it lies in, or else of the nearest.
 
     At an end that two pieces share, one for that value alone comes first, and then the upper one.
@@ -40,7 +40,7 @@ def choice(pieces: Sequence[Ranges], p: Parameters) -> np.ndarray:
     return np.lexsort((preferences, distances.round(12)), axis=0)[0]
 
 
-def dividing(pieces: Sequence[Ranges]) -> list[str]:
+def dividing(pieces: Sequence[Bounds]) -> list[str]:
     """The parameters that tell the pieces apart."""
     return sorted(
         {name for one in pieces for other in pieces for name in one if lies_below(one, other, name)}

@@ -28,7 +28,7 @@ _ONLY_PLAIN = "a check plans only unstiffened joints: write a sweep, and give it
 
 
 @dataclass(frozen=True, eq=False)
-class Family:
+class JointFamily:
     """`formula` has only the equations that the loads reach. `tables` are those of an ordinary joint."""
 
     formula: Formula
@@ -123,7 +123,7 @@ def _fewest_loads(reached: list[dict[str, str]], has_contact: bool) -> list[str]
     )
 
 
-def family_of(formula: Formula, overrides: Mapping[str, Any], overlapped: bool = False) -> Family:
+def family_of(formula: Formula, overrides: Mapping[str, Any], overlapped: bool = False) -> JointFamily:
     """Of joints with a gap, unless they are asked for `overlapped`, or the formula is for no others."""
     for key, word in (("hot_spot.rule", formula.rule), ("hot_spot.stress", formula.stress)):
         if str(overrides.get(key, word)).lower() != word:
@@ -180,4 +180,4 @@ def family_of(formula: Formula, overrides: Mapping[str, Any], overlapped: bool =
     if left := [e.label for e, names in zip(own, reached, strict=True) if not names]:
         notes.append(f"These loads and shares do not reach its equations {'; '.join(dict.fromkeys(left))}.")
         left_out.append(f"{len(set(left))} of its equations")
-    return Family(replace(formula, equations=checked), kind, tables, tuple(notes), tuple(left_out))
+    return JointFamily(replace(formula, equations=checked), kind, tables, tuple(notes), tuple(left_out))
