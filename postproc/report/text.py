@@ -33,6 +33,15 @@ def number(value: float, digits: int = 2) -> str:
     return "" if math.isnan(value) else f"{round(value, digits) + 0.0:.{digits}f}"
 
 
+def significant(value: float) -> str:
+    """A life, a damage or a range, to four digits. Empty for NaN."""
+    if math.isinf(value):
+        return "unlimited"
+    if math.isnan(value):
+        return ""
+    return f"{value:.4g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
+
+
 def folded(rows: Iterable[list[str]], column: int) -> list[list[str]]:
     """Rows that differ only in one column become one row, which lists that column's cells."""
     alike: dict[tuple[str, ...], list[str]] = {}

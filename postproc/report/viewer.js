@@ -12,7 +12,8 @@
     opening: ["#8b939b", "#fff2b0", "#fedc7e", "#feb24c", "#fd8d3c", "#f5552a", "#d31a1c", "#900026"],
   };
   const cut = document.getElementById("cut"), studs = data.studs && studMesh(data.studs);
-  let camera, scene, waiting = false;
+  const camera = {}, request = steer(canvas, camera, draw);
+  let scene;
 
   // Each stud is turned from its outline: up the shank, out to the head, and over its top.
   function studMesh({ axes, shank, head }) {
@@ -117,23 +118,11 @@
   }
 
   function draw() {
-    waiting = false;
     pixels.fill(255);
     depths.fill(-Infinity);
-    const { points, faces, size, rim, triangles } = scene, { turn, tilt, centre } = camera, scale = height / camera.span;
-    const [ct, st, cl, sl] = [Math.cos(turn), Math.sin(turn), Math.cos(tilt), Math.sin(tilt)];
-    const project = (points, mirror) => {
-      const [x, y, z] = [0, 1, 2].map(() => new Float32Array(points.length / 3));
-      for (let n = 0; n < x.length; n++) {
-        const [p, q, r] = [0, 1, 2].map((i) => scale * (mirror[i] * points[3 * n + i] - centre[i]));
-        const away = st * p + ct * q;
-        x[n] = width / 2 + camera.x + ct * p - st * q;
-        y[n] = height / 2 + camera.y - (cl * r + sl * away);
-        z[n] = sl * r - cl * away;
-      }
-      return [x, y, z];
-    };
-    const isCut = (y) => cut.checked && y * ct * cl < -1e-3;
+    const { points, faces, size, rim, triangles } = scene;
+    const project = (points, mirror) => projected(points, camera, width, height, mirror);
+    const isCut = (y) => cut.checked && y * Math.cos(camera.turn) * Math.cos(camera.tilt) < -1e-3;
     const copies = scene.mirrors.map((mirror) => {
       const shown = [];
       for (let f = 0; f < faces.length; f += size)
@@ -160,12 +149,8 @@
     canvas.dataset.painted = depths.reduce((sum, depth) => sum + (depth > -Infinity), 0);
   }
 
-  function request() {
-    if (!waiting) setTimeout(draw);
-    waiting = true;
-  }
   function look(target) {
-    camera = { turn: 0.55, tilt: 0.5, x: 0, y: 0, ...data[target] };
+    Object.assign(camera, { turn: 0.55, tilt: 0.5, x: 0, y: 0 }, data[target]);
     request();
   }
 
@@ -173,19 +158,6 @@
   if (data.loads[0].opening) fieldMenu.add(new Option("Lift-off from the concrete", "opening"));
   loadMenu.onchange = fieldMenu.onchange = choose;
   for (const target of ["whole", "weld"]) document.getElementById(target).onclick = () => look(target);
-  canvas.onpointerdown = (event) => canvas.setPointerCapture(event.pointerId);
-  canvas.onpointermove = (event) => {
-    if (!event.buttons) return;
-    if (event.shiftKey) [camera.x, camera.y] = [camera.x + event.movementX, camera.y + event.movementY];
-    else [camera.turn, camera.tilt] = [camera.turn + event.movementX / 200, camera.tilt + event.movementY / 200];
-    request();
-  };
-  canvas.addEventListener("wheel", (event) => {
-    event.preventDefault();
-    const factor = event.deltaY > 0 ? 1.15 : 1 / 1.15;
-    Object.assign(camera, { span: camera.span * factor, x: camera.x / factor, y: camera.y / factor });
-    request();
-  }, { passive: false });
   cut.checked = Boolean(data.inside);
   cut.parentElement.hidden = !data.inside;
   cut.onchange = request;

@@ -1,15 +1,13 @@
 """The reports of a run and of a sweep in a real browser."""
 
-import os
 import re
-import shutil
-import subprocess
 
 import pandas as pd
 import pytest
 
 import fegen
 from solver_decks import check_abaqus_deck
+from tests.fegen.browser import observed
 from tests.fegen.sweep_files import AWKWARD_NAME, write_sweep
 from tests.fegen.test_stored import unpacked
 
@@ -31,26 +29,8 @@ OBSERVER = """<script>addEventListener("load", () => setTimeout(() => {
 
 
 def opened(page, tmp_path):
-    """The page's elements once its scripts have run. Host names do not resolve."""
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not browser and not os.environ.get("CI"):
-        pytest.skip("Chromium is not installed")
-    assert not re.search(r"""(src|href)=["'](?!data:)""", page.read_text())
-    (copy := tmp_path / "page.html").write_text(page.read_text() + OBSERVER)
-    flags = ["--headless", "--disable-gpu", "--no-first-run", "--disable-background-networking"]
-    flags += [
-        "--disable-component-update",
-        "--host-resolver-rules=MAP * ~NOTFOUND",
-        "--enable-logging=stderr",
-    ]
-    flags += ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
-    flags += [f"--user-data-dir={tmp_path / 'profile'}", "--virtual-time-budget=5000", "--dump-dom"]
-    answer = subprocess.run(
-        [browser, *flags, copy.as_uri()], capture_output=True, text=True, timeout=180, check=True
-    )
-    assert "CONSOLE" not in answer.stderr
-    assert '<b id="bold">' not in answer.stdout
-    return answer.stdout
+    assert not re.search(r"""href=["'](?!data:)""", page.read_text())
+    return observed(page, OBSERVER, tmp_path)
 
 
 def test_run_report_shows_its_table_plots_and_view(coarse, tmp_path):
