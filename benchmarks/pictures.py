@@ -29,7 +29,7 @@ from fegen.geometry.joint import Joint
 from fegen.geometry.symmetry import mirror_planes
 from fegen.geometry.tube import gap_along_chord
 from fegen.loads.ends import brace_end, end_points
-from fegen.loads.forces import Action
+from fegen.loads.forces import SHEARING
 from fegen.meshing import JointMesh, mesh_joint
 from fegen.meshing.bodies import Body, Kind
 from fegen.meshing.weld_sections import weld_sections
@@ -200,23 +200,31 @@ def stiffeners() -> None:
     save(figure, "stiffeners.png")
 
 
-def side_by_side(views: list[str], name: str) -> None:
-    sizes = [re.findall(r'viewBox="\S+ \S+ (\d+) (\d+)"', view)[0] for view in views]
-    widths, heights = np.array(sizes, dtype=int).T
-    placed = "".join(
-        view.replace("<svg ", f'<svg x="{right - width}" y="{heights.max() - height}" height="{height}" ')
-        for view, right, width, height in zip(views, widths.cumsum(), widths, heights, strict=True)
-    )
-    size = f'width="{1.25 * widths.sum():.0f}" viewBox="0 0 {widths.sum()} {heights.max()}"'
+def side_by_side(views: list[str], name: str, below: str = "") -> None:
+    def size_of(view: str) -> tuple[int, int]:
+        width, height = re.findall(r'viewBox="\S+ \S+ (\d+) (\d+)"', view)[0]
+        return int(width), int(height)
+
+    def placed(view: str, left: int, bottom: int) -> str:
+        height = size_of(view)[1]
+        return view.replace("<svg ", f'<svg x="{left}" y="{bottom - height}" height="{height}" ')
+
+    widths, heights = np.array(list(map(size_of, views))).T
+    height = heights.max()
+    parts = [placed(view, left, height) for view, left in zip(views, widths.cumsum() - widths, strict=True)]
+    if below:
+        height += size_of(below)[1]
+        parts.append(placed(below, 0, height))
+    size = f'width="{1.25 * widths.sum():.0f}" viewBox="0 0 {widths.sum()} {height}"'
     paper = '<rect width="100%" height="100%" fill="white"/>'
-    text = f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{paper}{placed}</svg>\n'
+    text = f'<svg xmlns="http://www.w3.org/2000/svg" {size}>{paper}{"".join(parts)}</svg>\n'
     (IMAGES / name).write_text(text, "utf-8")
 
 
 def axes() -> None:
     """The report's own drawing of the signs."""
     joint = fegen.load_case(CASES / "t-hollow.toml", {"joint": "Y", "brace.angle": 55}).joint
-    side_by_side(sign_views(joint, tuple(Action)), "axes.svg")
+    side_by_side(sign_views(joint), "axes.svg", below=sign_views(joint, SHEARING)[0])
 
 
 def toes() -> None:

@@ -63,7 +63,7 @@ def releases(case: Case, load: Load) -> Iterator[str]:
         yield f"the chord's {cause} frees its ends to turn, under the brace's loads too"
     braces_twist = any(force.member != CHORD and force.action in TWISTING for force in load.stresses)
     if braces_twist and load.acts_on(CHORD, Action.TORSION) and ends != "free":
-        yield "the chord's torsion frees its left end to twist, so the right one reacts all that the braces twist it by"
+        yield "the chord's torsion frees its left end to twist, so the right one takes all of the braces' torque"
     both_hold = supports.chord_ends == "fixed" or supports.reacting_end == "both"
     if both_hold and load.acts_on(CHORD, Action.AXIAL) and any(brace.angle < 90 for brace in braces):
         yield "the left end slides, so the right one reacts all of the braces' force"

@@ -19,7 +19,7 @@ from ..geometry.section import Section
 from ..geometry.stiffeners import stud_rows
 from ..geometry.tube import facing_section, gap_along_chord
 from ..loads.ends import LEFT_END, RIGHT_END, brace_end, reacting_ends
-from ..loads.forces import Force, Load
+from ..loads.forces import SHEARING, Force, Load
 from ..loads.nominal import chord_centroid, resistance
 from ..loads.supports import TWIST, Holds, holds
 from ..results.formulae import parameters
@@ -297,6 +297,8 @@ def load_text(case: Case, load: Load) -> LoadText:
         f"{force.name} = {in_units(force, value)} (nominal stress {figures(load.stresses[force])} MPa)"
         for force, value in values.items()
     ]
+    if any(not force.action.is_moment and force.action in SHEARING for force in values):
+        parts[-1] += ", with end moments that leave each shear a pure shear at the joint"
     pushes = {}
     if load.drive:
         ends = reacting_ends(case)

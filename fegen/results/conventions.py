@@ -76,7 +76,7 @@ def _effect(joint: Joint, force: Force) -> str:
         place = ", at the crown toe"
     if force.action.is_moment:
         return f"stretches {member} on its {side}{place}"
-    return f"pushes {end} to its {side}{place}"
+    return f"pushes {end} to its {side}{place.replace(', at ', ', that of ')}"
 
 
 def _side(outward: Floats) -> str:
