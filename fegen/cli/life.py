@@ -61,7 +61,7 @@ def _print_life(life: "Life") -> None:
     print_table(["brace", "side", "angle", "range, MPa", "damage", f"life, {life.unit}", "note"], rows, 2)
     worst = life.worst
     if not math.isnan(worst["life_at_most"]):
-        bound = "at most " * bool(life.governing["life"].isna().any())
+        bound = "at most " if life.governing["life"].isna().any() else ""
         place = f"the {worst['side']} side of brace {worst['brace']}'s weld, at {worst['angle']:.0f} degrees"
         endless = worst["life_at_most"] == math.inf
         say(

@@ -8,7 +8,7 @@ import numpy as np
 
 from postproc.flags import Caution, Flag
 
-from ..case import Case, Supports
+from ..case import Case, CombinedLoad, Supports
 from ..geometry.joint import Joint
 from ..loads.ends import chord_stresses_from_supports
 from ..loads.forces import CHORD, SHEARING, STRETCHING, TWISTING, Action, Force, Load, member_forces
@@ -40,8 +40,13 @@ class GivenForce:
     is_factor: bool = False
 
 
+def _combined(case: Case) -> dict[str, CombinedLoad]:
+    """By name. Theirs come before those of the forces, some of which a case was free to use."""
+    return {each.name: each for each in case.combined}
+
+
 def _own_forces(case: Case) -> dict[str, Force]:
-    taken = {each.name for each in case.combined}
+    taken = _combined(case)
     return {force.name: force for force in member_forces(len(case.joint.braces)) if force.name not in taken}
 
 
@@ -49,7 +54,7 @@ def forces_of(case: Case, name: str) -> list[Force]:
     """The members' forces that a name stands for. A combined load is a factor, and stands for none."""
     if name in _own_forces(case):
         return [_own_forces(case)[name]]
-    if name not in _SHARED or any(each.name == name for each in case.combined):
+    if name not in _SHARED or name in _combined(case):
         return []
     return [Force(int(index) + 1, _SHARED[name][1]) for index in np.flatnonzero(usual_shares(case.joint))]
 
@@ -60,7 +65,7 @@ def known_forces(case: Case) -> dict[str, Quantity]:
     known = {
         name: Quantity.MOMENT if action.is_moment else Quantity.FORCE for name, action in actions.items()
     }
-    return known | dict.fromkeys((each.name for each in case.combined), Quantity.FACTOR)
+    return known | dict.fromkeys(_combined(case), Quantity.FACTOR)
 
 
 def supported(case: Case, names: Sequence[str], total_chord_forces: bool) -> tuple[Case, tuple[Caution, ...]]:
@@ -70,7 +75,8 @@ def supported(case: Case, names: Sequence[str], total_chord_forces: bool) -> tup
         replace(brace, end="free") if total_chord_forces or number in loaded else brace
         for number, brace in enumerate(case.joint.braces, start=1)
     )
-    supports, unheld = case.supports, not any(brace.is_held for brace in braces)
+    supports = case.supports
+    unheld = not any(brace.is_held for brace in braces)
     if total_chord_forces or (loaded and unheld and supports.chord_ends == "free"):
         supports = Supports("pinned", "right" if total_chord_forces else supports.reacting_end)
     changed = replace(case, joint=replace(case.joint, braces=braces), supports=supports)
@@ -83,17 +89,16 @@ def supported(case: Case, names: Sequence[str], total_chord_forces: bool) -> tup
 
 
 def given_force(case: Case, name: str) -> GivenForce:
-    if force := _own_forces(case).get(name):
-        return GivenForce(alone(force, case, name), resistance(case.joint, force))
-    if name in _SHARED and all(each.name != name for each in case.combined):
-        load = replace(preset(case, _SHARED[name][0], 1.0), name=name)
-        first = min(load.stresses)
-        return GivenForce(load.times(1 / abs(load.stresses[first])), resistance(case.joint, first))
-    load, stated = next(
-        (a, b) for a, b in zip(combined_loads(case), case.combined, strict=True) if a.name == name
-    )
-    size = abs(next(iter(stated.stresses.values())))
-    return GivenForce(load.times(1 / size), 1 / size, is_factor=True)
+    own = _own_forces(case)
+    if name in own:
+        return GivenForce(alone(own[name], case, name), resistance(case.joint, own[name]))
+    if name in _combined(case):
+        load = next(each for each in combined_loads(case) if each.name == name)
+        size = abs(next(iter(_combined(case)[name].stresses.values())))
+        return GivenForce(load.times(1 / size), 1 / size, is_factor=True)
+    load = replace(preset(case, _SHARED[name][0], 1.0), name=name)
+    first = min(load.stresses)
+    return GivenForce(load.times(1 / abs(load.stresses[first])), resistance(case.joint, first))
 
 
 def stated_chord_forces(case: Case, names: Collection[str]) -> frozenset[Force]:
@@ -103,9 +108,8 @@ def stated_chord_forces(case: Case, names: Collection[str]) -> frozenset[Force]:
     """
     stated = {Force(CHORD, action) for action in STRETCHING}
     stated.update(force for name in names for force in forces_of(case, name))
-    for each in case.combined:
-        if each.name in names:
-            stated.update(given_force(case, each.name).load.stresses)
+    for name in _combined(case).keys() & set(names):
+        stated.update(given_force(case, name).load.stresses)
     return frozenset(force for force in stated if force.member == CHORD)
 
 

@@ -22,9 +22,8 @@ from .duty import Duty
 from .from_formula import FormulaInfluences, from_formula
 from .responses import Response, ToeResponse
 
-_CROWNS = np.array(
-    [eight_points("axial", 1, 0.5, 0), eight_points("axial", 0, 0.5, 1)]
-)  # heel's share, toe's
+# The shares of the heel and of the toe at each point
+_CROWNS = np.array([eight_points("axial", 1, 0.5, 0), eight_points("axial", 0, 0.5, 1)])
 _BY_STATICS = (
     "Each crown takes the chord's forces where it stands, which follow by statics from those on the left and "
     "from the braces' forces."
@@ -83,9 +82,11 @@ def _left_out(
     for part in parts:
         if not part.reach[toe[0] - 1].any():
             continue
-        name, stresses = part.load.name, _stresses(found, part, toe)
+        name = part.load.name
+        stresses = _stresses(found, part, toe)
         lacking = np.isnan(stresses) | (not stresses.any())
-        if lines := found.lacking_lines.get((*part.key, *toe)):
+        lines = found.lacking_lines.get((*part.key, *toe))
+        if lines:
             name += f" on line {' or '.join(lines)}"
             lacking[:] = True
         for point in np.flatnonzero(lacking):

@@ -45,7 +45,8 @@ def role_of(heading: str) -> str | None:
 
 def roles_of(headings: Sequence[str], time: int | None, is_spectrum: bool) -> list[str | None]:
     """`time` is the place of the column that the user names as such."""
-    roles, names = list(map(role_of, headings)), list(map(name_of, headings))
+    roles = list(map(role_of, headings))
+    names = list(map(name_of, headings))
     for place, name in enumerate(names):
         if place == time:
             roles[place] = "time"
@@ -70,8 +71,10 @@ def is_among(names: Sequence[str]) -> Wanted:
 
 
 def place_of(table: Table, headings: Sequence[str], wanted: str) -> int | None:
-    for exactness, own in enumerate((wanted, *[key(wanted)] * 3)):
-        if places := [n for n, each in enumerate(headings) if each and _spellings(each)[exactness] == own]:
+    for exactness in range(len(_spellings(wanted))):
+        own = key(wanted) if exactness else wanted
+        places = [n for n, each in enumerate(headings) if each and _spellings(each)[exactness] == own]
+        if places:
             return _only(table, wanted, places)
     return None
 
@@ -104,7 +107,8 @@ def named_columns(table: Table, mapped: Mapping[str, str]) -> dict[str, Choice]:
         bare = wanted[1:].strip() if wanted.startswith(("-", "+")) else wanted
         sign = -1 if wanted.startswith("-") else 1
         for name, direction in ((bare, sign), (f"-{bare}", -sign)):
-            if (place := place_of(table, table.headings, name)) is not None:
+            place = place_of(table, table.headings, name)
+            if place is not None:
                 chosen[force] = Choice(place, direction)
                 break
         else:

@@ -92,7 +92,8 @@ def read_history(
 
 def read_spectrum(source: Source, known: Mapping[str, Quantity], **given: Any) -> ForceTable:
     """`columns` may name `cycles`, one column such as `axial_min`, or all of a force: `axial=P` for P_min and P_max."""
-    options, parts = Options(**given), (*_ENDS, *_RANGE)
+    options = Options(**given)
+    parts = *_ENDS, *_RANGE
     kinds = {"cycles": Quantity.FACTOR} | {f"{name}_{part}": known[name] for name in known for part in parts}
     mapped = options.mapped([*kinds, *known])
     names = [f"{heading}_{part}" for heading in mapped.values() for part in parts]
@@ -108,7 +109,8 @@ def read_spectrum(source: Source, known: Mapping[str, Quantity], **given: Any) -
     check_one_member(rows)
     ranged = [name for name in forces if f"{name}_range" in chosen]
     for name in ("cycles", *(f"{force}_range" for force in ranged)):
-        if (sizes := rows.forces[name]).min() < 0:
+        sizes = rows.forces[name]
+        if sizes.min() < 0:
             raise InputError(
                 f"{table.at(sizes.idxmin())}: {name} = {sizes.min():g} cannot be negative: correct it"
             )
@@ -167,7 +169,8 @@ def _whole_forces(
         else:
             forces[name] = [f"{name}_{end}" for end in _ENDS]
     needed = ["cycles", *(column for own in forces.values() for column in own)]
-    if missing := [column for column in needed if column not in chosen]:
+    missing = [column for column in needed if column not in chosen]
+    if missing:
         raise InputError(f"{table.name} has no column {missing[0]}: add it, or name it with --column")
     return {column: chosen[column] for column in needed}, forces
 
@@ -192,7 +195,8 @@ def read_range(
             f'ranges should be a dict such as {{"axial": (0, 200e3)}}, not {type(ranges).__name__}'
         )
     values: dict[str, Floats] = {}
-    option, origin = from_option(units, nominal), {}
+    origin = {}
+    option = from_option(units, nominal)
     for name, ends in _by_force(ranges, list(known)).items():
         try:
             pair = np.array(ends, dtype=float).reshape(2, 1)
@@ -209,7 +213,8 @@ def read_range(
 def _by_force(given: Mapping[str, Value], known: Sequence[str]) -> dict[str, Value]:
     found = {}
     for key, value in given.items():
-        if (name := str(key).strip().lower()) not in known:
+        name = str(key).strip().lower()
+        if name not in known:
             raise InputError(f"{name} is no member force: {suggestion(name, known)}")
         if name in found:
             raise InputError(f"{name} is given twice: keep one")

@@ -44,7 +44,8 @@ def from_option(option: str | None, nominal: bool) -> Defaults:
     found = {unit.quantity: unit for unit in listed}
     if len(found) < len(listed) or {Quantity.LENGTH, Quantity.MOMENT} <= set(found):
         raise InputError(f"--units {option} has two units of one kind: give one of each, {_EXAMPLE}")
-    if length := found.pop(Quantity.LENGTH, None):
+    length = found.pop(Quantity.LENGTH, None)
+    if length:
         if Quantity.FORCE not in found:
             raise InputError(f"--units {option} has a length without a force: give both, {_EXAMPLE}")
         found[Quantity.MOMENT] = units.moment_of(found[Quantity.FORCE], length)
@@ -63,7 +64,8 @@ def default_unit(quantity: Quantity, defaults: Defaults, name: str, beside: Iter
         return Unit("", quantity, 1)
     if quantity in defaults:
         return defaults[quantity]
-    if foreign := [unit for unit in (*defaults.values(), *beside) if unit.size != 1]:
+    foreign = [unit for unit in (*defaults.values(), *beside) if unit.size != 1]
+    if foreign:
         raise InputError(f"{name} has no unit, while others are in {foreign[0]}: give all, {_EXAMPLE}")
     return Unit(_OURS[quantity], quantity, 1, ASSUMED)
 
@@ -71,7 +73,8 @@ def default_unit(quantity: Quantity, defaults: Defaults, name: str, beside: Iter
 def column_units(
     rows: Rows, kinds: Mapping[str, Quantity], option: Defaults, nominal: bool
 ) -> dict[str, Unit]:
-    table, headings = rows.table, dict(zip(rows.chosen, rows.headings(), strict=True))
+    table = rows.table
+    headings = dict(zip(rows.chosen, rows.headings(), strict=True))
     if not option and any(name_of(label.heading) in ("unit", "units") for label in rows.labels):
         raise InputError(f"{table.name} has its units in a column: state them, {_EXAMPLE}")
     kinds = {name: needed(kinds[name], nominal) for name in rows.chosen}
@@ -92,7 +95,8 @@ def column_units(
 
 
 def _own_unit(table: Table, name: str, place: int, quantity: Quantity, option: Defaults) -> Unit | None:
-    heading, is_plain = table.headings[place], quantity is Quantity.FACTOR
+    heading = table.headings[place]
+    is_plain = quantity is Quantity.FACTOR
     texts = [("by the row of units", line, text) for line, text in _below(table, place)]
     if key(heading) != name:
         texts.insert(0, ("by its heading", table.heading_line, split_heading(heading).unit))
@@ -166,11 +170,13 @@ def _from_titles(table: Table, option: Defaults, nominal: bool) -> Defaults:
 
 def unit_doubts(rows: Rows, place: int, unit: Unit) -> Iterator[str]:
     """Text that may give the column another unit, or multiply it."""
-    table, heading = rows.table, rows.table.headings[place]
+    table = rows.table
+    heading = table.headings[place]
     own = " ".join([heading, *table.below(place)])
     taken = f"{shown(heading)} is taken in {unit.name}"
     for text in (own, *table.titles.values()):
-        if found := MULTIPLE.search(text[:1000]):
+        found = MULTIPLE.search(text[:1000])
+        if found:
             yield f"{taken}, but {shown(found[0].strip())} may multiply it: convert the values, or remove those words"
     words = [each.words for each in within_heading(own) if each.unit != unit and not each.faint]
     among_rows = [cell for label in rows.labels if label.role != "note" for cell in label.some_texts()]
@@ -190,7 +196,9 @@ def unit_doubts(rows: Rows, place: int, unit: Unit) -> Iterator[str]:
 
 def _is_rival(text: str, taken: Unit) -> bool:
     unit = find_unit(text)
-    return unit.quantity is taken.quantity and unit.size != taken.size if unit else may_be_of_force(text)
+    if not unit:
+        return may_be_of_force(text)
+    return unit.quantity is taken.quantity and unit.size != taken.size
 
 
 def _hints(rows: Rows, place: int, own: str, unit: Unit) -> Iterator[str]:

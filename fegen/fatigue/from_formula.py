@@ -101,7 +101,8 @@ def from_formula(
     toes, toe_cautions = _toes(case.joint, chosen, found[chosen])
     covers, stresses, unplaced, lacking = [], {}, set(), {}
     for (load, sign), (own, other) in zip((*needed, *implied), offers, strict=True):
-        if (cover := own or other) is None:
+        cover = own or other
+        if cover is None:
             continue
         covers.append(cover)
         rows = cover.rows.assign(value=_design_values(cover, floor, total_chord_forces))
@@ -149,7 +150,8 @@ def _described(case: Case, load: Load, sign: int) -> dict[str, object]:
     """Tension and compression have equations of their own. Other forces are looked up as positive."""
     if any(combined.name == load.name for combined in case.combined):
         raise InputError(f"no formula covers the combined load {load.name}: {_RUN}")
-    if not (both := describe(case, [load, load.times(sign)])):
+    both = describe(case, [load, load.times(sign)])
+    if not both:
         raise InputError(f"no formula covers {load.name}, which is several kinds of force at once: {_RUN}")
     positive, signed = both
     if signed["load_kind"] != positive["load_kind"]:
@@ -193,8 +195,9 @@ def _choose(
         for key, covers in found.items()
         if not lacks[key] and any(covers)
     }
-    if chosen := next((key for key in flags if name or not flags[key] & _UNSUITED), None):
-        return chosen
+    for key in flags:
+        if name or not flags[key] & _UNSUITED:
+            return key
     if name:
         raise InputError(f"{name} does not cover this joint under {_listed(lacks[name] or needed)}: {_RUN}")
     usable = [key for key in flags if Flag.UNSAFE_FORMULA not in flags[key]]
@@ -220,7 +223,8 @@ def _listed(forces: Sequence[tuple[Load, int]]) -> str:
 def _design_values(cover: _Cover, floor: float | None, total: bool) -> Floats:
     """With the formula's factor, and the floor where one belongs: at a loaded brace, or as its code has it."""
     rows = cover.rows
-    values = ((rows["scf"] - total * rows["chord_bending"].fillna(0)) * rows["factor"]).to_numpy()
+    scfs = rows["scf"] - rows["chord_bending"].fillna(0) if total else rows["scf"]
+    values = (scfs * rows["factor"]).to_numpy()
     of_code = rows["minimum"].notna().to_numpy()
     least = rows["minimum"].fillna(0).to_numpy() if floor is None else floor
     # A code's equation turns negative only where it has lost its meaning; a fitted one means its sign.
@@ -242,7 +246,8 @@ def _is_placed(rows: pd.DataFrame) -> bool:
 
 
 def _lacking_lines(rows: pd.DataFrame) -> list[str]:
-    places, side = set(rows["location"]), rows["side"].replace("through", "chord").iloc[0]
+    places = set(rows["location"])
+    side = rows["side"].replace("through", "chord").iloc[0]
     if "max" in places or not places & set(LINES):
         return []
     return [line for line in LINES if LINES[line] == side and line not in places]
@@ -263,7 +268,8 @@ def _round_the_toe(shape: str, rows: pd.DataFrame, omitted: float) -> Floats:
 def _stresses(
     case: Case, load: Load, sign: int, cover: _Cover, toes: Sequence[tuple[int, str]]
 ) -> dict[tuple[int, str], Floats]:
-    acting, rows = acting_stresses(case.joint, load), cover.rows
+    rows = cover.rows
+    acting = acting_stresses(case.joint, load)
     first = min(acting)
     shape = Action.AXIAL if first.member == CHORD else first.action
     omitted = 0.0 if cover.is_zero_elsewhere else np.nan

@@ -15,7 +15,8 @@ from .forces import CHORD, Action, Force, Load, Reference, member_forces
 from .nominal import chord_centroid, direction, resistance
 
 LEFT_END, RIGHT_END = "CHORD_LEFT_END", "CHORD_RIGHT_END"
-_NOTHING = 0.01
+_REACTING = {"left": (LEFT_END,), "right": (RIGHT_END,), "both": (LEFT_END, RIGHT_END)}
+_NOTHING = 0.01  # of the stress that was meant
 EndForces = Mapping[str, Floats]  # by end plate of the whole joint: Fx Fy Fz Mx My Mz
 
 
@@ -25,7 +26,8 @@ def brace_end(number: int) -> str:
 
 def end_points(joint: Joint) -> dict[str, Floats]:
     """The centre of every member's end. The chord's lie on the line through its section's centroid at the joint."""
-    half, centroid = joint.chord.length / 2, chord_centroid(joint, joint.braces[0])
+    half = joint.chord.length / 2
+    centroid = chord_centroid(joint, joint.braces[0])
     points = {LEFT_END: np.append(-half, centroid), RIGHT_END: np.append(half, centroid)}
     for number, brace in enumerate(joint.braces, start=1):
         meeting = intersect(joint.chord, brace)
@@ -39,9 +41,7 @@ def work_point_distance(joint: Joint, brace: Brace) -> float:
 
 
 def reacting_ends(case: Case) -> tuple[str, ...]:
-    return {"left": (LEFT_END,), "right": (RIGHT_END,), "both": (LEFT_END, RIGHT_END)}[
-        case.supports.reacting_end
-    ]
+    return _REACTING[case.supports.reacting_end]
 
 
 def end_loads(case: Case, load: Load) -> dict[str, Floats]:
@@ -57,13 +57,14 @@ def end_loads(case: Case, load: Load) -> dict[str, Floats]:
             half = np.array([joint.chord.length / 2, 0, 0])
             applied[LEFT_END] -= carried(vector, half)
             applied[RIGHT_END] += carried(vector, -half)
-        elif not (brace := joint.braces[force.member - 1]).is_held:
+        elif not joint.braces[force.member - 1].is_held:
             if force.action in (Action.SHEAR_IP, Action.SHEAR_OP):
-                meeting = intersect(joint.chord, brace)
+                meeting = intersect(joint.chord, joint.braces[force.member - 1])
                 vector = carried(vector, -meeting.end * meeting.brace_tube.axis)
             applied[brace_end(force.member)] += vector
-    for end in reacting_ends(case) if load.drive else ():
-        applied[end][0] += load.drive / len(reacting_ends(case))
+    if load.drive:
+        for end in reacting_ends(case):
+            applied[end][0] += load.drive / len(reacting_ends(case))
     return dict(applied)
 
 
@@ -99,7 +100,8 @@ def member_stresses(joint: Joint, ends: EndForces) -> dict[Force, float]:
     A brace's are taken where its axis meets the chord's face. The chord's are those of its left part, carried
     along its centroid's line to x = 0.
     """
-    points, none = end_points(joint), np.zeros(6)
+    points = end_points(joint)
+    none = np.zeros(6)
     sections = {CHORD: -carried(ends.get(LEFT_END, none), points[LEFT_END] * [1, 0, 0])}
     for number, brace in enumerate(joint.braces, start=1):
         arm = points[brace_end(number)] - brace_tube(joint.chord, brace).origin
@@ -116,12 +118,11 @@ def chord_stresses_from_supports(case: Case, load: Load) -> dict[Force, float]:
     Torsion is not among them, as statics does not say how two forks share it.
     The left support's force R balances the moment M of all loads about the right end: (-L, 0, 0) x R + M = 0.
     """
-    points, length = end_points(case.joint), case.joint.chord.length
+    points = end_points(case.joint)
     applied = end_loads(case, load)
-    *_, about_y, about_z = np.sum(
-        [carried(v, points[end] - points[RIGHT_END]) for end, v in applied.items()], axis=0
-    )
-    reaction = np.array([0, about_z, -about_y, 0, 0, 0]) / length
+    at_right_end = [carried(vector, points[end] - points[RIGHT_END]) for end, vector in applied.items()]
+    *_, about_y, about_z = np.sum(at_right_end, axis=0)
+    reaction = np.array([0, about_z, -about_y, 0, 0, 0]) / case.joint.chord.length
     stresses = member_stresses(case.joint, {LEFT_END: reaction})
     return {force: stress for force, stress in stresses.items() if abs(stress) > 1e-9}
 
@@ -134,15 +135,14 @@ def over_real_forces(joint: Joint, load: Load, real: Mapping[Force, float]) -> L
     restrained = any(brace.end != "free" for brace in joint.braces)
 
     def corrected(reference: Reference) -> Reference:
-        member, stress = reference.force.member, real[reference.force]
+        member = reference.force.member
+        stress = real[reference.force]
         if member == CHORD:
             unknown = restrained and all(force.member == CHORD for force in load.stresses)
         else:
             unknown = joint.braces[member - 1].is_held
-        return (
-            replace(reference, stress=stress)
-            if unknown and abs(stress / reference.stress) > _NOTHING
-            else reference
-        )
+        if unknown and abs(stress / reference.stress) > _NOTHING:
+            return replace(reference, stress=stress)
+        return reference
 
     return replace(load, references=tuple(map(corrected, load.references)))

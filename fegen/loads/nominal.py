@@ -19,7 +19,8 @@ def _is_composite(joint: Joint) -> bool:
 
 def _without_ribs(joint: Joint, action: Action, under: Brace) -> float:
     """Of the equivalent steel section, in which each concrete counts by its modulus over the steel's."""
-    chord, in_plane = joint.chord, action is Action.IPB
+    chord = joint.chord
+    in_plane = action is Action.IPB
     section = replace(facing_section(chord, joint.braces[0]), thickness=float(chord.wall(under.position)))
 
     sound = joint.concrete.young / chord.steel.young
@@ -28,7 +29,8 @@ def _without_ribs(joint: Joint, action: Action, under: Brace) -> float:
         """An inner tube adds its steel, and takes the place of sound concrete."""
         tube = joint.inner_tube
         if action is Action.AXIAL:
-            return section.area(modular_ratio) + (tube.area() - sound * tube.enclosed_area() if tube else 0)
+            area = tube.area() - sound * tube.enclosed_area() if tube else 0
+            return section.area(modular_ratio) + area
         inertia = (1 - sound) * tube.enclosed_inertia() - tube.enclosed_inertia(tube.thickness) if tube else 0
         depth = section.height if in_plane else section.width
         return section.modulus(modular_ratio, in_plane) + 2 * inertia / depth
@@ -39,7 +41,7 @@ def _without_ribs(joint: Joint, action: Action, under: Brace) -> float:
         return of_section(sound)
     # Within the skin lies the core's outline, shrunk by these factors across and in the joint's plane.
     across, up = 1 - joint.skin.depth / (np.array([section.width, section.height]) / 2 - section.thickness)
-    lever = 1 if action is Action.AXIAL else up if in_plane else across
+    lever = {Action.AXIAL: 1, Action.IPB: up, Action.OPB: across}[action]
     within = across * up * lever**2  # its share of the core's area or second moment
     return of_section(within * sound + (1 - within) * joint.skin.young / chord.steel.young)
 
@@ -50,12 +52,12 @@ def _ribs(joint: Joint, under: Brace) -> Iterator[tuple[float, Floats, Floats]]:
     share = 1 - joint.concrete.young / chord.steel.young if _is_composite(joint) else 1
     for rib in joint.ribs:
         if rib.ends[0] < under.position < rib.ends[1]:
-            area, outward = share * rib.thickness * rib.depth, np.array(sine_and_cosine(rib.plane))
+            area = share * rib.thickness * rib.depth
+            outward = np.array(sine_and_cosine(rib.plane))
             depth = chord.wall(under.position) + rib.depth / 2
             centre = chord_tube(chord).point(0, arc_of(joint, rib.plane), depth)[1:]
-            spread = (rib.depth**2 - rib.thickness**2) * np.outer(
-                outward, outward
-            ) + rib.thickness**2 * np.eye(2)
+            radial = np.outer(outward, outward)
+            spread = (rib.depth**2 - rib.thickness**2) * radial + rib.thickness**2 * np.eye(2)
             yield area, centre, area * spread / 12
 
 
@@ -86,10 +88,8 @@ def chord_resistance(joint: Joint, action: Action, under: Brace) -> float:
     ribs = list(_ribs(joint, under))
     if action is Action.AXIAL or not ribs:
         return _without_ribs(joint, action, under) + sum(area for area, _, _ in ribs)
-    facing, across = (
-        facing_section(joint.chord, joint.braces[0]),
-        brace_tube(joint.chord, joint.braces[0]).across[1:],
-    )
+    facing = facing_section(joint.chord, joint.braces[0])
+    across = brace_tube(joint.chord, joint.braces[0]).across[1:]
     faces = {Action.IPB: facing.height / 2 * across[::-1] * [-1, 1], Action.OPB: facing.width / 2 * across}
     centroid = chord_centroid(joint, under)
     inertia = sum(own + area * np.outer(centre, centre) for area, centre, own in ribs)

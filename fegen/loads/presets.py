@@ -4,8 +4,6 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from ..case import Case
 from ..errors import InputError
 from ..geometry.joint import MOST_BRACES, Joint
@@ -25,16 +23,22 @@ def alone(force: Force, case: Case, name: str, sign: int = 1) -> Load:
         raise InputError(
             f'"{name}" loads brace {force.member}, but this joint has {len(braces)}: count the braces from 1'
         )
-    sides = [1.0] * len(braces)
-    if force.member == CHORD and force.action in (*IN_PLANE, *OUT_OF_PLANE):
-        # Where the moment compresses the chord under a brace, that brace's nominal stress is negative.
-        turns = [sine_and_cosine(brace.plane - braces[0].plane) for brace in braces]
-        sides = [-1 if (cosine if force.action in IN_PLANE else sine) < 0 else 1 for sine, cosine in turns]
-    if force.member == CHORD:
-        sizes = [chord_resistance(case.joint, force.action, brace) for brace in braces]
-        sides = [side * float(sizes[0] / size) for side, size in zip(sides, sizes, strict=True)]
     _refuse_support_in_the_way(case.joint, force, name)
-    return Load(name, {force: float(sign)}, tuple(Reference(force, sign, side) for side in sides))
+    factors = _chord_factors(case.joint, force.action) if force.member == CHORD else [1.0] * len(braces)
+    return Load(name, {force: float(sign)}, tuple(Reference(force, sign, factor) for factor in factors))
+
+
+def _chord_factors(joint: Joint, action: Action) -> list[float]:
+    """The chord's nominal stress under each brace, over that under brace 1."""
+    first = joint.braces[0]
+    factors = []
+    for brace in joint.braces:
+        factor = float(chord_resistance(joint, action, first) / chord_resistance(joint, action, brace))
+        sine, cosine = sine_and_cosine(brace.plane - first.plane)
+        # Where the moment compresses the chord under a brace, that brace's nominal stress is negative.
+        is_opposite = (action in IN_PLANE and cosine < 0) or (action in OUT_OF_PLANE and sine < 0)
+        factors.append(-factor if is_opposite else factor)
+    return factors
 
 
 def _refuse_support_in_the_way(joint: Joint, force: Force, name: str) -> None:
@@ -60,11 +64,11 @@ def _senses(joint: Joint, action: Action) -> list[int]:
 def _by_shares(case: Case, name: str, action: Action, shares: Iterable[float]) -> Load:
     """A brace without a share has its SCFs over the nominal stress of the first that has one."""
     joint = case.joint
-    own = {
-        number: Reference(Force(number, action), sense * share, sense if action in OUT_OF_PLANE else 1)
-        for number, (share, sense) in enumerate(zip(shares, _senses(joint, action), strict=True), start=1)
-        if share
-    }
+    own = {}
+    for number, (share, sense) in enumerate(zip(shares, _senses(joint, action), strict=True), start=1):
+        if share:
+            factor = sense if action in OUT_OF_PLANE else 1
+            own[number] = Reference(Force(number, action), sense * share, factor)
     if not own:
         raise InputError(f'every brace has share = 0, so "{name}" loads nothing: give one a share of 1')
     first = own[min(own)]
@@ -95,9 +99,11 @@ def _shared(action: Action, case: Case, name: str, sign: int = 1) -> Load:
 
 def _balanced(case: Case, name: str) -> Load:
     """Brace 1 is pulled, and another brace balances it across the chord."""
-    joint, shares = case.joint, balanced_shares(case.joint)
+    joint = case.joint
+    shares = balanced_shares(joint)
     load = _by_shares(case, name, Action.AXIAL, shares)
-    if joint.family != "X" and np.any(shares * [brace.is_held for brace in joint.braces]):
+    loaded = [brace for brace, share in zip(joint.braces, shares, strict=True) if share]
+    if joint.family != "X" and any(brace.is_held for brace in loaded):
         return replace(load, drive=chord_drive(case, shares))
     return _on_free_braces(case, load)
 

@@ -14,19 +14,22 @@ _UNBALANCED = 0.05  # of the largest force across the chord; hand-written shares
 
 def usual_shares(joint: Joint) -> Floats:
     """Each brace's nominal stress as a multiple of the load's."""
-    usual = [float(index == 0 or joint.family == "X") for index in range(len(joint.braces))]
-    given = [brace.share for brace in joint.braces]
-    return np.array(
-        [default if share is None else share for default, share in zip(usual, given, strict=True)]
-    )
+    usual = np.zeros(len(joint.braces))
+    usual[: 2 if joint.family == "X" else 1] = 1
+    for index, brace in enumerate(joint.braces):
+        if brace.share is not None:
+            usual[index] = brace.share
+    return usual
 
 
 def balanced_shares(joint: Joint) -> Floats:
     """The last brace in brace 1's plane that has no share of its own cancels the forces across the chord."""
-    braces, shares = joint.braces, usual_shares(joint)
-    sides = np.array(
-        [1, -1] if joint.family == "X" else [(b.plane - braces[0].plane) % 360 == 0 for b in braces]
-    )
+    braces = joint.braces
+    shares = usual_shares(joint)
+    if joint.family == "X":
+        sides = np.array([1, -1])
+    else:
+        sides = np.array([1 if (brace.plane - braces[0].plane) % 360 == 0 else 0 for brace in braces])
     partners = np.flatnonzero(sides)[1:].tolist()
     if not partners:
         raise InputError(
@@ -34,7 +37,8 @@ def balanced_shares(joint: Joint) -> Floats:
             'use "brace_tension", or a K- or N-joint'
         )
     across = sides * [brace.section.area() * sine_and_cosine(brace.angle)[0] for brace in braces]  # N per MPa
-    if unset := [index for index in partners if braces[index].share is None]:
+    unset = [index for index in partners if braces[index].share is None]
+    if unset:
         shares[unset[-1]] -= shares @ across / across[unset[-1]]
     elif abs(shares @ across) > _UNBALANCED * np.abs(shares * across).max():
         raise InputError(

@@ -29,6 +29,7 @@ _CHORD_HOLDS = {
     ("fixed", "left"): (_ALL, _ALL),
     ("fixed", "both"): (_ALL, _ALL),
 }
+_BRACE_HOLDS = {"free": frozenset[int](), "pinned": frozenset(range(3)), "guided": _ALL, "fixed": _ALL}
 
 
 def chord_ends(case: Case, load: Load) -> ChordEnds:
@@ -37,8 +38,9 @@ def chord_ends(case: Case, load: Load) -> ChordEnds:
 
 def _chord_holds(case: Case, load: Load) -> dict[str, frozenset[int]]:
     ends = chord_ends(case, load)
-    if ends == "free":  # which has a plate only to take a load
-        return dict.fromkeys((LEFT_END, RIGHT_END), frozenset()) if load.drive or load.acts_on(CHORD) else {}
+    if ends == "free":
+        has_plates = load.drive or load.acts_on(CHORD)  # only to take a load
+        return dict.fromkeys((LEFT_END, RIGHT_END), frozenset()) if has_plates else {}
     left, right = _CHORD_HOLDS[ends, case.supports.reacting_end]
     # A support cannot hold what the chord's own load has to move.
     if load.acts_on(CHORD, Action.AXIAL) and left & right >= _ALONG:
@@ -54,7 +56,7 @@ def _chord_holds(case: Case, load: Load) -> dict[str, frozenset[int]]:
 
 def releases(case: Case, load: Load) -> Iterator[str]:
     """Where the chord's own forces free a support that the braces' forces alone would have used."""
-    braces, supports = case.joint.braces, case.supports
+    supports = case.supports
     if not any(force.member != CHORD for force in load.stresses):
         return
     ends = chord_ends(case, load)
@@ -65,13 +67,15 @@ def releases(case: Case, load: Load) -> Iterator[str]:
     if braces_twist and load.acts_on(CHORD, Action.TORSION) and ends != "free":
         yield "the chord's torsion frees its left end to twist, so the right one takes all of the braces' torque"
     both_hold = supports.chord_ends == "fixed" or supports.reacting_end == "both"
-    if both_hold and load.acts_on(CHORD, Action.AXIAL) and any(brace.angle < 90 for brace in braces):
+    is_inclined = any(brace.angle < 90 for brace in case.joint.braces)
+    if both_hold and is_inclined and load.acts_on(CHORD, Action.AXIAL):
         yield "the left end slides, so the right one reacts all of the braces' force"
 
 
 def why_reacting_end_is_idle(case: Case, loads: Sequence[Load]) -> str:
     """Why `reacting_end` does not decide which end reacts under any of these loads; empty if it does."""
-    ends, reacting = {chord_ends(case, load) for load in loads}, case.supports.reacting_end
+    ends = {chord_ends(case, load) for load in loads}
+    reacting = case.supports.reacting_end
     if ends == {"fixed"} and reacting != "both":
         return "both ends of a fixed chord react"
     if ends == {"fixed-pinned"} and reacting == "right":
@@ -87,7 +91,7 @@ def holds(case: Case, load: Load) -> Holds:
     """Of every end that has a plate."""
     found = _chord_holds(case, load)
     for number, brace in enumerate(case.joint.braces, start=1):
-        held = {"free": frozenset[int](), "pinned": frozenset(range(3))}.get(brace.end, _ALL)
+        held = _BRACE_HOLDS[brace.end]
         if brace.end == "guided":
             directions = np.flatnonzero(brace_tube(case.joint.chord, brace).axis)
             if len(directions) > 1:

@@ -79,7 +79,8 @@ def _support(sketch: Sketch, at: Floats, outward: Floats, half: float, name: str
         foot = ends[ends[:, 1].argmin()]
     else:
         down = np.array([0.0, -1]) if of_chord else outward
-        tip, wing = at + half * down * of_chord, 8 * square_to(down)
+        tip = at + half * down if of_chord else at
+        wing = 8 * square_to(down)
         sketch.line([tip, tip + 13 * down + wing, tip + 13 * down - wing], GREY, fill="white")
         foot = tip + (17 if name == "roller" else 13) * down
         sketch.line([foot + 1.6 * wing, foot - 1.6 * wing], GREY)

@@ -51,13 +51,16 @@ def _unit(life: Life) -> str:
 
 
 def _headline(life: Life) -> str:
-    worst, is_partial = life.worst, bool(life.governing["life"].isna().any())
+    worst = life.worst
+    is_partial = life.governing["life"].isna().any()
     if math.isnan(worst["life_at_most"]):
         return "No point has a life. The warnings say why."
     place = f"on the {worst['side']} side of brace {worst['brace']}'s weld, at {worst['angle']:.0f} degrees"
     if math.isinf(worst["life_at_most"]):
-        return f"No point {'that has a value ' * is_partial}takes damage. The largest range is {place}."
-    return f"The life is {'at most ' * is_partial}{_number(worst['life_at_most'])} {_unit(life)}, {place}."
+        points = "No point that has a value" if is_partial else "No point"
+        return f"{points} takes damage. The largest range is {place}."
+    verb = "is at most" if is_partial else "is"
+    return f"The life {verb} {_number(worst['life_at_most'])} {_unit(life)}, {place}."
 
 
 def _reservation(life: Life) -> str:
@@ -103,7 +106,7 @@ def _warnings(life: Life) -> Iterator[str]:
         for _, rows in said[said["note"] != ""].groupby("flags", sort=False):
             joined = life.joined[toe["brace"].iloc[0], str(side)]
             where = _angles(toe.index.isin(rows.index), toe["angle"].to_numpy(), joined)
-            others = " life_toe.csv has each point's figures." * (rows["note"].nunique() > 1)
+            others = " life_toe.csv has each point's figures." if rows["note"].nunique() > 1 else ""
             yield f"Warning for brace {brace}, {side} side, {where}: {sentence(rows['note'].iloc[0])}{others}"
 
 
@@ -168,18 +171,16 @@ def _forces(life: Life) -> TextTable:
 
 
 def _inputs(life: Life) -> TextTable:
-    yearly = life.unit == "years"
-    rows = [
-        [
-            each.kind,
-            each.name,
-            "; ".join(f"{force}: {origin}" for force, origin in each.origin.items()),
-            f"{each.rows:,}",
-            *[_number(each.per_year or 0)] * yearly,
-        ]
-        for each in life.inputs
-    ]
-    return TextTable(["given as", "file", "read from", "rows", *["times a year"] * yearly], rows, words=3)
+    headings = ["given as", "file", "read from", "rows"]
+    rows = []
+    for each in life.inputs:
+        origins = "; ".join(f"{force}: {origin}" for force, origin in each.origin.items())
+        rows.append([each.kind, each.name, origins, f"{each.rows:,}"])
+    if life.unit == "years":
+        headings.append("times a year")
+        for row, each in zip(rows, life.inputs, strict=True):
+            row.append(_number(each.per_year or 0))
+    return TextTable(headings, rows, words=3)
 
 
 def _readings(life: Life) -> list[tuple[str, tuple[str, ...]]]:
@@ -211,7 +212,9 @@ def _toe_plots(life: Life) -> Iterator[Plot]:
     damages = 1 / life.toe["life_at_most"]
     power = math.floor(math.log10(damages.max())) if damages.max() > 0 else 0
     for brace, rows in life.toe.assign(scaled=damages / 10.0**power).groupby("brace"):
-        label = f"damage per {_period(life)}" + f", in units of 1e{power}" * bool(power)
+        label = f"damage per {_period(life)}"
+        if power:
+            label += f", in units of 1e{power}"
         for title, y_label, column in (("damage", label, "scaled"), ("largest range", "MPa", "stress_range")):
             plot = toe_plot(f"Brace {brace}: {title}", y_label)
             for side, toe in rows.groupby("side", sort=False):
@@ -229,7 +232,8 @@ def _histogram_plots(life: Life) -> Iterator[Plot]:
     edges = np.append(bins["least"], bins["most"].iloc[-1])
     counts = Series(side, "bars", edges, bins["cycles"].to_numpy())
     yield Plot("Cycles", label, f"cycles per {_period(life)}", [counts], logarithmic=True)
-    if (total := bins["damage"].sum()) > 0:
+    total = bins["damage"].sum()
+    if total > 0:
         shares = Series(side, "bars", edges, 100 * bins["damage"].to_numpy() / total)
         yield Plot("Damage", label, "% of the damage", [shares])
 
@@ -251,11 +255,11 @@ def _histogram(life: Life) -> TextTable:
     ]
     headings = [
         "range S, MPa",
-        "cycles n" + f" per {_period(life)}" * (life.unit != "cycles"),
+        "cycles n" if life.unit == "cycles" else f"cycles n per {_period(life)}",
         "allowed cycles N",
         "damage, DFF n / N",
     ]
-    return TextTable(headings, rows, notes * (life.inputs[0].kind != "range"))
+    return TextTable(headings, rows, [] if life.inputs[0].kind == "range" else notes)
 
 
 def _largest_range(life: Life) -> TextTable:
@@ -283,7 +287,10 @@ def _largest_range(life: Life) -> TextTable:
 def life_report(life: Life) -> str:
     worst = life.worst
     views, supports = _supports(life)
-    mesh = f"The mesh is {life.case.mesh.level}." * (life.source.name == "FE")
+    method = list(map(sentence, life.source.method))
+    if life.source.name == "FE":
+        method.append(f"The mesh is {life.case.mesh.level}.")
+    has_bars = (life.histogram["cycles"] > 0).sum() > 1
     return render(
         "life.html",
         name=life.case.name,
@@ -299,7 +306,7 @@ def life_report(life: Life) -> str:
         inputs=_inputs(life),
         readings=_readings(life),
         conventions=life.conventions,
-        method=[*map(sentence, life.source.method), *filter(None, [mesh])],
+        method=method,
         resistance=life.resistance,
         is_history=life.inputs[0].kind == "history",
         around=[svg(plot) for plot in _toe_plots(life)],
@@ -307,8 +314,6 @@ def life_report(life: Life) -> str:
         wall=figures(life.wall),
         largest=_largest_range(life),
         histogram=None if life.histogram.empty else _histogram(life),
-        bars=[svg(plot) for plot in _histogram_plots(life)]
-        if (life.histogram["cycles"] > 0).sum() > 1
-        else [],
+        bars=[svg(plot) for plot in _histogram_plots(life)] if has_bars else [],
         length=_number(worst["life"]) and f"{_number(worst['life'])} {_unit(life)}",
     )
