@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from postproc.fatigue.damage import EIGHT_POINTS, eight_points, states_of, with_amounts
+from postproc.fatigue.damage import EIGHT_POINTS, converted, eight_points, extents
 from postproc.flags import Caution, Flag
 
 from ..errors import InputError
@@ -24,6 +24,7 @@ from .responses import Response, ToeResponse
 
 # The shares of the heel and of the toe at each point
 _CROWNS = np.array([eight_points("axial", 1, 0.5, 0), eight_points("axial", 0, 0.5, 1)])
+_ROUNDING = 5e-10  # MPa; what is left of forces that cancel
 _BY_STATICS = (
     "Each crown takes the chord's forces where it stands, which follow by statics from those on the left and "
     "from the braces' forces."
@@ -36,7 +37,7 @@ class _Part:
 
     load: Load
     sign: int
-    amounts: Floats  # (states,) MPa, none negative
+    shares: Floats  # (loads,) what each of the duty's loads adds to the force
     reach: Floats  # (braces, 8) its share at each point
 
     @property
@@ -44,21 +45,23 @@ class _Part:
         return self.load.name, self.sign
 
 
-def _by_sign(load: Load, stresses: Floats, reach: Floats) -> Iterator[_Part]:
-    for sign in (1, -1):
-        if (sign * stresses > 0).any():
-            yield _Part(load, sign, (sign * stresses).clip(0), reach)
+def _by_sign(duty: Duty, load: Load, shares: Floats, reach: Floats, negligible: float = 0) -> Iterator[_Part]:
+    (least,), (most,) = extents(duty.cycles, shares[None])
+    if most > negligible:
+        yield _Part(load, 1, shares, reach)
+    if least < -negligible:
+        yield _Part(load, -1, shares, reach)
 
 
 def _given_parts(duty: Duty) -> Iterator[_Part]:
-    changing, everywhere = duty.without_permanent(), np.ones((len(duty.case.joint.braces), 8))
-    for load, stresses in zip(changing.loads, states_of(changing.cycles).T, strict=True):
-        yield from _by_sign(load, stresses, everywhere)
+    everywhere = np.ones((len(duty.case.joint.braces), 8))
+    for index in duty.changing():
+        yield from _by_sign(duty, duty.loads[index], np.eye(len(duty.loads))[index], everywhere)
 
 
 def _chord_parts(duty: Duty) -> Iterator[_Part]:
     """Under total chord forces, each stretch of the chord between the braces has forces of its own."""
-    case, states = duty.case, states_of(duty.cycles)
+    case = duty.case
     numbers = range(1, len(case.joint.braces) + 1)
     at_crowns = [
         [chord_stresses_at_crowns(case, load, number, duty.stated) for load in duty.loads]
@@ -71,7 +74,7 @@ def _chord_parts(duty: Duty) -> Iterator[_Part]:
         for index, stretch in enumerate(stretches):
             if duty.changes(stretch) > 1e-6:
                 reach = (of_crown.reshape(-1, 2) == index) @ _CROWNS
-                yield from _by_sign(alone(force, case, force.name), (states @ stretch).round(9), reach)
+                yield from _by_sign(duty, alone(force, case, force.name), stretch, reach, _ROUNDING)
 
 
 def _left_out(
@@ -113,9 +116,8 @@ def _signs(unplaced: Sequence[str], parts: Sequence[_Part]) -> Floats:
     return np.array([[flip.get(part.load.name, 1) for part in parts] for flip in flips])
 
 
-def by_formula(
-    duty: Duty, total: bool, name: str | None, extra: Iterable[Extra], floor: float | None
-) -> Response:
+def by_formula(duty: Duty, name: str | None, extra: Iterable[Extra], floor: float | None) -> Response:
+    total = bool(duty.stated)
     parts = list(_given_parts(duty))
     on_chord = list(_chord_parts(duty)) if total else []
     # No formula has SCFs for torsion or shear. Such parts get no stresses, and so are flagged as left out.
@@ -151,8 +153,9 @@ def by_formula(
             "half or more: give the folder of a run"
         )
         cautions.append(Caution(Flag.PERMANENT_FORCE_IGNORED, text))
+    signed = np.array([part.sign * part.shares for part in parts])
     return Response(
-        with_amounts(duty.cycles, np.array([part.amounts for part in parts])),
+        converted(duty.cycles, lambda states: (signed @ states.T).clip(0).T),
         tuple(toes),
         Source(found.formula, tuple(method)),
         tuple(cautions),

@@ -1,11 +1,12 @@
 """What the joint must endure: the user's forces as nominal stresses, and as loads on its members."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from postproc.fatigue.damage import Cycles
+from postproc.fatigue.damage import AllCycles, Cycles, converted, extents, largest_ranges
+from postproc.fatigue.spool import Spool
 from postproc.flags import Caution, Flag
 
 from ..case import Case
@@ -13,7 +14,7 @@ from ..errors import InputError
 from ..geometry.section import Floats
 from ..loads.forces import Force, Load, member_forces
 from ..loads.nominal import resistance
-from ..results.life import MemberForce, MomentsAt
+from ..results.life import ForceInput, MemberForce, MomentsAt
 from .actions import (
     GivenForce,
     given_force,
@@ -35,10 +36,12 @@ _MOST_DOUBTS = 5  # each stands in every row's note
 class Duty:
     case: Case  # on supports that suit the forces
     loads: tuple[Load, ...]  # one for each force, at 1 MPa
-    cycles: tuple[Cycles, ...]  # whose amounts are those loads' nominal stresses
+    cycles: AllCycles  # whose amounts are those loads' nominal stresses
     cautions: tuple[Caution, ...]
     # Under total chord forces, those of the chord's left part that are just as given; otherwise none
-    stated: frozenset[Force] = frozenset()
+    stated: frozenset[Force]
+    inputs: tuple[ForceInput, ...]
+    moments_at: MomentsAt
 
     def model_loads(self) -> list[Load]:
         """What must act on the model for the joint to get each of `loads`."""
@@ -46,28 +49,30 @@ class Duty:
             return list(self.loads)
         return [without_support_forces(self.case, load, self.stated) for load in self.loads]
 
-    def changes(self, factors: Floats) -> float:
-        """The largest range of a sum of the nominal stresses."""
-        return max(
-            float(np.ptp(np.tensordot(factors, each.amounts, 1), axis=0).max()) for each in self.cycles
-        )
+    def changes(self, factors: Floats) -> Floats:
+        """The largest range (...) of each sum of the nominal stresses, with `factors` (..., loads)."""
+        return largest_ranges(self.cycles, factors)
+
+    def shares(self, forces: Iterable[Force]) -> Floats:
+        """(forces, loads): the nominal stress that each load gives each of those members' forces."""
+        return np.array([[load.stresses.get(force, 0.0) for load in self.loads] for force in forces], float)
+
+    def changing(self) -> list[int]:
+        """Where stresses add, a load that never changes makes no range. The places of the others, or of the first."""
+        return np.flatnonzero(self.changes(np.eye(len(self.loads)))).tolist() or [0]
 
     def without_permanent(self) -> "Duty":
-        """Where stresses add, a force that never changes makes no range."""
-        changing = [index for index, own in enumerate(np.eye(len(self.loads))) if self.changes(own)] or [0]
+        changing = self.changing()
         if len(changing) == len(self.loads):
             return self
-        cycles = tuple(replace(each, amounts=each.amounts[changing]) for each in self.cycles)
+        cycles = converted(self.cycles, lambda states: states.T[changing].T)
         return replace(self, loads=tuple(self.loads[index] for index in changing), cycles=cycles)
 
     def member_forces(self) -> Iterator[MemberForce]:
-        for force in member_forces(len(self.case.joint.braces)):
-            shares = [load.stresses.get(force, 0.0) for load in self.loads]
-            if not any(shares):
-                continue
-            stresses = [np.tensordot(shares, each.amounts, 1) for each in self.cycles]
-            least = min(float(each.min()) for each in stresses)
-            most = max(float(each.max()) for each in stresses)
+        every = member_forces(len(self.case.joint.braces))
+        forces = [force for force, shares in zip(every, self.shares(every), strict=True) if shares.any()]
+        ends = np.transpose(extents(self.cycles, self.shares(forces))).tolist()
+        for force, (least, most) in zip(forces, ends, strict=True):
             size = resistance(self.case.joint, force)
             unit = "N mm" if force.action.is_moment else "N"
             yield MemberForce(force.owner, force.action.value, unit, least * size, most * size, least, most)
@@ -84,7 +89,7 @@ def _occurring(table: ForceTable) -> ForceTable:
     return replace(table, values={name: values for name, values in table.values.items() if values.any()})
 
 
-def _doubts(case: Case, tables: Sequence[ForceTable]) -> list[Caution]:
+def _doubts(case: Case, tables: Collection[ForceTable]) -> list[Caution]:
     doubts = list(dict.fromkeys(doubt for table in tables for doubt in table.doubts))
     if case.has_contact and any(table.lacks_means for table in tables):
         doubts.insert(
@@ -97,7 +102,7 @@ def _doubts(case: Case, tables: Sequence[ForceTable]) -> list[Caution]:
     return [Caution(Flag.DOUBTFUL_INPUT, doubt) for doubt in doubts]
 
 
-def _names(tables: Sequence[ForceTable]) -> list[str]:
+def _names(tables: Iterable[ForceTable]) -> list[str]:
     return list(dict.fromkeys(name for table in tables for name in table.values))
 
 
@@ -128,31 +133,42 @@ def _small_forces(loads: Sequence[Load], peaks: Floats, assumed: Collection[str]
 
 def duty_of(
     case: Case,
-    tables: Sequence[tuple[ForceTable, float]],
+    tables: Iterable[tuple[ForceTable, ForceInput]],
     total_chord_forces: bool,
     moments_at: MomentsAt = "face",
 ) -> Duty:
-    """Each table comes with how often it repeats. A force that one of them lacks is zero there."""
-    repeats = [count for _, count in tables if count > 0]
-    named = _names([table for table, count in tables if count > 0])  # even if zero throughout
-    occurring = [_occurring(table) for table, count in tables if count > 0]
-    if not _names(occurring):
+    """The tables are taken one at a time, and wait on disk. A force that one of them lacks is zero there."""
+    inputs: list[ForceInput] = []
+    named: set[str] = set()  # even if zero throughout
+
+    def noted() -> Iterator[ForceTable]:
+        for table, read in tables:
+            inputs.append(read)
+            if read.repeats > 0:
+                named.update(table.values)
+                yield _occurring(table)
+
+    occurring = Spool(noted())
+    names = _names(occurring)
+    if not names:
         raise InputError(f"no force other than zero is given: give some of {', '.join(known_forces(case))}")
-    case, of_supports = supported(case, _names(occurring), total_chord_forces)
+    case, of_supports = supported(case, names, total_chord_forces)
     cautions = [*_doubts(case, occurring), *of_supports]
     if moments_at == "work-point":
-        cautions += unmoved_moments(case, _names(occurring), named)
-        occurring = [_occurring(at_faces(case, table)) for table in occurring]
+        cautions += unmoved_moments(case, names, named)
+        occurring = Spool(_occurring(at_faces(case, table)) for table in occurring)
+        names = _names(occurring)
 
-    forces = {name: given_force(case, name) for name in _names(occurring)}
+    forces = {name: given_force(case, name) for name in names}
     loads = tuple(force.load for force in forces.values())
-    cycles = tuple(
+    repeats = [read.repeats for read in inputs if read.repeats > 0]
+    cycles = Spool(
         Cycles(_nominal_stresses(table, forces), table.counts, count)
         for table, count in zip(occurring, repeats, strict=True)
         if table.values
     )
     if not any(table.nominal for table in occurring):
-        peaks = np.max([np.abs(each.amounts).reshape(len(loads), -1).max(axis=1) for each in cycles], axis=0)
+        peaks = np.abs(extents(cycles, np.eye(len(loads)))).max(axis=0)
         cautions += _small_forces(loads, peaks, {name for table in occurring for name in table.assumed})
     stated = stated_chord_forces(case, named) if total_chord_forces else frozenset()
-    return Duty(case, loads, cycles, tuple(cautions), stated)
+    return Duty(case, loads, cycles, tuple(cautions), stated, tuple(inputs), moments_at)

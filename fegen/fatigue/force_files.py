@@ -16,10 +16,10 @@ from ..inputs import PathLike, shown, suggestion
 from ..inputs.layout import Table
 from ..inputs.sources import frame_table, open_table
 from ..inputs.units import Quantity
+from .column_patterns import coded_row, outlying_row
 from .force_columns import Choice, headed_columns, is_among, named_columns
 from .force_rows import Rows, read_rows
 from .force_units import ASSUMED, column_units, default_unit, from_option, needed, origin_of, unit_doubts
-from .patterns import coded_row, outlying_row
 from .row_order import check_blocks, check_one_member, duration, keep_between, put_in_order
 
 __all__ = ["ForceTable", "Quantity", "read_history", "read_range", "read_spectrum"]

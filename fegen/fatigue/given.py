@@ -45,11 +45,8 @@ class Forces:
                 "--from and --to keep a part of a history: leave them out, or give --history or --cases"
             )
 
-    def duty(self, case: Case, total_chord_forces: bool) -> tuple[Duty, tuple[ForceInput, ...]]:
-        tables, inputs = zip(*self._read(case), strict=True)
-        repeats = [1.0 if each.per_year is None else each.per_year for each in inputs]
-        repeated = list(zip(tables, repeats, strict=True))
-        return duty_of(case, repeated, total_chord_forces, self.moments_at), inputs
+    def duty(self, case: Case, total_chord_forces: bool) -> Duty:
+        return duty_of(case, self._read(case), total_chord_forces, self.moments_at)
 
     def _read(self, case: Case) -> Iterator[tuple[ForceTable, ForceInput]]:
         known, options = known_forces(case), vars(self.options)

@@ -1,174 +1,67 @@
-"""From hot-spot stresses to the tables of lives."""
+"""From hot-spot stresses to a `Life`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from postproc.fatigue.curves import Curve
-from postproc.fatigue.damage import LEAST_CYCLES, Assess, Damage, counted, damage, severity, worst
-from postproc.fatigue.planes import Planes
+from postproc.fatigue.curves import CURVES, Curve
+from postproc.fatigue.damage import MinerSum
 from postproc.flags import Caution, Flag, flags_cell, note_cell
 from postproc.readout.hot_spots import FALLBACK, partly_linearised
-from postproc.readout.measures import ROUNDING, SHEAR_MATTERS, shear_caution
-from postproc.readout.paths import Floats
 
-from ..geometry.section import Section
-from ..geometry.tube import cracked_section
-from ..loads.forces import STRETCHING, Force
-from .duty import Duty
-from .responses import Response, ToeResponse
+from ..case import Case
+from ..errors import InputError
+from ..inputs import PathLike, suggestion
+from ..results.conventions import conventions
+from ..results.life import ChordForces, ForceInput, Life, MemberForce, Resistance
+from ..solving.pipeline import Progress
+from .duty import Duty, duty_of
+from .force_files import ForceTable
+from .own_curve import read_curve
+from .responses import Response, by_fe
+from .toe_points import ToePoint, points_by_toe, worst_point
 
 _BINS = 20
-_SHEAR_SUSPECTED = 1.05  # in a rough scan, after which the suspect stations are counted
-_LOW_CYCLE = Caution(Flag.LOW_CYCLE, f"the range is above the curve's start at {LEAST_CYCLES:g} cycles")
+_CHORD_FORCES = {
+    "additional": "The chord's forces add to those that the braces cause in it on the case's supports.",
+    "total": "The chord's forces are its whole section forces at the joint, on the left side.",
+}
 
 
-@dataclass(frozen=True, eq=False)
-class Point:
-    """One station of a toe."""
-
-    brace: int
-    side: str
-    angle: float
-    wall: float
-    damage: Damage | None  # None without an SCF
-    cautions: tuple[Caution, ...]
-
-    def has(self, *flags: Flag) -> bool:
-        return any(caution.flag in flags for caution in self.cautions)
-
-    @property
-    def least_damage(self) -> float:
-        """NaN where the curve says nothing."""
-        return math.nan if not self.damage or self.has(Flag.WALL_OUTSIDE_CURVE) else self.damage.total
-
-    @property
-    def is_known(self) -> bool:
-        return not math.isnan(self.least_damage) and not self.has(Flag.LOW_CYCLE)
-
-
-def _toe_damages(
-    response: Response, toe: ToeResponse, stress: str, planes: Planes, assess: Assess
-) -> list[Damage | None]:
-    def at(station: int) -> Damage:
-        modes = toe.modes[:, station]
-        if toe.weights is None:
-            return assess(modes) if response.signs is None else worst(map(assess, response.signs * modes))
-        if stress == "normal":
-            return assess(modes[..., 0] @ toe.weights[station])
-        return planes.worst(modes, toe.weights[station], assess, by_iiw=stress == "iiw")
-
-    # Mirror stations are counted once.
-    rows = np.moveaxis(toe.modes, 1, 0).reshape(len(toe.angles), -1)
-    known = np.flatnonzero(np.isfinite(rows).all(axis=1))
-    _, first, alike = np.unique(rows[known].round(9), axis=0, return_index=True, return_inverse=True)
-    distinct = [at(station) for station in known[first]]
-    by_station = dict(zip(known.tolist(), (distinct[number] for number in alike.ravel()), strict=True))
-    return [by_station.get(station) for station in range(len(toe.angles))]
-
-
-def _shear_cautions(
-    toe: ToeResponse, damages: Sequence[Damage], planes: Planes, assess: Assess, factor: float
-) -> list[Caution]:
-    """Of a toe with these `damages` by the normal stress: whether IIW's rule is worse than 15 % more of that stress."""
-    if toe.weights is None or not damages:
-        return []
-    suspects = planes.in_shear(np.einsum("mspc,sp->msc", toe.modes, toe.weights), _SHEAR_SUSPECTED)
-    if not suspects:
-        return []
-    own = worst(damages)
-    by_iiw = worst(planes.worst(toe.modes[:, at], toe.weights[at], assess, by_iiw=True) for at in suspects)
-    if by_iiw.largest > max(SHEAR_MATTERS * own.largest, ROUNDING):
-        return [shear_caution("its largest range in MPa", own.largest, by_iiw.largest)]
-    if by_iiw.largest > ROUNDING and by_iiw.total > assess(SHEAR_MATTERS * own.mode / factor).total:
-        return [shear_caution("its Miner sum", own.total, by_iiw.total)]
-    return []
-
-
-def _curve_cautions(curve: Curve, section: Section) -> list[Caution]:
-    circular, cautions = section.shape == "chs", []
-    thinnest, thickest = curve.walls(circular)
-    if not thinnest <= section.thickness <= thickest:
-        text = f"the wall of {section.thickness:.3g} mm is outside the curve's {thinnest} to {thickest} mm"
-        cautions.append(Caution(Flag.WALL_OUTSIDE_CURVE, text))
-    if text := curve.unsuited(circular):
-        cautions.append(Caution(Flag.CURVE_UNSUITED, text))
-    return cautions
-
-
-def _floor_cautions(duty: Duty, brace: int, ranges: Sequence[float], floor: float | None) -> list[Caution]:
-    """Codes set a least SCF, which a formula's values get. FE values stay as they are."""
-    shares = ([load.stresses.get(Force(brace, action), 0.0) for load in duty.loads] for action in STRETCHING)
-    nominal = max((duty.changes(np.array(own)) for own in shares if any(own)), default=0)
-    if not (floor and ranges and max(ranges) < floor * nominal):
-        return []
-    text = f"the FE SCF of this toe is {max(ranges) / nominal:.2f}, below the {floor:g} that the curve's code asks for"
-    return [Caution(Flag.BELOW_FLOOR, text)]
-
-
-def points_by_toe(duty: Duty, response: Response, curve: Curve, factor: float) -> list[list[Point]]:
-    joint, stress = duty.case.joint, duty.case.hot_spot.stress
-    planes = Planes(response.cycles)
-
-    def damage_in(wall: float, mode: Floats) -> Damage:
-        return damage(response.cycles, factor * mode, curve, wall)
-
-    def on_one_wall(on: int, toe: ToeResponse) -> list[Point]:
-        section = cracked_section(joint, toe.brace, toe.side, on)
-        assess = partial(damage_in, section.thickness)
-        damages = _toe_damages(response, toe, stress, planes, assess)
-        shared = _curve_cautions(curve, section)
-        if stress == "normal":
-            shared += _shear_cautions(toe, list(filter(None, damages)), planes, assess, factor)
-        if response.signs is None:
-            shared += _floor_cautions(
-                duty, toe.brace, [d.largest / factor for d in damages if d], curve.floor
-            )
-        points = []
-        for angle, own, cautions in zip(toe.angles.tolist(), damages, toe.cautions, strict=True):
-            cautions = (*cautions, *shared) if own else (Caution(Flag.NO_SCF, "no SCF here"), *cautions)
-            point = Point(toe.brace, toe.side, angle, section.thickness, own, cautions)
-            if own and own.low_cycle and point.is_known:
-                point = replace(point, cautions=(_LOW_CYCLE, *cautions))
-            points.append(point)
-        return points
-
-    by_toe = ((point for part in toe.by_wall() for point in on_one_wall(*part)) for toe in response.toes)
-    return [sorted(points, key=lambda point: point.angle) for points in by_toe]
-
-
-def worst_point(points: Sequence[Point]) -> Point:
-    def rank(point: Point) -> tuple[float, float]:
-        total, largest = severity(point.damage) if point.damage else (-1, -1)
-        # Rounding lets the first of two mirror points win.
-        return (-1 if math.isnan(point.least_damage) else float(f"{total:.6g}")), float(f"{largest:.6g}")
-
-    return max(points, key=rank)
-
-
-def largest_range(duty: Duty, response: Response, point: Point, factor: float) -> pd.DataFrame:
-    """The two states of the point's largest range: each force's nominal stress and, where they add, its share."""
-    columns = ["force", "nominal_from", "nominal_to", "hot_spot_from", "hot_spot_to"]
-    if not point.damage:
-        return pd.DataFrame(columns=columns)
-    mode, found = point.damage.mode / factor, []
-    for given, cycles in zip(response.forces or duty.cycles, response.cycles, strict=True):
-        ends = cycles.extremes(mode)
-        found.append([np.array([each.amounts.T[end[::-1]] for end in ends]) for each in (given, cycles)])
-    nominal, amounts = max(found, key=lambda pair: np.ptp(pair[1] @ mode))
-    rows = []
-    for load, own in zip(duty.loads, nominal.T, strict=True):
-        terms = [index for index, owner in enumerate(response.owners) if owner == load.name]
-        rows.append((load.name, *own, *(amounts[:, terms] @ mode[terms] if terms else [math.nan] * 2)))
-    return pd.DataFrame([*rows, ("together", math.nan, math.nan, *amounts @ mode)], columns=columns)
+def _curve(curve: PathLike) -> Curve:
+    name = str(curve).lower()
+    if name in CURVES:
+        return CURVES[name]
+    if Path(curve).suffix.lower() == ".toml" or Path(curve).is_file():
+        return read_curve(curve)
+    raise InputError(f"curve = {str(curve)!r} is unknown: {suggestion(name, CURVES)}")
 
 
 @dataclass(frozen=True)
-class Tables:
+class Criteria:
+    """What a life is judged by."""
+
+    curve: Curve
+    curve_name: str
+    factor: float  # on every stress range
+    dff: float  # on the damage
+
+    @classmethod
+    def checked(cls, curve: PathLike, factor: float = 1.0, dff: float = 1.0) -> "Criteria":
+        """`curve` is a name or a file."""
+        found = _curve(curve)
+        for name, value, most in (("factor", factor, 10), ("dff", dff, 100)):
+            if not 0 < value <= most:
+                raise InputError(f"{name} = {value:g} is out of range: use more than 0 and at most {most}")
+        return cls(found, Path(curve).name, factor, dff)
+
+
+@dataclass(frozen=True)
+class _Rows:
     """Turns points into rows."""
 
     dff: float
@@ -176,7 +69,7 @@ class Tables:
     general: tuple[Caution, ...]  # which flag every row
     in_years: bool
 
-    def row(self, point: Point) -> dict[str, object]:
+    def row(self, point: ToePoint) -> dict[str, object]:
         least = self.dff * point.least_damage
         at_most = 1 / least if least else math.inf
         total, life = (least, at_most) if point.is_known else (math.nan, math.nan)
@@ -194,9 +87,10 @@ class Tables:
             "source": self.source,
         }
 
-    def governing_row(self, points: Sequence[Point]) -> dict[str, object]:
+    def governing_row(self, points: Sequence[ToePoint]) -> dict[str, object]:
         """Empty but for its bound if part of the toe has no value, as that part could be worse."""
-        point, unknown = worst_point(points), [each for each in points if not each.is_known]
+        point = worst_point(points)
+        unknown = [each for each in points if not each.is_known]
         elsewhere = (caution for each in points for caution in each.cautions)
         point = replace(point, cautions=partly_linearised(point.cautions, elsewhere))
         row = self.row(point)
@@ -209,21 +103,103 @@ class Tables:
             row.keys() & {"angle", "stress_range", "damage", "life", "life_years"}, math.nan
         )
         flags = flags_cell((*(c for each in unknown for c in each.cautions), *point.cautions, *self.general))
-        return (
-            row | empty | {"note": "; ".join(filter(None, (note, note_cell(point.cautions)))), "flags": flags}
-        )
+        note = "; ".join(filter(None, (note, note_cell(point.cautions))))
+        return row | empty | {"note": note, "flags": flags}
 
-    def histogram(self, response: Response, point: Point, curve: Curve) -> pd.DataFrame:
-        if not point.damage or not point.damage.largest:
-            return pd.DataFrame(columns=["least", "most", "cycles", "damage"], dtype=float)
-        ranges, counts, allowed = counted(response.cycles, point.damage.mode, curve, point.wall)
-        edges = np.linspace(0, ranges.max(), _BINS + 1)
-        damages = np.histogram(ranges, edges, weights=self.dff * counts / allowed)[0]
-        return pd.DataFrame(
-            {
-                "least": edges[:-1],
-                "most": edges[1:],
-                "cycles": np.histogram(ranges, edges, weights=counts)[0],
-                "damage": damages if point.is_known else math.nan,
-            }
-        )
+
+def _histogram(miner: MinerSum, point: ToePoint, dff: float) -> pd.DataFrame:
+    if not point.damage or not point.damage.largest:
+        return pd.DataFrame(columns=["least", "most", "cycles", "damage"], dtype=float)
+    edges, cycles, damages = miner.histogram(point.damage, point.wall, _BINS)
+    damage = dff * damages if point.is_known else math.nan
+    return pd.DataFrame({"least": edges[:-1], "most": edges[1:], "cycles": cycles, "damage": damage})
+
+
+def _largest_range(duty: Duty, response: Response, point: ToePoint) -> pd.DataFrame:
+    """The two states of the point's largest range: each force's nominal stress and, where they add, its share."""
+    columns = ["force", "nominal_from", "nominal_to", "hot_spot_from", "hot_spot_to"]
+    if not point.damage:
+        return pd.DataFrame(columns=columns)
+    mode = point.damage.mode
+    found = []
+    for given, cycles in zip(response.forces or duty.cycles, response.cycles, strict=True):
+        ends = cycles.extremes(mode)
+        found.append((given.states[ends], cycles.states[ends]))
+    nominal, amounts = max(found, key=lambda pair: np.ptp(pair[1] @ mode))
+    rows = []
+    for load, own in zip(duty.loads, nominal.T, strict=True):
+        terms = [index for index, owner in enumerate(response.owners) if owner == load.name]
+        shares = amounts[:, terms] @ mode[terms] if terms else (math.nan, math.nan)
+        rows.append((load.name, *own, *shares))
+    return pd.DataFrame([*rows, ("together", math.nan, math.nan, *amounts @ mode)], columns=columns)
+
+
+def _stated(case: Case, forces: Sequence[MemberForce]) -> str:
+    """Says of every member what it was given."""
+    members = [*(f"brace {number}" for number in range(1, len(case.joint.braces) + 1)), "chord"]
+
+    def of(member: str) -> str:
+        own = [f"{f.action} {f.least:.4g} to {f.most:.4g} {f.unit}" for f in forces if f.member == member]
+        return f"{member}: {', '.join(own) or 'none'}"
+
+    return f"Forces on {'; '.join(map(of, members))}."
+
+
+def _sentence(clause: str) -> str:
+    return f"Warning: {clause}{'' if clause.endswith('?') else '.'}"
+
+
+def life_of(duty: Duty, response: Response, criteria: Criteria) -> Life:
+    curve = criteria.curve
+    miner = MinerSum(response.cycles, curve, criteria.factor)
+    toes = points_by_toe(duty, response, miner)
+    points = [point for toe in toes for point in toe]
+    worst = worst_point(points)
+    cautions = tuple(dict.fromkeys((*duty.cautions, *response.cautions)))
+    rows = _Rows(criteria.dff, response.source.name, cautions, in_years=duty.inputs[0].per_year is not None)
+
+    forces = tuple(duty.member_forces())
+    chord_forces: ChordForces = "total" if duty.stated else "additional"
+    meanings = conventions(duty.case, forces, duty.moments_at, duty.stated)
+    notes = [*response.source.method, curve.source, _stated(duty.case, forces), _CHORD_FORCES[chord_forces]]
+    notes += meanings
+    notes += [_sentence(caution.text) for caution in cautions]
+    return Life(
+        governing=pd.DataFrame(map(rows.governing_row, toes)),
+        toe=pd.DataFrame(map(rows.row, points)),
+        notes=tuple(notes),
+        case=duty.case,
+        source=response.source,
+        resistance=Resistance(
+            criteria.curve_name, curve.source, curve.equation, criteria.factor, criteria.dff
+        ),
+        inputs=duty.inputs,
+        chord_forces=chord_forces,
+        forces=forces,
+        cautions=cautions,
+        worst=pd.Series(rows.row(worst)),
+        largest_range=_largest_range(duty, response, worst),
+        histogram=_histogram(miner, worst, criteria.dff),
+        wall=worst.wall,
+        joined={(toe.brace, toe.side): toe.joined for toe in response.toes},
+        moments_at=duty.moments_at,
+        conventions=meanings,
+    )
+
+
+def life_of_joint(
+    case: Case,
+    histories: Iterable[tuple[ForceTable, ForceInput]],
+    criteria: Criteria,
+    folders: Sequence[Path],
+    cautions: Iterable[Caution] = (),
+    progress: Progress | None = None,
+) -> Life:
+    """The life by FE of a joint that has no run, under total chord forces. The `histories` are read once.
+
+    Solved states are looked for in the `folders`, and kept in the first that can be written. The `cautions` flag
+    every row; they are read after the histories.
+    """
+    duty = duty_of(case, histories, total_chord_forces=True)
+    duty = replace(duty, cautions=(*cautions, *duty.cautions))
+    return life_of(duty, by_fe(duty, None, folders, progress), criteria)

@@ -1,14 +1,14 @@
 """The hot-spot stresses round every toe under a duty, and how FE gives them."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from itertools import compress
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
-from postproc.fatigue.damage import Cycles
+from postproc.fatigue.damage import AllCycles
 from postproc.fatigue.states import Accuracy, Expansion, expand, expand_with_gap
 from postproc.flags import Caution, Flag
 from postproc.readout.hot_spots import station_cautions
@@ -22,8 +22,7 @@ from ..solving.pipeline import Progress
 from ..storage.revision import REVISION
 from .actions import short_chord_cautions
 from .duty import Duty
-from .readings import Readings
-from .solving import NotInRunError, RunStates, StateSolver, in_any_proportion
+from .load_states import NotInRunError, RowLayout, RunStates, StateSolver, in_any_proportion
 
 MOST_DIRECT = {"history": 200, "blocks": 1000}  # directions of the forces that are each solved
 _DOUBTFUL_ERROR = 0.025  # of a toe's largest range
@@ -42,36 +41,22 @@ class ToeResponse:
     joined: NDArray[np.bool_] | None = None  # as of a `Toe`
     on: NDArray[np.integer] | None = None
 
-    def by_wall(self) -> Iterator[tuple[int, "ToeResponse"]]:
-        """Its stations on each other brace, after that brace's number; after 0, all of a toe that is on none."""
-        if self.on is None:
-            yield 0, self
-            return
-        for number in np.unique(self.on).tolist():
-            own = self.on == number
-            weights = None if self.weights is None else self.weights[own]
-            cautions = tuple(compress(self.cautions, own))
-            yield (
-                number,
-                ToeResponse(self.brace, self.side, self.angles[own], self.modes[:, own], cautions, weights),
-            )
-
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    cycles: tuple[Cycles, ...]  # of the modes' amounts
+    cycles: AllCycles  # of the modes' amounts
     toes: tuple[ToeResponse, ...]
     source: Source
     cautions: tuple[Caution, ...]
     owners: tuple[str, ...] = ()  # the force of each mode, where stresses add
     signs: Floats | None = None  # (variants, m): the worst of these factors on the modes counts
     # Where `cycles` have more states than the duty gives, the forces in those states
-    forces: tuple[Cycles, ...] | None = None
+    forces: AllCycles | None = None
 
 
-def _toe_responses(readings: Readings, modes: Floats) -> Iterator[ToeResponse]:
-    hot_spot = readings.hot_spot
-    for toe, own, weights in readings.by_toe(modes):
+def _toe_responses(layout: RowLayout, modes: Floats) -> Iterator[ToeResponse]:
+    hot_spot = layout.hot_spot
+    for toe, own, weights in layout.by_toe(modes):
         cautions = station_cautions(toe, hot_spot.rule, hot_spot.min_distance, hot_spot.cramped)
         yield ToeResponse(toe.brace, toe.side, toe.angles, own, cautions, weights, toe.joined, toe.on)
 
@@ -102,25 +87,36 @@ def _interpolation_cautions(accuracy: Accuracy) -> Iterator[Caution]:
 def _expansion(duty: Duty, solver: RunStates | StateSolver) -> Expansion:
     if not duty.case.has_contact:
         return Expansion(duty.cycles, duty.cycles, solver(np.eye(len(duty.loads))), Accuracy(0))
-    most = MOST_DIRECT["history" if duty.cycles[0].counts is None else "blocks"]
+    most = MOST_DIRECT["history" if duty.inputs[0].kind == "history" else "blocks"]
     expanded = expand_with_gap if duty.case.joint.has_clearance else expand
-    return expanded(duty.cycles, solver, lambda rows: solver.readings.gauges(rows), most)
+    return expanded(duty.cycles, solver, lambda rows: solver.layout.gauges(rows), most)
 
 
-def by_fe(run: Result, duty: Duty, total: bool, folders: Sequence[Path], progress: Progress) -> Response:
-    case = duty.case
-    duty = duty if case.has_contact else duty.without_permanent()
+def _solved(
+    duty: Duty, run: Result | None, folders: Sequence[Path], progress: Progress | None
+) -> tuple[Expansion, RowLayout, Result | None]:
+    """With the run, if its own loads gave the states. It gives all or none, as it may be from another solver."""
     loads = duty.model_loads()
-    # The run gives all states or none, as it may be from another solver.
-    solver: RunStates | StateSolver = RunStates(run, case, loads)
+    if run:
+        with suppress(NotInRunError):
+            own = RunStates(run, duty.case, loads)
+            return _expansion(duty, own), own.layout, run
+    solver = StateSolver(duty.case, loads, folders, progress, run=run)
     try:
-        found = _expansion(duty, solver)
-    except NotInRunError:
-        solver = StateSolver(run, case, loads, folders, progress)
-        found = _expansion(duty, solver)
-    is_own = isinstance(solver, RunStates)
+        return _expansion(duty, solver), solver.layout, None
+    finally:  # so also after Ctrl-C
+        solver.keep()
 
-    cautions = list(short_chord_cautions(case, duty.loads)) if total else []
+
+def by_fe(duty: Duty, run: Result | None, folders: Sequence[Path], progress: Progress | None) -> Response:
+    """Solved states are looked for in the `folders`, and kept in the first that can be written."""
+    case = duty.case
+    if not case.has_contact:
+        duty = duty.without_permanent()
+    found, layout, used = _solved(duty, run, folders, progress)
+
+    loads = duty.model_loads()
+    cautions = list(short_chord_cautions(case, duty.loads)) if duty.stated else []
     method = "The joint is linear, so the stress components of the forces are added."
     if case.has_contact:
         method = _with_contact(found.accuracy)
@@ -128,17 +124,23 @@ def by_fe(run: Result, duty: Duty, total: bool, folders: Sequence[Path], progres
             method += (
                 " With a gap or a void the stresses are not proportional, so each state has its real size."
             )
-        released = () if total else releases(case, in_any_proportion(loads))
-        cautions += [Caution(Flag.OTHER_SET_UP, text) for text in released]
+        if not duty.stated:
+            cautions += [
+                Caution(Flag.OTHER_SET_UP, text) for text in releases(case, in_any_proportion(loads))
+            ]
         cautions += _interpolation_cautions(found.accuracy)
-    origin = f"the run's own loads, solver: {run.summary['solver']}" if is_own else "solved for this life"
+    # A run with a fault that has since been corrected is not used, and nor is the size of its loads.
+    cautions += [each for each in run_cautions(case, REVISION) if each.flag is not Flag.LOAD_DEPENDENT]
+    origin = "solved for this life"
+    if used:
+        origin = f"the run's own loads, solver: {used.summary['solver']}"
+        cautions += [each for each in used.cautions if each.flag is Flag.SOFT_CONTACT]
     stated = (
         f"SCFs are from FE, by the {case.hot_spot.rule} rule and {case.hot_spot.stress} stress ({origin})."
     )
-    # A run with a fault that has since been corrected is not used, and nor is the size of its loads.
-    cautions += [each for each in run_cautions(case, REVISION) if each.flag is not Flag.LOAD_DEPENDENT]
-    cautions += [each for each in run.cautions if is_own and each.flag is Flag.SOFT_CONTACT]
-    source = Source("FE", (stated, method), found.accuracy if case.has_contact else None)
-    owners = () if case.has_contact else tuple(load.name for load in loads)
-    toes = tuple(_toe_responses(solver.readings, found.modes))
-    return Response(found.cycles, toes, source, tuple(cautions), owners, forces=found.forces)
+    toes = tuple(_toe_responses(layout, found.modes))
+    if case.has_contact:
+        source = Source("FE", (stated, method), found.accuracy)
+        return Response(found.cycles, toes, source, tuple(cautions), forces=found.forces)
+    owners = tuple(load.name for load in loads)
+    return Response(found.cycles, toes, Source("FE", (stated, method)), tuple(cautions), owners)

@@ -12,8 +12,8 @@ from ..geometry.section import Floats
 from ..inputs import shown
 from ..inputs.times import is_time, readings_in_seconds
 from ..inputs.units import find_unit
+from .column_patterns import Pattern, is_sorted, pattern_of
 from .force_rows import Label, Rows
-from .patterns import Pattern, is_sorted, pattern_of
 
 _IN_ORDER = "If they are one history in order, remove this column"
 _SORT = f"and cycles depend on the order: sort the rows by time. {_IN_ORDER}"

@@ -46,6 +46,11 @@ class ForceInput:
     origin: dict[str, str]  # for each force, the column and unit that it was read from
     reading: tuple[str, ...] = ()  # sentences: what else was read, what was assumed, and what was ignored
 
+    @property
+    def repeats(self) -> float:
+        """How often it occurs in the life's unit."""
+        return 1.0 if self.per_year is None else self.per_year
+
 
 @dataclass(frozen=True)
 class MemberForce:

@@ -116,10 +116,12 @@ def _paths(solved: Solved) -> tuple[ToeStresses, ...]:
     )
 
 
-def solve_loads(case: Case, loads: Sequence[Load], progress: Progress) -> tuple[ToeStresses, ...]:
+def solve_loads(
+    case: Case, loads: Sequence[Load], progress: Progress, threads: int | None = None
+) -> tuple[ToeStresses, ...]:
     """Other loads than the case's own, by the built-in solver."""
     check_memory(case, check_case(case, loads=loads), loads)
-    return _paths(_solve(case, "builtin", None, None, progress, loads))
+    return _paths(_solve(case, "builtin", None, threads, progress, loads))
 
 
 def _peak_megabytes() -> float:

@@ -4,19 +4,30 @@ A hot-spot stress is a sum of m terms: an amount that changes in time, times tha
 joint the amounts are the member forces, and a mode holds their SCFs.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from ..readout.paths import Floats
 from . import rainflow
 from .curves import Curve
+from .rainflow import Indices
+from .spool import Spool
 
 EIGHT_POINTS = np.arange(0.0, 360, 45)  # degrees from the crown heel
 LEAST_CYCLES = 1e3  # the curves are for high-cycle fatigue, and start here
-_CHUNK = 10_000  # states
+# Numbers of stresses that are handled together. Products are quickest in large arrays, and the rest in the cache.
+_MULTIPLIED = 2_000_000
+_SCANNED = 1_000_000
+_COUNTED = 100_000
+
+
+def _parts(count: int, each: int, most: int) -> list[slice]:
+    """Of `count` items with `each` values: parts of at `most` so many values, or of one item."""
+    size = max(most // each, 1)
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,80 +41,107 @@ class Cycles:
     counts: Floats | None = None
     repeats: float = 1.0
 
-    def _stresses(self, mode: Floats) -> Floats:
-        return np.tensordot(mode.astype(self.amounts.dtype), self.amounts, 1).astype(float, copy=False)
+    @property
+    def states(self) -> Floats:
+        """(states, m): every step of the history, or of every block."""
+        return self.amounts.reshape(len(self.amounts), -1).T
 
-    def ranges(self, mode: Floats) -> tuple[Floats, Floats]:
-        """The stress ranges that occur, and how often."""
-        stresses = self._stresses(mode)
+    def with_states(self, states: Floats) -> "Cycles":
+        """The same cycles with other amounts (states, m)."""
+        return replace(self, amounts=states.T.reshape(-1, *self.amounts.shape[1:]))
+
+    def stresses(self, modes: Floats) -> Floats:
+        """(..., steps) or (..., steps, blocks) under `modes` (..., m), in the precision of the amounts."""
+        return np.tensordot(modes.astype(self.amounts.dtype), self.amounts, 1)
+
+    def _count(self, stresses: Floats) -> tuple[Floats, Floats, Indices]:
         if self.counts is None:
-            ranges, counts = rainflow.count(stresses)
-        else:
-            ranges, blocks = rainflow.there_and_back(stresses)
-            counts = self.counts[blocks]
-        return ranges, counts * self.repeats
+            ranges, owners = rainflow.count(stresses)
+            return ranges, np.broadcast_to(self.repeats, ranges.shape), owners
+        ranges, paths = rainflow.there_and_back(np.concatenate(stresses, axis=1, dtype=float))
+        owners, blocks = np.divmod(paths, len(self.counts))
+        return ranges, self.repeats * self.counts[blocks], owners
+
+    def ranges(self, modes: Floats) -> Iterator[tuple[Floats, Floats, Indices]]:
+        """The ranges that occur under `modes` (n, m), how often, and under which mode, a few modes at a time."""
+        states = self.amounts[0].size
+        for many in _parts(len(modes), states, _MULTIPLIED):
+            stresses = self.stresses(modes[many])
+            for few in _parts(len(stresses), states, _COUNTED):
+                ranges, counts, owners = self._count(stresses[few])
+                yield ranges, counts, owners + (many.start + few.start)
 
     def largest(self, modes: Floats) -> Floats:
-        """The largest range under each of many `modes` (m, ...), which needs no counting."""
-        modes = modes.astype(self.amounts.dtype)
-        parts = np.array_split(self.amounts, 1 + self.amounts[0].size // _CHUNK, axis=-1)
-        stresses = (np.tensordot(modes, part, (0, 0)) for part in parts)
+        """The largest range under each of `modes` (n, m), in their precision. That needs no counting."""
+        least, most, largest = np.zeros((3, len(modes)), modes.dtype)
         if self.counts is not None:
-            return np.max([np.ptp(each, axis=-2).max(axis=-1, initial=0) for each in stresses], axis=0)
-        return np.ptp([end for each in stresses for end in (each.min(axis=-1), each.max(axis=-1))], axis=0)
+            for blocks in _parts(len(self.counts), len(modes) * self.amounts.shape[1], _SCANNED):
+                changes = self.amounts[..., blocks] - self.amounts[:, :1, blocks]
+                stresses = np.tensordot(modes, changes.astype(modes.dtype), 1)
+                largest = np.maximum(largest, np.ptp(stresses, axis=1).max(axis=1))
+            return largest
+        for steps in _parts(self.amounts.shape[1], max(modes.shape), _SCANNED):
+            changes = self.amounts[:, steps] - self.amounts[:, :1]
+            stresses = modes @ changes.astype(modes.dtype)
+            least = np.minimum(least, stresses.min(axis=1))
+            most = np.maximum(most, stresses.max(axis=1))
+        return most - least
 
-    def extremes(self, mode: Floats) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        """Where in the amounts the largest range starts and ends."""
-        stresses = self._stresses(mode)
+    def extremes(self, mode: Floats) -> list[int]:
+        """The two `states` at which the largest range starts and ends."""
+        stresses = self.stresses(mode)
         if self.counts is None:
-            return (int(stresses.argmin()),), (int(stresses.argmax()),)
+            return [int(stresses.argmin()), int(stresses.argmax())]
         block = int(np.ptp(stresses, axis=0).argmax())
-        first, last = int(stresses[:, block].argmin()), int(stresses[:, block].argmax())
-        if first == last:
-            last = len(stresses) - 1
-        return (min(first, last), block), (max(first, last), block)
+        steps = {int(stresses[:, block].argmin()), int(stresses[:, block].argmax())}
+        if len(steps) == 1:
+            steps.add(len(stresses) - 1)
+        return [step * len(self.counts) + block for step in sorted(steps)]
 
-    @cached_property
-    def _squares(self) -> Floats:
-        """(m, m) of a history about its mean. It is summed in parts, as a copy of a long one would fill the memory."""
+    def spreads(self) -> Floats:
+        """(2, m, m) how the amounts change together: on average, and with each change as often as it occurs."""
         mean = self.amounts.mean(axis=1, keepdims=True, dtype=float)
-        parts = (
-            part - mean for part in np.array_split(self.amounts, 1 + self.amounts.shape[1] // _CHUNK, axis=1)
-        )
-        return np.sum([part @ part.T for part in parts], axis=0)
-
-    def spread(self, counted: bool = False) -> Floats:
-        """(m, m) how the amounts change together. If `counted`, each change weighs as often as it occurs."""
+        size, steps = self.amounts.shape[:2]
         if self.counts is None:
-            return self._squares * (self.repeats if counted else 1 / self.amounts.shape[1])
-        weights = self.repeats * self.counts if counted else 1 / len(self.counts)
-        changes = (self.amounts - self.amounts.mean(axis=1, keepdims=True)) * np.sqrt(weights)
-        flat = changes.reshape(len(changes), -1)
-        return flat @ flat.T / changes.shape[1]
+            # Summed in parts, as a copy of a long history would fill the memory.
+            changes = (self.amounts[:, part] - mean for part in _parts(steps, size, _MULTIPLIED))
+            squares = np.sum([part @ part.T for part in changes], axis=0)
+            return np.array([squares / steps, squares * self.repeats])
+        found = []
+        for weights in (1 / len(self.counts), self.repeats * self.counts):
+            weighed = ((self.amounts - mean) * np.sqrt(weights)).reshape(size, -1)
+            found.append(weighed @ weighed.T / steps)
+        return np.array(found)
 
 
-def states_of(duty: Sequence[Cycles]) -> Floats:
-    """(states, m): every step of every history and block."""
-    return np.hstack([each.amounts.reshape(len(each.amounts), -1) for each in duty]).T
+# All the histories and spectra that a joint endures. They may be a `Spool`, so go through them few times.
+AllCycles = Collection[Cycles]
 
 
-def with_amounts(duty: Sequence[Cycles], amounts: Floats) -> tuple[Cycles, ...]:
-    """The same cycles with other amounts (m, states) for those states."""
-    ends = np.cumsum([each.amounts[0].size for each in duty])[:-1]
-    return tuple(
-        replace(each, amounts=part.reshape(len(amounts), *each.amounts.shape[1:]))
-        for each, part in zip(duty, np.split(amounts, ends, axis=1), strict=True)
-    )
+def converted(duty: AllCycles, convert: Callable[[Floats], Floats]) -> Spool[Cycles]:
+    """The same cycles with other amounts, which `convert` gives (states, n) for their states (states, m)."""
+    return Spool(cycles.with_states(convert(cycles.states)) for cycles in duty)
 
 
-@dataclass(frozen=True, eq=False)
-class Damage:
-    """At one point. A range above the curve's start counts as if it lay there, so `total` is then a lower bound."""
+def largest_ranges(duty: AllCycles, modes: Floats) -> Floats:
+    """(...) under `modes` (..., m)."""
+    flat = modes.reshape(-1, modes.shape[-1])
+    largest = np.zeros(len(flat))
+    for cycles in duty:
+        np.maximum(largest, cycles.largest(flat), out=largest)
+    return largest.reshape(modes.shape[:-1])
 
-    largest: float
-    total: float
-    low_cycle: bool
-    mode: Floats
+
+def extents(duty: AllCycles, modes: Floats) -> tuple[Floats, Floats]:
+    """The least and the greatest stress under each of a few `modes` (n, m)."""
+    least = np.full(len(modes), np.inf)
+    most = -least
+    for cycles in duty:
+        for part in _parts(len(modes), cycles.amounts[0].size, _MULTIPLIED):
+            stresses = modes[part] @ cycles.states.T
+            np.minimum(least[part], stresses.min(axis=1), out=least[part])
+            np.maximum(most[part], stresses.max(axis=1), out=most[part])
+    return least, most
 
 
 def eight_points(action: str, heel: float, saddle: float, toe: float) -> Floats:
@@ -117,19 +155,14 @@ def eight_points(action: str, heel: float, saddle: float, toe: float) -> Floats:
     return np.array(between + between[-2:0:-1])
 
 
-def counted(duty: Sequence[Cycles], mode: Floats, curve: Curve, wall: float) -> tuple[Floats, Floats, Floats]:
-    """All ranges, their counts, and the cycles that the curve allows of each.
+@dataclass(frozen=True, eq=False)
+class Damage:
+    """At one point. A range above the curve's start counts as if it lay there, so `total` is then a lower bound."""
 
-    Ranges below the constant-amplitude limit do damage only if some range that occurs is above it.
-    """
-    ranges, counts = map(np.concatenate, zip(*(cycles.ranges(mode) for cycles in duty), strict=True))
-    return ranges, counts, curve.cycles(ranges, wall, constant_amplitude=ranges.max() <= curve.limit(wall))
-
-
-def damage(duty: Sequence[Cycles], mode: Floats, curve: Curve, wall: float) -> Damage:
-    ranges, counts, allowed = counted(duty, mode, curve, wall)
-    total = (counts / np.maximum(allowed, LEAST_CYCLES)).sum()
-    return Damage(float(ranges.max()), float(total), bool(allowed.min() < LEAST_CYCLES), mode)
+    largest: float
+    total: float
+    low_cycle: bool
+    mode: Floats
 
 
 def severity(damage: Damage) -> tuple[float, float]:
@@ -143,4 +176,45 @@ def worst(damages: Iterable[Damage]) -> Damage:
     return Damage(max(d.largest for d in damages), most.total, any(d.low_cycle for d in damages), most.mode)
 
 
-Assess = Callable[[Floats], Damage]  # of a mode
+@dataclass(frozen=True, eq=False)
+class MinerSum:
+    """The damage that a duty does by one S-N curve. Every stress range is multiplied by `factor`."""
+
+    duty: AllCycles
+    curve: Curve
+    factor: float = 1.0
+
+    def damages(self, modes: Sequence[Sequence[Floats]], walls: Sequence[float]) -> list[list[Damage]]:
+        """For each point, under each of its `modes`, in its wall. It goes through the duty once for them all."""
+        flat = np.array([mode for own in modes for mode in own])
+        flat_walls = np.repeat(walls, [len(own) for own in modes])
+        on_wall = {wall: np.flatnonzero(flat_walls == wall) for wall in set(flat_walls.tolist())}
+        largest, totals = np.zeros((2, len(flat)))
+        for cycles in self.duty if on_wall else ():
+            for wall, places in on_wall.items():
+                for ranges, counts, owners in cycles.ranges(self.factor * flat[places]):
+                    allowed = np.maximum(self.curve.cycles(ranges, wall), LEAST_CYCLES)
+                    totals[places] += np.bincount(owners, counts / allowed, len(places))
+                    np.maximum.at(largest, places[owners], ranges)
+
+        low_cycle = np.zeros(len(flat), dtype=bool)
+        for wall, places in on_wall.items():
+            allowed = self.curve.cycles(largest[places], wall, constant_amplitude=True)
+            low_cycle[places] = allowed < LEAST_CYCLES
+            # Ranges below the constant-amplitude limit do damage only if some range that occurs is above it.
+            totals[places[np.isinf(allowed) & (largest[places] <= self.curve.limit(wall))]] = 0
+        found = map(Damage, largest.tolist(), totals.tolist(), low_cycle.tolist(), flat)
+        return [list(islice(found, len(own))) for own in modes]
+
+    def histogram(self, damage: Damage, wall: float, bins: int) -> tuple[Floats, Floats, Floats]:
+        """The edges of equal bins up to its largest range, and the cycles and the damage in each."""
+        edges = np.linspace(0, damage.largest, bins + 1)
+        is_below_limit = damage.largest <= self.curve.limit(wall)
+        numbers, damages = np.zeros((2, bins))
+        for cycles in self.duty:
+            for found, counts, _ in cycles.ranges(self.factor * damage.mode[None]):
+                ranges = np.minimum(found, damage.largest)  # which rounding may put just beyond the last bin
+                allowed = self.curve.cycles(ranges, wall, constant_amplitude=is_below_limit)
+                numbers += np.histogram(ranges, edges, weights=counts)[0]
+                damages += np.histogram(ranges, edges, weights=counts / allowed)[0]
+        return edges, numbers, damages

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ..readout.paths import Floats
-from .following import Indices
+from .damage import AllCycles
+from .rainflow import Indices
 
 Solve = Callable[[Floats], Floats]  # forces (states, forces) to readings (states, readings)
 # Readings to the stresses that do damage, which are linear in them: (states, gauges) for each toe
@@ -29,7 +30,7 @@ class TooManyError(Exception):
     """There are more directions than may each be solved."""
 
 
-class Solved:
+class SolvedDirections:
     """The directions solved so far, as unit forces, with their readings and gauges."""
 
     def __init__(self, solve: Solve, gauges: Gauges, forces: int) -> None:
@@ -52,12 +53,23 @@ class Solved:
             raise TooManyError
         units = forces[distinct] / sizes[distinct, None]
         keys = [unit.tobytes() for unit in units.round(9) + 0.0]
-        if new := [index for index, key in enumerate(keys) if key not in self._places]:
+        new = [index for index, key in enumerate(keys) if key not in self._places]
+        if new:
             if len(self) + len(new) > most:
                 raise TooManyError
             self._places |= {keys[index]: place for place, index in enumerate(new, start=len(self))}
             self._add(units[new])
         return sizes, np.array([self._places[key] for key in keys])[numbers]
+
+    def find_all(self, duty: AllCycles, most: float) -> None:
+        """Solves all the directions of a duty together, or none if they are over `most`."""
+        forces = self.units[:0]  # one for each direction so far
+        for cycles in duty:
+            forces = np.vstack([forces, cycles.states])
+            forces = forces[_directions(forces)[1]] if forces.any() else forces[:0]
+            if len(forces) > most:
+                raise TooManyError
+        self.find(forces, most)
 
     def _add(self, units: Floats) -> None:
         readings = self._solve(units)

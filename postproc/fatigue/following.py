@@ -8,18 +8,17 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..readout.paths import Floats
 from .damage import Cycles
+from .rainflow import Indices
 
 Stresses = Callable[[Floats], Floats]  # forces (states, forces) to stresses (states, gauges)
-Indices = NDArray[np.integer]
 
 _BENT = 0.01  # of a toe's scale; a step whose middle is further off is halved again
 _STRAIGHT = _BENT / 4  # a middle that is nearer adds nothing, and is dropped
 _MOST_HALVINGS = 8
-_CHUNK = 10_000  # steps that are followed together
+_CHUNK = 2000  # steps that are followed together
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,22 +39,25 @@ def _middles(states: Floats, steps: Indices, gauging: Gauging) -> Iterator[tuple
     """Which `steps`, each from a state to the next, need one more state, and how far along them it lies."""
     ends, places = np.unique([steps, steps + 1], return_inverse=True)
     before, after = gauging.stresses(states[ends])[places.reshape(2, -1)]
-    shares, scales = np.full(len(steps), 0.5), gauging.allowing_for(after - before)
+    shares = np.full(len(steps), 0.5)
+    scales = gauging.allowing_for(after - before)
     for halving in range(_MOST_HALVINGS):
         middle = gauging.stresses(_between(states, steps, shares))
         off = (np.abs(middle - (before + after) / 2) / scales).max(axis=1)
         yield steps[off > _STRAIGHT], shares[off > _STRAIGHT]
-        bent, reach = off > _BENT, 0.25 / 2**halving
+        bent = off > _BENT
         if not bent.any():
             return
-        steps, scales = np.tile(steps[bent], 2), np.tile(scales[bent], (2, 1))
+        reach = 0.25 / 2**halving
+        steps = np.tile(steps[bent], 2)
+        scales = np.tile(scales[bent], (2, 1))
         shares = np.concatenate([shares[bent] - reach, shares[bent] + reach])
         before, after = np.vstack([before[bent], middle[bent]]), np.vstack([middle[bent], after[bent]])
 
 
 def _between(states: Floats, steps: Indices, shares: Floats) -> Floats:
-    start, change = states[steps], states[steps + 1] - states[steps]
-    found = start + shares[:, None] * change
+    change = states[steps + 1] - states[steps]
+    found = states[steps] + shares[:, None] * change
     # What is zero but for rounding would be solved as a direction of its own.
     return np.where(np.abs(found) < 1e-9 * np.abs(change), 0, found)
 
@@ -91,7 +93,8 @@ def followed(cycles: Cycles, gauging: Gauging) -> Iterator[Cycles]:
     # Blocks of about the same length share an array, in which the shorter ones wait at their end.
     lengths = 1 + 2 ** np.ceil(np.log2(1 + np.bincount(blocks, minlength=len(ends)))).astype(int)
     for length in np.unique(lengths):
-        group, own = np.flatnonzero(lengths == length), lengths[blocks] == length
+        group = np.flatnonzero(lengths == length)
+        own = lengths[blocks] == length
         paths = np.repeat(ends[group], [1, length - 1], axis=1)
         paths[np.searchsorted(group, blocks[own]), places[own]] = inner[own]
         yield replace(cycles, amounts=np.ascontiguousarray(paths.T), counts=cycles.counts[group])

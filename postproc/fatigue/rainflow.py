@@ -1,7 +1,7 @@
 """Rainflow counting of a history that repeats (ASTM E1049, 5.4.5).
 
 The `rainflow` package does the same one point at a time, which is too slow for millions of steps at every
-point of a toe. So the cycles that close at once are taken out on whole arrays, and it counts what is left.
+point of a toe. So the cycles that close at once are taken out of many histories together, and it counts what is left.
 """
 
 import numpy as np
@@ -10,32 +10,49 @@ from numpy.typing import NDArray
 
 from ..readout.paths import Floats
 
+Indices = NDArray[np.integer]
+
 # A pass over the arrays costs about as much as the package takes for this share of the points.
 _LEAST_SHARE = 0.02
 _ROUNDING = 1e-5  # of the stresses on a path; a smaller ripple on it is no cycle
 
 
-def count(series: Floats) -> tuple[Floats, Floats]:
-    """The ranges of one repeat, and how often each occurs. Equal ranges are not merged.
+def count(histories: Floats) -> tuple[Floats, Indices]:
+    """The range of each cycle in one repeat of the `histories` (histories, steps), and the history that it is in."""
+    if not np.isfinite(histories).all():
+        raise ValueError("a history with NaN or infinity cannot be counted")
+    points = _reversals(_in_one_series(histories))
+    starts = np.flatnonzero(points == -np.inf)
+    numbers = np.arange(len(histories))
+    ranges, owners = [], []
+    while True:
+        places, closed, rest = _inner_cycles(points)
+        earlier = np.searchsorted(places, starts)
+        ranges.append(closed)
+        owners.append(numbers.repeat(np.diff(earlier)))
+        starts -= 2 * earlier
+        points = rest
+        if 2 * len(closed) < _LEAST_SHARE * len(points):
+            break
+    if len(points) > 2 * len(histories) + 1:  # more than their peaks and the troughs that part them
+        cycles = np.array(list(rainflow.extract_cycles(points.tolist())))  # range, mean, count, start, end
+        cycles = cycles[np.isfinite(cycles[:, 0])]
+        ranges.append(cycles[:, 0])
+        owners.append(np.searchsorted(starts, cycles[:, 3]) - 1)
+    return np.concatenate(ranges), np.concatenate(owners)
 
-    Starting and ending at the peak closes every cycle. A steady series gives one range of 0, with a count of 0.
-    """
-    series = np.asarray(series, dtype=float)
-    if not np.isfinite(series).all():
-        raise ValueError("a series with NaN or infinity cannot be counted")
-    peak = int(series.argmax())
-    points = _reversals(np.concatenate([series[peak:], series[: peak + 1]]))
-    if len(points) < 3:
-        return np.zeros(1), np.zeros(1)
-    closed, points = _inner_cycles(points)
-    rest = np.array([(cycle[0], cycle[2]) for cycle in rainflow.extract_cycles(points.tolist())])
-    ranges = np.concatenate([*closed, rest[:, 0]])
-    counts = np.ones(len(ranges))
-    counts[-len(rest) :] = rest[:, 1]
-    return ranges, counts
+
+def _in_one_series(histories: Floats) -> Floats:
+    """Each from its peak round to that peak, which closes every cycle. Bottomless troughs keep them apart."""
+    series = np.empty(histories.size + 2 * len(histories) + 1)
+    loops = series[:-1].reshape(len(histories), -1)
+    loops[:, 0] = series[-1] = -np.inf
+    for loop, history, peak in zip(loops, histories, histories.argmax(axis=1), strict=True):
+        np.concatenate([history[peak:], history[: peak + 1]], out=loop[1:])
+    return series
 
 
-def there_and_back(paths: Floats) -> tuple[Floats, NDArray[np.integer]]:
+def there_and_back(paths: Floats) -> tuple[Floats, Indices]:
     """The ranges of going along each of the `paths` (steps, paths) and back, and the path of each range.
 
     Each peak closes one cycle. It falls to the higher of the two troughs that lie between it and higher ground.
@@ -60,7 +77,8 @@ def there_and_back(paths: Floats) -> tuple[Floats, NDArray[np.integer]]:
 
 def _reversals(series: Floats) -> Floats:
     """The peaks and valleys, with both ends."""
-    if not (moves := series[1:] != series[:-1]).all():
+    moves = series[1:] != series[:-1]
+    if not moves.all():
         series = series.compress(np.concatenate([[True], moves]))
     rises = series[1:] > series[:-1]
     turns = np.ones(len(series), dtype=bool)
@@ -68,23 +86,19 @@ def _reversals(series: Floats) -> Floats:
     return series.compress(turns)
 
 
-def _inner_cycles(points: Floats) -> tuple[list[Floats], Floats]:
+def _inner_cycles(points: Floats) -> tuple[Indices, Floats, Floats]:
     """Takes out each range that is no larger than both its neighbours: the four-point rule.
 
-    The order in which they go does not change the count. Returns those ranges and the remaining reversals.
+    The order in which they go does not change the count. Returns their places, their sizes and the other reversals.
     """
-    closed = []
-    while len(points) > 3:
-        ranges = np.abs(np.diff(points))
-        inner = np.zeros(len(ranges), dtype=bool)
-        inner[1:-1] = (ranges[1:-1] <= ranges[:-2]) & (ranges[1:-1] <= ranges[2:])
-        # Equal neighbours share a point, so only every other one may go in the same pass.
-        inner[1:-1:2] &= ~(inner[:-2:2] | inner[2::2])
-        closed.append(ranges.compress(inner))
-        stays = np.ones(len(points), dtype=bool)
-        stays[:-1] = ~inner
-        stays[1:] &= ~inner
-        points = points.compress(stays)
-        if 2 * len(closed[-1]) < _LEAST_SHARE * len(stays):
-            break
-    return closed, points
+    ranges = np.diff(points)
+    np.abs(ranges, out=ranges)
+    inner = ranges < np.inf  # so the first and the last are not
+    inner[1:] &= ranges[1:] <= ranges[:-1]
+    inner[:-1] &= ranges[:-1] <= ranges[1:]
+    # Equal neighbours share a point, so only every other one may go in the same pass.
+    inner[1:-1:2] &= ~(inner[:-2:2] | inner[2::2])
+    stays = np.ones(len(points), dtype=bool)
+    stays[1:-1] = ~(inner[1:] | inner[:-1])
+    places = np.flatnonzero(inner)
+    return places, ranges.take(places), points.compress(stays)

@@ -4,12 +4,15 @@ import numpy as np
 
 from ..readout.paths import Floats
 
-_CHUNK = 10_000  # states that are interpolated together
+_CHUNK = 250  # states that are interpolated together, which then fit in the cache
 
 
-def stretching(forces: Floats) -> Floats:
-    """(forces, axes): to coordinates that spread the states over the sphere, though a permanent force is large."""
-    squares, axes = np.linalg.eigh(forces.T @ forces / len(forces))
+def stretching(products: Floats) -> Floats:
+    """(forces, axes): to coordinates that spread the states over the sphere, though a permanent force is large.
+
+    `products` (forces, forces) are the means, over all states, of one force times another.
+    """
+    squares, axes = np.linalg.eigh(products)
     kept = squares > 1e-14 * squares[-1]
     sizes = np.sqrt(squares[kept])
     # The main axis counts as much as the next. Lesser ones gain, but stay lesser.
@@ -40,9 +43,10 @@ class Spline:
     def __call__(self, points: Floats) -> Floats:
         """(points, values), in single precision to halve the memory of a long history."""
         found = np.empty((self._weights.shape[1], len(points)), np.float32).T
+        sizes, units = _on_sphere(points)
         for start in range(0, len(points), _CHUNK):
-            sizes, units = _on_sphere(points[start : start + _CHUNK])
-            found[start : start + _CHUNK] = sizes * (self._terms(units) @ self._weights)
+            part = slice(start, start + _CHUNK)
+            found[part] = sizes[part] * (self._terms(units[part]) @ self._weights)
         return found
 
 

@@ -6,23 +6,26 @@ solving. If there are few, each is solved. Otherwise some are, and the rest are 
 With a gap, that holds only if the gap doubles too. So the gap joins the forces as one more that never changes.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..readout.paths import Floats
-from .damage import Cycles, states_of, with_amounts
-from .directions import Gauges, Solve, Solved, TooManyError
-from .following import Gauging, Indices, Stresses, followed
+from .damage import AllCycles, Cycles, converted
+from .directions import Gauges, Solve, SolvedDirections, TooManyError
+from .following import Gauging, Stresses, followed
+from .rainflow import Indices
 from .splines import Spline, distances, farthest, stretching
+from .spool import Spool
 from .weighing import Gauged, sample_of
 
 _ROUND = 32  # states that are solved together
 _MOST_INSIDE = 256  # states inside the cycles that are each solved
 _MOST_ROUNDS = 7  # of twice `_ROUND` states
 _CANDIDATES = 20_000  # states among which the next are chosen
+_DRAWN_AMONG = 1_000_000  # evenly spaced states, at most, from which those are drawn
 # The errors at which to stop: in stress over a toe's largest range, and in its damage.
 TARGET, DAMAGE_TARGET = 0.0125, 0.02
 _NEGLIGIBLE_MODE = 2e-3  # of a toe's scale, in the worst state
@@ -43,39 +46,45 @@ class Accuracy:
 class Expansion:
     """The readings in a state are its amounts @ modes."""
 
-    forces: tuple[Cycles, ...]  # the duty, with the states inside its cycles
-    cycles: tuple[Cycles, ...]  # of the amounts in the same states
+    forces: AllCycles  # the duty, with the states inside its cycles
+    cycles: AllCycles  # of the amounts in the same states
     modes: Floats  # (m, readings); NaN where a solve gave that
     accuracy: Accuracy
 
 
-def _gauged(duty: Sequence[Cycles], stresses: Stresses, solved: Solved) -> Gauged:
-    return Gauged(with_amounts(duty, stresses(states_of(duty)).T), solved.toes)
+def _gauged(sample: Iterable[Cycles], stresses: Stresses, toes: Indices) -> Gauged:
+    return Gauged([cycles.with_states(stresses(cycles.states)) for cycles in sample], toes)
 
 
-def _followed(
-    duty: Sequence[Cycles], stresses: Stresses, solved: Solved, scales: Floats
-) -> tuple[Cycles, ...]:
-    gauging = Gauging(stresses, solved.toes, scales)
-    return tuple(part for cycles in duty for part in followed(cycles, gauging))
+def _followed(duty: AllCycles, gauging: Gauging) -> Iterator[Cycles]:
+    for cycles in duty:
+        yield from followed(cycles, gauging)
 
 
-def _each_solved(duty: Sequence[Cycles], solved: Solved, most_direct: int) -> Expansion:
-    solved.find(states_of(duty), most_direct)
+def _each_solved(duty: AllCycles, solved: SolvedDirections, most_direct: int) -> Expansion:
+    solved.find_all(duty, most_direct)
     most = len(solved) + _MOST_INSIDE
-    scales = _gauged(list(sample_of(duty)), solved.stresses, solved).scales()
-    forces = _followed(duty, lambda states: solved.stresses(states, most), solved, scales)
-    sizes, places = solved.find(states_of(forces))
-    exact = len(solved) * len(sizes) < 1e8  # or else the amounts would fill the memory
+    scales = _gauged(sample_of(duty), solved.stresses, solved.toes).scales()
+    gauging = Gauging(lambda states: solved.stresses(states, most), solved.toes, scales)
+    forces = Spool(_followed(duty, gauging))
+    solved.find_all(forces, np.inf)
+    exact = len(solved) * sum(len(each.states) for each in forces) < 1e8  # or else the amounts are too many
     scaled = solved.readings / (np.abs(solved.gauges).max() or 1)
     amounts, modes = solved.in_modes(np.ones(len(solved)), scaled, 1e-9 if exact else 1e-4)
-    return Expansion(forces, with_amounts(forces, amounts.T[:, places] * sizes), modes, Accuracy(len(solved)))
+
+    def amounts_in(states: Floats) -> Floats:
+        sizes, places = solved.find(states)
+        return (amounts.T[:, places] * sizes).T
+
+    return Expansion(forces, converted(forces, amounts_in), modes, Accuracy(len(solved)))
 
 
 class _Interpolant:
     """From the states solved so far. Modes that do not matter beside the gauges' `scales` are dropped."""
 
-    def __init__(self, solved: Solved, gauges: Gauges, stretch: Floats, size: float, scales: Floats) -> None:
+    def __init__(
+        self, solved: SolvedDirections, gauges: Gauges, stretch: Floats, size: float, scales: Floats
+    ) -> None:
         points = solved.units @ stretch
         sizes = size / np.linalg.norm(points, axis=1)
         amounts, self.modes = solved.in_modes(sizes, solved.gauges / scales, _NEGLIGIBLE_MODE)
@@ -109,12 +118,37 @@ def _trials(stresses: Floats, toes: Indices, random: np.random.Generator) -> Flo
     return weights
 
 
-def _interpolated(duty: Sequence[Cycles], solved: Solved, gauges: Gauges) -> Expansion:
-    given, random = states_of(duty), np.random.default_rng(0)
-    stretch = stretching(given)
+def _mean_products(duty: AllCycles) -> tuple[Floats, int]:
+    """(forces, forces) over all states, and their number."""
+    products, count = np.zeros(()), 0
+    for cycles in duty:
+        products = products + cycles.states.T @ cycles.states
+        count += len(cycles.states)
+    return products / count, count
+
+
+def _candidates(duty: AllCycles, count: int, stretch: Floats, random: np.random.Generator) -> Floats:
+    """Of the duty's `count` states: some by chance, and the largest."""
+    among = min(count, _DRAWN_AMONG)
+    drawn = random.permutation(among)[:_CANDIDATES] * count // among
+    states, numbers = np.zeros((0, len(stretch))), np.zeros(0, dtype=int)
+    seen = 0
+    for cycles in duty:
+        states = np.vstack([states, cycles.states])
+        numbers = np.append(numbers, seen + np.arange(len(cycles.states)))
+        seen += len(cycles.states)
+        kept = np.isin(numbers, drawn)
+        kept[np.argsort(np.linalg.norm(states @ stretch, axis=1))[-_CANDIDATES // 10 :]] = True
+        states, numbers = states[kept], numbers[kept]
+    return states
+
+
+def _interpolated(duty: AllCycles, solved: SolvedDirections, gauges: Gauges) -> Expansion:
+    random = np.random.default_rng(0)
+    products, count = _mean_products(duty)
+    stretch = stretching(products)
+    given = _candidates(duty, count, stretch, random)
     sizes = np.linalg.norm(given @ stretch, axis=1)
-    largest = np.argsort(sizes)[-_CANDIDATES // 10 :]
-    given = given[np.union1d(random.permutation(len(given))[:_CANDIDATES], largest)]
 
     def choose(forces: Floats, weights: Floats, count: int) -> Floats:
         return forces[farthest(forces @ stretch, weights, solved.units @ stretch, count)]
@@ -122,54 +156,57 @@ def _interpolated(duty: Sequence[Cycles], solved: Solved, gauges: Gauges) -> Exp
     def fit(scales: Floats) -> _Interpolant:
         return _Interpolant(solved, gauges, stretch, sizes.max(), scales)
 
-    solved.find(choose(given, np.linalg.norm(given @ stretch, axis=1), 2 * _ROUND))
-    sample = list(sample_of(duty))
+    solved.find(choose(given, sizes, 2 * _ROUND))
+    sample = sample_of(duty)
     interpolant = fit(np.ones(len(solved.toes)))  # of 1 MPa, as the ranges are not known yet
     for _ in range(_MOST_ROUNDS):
-        scales = _gauged(sample, interpolant, solved).scales()
-        paths = _followed(sample, interpolant, solved, scales)
-        before, on_paths = _gauged(paths, interpolant, solved), states_of(paths)
+        scales = _gauged(sample, interpolant, solved.toes).scales()
+        paths = list(_followed(sample, Gauging(interpolant, solved.toes, scales)))
+        before = _gauged(paths, interpolant, solved.toes)
+        on_paths = np.vstack([each.states for each in paths])
         candidates = np.vstack([given, on_paths])
-        ranges = _toe_ranges(interpolant(candidates), solved.toes)
-        candidates = candidates[distances(candidates @ stretch, solved.units @ stretch) > 0]
-        if not len(candidates):
+        stresses = interpolant(candidates)
+        unsolved = distances(candidates @ stretch, solved.units @ stretch) > 0
+        if not unsolved.any():
             accuracy = Accuracy(len(solved))
             break
-        tried = choose(candidates, _trials(interpolant(candidates), solved.toes, random), _ROUND)
-        errors = (interpolant(tried) - solved.stresses(tried)) / ranges
+        tried = choose(candidates[unsolved], _trials(stresses[unsolved], solved.toes, random), _ROUND)
+        errors = (interpolant(tried) - solved.stresses(tried)) / _toe_ranges(stresses, solved.toes)
         typical = float(np.sqrt((errors**2).mean(axis=0)).max())
         solved.find(choose(on_paths, before.importance(), _ROUND))
         interpolant = fit(scales)
-        after = _gauged(paths, interpolant, solved)
-        moved = after.moved_from(before)
+        moved = _gauged(paths, interpolant, solved.toes).moved_from(before)
         accuracy = Accuracy(len(solved), len(tried), typical, float(np.abs(errors).max()), moved)
         if typical <= TARGET and moved <= DAMAGE_TARGET:
             break
-    forces = _followed(duty, interpolant, solved, scales)
-    cycles = with_amounts(forces, interpolant.amounts(states_of(forces)).T)
-    return Expansion(forces, cycles, interpolant.modes, accuracy)
+    forces = Spool(_followed(duty, Gauging(interpolant, solved.toes, scales)))
+    return Expansion(forces, converted(forces, interpolant.amounts), interpolant.modes, accuracy)
 
 
-def expand(duty: Sequence[Cycles], solve: Solve, gauges: Gauges, most_direct: int) -> Expansion:
+def expand(duty: AllCycles, solve: Solve, gauges: Gauges, most_direct: int) -> Expansion:
     """The amounts of `duty` are forces. If it has over `most_direct` directions, not all of them are solved."""
-    solved = Solved(solve, gauges, len(duty[0].amounts))
+    solved = SolvedDirections(solve, gauges, len(next(iter(duty)).amounts))
     with suppress(TooManyError):
         return _each_solved(duty, solved, most_direct)
     return _interpolated(duty, solved, gauges)
 
 
-def expand_with_gap(duty: Sequence[Cycles], solve: Solve, gauges: Gauges, most_direct: int) -> Expansion:
+def _largest(states: Floats) -> Floats:
+    return states[np.linalg.norm(states, axis=1).argmax()].copy()
+
+
+def expand_with_gap(duty: AllCycles, solve: Solve, gauges: Gauges, most_direct: int) -> Expansion:
     """As `expand`, for stresses that are not proportional. `solve` gets states at their real size, and never zero."""
-    forces = states_of(duty)
-    sizes = np.linalg.norm(forces, axis=1)
-    gap = np.sqrt(np.mean(sizes**2))
+    gap = np.sqrt(np.trace(_mean_products(duty)[0]))  # as large as the states are
+    largest = _largest(np.array([_largest(cycles.states) for cycles in duty]))
 
     def solve_scaled(states: Floats) -> Floats:
         scales = states[:, -1:] / gap
         real = states[:, :-1] / scales
         loaded = real.any(axis=1, keepdims=True)
-        return scales * loaded * solve(np.where(loaded, real, forces[sizes.argmax()]))
+        return scales * loaded * solve(np.where(loaded, real, largest))
 
-    with_gap = with_amounts(duty, np.pad(forces.T, ((0, 1), (0, 0)), constant_values=gap))
+    with_gap = converted(duty, lambda states: np.pad(states, ((0, 0), (0, 1)), constant_values=gap))
     found = expand(with_gap, solve_scaled, gauges, most_direct)
-    return replace(found, forces=tuple(replace(each, amounts=each.amounts[:-1]) for each in found.forces))
+    forces = converted(found.forces, lambda states: states[:, :-1])
+    return Expansion(forces, found.cycles, found.modes, found.accuracy)

@@ -9,12 +9,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..readout.paths import Floats
-from .damage import Cycles
-from .following import Indices
+from .damage import AllCycles, Cycles
+from .rainflow import Indices
+from .spool import Spool
 
 SLOPES = np.array([3, 5])  # of the codes' curves, above and below their knees
 _SAMPLE = 4000  # states of a duty, about
 _LEAST_SAMPLE = 400  # states of one history or spectrum
+_MOST_SAMPLE = 20_000  # states of a duty, however many histories it has
 _WINDOW = 200  # steps of a history that stay together
 _LEAST_SCALE = 0.02  # of the largest toe's, so that the solver's rounding on an idle toe is not chased
 _TINY = np.finfo(float).tiny
@@ -30,22 +32,42 @@ def _drawn(damages: Floats, count: int) -> tuple[Indices, Floats]:
     return drawn, hits / (count * chances[drawn])
 
 
-def sample_of(duty: Sequence[Cycles]) -> Iterator[Cycles]:
+def _sample(cycles: Cycles, most: int) -> Iterator[Cycles]:
+    """Of one history or spectrum, in at `most` so many states."""
+    amounts = cycles.amounts
+    if amounts[0].size <= most:
+        yield cycles
+    elif cycles.counts is None:
+        windows = amounts[:, : amounts.shape[1] // _WINDOW * _WINDOW].reshape(len(amounts), -1, _WINDOW)
+        sizes = np.linalg.norm(np.ptp(windows, axis=2), axis=0)
+        for window, weight in zip(*_drawn(sizes**3, most // _WINDOW), strict=True):
+            yield Cycles(windows[:, window].copy(), None, weight * cycles.repeats)
+    else:
+        sizes = np.linalg.norm(np.ptp(amounts, axis=1), axis=0)
+        blocks, weights = _drawn(cycles.counts * sizes**3, most // 2)
+        yield replace(cycles, amounts=amounts[:, :, blocks], counts=weights * cycles.counts[blocks])
+
+
+def _likely_damage(cycles: Cycles) -> float:
+    sizes = np.linalg.norm(np.ptp(cycles.amounts, axis=1), axis=0)
+    counts = cycles.amounts.shape[1] if cycles.counts is None else cycles.counts
+    return float(cycles.repeats * np.sum(counts * sizes**3))
+
+
+def sample_of(duty: AllCycles) -> list[Cycles]:
     """Cycles of the forces that do about the same damage, in few enough states to go through many times."""
     most = max(_SAMPLE // len(duty), _LEAST_SAMPLE)
-    for cycles in duty:
-        amounts = cycles.amounts
-        if amounts[0].size <= most:
-            yield cycles
-        elif cycles.counts is None:
-            windows = amounts[:, : amounts.shape[1] // _WINDOW * _WINDOW].reshape(len(amounts), -1, _WINDOW)
-            sizes = np.linalg.norm(np.ptp(windows, axis=2), axis=0)
-            for window, weight in zip(*_drawn(sizes**3, most // _WINDOW), strict=True):
-                yield Cycles(windows[:, window], None, weight * cycles.repeats)
-        else:
-            sizes = np.linalg.norm(np.ptp(amounts, axis=1), axis=0)
-            blocks, weights = _drawn(cycles.counts * sizes**3, most // 2)
-            yield replace(cycles, amounts=amounts[:, :, blocks], counts=weights * cycles.counts[blocks])
+    parts = Spool(part for cycles in duty for part in _sample(cycles, most))
+    states = sum(part.amounts[0].size for part in parts)
+    if states <= _MOST_SAMPLE:
+        return list(parts)
+    damages = np.array(list(map(_likely_damage, parts)))
+    weights = dict(zip(*_drawn(damages, len(parts) * _MOST_SAMPLE // states), strict=True))
+    return [
+        replace(part, repeats=weights[number] * part.repeats)
+        for number, part in enumerate(parts)
+        if number in weights
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +95,9 @@ class Gauged:
         )
 
     def _ranges(self, gauge: int) -> tuple[Floats, Floats]:
-        found = (replace(each, amounts=each.amounts[[gauge]]).ranges(np.ones(1)) for each in self.cycles)
-        ranges, counts = map(np.concatenate, zip(*found, strict=True))
+        alone = (replace(each, amounts=each.amounts[[gauge]]) for each in self.cycles)
+        found = (part for each in alone for part in each.ranges(np.ones((1, 1))))
+        ranges, counts, _ = map(np.concatenate, zip(*found, strict=True))
         return ranges, counts
 
     def _damages(self, gauges: Indices) -> Floats:
@@ -102,5 +125,5 @@ class Gauged:
         found = []
         for ranges, counts in map(self._ranges, self.hottest()[:, 0]):
             damages = counts * ranges ** SLOPES[0]
-            found.append(min(ranges.max(), 2 * damages @ ranges / (damages.sum() or 1)))
+            found.append(min(ranges.max(initial=0), 2 * damages @ ranges / (damages.sum() or 1)))
         return np.maximum(found, _LEAST_SCALE * max(found) or 1)[self.toes]

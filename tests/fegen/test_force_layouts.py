@@ -105,8 +105,8 @@ def test_no_layout_gives_another_unflagged_damage(tmp_path):
             continue
         outcomes["flagged" if table.doubts else "read", bool(fault)] += 1
         if not table.doubts:
-            ranges, counts = rainflow.count(table.values["axial"])
-            assert counts @ ranges**3 == pytest.approx(DAMAGE, rel=1e-5), f"{options}\n{text}"
+            ranges, _ = rainflow.count(table.values["axial"][None])
+            assert sum(ranges**3) == pytest.approx(DAMAGE, rel=1e-5), f"{options}\n{text}"
     # Of the sound files, one in seven is in kg and one in five has its unit in a column.
     sound = sum(count for (_, faulty), count in outcomes.items() if not faulty)
     assert outcomes["read", False] > 0.6 * sound > 60

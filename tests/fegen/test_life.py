@@ -6,7 +6,7 @@ import pytest
 
 import fegen
 from postproc.fatigue.curves import CURVES, Lines
-from postproc.fatigue.damage import Cycles, damage, eight_points
+from postproc.fatigue.damage import Cycles, MinerSum, eight_points
 
 
 def test_dnv_check_value():
@@ -35,7 +35,8 @@ def test_cidect_limits(wall, limit, cut_off):
 @pytest.mark.parametrize(("wall", "limit"), [(4, 147), (16, 84), (50, 53)])
 def test_a_constant_amplitude_does_damage_from_the_limit_of_its_wall(wall, limit):
     def total(size, curve):
-        return damage([Cycles(np.array([[0.0, size]]))], np.ones(1), curve, wall).total
+        ((found,),) = MinerSum([Cycles(np.array([[0.0, size]]))], curve).damages([[np.ones(1)]], [wall])
+        return found.total
 
     # By hand: N = 1e12 / S^3 reaches 1e6 cycles at 100 MPa, which a wall over 25 mm lowers by its fourth root.
     lines = Lines("", (3,), (12,), thickness_exponent=0.25, limit_cycles=1e6)
@@ -47,7 +48,7 @@ def test_a_constant_amplitude_does_damage_from_the_limit_of_its_wall(wall, limit
 def test_rainflow_of_the_astm_example():
     # ASTM E1049's history, repeated, closes to one cycle each of 3, 4, 7 and 9.
     history = Cycles(20 * np.array([[-2.0, 1, -3, 5, -1, 3, -4, 4, -2]]))
-    found = damage([history], np.ones(1), CURVES["dnv-corrosion"], 16)
+    ((found,),) = MinerSum([history], CURVES["dnv-corrosion"]).damages([[np.ones(1)]], [16])
     assert found.largest == pytest.approx(180)
     assert found.total == pytest.approx(sum((20 * size) ** 3 for size in (3, 4, 7, 9)) / 10**12.03)
 

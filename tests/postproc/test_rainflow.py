@@ -24,14 +24,20 @@ def point_by_point(series):
     return histogram([cycle[0] for cycle in cycles], [cycle[2] for cycle in cycles])
 
 
+def counted(*histories):
+    ranges, owners = count(np.array(histories, float))
+    return [dict(Counter(ranges[owners == number].tolist())) for number in range(len(histories))]
+
+
 def test_the_astm_example_closes_to_four_cycles():
-    assert histogram(*count(np.array([-2.0, 1, -3, 5, -1, 3, -4, 4, -2]))) == {3: 1, 4: 1, 7: 1, 9: 1}
+    assert counted([-2, 1, -3, 5, -1, 3, -4, 4, -2]) == [{3: 1, 4: 1, 7: 1, 9: 1}]
 
 
 @settings(derandomize=True, deadline=None, max_examples=400, database=None)
-@given(st.lists(st.integers(-4, 4) | st.integers(-1000, 1000), min_size=1, max_size=60))
-def test_short_series_with_ties_and_plateaus(values):
-    assert histogram(*count(np.array(values, float))) == point_by_point(values)
+@given(st.lists(st.integers(-4, 4) | st.integers(-1000, 1000), min_size=1, max_size=120), st.integers(1, 4))
+def test_short_histories_with_ties_and_plateaus(values, number):
+    histories = np.resize(values, (number, -(-len(values) // number))).tolist()
+    assert counted(*histories) == list(map(point_by_point, histories))
 
 
 @pytest.mark.parametrize("kind", ["noise", "walk", "steady", "ring-down", "beats", "steps"])
@@ -45,13 +51,14 @@ def test_long_series(kind):
         "beats": np.cos(time) + np.cos(1.02 * time),
         "steps": noise.round(),
     }[kind]
-    assert histogram(*count(series)) == point_by_point(series.tolist())
+    histories = [series.tolist(), [1.0] * len(series), (-series[::-1]).tolist()]
+    assert counted(*histories) == list(map(point_by_point, histories))
 
 
 def test_a_steady_series_has_no_cycles_and_a_gap_is_refused():
-    assert [list(part) for part in count(np.full(5, 3.0))] == [[0], [0]]
+    assert counted([3] * 5) == [{}]
     with pytest.raises(ValueError, match="NaN"):
-        count(np.array([0, np.nan, 1]))
+        counted([0, np.nan, 1])
 
 
 @pytest.mark.parametrize("steps", [2, 3, 5, 17])

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 
+from postproc.fatigue import weighing
 from postproc.fatigue.curves import CURVES
-from postproc.fatigue.damage import Cycles, damage, states_of
-from postproc.fatigue.planes import Planes
+from postproc.fatigue.damage import Cycles, MinerSum
+from postproc.fatigue.planes import Planes, Station
 from postproc.fatigue.states import expand, expand_with_gap
 
 RANDOM = np.random.default_rng(3)
@@ -20,6 +21,10 @@ def opening(forces):
 
 def two_toes(readings):
     return [readings[:, :3], readings[:, 3:]]
+
+
+def states_of(duty):
+    return np.vstack([cycles.states for cycles in duty])
 
 
 def expanded(forces, function, most_direct=200):
@@ -43,8 +48,8 @@ def in_fine_steps(cycles, steps=200):
 
 def miner_sums(duty, modes, slope):
     """At each reading but the one without a value."""
-    counted = ([cycles.ranges(mode) for cycles in duty] for mode in modes.T[[0, 1, 2, 3, 5]])
-    return np.array([sum(counts @ ranges**slope for ranges, counts in each) for each in counted])
+    counted = (part for cycles in duty for part in cycles.ranges(modes.T[[0, 1, 2, 3, 5]]))
+    return sum(np.bincount(owners, counts * ranges**slope, 5) for ranges, counts, owners in counted)
 
 
 def test_each_direction_is_solved_once_and_exactly():
@@ -60,7 +65,8 @@ def test_a_stress_that_turns_inside_a_block_gives_two_cycles(permanent):
     """The stress is the size of the first force: from -1 to 3 and back, it goes 1, 0, 3, 0, 1."""
     block = Cycles(np.array([[[-1.0], [3]], [[permanent], [permanent]]]), np.array([7.0]))
     found = expand([block], lambda forces: np.abs(forces[:, :1]), lambda readings: [readings], 200)
-    ranges, counts = found.cycles[0].ranges(found.modes[:, 0])
+    (cycles,) = found.cycles
+    ((ranges, counts, _),) = cycles.ranges(found.modes.T)
     assert (sorted(ranges), counts.tolist()) == (pytest.approx([1, 3], abs=1e-8), [7, 7])
 
 
@@ -90,8 +96,10 @@ def test_a_coarse_history_has_the_damage_of_a_fine_one():
     assert miner_sums(found.cycles, found.modes, 3) == pytest.approx(fine, abs=0.03 * fine.max())
 
 
-@pytest.mark.parametrize("steps", [250, 6000])
-def test_small_cycles_on_other_permanent_forces_get_their_damage(steps):
+@pytest.mark.parametrize(("steps", "most_sampled"), [(250, 20_000), (6000, 20_000), (6000, 2000)])
+def test_small_cycles_on_other_permanent_forces_get_their_damage(steps, most_sampled, monkeypatch):
+    monkeypatch.setattr(weighing, "_MOST_SAMPLE", most_sampled)
+
     def curved(forces):
         return forces @ LINEAR + np.sqrt(
             (forces @ KINKS) ** 2 + 0.02 * (forces**2).sum(axis=1, keepdims=True)
@@ -131,34 +139,17 @@ def test_the_reported_error_is_the_real_one(permanent):
     assert np.isnan(stresses[:, 4]).all()
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_the_worst_plane_is_that_of_a_fine_scan(seed):
+@pytest.mark.parametrize(("by_iiw", "degrees"), [(False, range(180)), (True, range(-60, 61))])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_worst_plane_is_that_of_a_fine_scan(seed, by_iiw, degrees):
     random = np.random.default_rng(seed)
-    cycles, tensors = Cycles(30 * random.normal(size=(3, 200))), random.normal(size=(3, 1, 3))
-
-    def assess(mode):
-        return damage([cycles], mode, CURVES["dnv-air"], 16)
-
-    cosine, sine = np.cos(angles := np.radians(np.arange(180))), np.sin(angles)
-    scanned = [
-        assess(mode) for mode in np.stack([cosine**2, sine**2, 2 * sine * cosine], axis=1) @ tensors[:, 0].T
-    ]
-    found = Planes([cycles]).worst(tensors, np.ones(1), assess)
-    assert found.total == pytest.approx(max(each.total for each in scanned), rel=0.01)
-
-
-@pytest.mark.parametrize("seed", range(8))
-def test_by_iiw_the_worst_plane_is_that_of_a_fine_scan_within_sixty_degrees(seed):
-    random = np.random.default_rng(seed)
-    cycles, tensors = Cycles(30 * random.normal(size=(3, 200))), random.normal(size=(3, 1, 3)) * [1, 2, 1]
-
-    def assess(mode):
-        return damage([cycles], mode, CURVES["dnv-air"], 16)
-
-    cosine, sine = np.cos(angles := np.radians(np.arange(-60, 61))), np.sin(angles)
-    modes = np.stack([cosine**2, sine**2, 2 * sine * cosine], axis=1) @ tensors[:, 0].T
-    found = Planes([cycles]).worst(tensors, np.ones(1), assess, by_iiw=True)
-    assert found.total == pytest.approx(max(assess(mode).total for mode in modes), rel=0.01)
+    miner = MinerSum([Cycles(30 * random.normal(size=(3, 200))) for _ in range(2)], CURVES["dnv-air"])
+    stations = [Station(random.normal(size=(3, 1, 3)) * [1, 2, 1], np.ones(1), wall) for wall in (16, 40, 16)]
+    cosine, sine = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
+    turning = np.stack([cosine**2, sine**2, 2 * sine * cosine], axis=1)
+    for station, found in zip(stations, Planes(miner).worst(stations, by_iiw), strict=True):
+        (scanned,) = miner.damages([turning @ station.tensors[:, 0].T], [station.wall])
+        assert found.total == pytest.approx(max(each.total for each in scanned), rel=0.01)
 
 
 @pytest.mark.parametrize("steps", [10, 3000])
