@@ -48,6 +48,7 @@ class Flag(StrEnum):
     DOUBTFUL_INPUT = auto()
     FORCE_LEFT_OUT = auto()
     SHORT_CHORD = auto()
+    ASSUMED = auto()
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
 """A frame model: nodes, and the straight members between them. Lengths are in mm."""
 
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -7,9 +9,22 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from ..errors import InputError
 from ..geometry.section import Floats
 
 MemberKind = Literal["tube", "cable", "rigid", "spring", "other"]  # other: a beam that is no tube
+MOST_ROWS = 100_000  # of nodes, and of members
+MOST_BYTES = 32 * 2**20  # of a file that holds them
+_MOST_AT_NODE = 200
+_FARTHEST = 1e10  # mm, which allows for a map's coordinates
+_WHOLE = re.compile(r"\+?0*(\d+)(\.0*)?", re.ASCII)
+
+
+def plain_name(cell: object) -> str:
+    """Of a node or a member. A spreadsheet may turn the name 7 into 7.0 or 007."""
+    text = " ".join(str(cell).split())
+    whole = _WHOLE.fullmatch(text[:100])
+    return whole[1] if whole and len(text) <= 100 else text
 
 
 class MemberEnd(NamedTuple):
@@ -66,8 +81,53 @@ class Frame:
 
     def length(self, member: str) -> float:
         own = self.members[member]
-        return float(np.linalg.norm(self.nodes[own.end] - self.nodes[own.start]))
+        return math.dist(self.nodes[own.end], self.nodes[own.start])
 
     def direction(self, end: MemberEnd) -> Floats:
-        """(3,) the unit vector from that end into its member."""
-        return (self.nodes[self.far_end(end).node] - self.nodes[end.node]) / self.length(end.member)
+        """(3,) the unit vector from that end into its member; zeros for a link that has no length."""
+        return self._directions[end]
+
+    @cached_property
+    def _directions(self) -> Mapping[MemberEnd, Floats]:
+        ends = [end for found in self.ends_at.values() for end in found]
+        spans = np.array([self.nodes[self.far_end(end).node] - self.nodes[end.node] for end in ends], float)
+        spans /= np.linalg.norm(spans, axis=1, keepdims=True).clip(1e-300)
+        spans.flags.writeable = False
+        return dict(zip(ends, spans, strict=True))
+
+    def width(self, end: MemberEnd) -> float:
+        return self.members[end.member].size_at(end.node)[0]
+
+    def is_beam(self, end: MemberEnd) -> bool:
+        return self.members[end.member].kind in ("tube", "other")
+
+
+def check_frame(frame: Frame, source: str) -> None:
+    """Raises InputError for what no structure has. Most of it comes from a wrong unit."""
+    if not frame.members:
+        raise InputError(f"{source} has no members: add them")
+    for node, point in frame.nodes.items():
+        if not max(map(abs, point)) < _FARTHEST:
+            raise InputError(f"{source}: node {node} is over 10,000 km away: check its coordinates' unit")
+        if (count := len(frame.ends_at[node])) > _MOST_AT_NODE:
+            raise InputError(
+                f"{source}: {count:,} members meet at node {node}, past the limit of {_MOST_AT_NODE}: "
+                "check the members' nodes"
+            )
+    for member in frame.members.values():
+        is_link = member.kind in ("rigid", "spring") and member.start != member.end
+        if frame.length(member.name) < 1e-6 and not is_link:
+            raise InputError(
+                f"{source}: member {member.name} has no length, as its nodes {member.start} and {member.end} "
+                "lie at one point: correct them"
+            )
+    tubes = [member for member in frame.members.values() if member.diameter]
+    if not tubes:
+        return
+    widest = max(member.diameter or 0 for member in tubes)
+    slenderness = np.median([frame.length(member.name) / (member.diameter or 1) for member in tubes])
+    if widest < 10 or not 0.1 < slenderness < 1000:
+        raise InputError(
+            f"{source}: the widest tube is {widest:g} mm, and a typical member {slenderness:.3g} diameters long: "
+            'check the units, which are mm unless a heading says otherwise, as in "x (m)"'
+        )

@@ -29,6 +29,7 @@ class FrameJoint:
     chord_left: MemberEnd | None = None  # the member that leaves towards -x; None where the chord ends
     chord_right: MemberEnd | None = None
     braces: tuple[MemberEnd, ...] = ()  # in the case's order
+    faces: Floats = field(default_factory=lambda: np.empty((0, 3)))  # where their own axes leave the chord
     others: tuple[MemberEnd, ...] = ()  # ends that meet here and are not modelled
     inner: tuple[str, ...] = ()  # members between its own nodes
     document: Mapping[str, Any] = field(default_factory=dict)  # its case file's tables, alike within a kind
@@ -40,6 +41,7 @@ class FrameJoint:
     curve: str | None = None
     factor: float | None = None
     dff: float | None = None
+    alternatives: tuple["FrameJoint", ...] = ()  # with another of its equal members running through
 
     @property
     def is_mirrored(self) -> bool:

@@ -1,0 +1,139 @@
+"""A structure's file: where its frame model is, and what that model lacks."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..casefile.document import MOST_BYTES
+from ..casefile.schema import CaseFile, plain_word
+from ..casefile.syntax import parse_toml
+from ..errors import InputError
+from ..inputs import PathLike, read_text, shown, suggestion
+from ..inputs.binary import file_and_sheet
+from .finding import find_joints, unassessed
+from .frame import Frame
+from .frame_tables import Source, nested, read_frame_tables
+from .grouping import with_nodes_between
+from .joint_keys import JointKeys, merged, name_among, read_defaults, read_joint_keys
+from .joints import Structure
+from .subdyn import is_subdyn, read_subdyn
+
+_KEYS = ("name", "nodes", "members", "subdyn", "defaults", "joints")
+_MOST_NODES = 50  # that one joint may list
+
+
+def _top_level(tables: Mapping[str, Any]) -> dict[str, Any]:
+    top = {plain_word(str(key)): value for key, value in tables.items()}
+    if len(top) < len(tables):
+        raise InputError("a key is given twice, in different letter case: remove one")
+    for key in top:
+        if key not in _KEYS and key in (*CaseFile.model_fields, "curve", "factor", "dff"):
+            raise InputError(f"{key} belongs to a joint: give it under [defaults] or [joints.NODE]")
+        if key not in _KEYS:
+            raise InputError(f"{key[:80]} is not a key: {suggestion(key, _KEYS)}")
+    if top.keys() & {"nodes", "members", "subdyn"} not in ({"subdyn"}, {"nodes", "members"}):
+        raise InputError(
+            'the frame model needs either nodes = "nodes.csv" and members = "members.csv", or subdyn = "FILE": '
+            "give them before the first [table]"
+        )
+    return top
+
+
+def _path(value: object, key: str, folder: Path) -> Path:
+    name = os.fspath(value) if isinstance(value, str | os.PathLike) else ""
+    if not isinstance(name, str) or not 0 < len(name) < 1000 or not name.isprintable():
+        raise InputError(f"{key} = {shown(value)} should name a file, in quotes")
+    # A file that was written on Windows has backslashes.
+    return folder / (name if os.path.exists(folder / name) else name.replace("\\", "/"))  # noqa: PTH110
+
+
+def _frame(top: Mapping[str, Any], folder: Path) -> tuple[Frame, list[str], list[Path]]:
+    """With sentences on what was ignored, and the files that were read."""
+    if "subdyn" in top:
+        path = _path(top["subdyn"], "subdyn", folder)
+        return read_subdyn(path), [], [path]
+    sources: list[Source] = [
+        top[key] if isinstance(top[key], pd.DataFrame) else _path(top[key], key, folder)
+        for key in ("nodes", "members")
+    ]
+    files = [file_and_sheet(source)[0] for source in sources if isinstance(source, Path)]
+    return *read_frame_tables(*sources), list(dict.fromkeys(files))
+
+
+def _joint_keys(tables: object, frame: Frame, folder: Path) -> dict[str, JointKeys]:
+    if not isinstance(tables, Mapping):
+        raise InputError("joints should hold a table for each node, written as [joints.21]")
+    keys: dict[str, JointKeys] = {}
+    for name, table in tables.items():
+        node = name_among(name, frame.nodes, f"[joints.{str(name)[:60]}]")
+        try:
+            if node in keys:
+                raise InputError("this node has two tables: keep one")
+            own = read_joint_keys(table, node, frame, folder)
+            if len(own.nodes) > _MOST_NODES:
+                raise InputError(f"nodes lists more than the limit of {_MOST_NODES}: shorten it")
+            keys[node] = replace(own, nodes=with_nodes_between(frame, own.nodes)) if own.nodes else own
+        except InputError as error:
+            raise InputError(f"[joints.{node}]: {error}") from None
+    return keys
+
+
+def _defaults(table: object, overrides: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    parts = []
+    for place, keys in (("[defaults]", table), ("--set", nested(overrides))):
+        try:
+            parts.append(read_defaults(keys, folder))
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
+    return merged(*parts)
+
+
+def _tables(path: Path) -> Mapping[str, Any]:
+    if path.suffix.lower() != ".toml" and is_subdyn(path):
+        return {"subdyn": path.name}
+    text = read_text(path, MOST_BYTES, comments=True)
+    try:
+        return parse_toml(text)
+    except InputError as error:
+        other = (
+            ""
+            if path.suffix.lower() == ".toml"
+            else ". Nor is it SubDyn's input file, which has a line NJoints"
+        )
+        raise InputError(f"{path}, {error}{other}") from None
+
+
+def read_structure(
+    source: PathLike | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Structure:
+    """Reads a structure's file, SubDyn's input file, or a dict of the first one's keys, and finds the joints.
+
+    In a dict, `nodes` and `members` may be pandas frames. `overrides` maps dotted keys to values that replace
+    those of [defaults].
+    """
+    if not isinstance(source, str | os.PathLike | Mapping):
+        raise TypeError(f"a structure should be a file's path or a dict, not {type(source).__name__}")
+    path = None if isinstance(source, Mapping) else Path(source)
+    tables = source if isinstance(source, Mapping) else _tables(Path(source))
+    folder, at = (path.parent, f"{path}, ") if path else (Path(), "")
+    try:
+        top = _top_level(tables)
+        defaults = _defaults(top.get("defaults", {}), overrides or {}, folder)
+    except InputError as error:
+        raise InputError(f"{at}{error}") from None
+    frame, reading, files = _frame(top, folder)
+    try:
+        joints = find_joints(frame, defaults, _joint_keys(top.get("joints", {}), frame, folder))
+    except InputError as error:
+        raise InputError(f"{at}{error}") from None
+    return Structure(
+        frame,
+        joints,
+        name=str(top.get("name", path.stem if path else "structure"))[:500],
+        reading=(*reading, *unassessed(frame, joints)),
+        files=tuple(dict.fromkeys([path, *files] if path else files)),
+    )
