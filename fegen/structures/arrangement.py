@@ -96,8 +96,7 @@ def width_of(table: Tables) -> float:
 
 
 def height_of(table: Tables) -> float:
-    height = table.get("height")
-    return height if isinstance(height, float) else width_of(table)
+    return float(table.get("height") or width_of(table))
 
 
 def members_in_words(ends: Sequence[MemberEnd]) -> str:
@@ -258,7 +257,7 @@ def arrange(frame: Frame, nodes: Nodes, chord: ChordEnds, keys: JointKeys) -> Ar
     axis = frame.direction(right) - (frame.direction(left) if left else 0)
     axis = axis / math.hypot(*axis)
     for end in braces:
-        angle = math.degrees(math.acos(min(abs(axis @ frame.direction(end)), 1)))
+        angle = math.degrees(math.acos(min(abs(float(axis @ frame.direction(end))), 1)))
         if round(angle, 1) < MOST_KINK:
             raise UnmodelledError(
                 f"member {end.member} meets the chord at {angle:.1f} degrees, and the least is {MOST_KINK:g}"

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from .arrangement import Arrangement
@@ -62,7 +62,7 @@ def _side(frame: Frame, joint: Arrangement, end: MemberEnd) -> tuple[list[_Piece
             )
         if node in frame.supports and stretch.start:
             assumed.append(
-                f"the chord is held at node {node}, {stretch.start:.0f} mm away, which is not modelled"
+                f"the chord is held or loaded at node {node}, {stretch.start:.0f} mm away, which is not modelled"
             )
         change = _change(frame, stretch, size, frame.members[end.member].keys.get("filled", False))
         if change:
@@ -104,9 +104,11 @@ def _inner_pieces(frame: Frame, joint: Arrangement) -> Iterator[_Piece]:
 
 def _by_wall(pieces: list[_Piece]) -> list[_Piece]:
     """From the left, with one piece for each wall. The outer two run on without end."""
-    firsts = [next(alike) for _, alike in groupby(sorted(pieces), key=lambda piece: piece.wall)]
-    steps = [-math.inf, *(float(round(round(piece.start, 4))) for piece in firsts[1:]), math.inf]
-    return [_Piece(steps[index], steps[index + 1], float(piece.wall)) for index, piece in enumerate(firsts)]
+    alike = [list(own) for _, own in groupby(sorted(pieces), key=lambda piece: piece.wall)]
+    # A rigid link may lie between two walls.
+    middles = [(left[-1].stop + right[0].start) / 2 for left, right in pairwise(alike)]
+    steps = [-math.inf, *(float(round(round(x, 4))) for x in middles), math.inf]
+    return [_Piece(*span, float(own[0].wall)) for span, own in zip(pairwise(steps), alike, strict=True)]
 
 
 def _as_walls(pieces: list[_Piece]) -> Walls:

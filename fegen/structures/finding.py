@@ -14,7 +14,7 @@ from ..inputs.words import listed
 from .arrangement import Arrangement, UnmodelledError, arrange, chord_choices, members_in_words
 from .chord_walls import NEAR, Walls, chord_walls
 from .frame import Frame
-from .grouping import Nodes, close_pairs, inner_members, is_junction, joined, outer_ends
+from .grouping import Nodes, close_pairs, inner_members, is_junction, joined, outer_ends, passing_members
 from .joint_cases import Draft, Kind, kind_of
 from .joint_keys import SPACINGS, JointKeys, Tables, merged
 from .joints import FrameJoint
@@ -98,18 +98,20 @@ def _groups(frame: Frame, keys: Mapping[str, JointKeys]) -> list[_Group]:
     stated = [own.nodes for own in keys.values() if own.nodes]
     fixed = {node for nodes in stated for node in nodes}
     links = stated + [pair for pair in close_pairs(frame) if fixed.isdisjoint(pair)]
-    known: dict[Nodes, _Group] = {}
+    known: dict[Nodes, _Group | None] = {}
+    passing = passing_members(frame)
+
+    def group_of(nodes: Nodes) -> _Group | None:
+        inner = inner_members(frame, nodes)
+        for node in (node for node in nodes if node in passing and passing[node] not in inner):
+            refusal = f"member {passing[node]} runs through node {node} without ending there: divide it at that node"
+            return _Group(nodes, _keys_of(nodes, keys), (), refusal)
+        return _group(frame, nodes, _keys_of(nodes, keys)) if _has_joint(frame, nodes) else None
 
     def grouped(more: Sequence[Nodes]) -> list[_Group]:
-        found = [
-            nodes
-            for nodes in joined(frame.nodes, [*links, *more])
-            if nodes in known or _has_joint(frame, nodes)
-        ]
-        known.update(
-            {nodes: _group(frame, nodes, _keys_of(nodes, keys)) for nodes in found if nodes not in known}
-        )
-        return [known[nodes] for nodes in found]
+        found = joined(frame.nodes, [*links, *more])
+        known.update({nodes: group_of(nodes) for nodes in found if nodes not in known})
+        return list(filter(None, map(known.get, found)))
 
     groups = grouped([])
     group_at = _by_node(groups)
@@ -164,7 +166,7 @@ def _surroundings(frame: Frame, joint: Arrangement, group_at: Mapping[str, _Grou
     if frame.hinges.intersection(joint.nodes) or any(member.kind == "spring" for member in inner):
         yield "the frame has a hinge or a spring here, but the joint is modelled as welded"
     if frame.supports.intersection(joint.nodes):
-        yield "the frame is held here, and the support and its local stress are not modelled"
+        yield "the frame is held or loaded here, and the local stress from that is not modelled"
     for other in _neighbours(frame, joint, group_at):
         both = f"{joint.nodes[0]}, {other.path[-1]}"
         mend = f": nodes = [{both}] makes them one joint" if other.shares_chord else ""

@@ -45,6 +45,7 @@ class Member:
     end_diameter: float | None = None  # None: as at its start
     end_thickness: float | None = None
     keys: Mapping[str, Any] = field(default_factory=dict)  # other case keys, such as shape or steel.young
+    spin: float = 0.0  # degrees by which its local axes are turned about the line from start to end
 
     def other_node(self, node: str) -> str:
         return self.end if node == self.start else self.start
@@ -63,7 +64,7 @@ class Frame:
 
     nodes: Mapping[str, Floats]  # (3,) in global axes
     members: Mapping[str, Member]
-    supports: frozenset[str] = frozenset()  # nodes known to take a force from outside: reactions, interfaces
+    supports: frozenset[str] = frozenset()  # nodes known to be held, or loaded from outside
     masses: frozenset[str] = frozenset()  # nodes known to carry a lumped mass
     hinges: frozenset[str] = frozenset()  # nodes at which the members are not rigidly joined
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ from ..inputs.units import Quantity, Unit, find_unit, states_no_unit
 from ..inputs.words import UNREAD, listed
 from .frame import MOST_BYTES, MOST_ROWS, Frame, Member, MemberKind, check_frame, plain_name
 
-Source = Path | pd.DataFrame
+Source: TypeAlias = Path | pd.DataFrame
 _NUMBERED = r"(_?(id|no|nr|number|name|label))?"
 _POINT = r"(node|joint|point)"
 # Each column's other headings, with _ between words.
@@ -41,7 +41,10 @@ _MEMBER_HEADINGS = {
     "end": rf"(end|to|j)(_?{_POINT})?|{_POINT}_?(end|j|2|b)",
     "diameter": r"(outer|outside)_diameter|od|d",
     "thickness": r"wall(_thickness)?|wt|t",
-    **{key: key.replace(".", "_") for key in ("width", "end_diameter", "end_thickness", "length", "kind")},
+    **{
+        key: key.replace(".", "_")
+        for key in ("width", "end_diameter", "end_thickness", "length", "kind", "spin")
+    },
     **{key: key.replace(".", "_") for key in _CASE_KEYS},
 }
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
@@ -89,10 +92,13 @@ class _Columns:
             )
         return names
 
-    def stated_unit(self, key: str, quantity: Quantity = Quantity.LENGTH) -> Unit | None:
+    def unit_words(self, key: str) -> list[str]:
         place = self.places[key]
         stated = [_parts(self.table.headings[place])[1], *self.table.below(place)]
-        words = [word for word in stated if not states_no_unit(word)]
+        return [word for word in stated if not states_no_unit(word)]
+
+    def stated_unit(self, key: str, quantity: Quantity = Quantity.LENGTH) -> Unit | None:
+        words = self.unit_words(key)
         units = {find_unit(word) for word in words}
         if len(units) > 1 or any(not unit or unit.quantity is not quantity for unit in units):
             example = "mm, cm, m, in or ft" if quantity is Quantity.LENGTH else "MPa, GPa, Pa or ksi"
@@ -180,6 +186,12 @@ def _nodes(columns: _Columns) -> dict[str, Any]:
     return dict(zip(columns.names("node", are_distinct=True), points, strict=True))
 
 
+def _check_degrees(columns: _Columns) -> None:
+    for word in columns.unit_words("spin"):
+        if word.strip("()[]").lower() not in ("deg", "degrees", "°"):
+            raise InputError(f"{columns.table.name}: spin is in {shown(word)}: give it in degrees")
+
+
 def _values(columns: _Columns, key: str) -> dict[int, Any]:
     """By line, without the empty cells. A case key's value is checked later, with its member's other keys."""
     cells = columns.cells(key)
@@ -188,9 +200,12 @@ def _values(columns: _Columns, key: str) -> dict[int, Any]:
         return {line: _SWITCHES.get(plain_name(cell).lower(), cell) for line, cell in cells.items()}
     if key in ("shape", "kind", "weld.profile"):
         return dict(cells.str.lower().items())
-    multiples = cells[[key in _CASE_KEYS and bool(schema.MULTIPLE.fullmatch(cell)) for cell in cells]]
+    takes_multiples = key in _CASE_KEYS and key != "height"
+    multiples = cells.loc[[takes_multiples and bool(schema.MULTIPLE.fullmatch(cell)) for cell in cells]]
     numbers = finite(cells.drop(multiples.index), key, columns.table.at)
-    if key != "steel.poisson":
+    if key == "spin":
+        _check_degrees(columns)
+    elif key != "steel.poisson":
         numbers *= columns.scale(key, Quantity.STRESS if key == "steel.young" else Quantity.LENGTH)
     return dict(multiples.items()) | {line: round(number, 6) for line, number in numbers.items()}
 
@@ -223,7 +238,7 @@ def _member(name: str, start: str, end: str, row: Mapping[str, Any]) -> Member:
     if kind not in get_args(MemberKind):
         raise InputError(f"kind = {shown(kind)} is unknown: {suggestion(kind, get_args(MemberKind))}")
     if kind != "tube":
-        return Member(name, start, end, kind=kind)
+        return Member(name, start, end, kind=kind, spin=row.get("spin", 0.0))
     if ("diameter" in row) == ("width" in row) or "thickness" not in row:
         raise InputError(
             f"member {name} needs a thickness, and either a diameter or a width: give them, or if it is no "
@@ -244,7 +259,7 @@ def _member(name: str, start: str, end: str, row: Mapping[str, Any]) -> Member:
         del keys["height"]
     if keys.get("shape") == "chs":
         del keys["shape"]
-    return Member(name, start, end, width, wall, "tube", far_width, far_wall, keys)
+    return Member(name, start, end, width, wall, "tube", far_width, far_wall, keys, row.get("spin", 0.0))
 
 
 def _members(columns: _Columns, nodes: Mapping[str, Any]) -> dict[str, Member]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import permutations
-from math import dist
+from math import cos, dist, radians
 
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 
 from ..errors import InputError
 from .frame import Frame, MemberEnd
-from .runs import in_line, run
+from .runs import MOST_KINK, in_line, run
 
 Nodes = tuple[str, ...]
 # In diameters of the widest tube at either node:
@@ -52,6 +52,26 @@ def close_pairs(frame: Frame) -> Iterator[Nodes]:
     limits = _SAME_POINT * np.array(list(widest.values()))
     for own, rank in np.argwhere(distances <= limits[:, None]):
         yield names[own], names[nearest[own, rank]]
+
+
+def passing_members(frame: Frame) -> dict[str, str]:
+    """By node, a tube whose axis runs through it without ending there, where a beam comes in from the side."""
+    names = [node for node, ends in frame.ends_at.items() if any(map(frame.is_beam, ends))]
+    points = np.array([frame.nodes[name] for name in names]).reshape(-1, 3)
+    tree, passing = KDTree(points), {}
+    for member in (member for member in frame.members.values() if member.diameter):
+        start = MemberEnd(member.name, member.start)
+        axis, half = frame.direction(start), frame.length(member.name) / 2
+        middle, limit = frame.nodes[member.start] + half * axis, _SAME_POINT * frame.width(start)
+        if not (near := tree.query_ball_point(middle, max(half - limit, 0))):
+            continue
+        offsets = points[near] - middle
+        aside = np.linalg.norm(offsets - np.outer(offsets @ axis, axis), axis=1)
+        for node in (names[index] for index in np.array(near)[aside <= limit]):
+            beams = filter(frame.is_beam, frame.ends_at[node])
+            if any(abs(frame.direction(end) @ axis) < cos(radians(MOST_KINK)) for end in beams):
+                passing[node] = member.name
+    return passing
 
 
 def with_nodes_between(frame: Frame, nodes: Nodes) -> Nodes:

@@ -86,7 +86,7 @@ def name_among(value: object, names: Collection[str], key: str) -> str:
     return alike[0]
 
 
-def _names(value: object, names: Collection[str], key: str) -> tuple[str, ...]:
+def names_among(value: object, names: Collection[str], key: str) -> tuple[str, ...]:
     items: Iterable[object] = value if isinstance(value, list) else [value]
     return tuple(dict.fromkeys(name_among(item, names, key) for item in items))
 
@@ -166,12 +166,24 @@ def _brace_keys(name: str, table: object, folder: Path) -> dict[str, Any]:
         raise InputError(f"members.{name}.{str(error).removeprefix('brace.')}") from None
 
 
-def read_joint_keys(table: object, node: str, frame: Frame, folder: Path) -> JointKeys:
-    tables = _plain(table, "joint")
+def _with_members_named(table: object, frame: Frame) -> dict[str, Any]:
+    """Its keys are in lower case, except the members' names."""
+    tables = _table(table, "it")
+    key = next((key for key in tables if schema.plain_word(key) == "members"), "members")
+    members = {
+        name_among(name, frame.members, "members"): _plain(keys, "members.name")
+        for name, keys in _table(tables.pop(key, {}), "members").items()
+    }
+    return _plain(tables, "it") | {"members": members}
+
+
+def read_joint_keys(given: Iterable[object], node: str, frame: Frame, folder: Path) -> JointKeys:
+    """Later tables overrule earlier ones."""
+    tables = merged(*(_with_members_named(table, frame) for table in given))
     naming = {key: tables.pop(key) for key in _NAMING if key in tables}
     tables["chord"] = _table(tables.get("chord", {}), "chord")
-    chord = _names(tables["chord"].pop("members", []), frame.members, "chord.members")
-    nodes = _names(naming.get("nodes", []), frame.nodes, "nodes")
+    chord = names_among(tables["chord"].pop("members", []), frame.members, "chord.members")
+    nodes = names_among(naming.get("nodes", []), frame.nodes, "nodes")
     single = {
         key: name_among(naming[key], frame.members, key)
         for key in ("through", "first", "towards")
@@ -184,9 +196,6 @@ def read_joint_keys(table: object, node: str, frame: Frame, folder: Path) -> Joi
         through=single.get("through"),
         first=single.get("first"),
         towards=single.get("towards"),
-        left_out=_names(naming.get("left_out", []), frame.members, "left_out"),
-        members={
-            name_among(name, frame.members, "members"): _brace_keys(name, keys, folder)
-            for name, keys in _table(naming.get("members", {}), "members").items()
-        },
+        left_out=names_among(naming.get("left_out", []), frame.members, "left_out"),
+        members={name: _brace_keys(name, keys, folder) for name, keys in naming["members"].items()},
     )

@@ -61,3 +61,4 @@ class Structure:
     name: str = "structure"
     reading: tuple[str, ...] = ()  # sentences on what was assumed or ignored in its files
     files: tuple[Path, ...] = ()  # those that were read
+    turn: float = 0.0  # degrees about z by which SubDyn's driver turned it; the frame itself is not turned

@@ -57,7 +57,7 @@ def _rounded(value: float, step: float) -> float:
 def _snapped(values: Iterable[float], step: float) -> dict[float, float]:
     """Each value's multiple of `step`. Those that differ only by noise stay together, even about a half."""
     ordered = np.array(sorted(set(values)))
-    snapped = {}
+    snapped: dict[float, float] = {}
     for cluster in np.split(ordered, np.flatnonzero(np.diff(ordered) > step / 4) + 1) if len(ordered) else []:
         is_noise = cluster[-1] - cluster[0] < step / 2
         middle = float(cluster[0] + cluster[-1]) / 2

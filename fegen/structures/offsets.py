@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ..casefile.lengths import length
 from .arrangement import Arm, Arrangement, UnmodelledError, members_in_words, width_of
+from .frame import MemberEnd
 from .joint_keys import SPACINGS, JointKeys, Tables
 from .likeness import precedence
 
@@ -47,7 +48,8 @@ def with_offsets(joint: Arrangement, keys: JointKeys, tables: Tables) -> Arrange
     for arm in sorted(joint.arms, key=lambda arm: precedence(arm, keys)):
         planes[arm.plane].append(arm)
     key = next((key for key in SPACINGS if key in tables), None)
-    moved, assumed = {}, []
+    moved: dict[MemberEnd, Arm] = {}
+    assumed = []
     for arms in planes.values():
         spaced = arms
         if key and len(arms) > 1:

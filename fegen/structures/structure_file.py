@@ -1,9 +1,12 @@
 """A structure's file: where its frame model is, and what that model lacks."""
 
 import os
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from numbers import Real
 from pathlib import Path
+from statistics import mode
 from typing import Any
 
 import pandas as pd
@@ -18,11 +21,11 @@ from .finding import find_joints, unassessed
 from .frame import Frame
 from .frame_tables import Source, nested, read_frame_tables
 from .grouping import with_nodes_between
-from .joint_keys import JointKeys, merged, name_among, read_defaults, read_joint_keys
+from .joint_keys import JointKeys, merged, name_among, names_among, read_defaults, read_joint_keys
 from .joints import Structure
 from .subdyn import is_subdyn, read_subdyn
 
-_KEYS = ("name", "nodes", "members", "subdyn", "defaults", "joints")
+_KEYS = ("name", "nodes", "members", "subdyn", "turn", "loaded", "defaults", "joints")
 _MOST_NODES = 50  # that one joint may list
 
 
@@ -64,16 +67,21 @@ def _frame(top: Mapping[str, Any], folder: Path) -> tuple[Frame, list[str], list
     return *read_frame_tables(*sources), list(dict.fromkeys(files))
 
 
-def _joint_keys(tables: object, frame: Frame, folder: Path) -> dict[str, JointKeys]:
-    if not isinstance(tables, Mapping):
-        raise InputError("joints should hold a table for each node, written as [joints.21]")
+def _joint_keys(layers: Sequence[Mapping[str, Any]], frame: Frame, folder: Path) -> dict[str, JointKeys]:
+    given = defaultdict(list)
+    for layer in layers:
+        tables = layer.get("joints", {})
+        if not isinstance(tables, Mapping):
+            raise InputError("joints should hold a table for each node, written as [joints.21]")
+        nodes = [name_among(name, frame.nodes, f"[joints.{str(name)[:60]}]") for name in tables]
+        if len(set(nodes)) < len(nodes):
+            raise InputError(f"node {mode(nodes)} has two tables under [joints]: keep one")
+        for node, table in zip(nodes, tables.values(), strict=True):
+            given[node].append(table)
     keys: dict[str, JointKeys] = {}
-    for name, table in tables.items():
-        node = name_among(name, frame.nodes, f"[joints.{str(name)[:60]}]")
+    for node, own_tables in given.items():
         try:
-            if node in keys:
-                raise InputError("this node has two tables: keep one")
-            own = read_joint_keys(table, node, frame, folder)
+            own = read_joint_keys(own_tables, node, frame, folder)
             if len(own.nodes) > _MOST_NODES:
                 raise InputError(f"nodes lists more than the limit of {_MOST_NODES}: shorten it")
             keys[node] = replace(own, nodes=with_nodes_between(frame, own.nodes)) if own.nodes else own
@@ -82,14 +90,29 @@ def _joint_keys(tables: object, frame: Frame, folder: Path) -> dict[str, JointKe
     return keys
 
 
-def _defaults(table: object, overrides: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+def _defaults(layers: Sequence[Mapping[str, Any]], folder: Path) -> dict[str, Any]:
     parts = []
-    for place, keys in (("[defaults]", table), ("--set", nested(overrides))):
+    for place, layer in zip(("[defaults]", "--set"), layers, strict=True):
         try:
-            parts.append(read_defaults(keys, folder))
+            parts.append(read_defaults(layer.get("defaults", {}), folder))
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
     return merged(*parts)
+
+
+def _overriding(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """As a file's tables. A key that belongs to a joint stands for that of [defaults]."""
+    dotted = {}
+    for key, value in overrides.items():
+        first, dot, rest = str(key).partition(".")
+        dotted[f"{plain_word(first)}{dot}{rest}" if plain_word(first) in _KEYS else f"defaults.{key}"] = value
+    return nested(dotted)
+
+
+def _turn(value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not -360 <= float(value) <= 360:
+        raise InputError(f"turn = {shown(value)} should be a number of degrees, from -360 to 360")
+    return float(value)
 
 
 def _tables(path: Path) -> Mapping[str, Any]:
@@ -113,7 +136,7 @@ def read_structure(
     """Reads a structure's file, SubDyn's input file, or a dict of the first one's keys, and finds the joints.
 
     In a dict, `nodes` and `members` may be pandas frames. `overrides` maps dotted keys to values that replace
-    those of [defaults].
+    the file's; a case key such as mesh.level stands for that of [defaults].
     """
     if not isinstance(source, str | os.PathLike | Mapping):
         raise TypeError(f"a structure should be a file's path or a dict, not {type(source).__name__}")
@@ -121,13 +144,16 @@ def read_structure(
     tables = source if isinstance(source, Mapping) else _tables(Path(source))
     folder, at = (path.parent, f"{path}, ") if path else (Path(), "")
     try:
-        top = _top_level(tables)
-        defaults = _defaults(top.get("defaults", {}), overrides or {}, folder)
+        layers = _top_level(tables), _overriding(overrides or {})
+        top = _top_level(layers[0] | layers[1])
+        defaults, turn = _defaults(layers, folder), _turn(top.get("turn", 0))
     except InputError as error:
         raise InputError(f"{at}{error}") from None
     frame, reading, files = _frame(top, folder)
     try:
-        joints = find_joints(frame, defaults, _joint_keys(top.get("joints", {}), frame, folder))
+        loaded = names_among(top.get("loaded", []), frame.nodes, "loaded")
+        frame = replace(frame, supports=frame.supports.union(loaded))
+        joints = find_joints(frame, defaults, _joint_keys(layers, frame, folder))
     except InputError as error:
         raise InputError(f"{at}{error}") from None
     return Structure(
@@ -136,4 +162,5 @@ def read_structure(
         name=str(top.get("name", path.stem if path else "structure"))[:500],
         reading=(*reading, *unassessed(frame, joints)),
         files=tuple(dict.fromkeys([path, *files] if path else files)),
+        turn=turn,
     )

@@ -135,7 +135,11 @@ def _family(count: str, headings: str) -> str:
 
 
 def _member(
-    row: _Row, nodes: Mapping[str, object], sections: Mapping[tuple[str, str], _Section], has_types: bool
+    row: _Row,
+    nodes: Mapping[str, object],
+    sections: Mapping[tuple[str, str], _Section],
+    has_types: bool,
+    has_spins: bool,
 ) -> Member:
     name, start, end = row.name(0, "MemberID"), row.name(1, "MJointID1"), row.name(2, "MJointID2")
     for node in (start, end):
@@ -160,11 +164,12 @@ def _member(
             )
         both.append(section)
     first, last = both
-    is_spun = code == "1r" and len(row.cells) > 6 and row.number(6, "MSpin") % 90 != 0
+    spin = row.number(6, "MSpin") if (has_spins or code == "1r") and len(row.cells) > 6 else 0.0
+    is_spun = code == "1r" and spin % 90 != 0
     if first.width is None or last.width is None or is_spun:
-        return Member(name, start, end, kind="other")
+        return Member(name, start, end, kind="other", spin=spin)
     keys = {"steel.young": first.young} | ({"shape": "shs"} if code == "1r" else {})
-    member = Member(name, start, end, first.width, first.thickness, keys=keys)
+    member = Member(name, start, end, first.width, first.thickness, keys=keys, spin=spin)
     if (first.width, first.thickness) == (last.width, last.thickness):
         return member
     return replace(member, end_diameter=last.width, end_thickness=last.thickness)
@@ -184,8 +189,10 @@ def read_subdyn(path: PathLike) -> Frame:
     rows: dict[str, list[_Row]] = {}
     sections: dict[tuple[str, str], _Section] = {}
     has_types = False  # in older files a member's sixth cell is its COSMID
+    has_spins = False
     for count, headings, table in _tables(Path(path)):
         has_types |= count == "ncablepropsets" or (count == "nmembers" and "mtype" in headings)
+        has_spins |= count == "nmembers" and "mspin" in headings
         if count.startswith(("npropsets", "nxpropsets")):
             family = _family(count, headings)
             named = _by_name(table, "PropSetID")
@@ -202,7 +209,8 @@ def read_subdyn(path: PathLike) -> Frame:
         for name, row in joints.items()
     }
     members = [
-        _member(row, nodes, sections, has_types) for row in _by_name(rows["nmembers"], "MemberID").values()
+        _member(row, nodes, sections, has_types, has_spins)
+        for row in _by_name(rows["nmembers"], "MemberID").values()
     ]
 
     def listed(*counts: str) -> frozenset[str]:
