@@ -1,41 +1,74 @@
 """Fit a formula to a table of SCFs."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..comparison.pairing import comparable, joined_flags, on_corner
+from ..comparison.statistics import compare
 from ..formulae import table
 from ..formulae.fitted_json import FittedFormula, check_name
 from ..formulae.parameters import KIND, LAYOUT, LOCATIONS, NUMBERS, ON_CHORD, RIG, bracing_of
 from ..formulae.scf_data import assumptions, kind_of, scf_data
 from ..formulae.typed.formula_file import FormulaFile
+from ..notebook import card, counted, short_repr
 from ..readout.hot_spots import KEYS
-from .bundled_form import as_typed, fit_bundled
+from .bundled_form import fit_bundled
 from .forms import FORMS
 from .own_form import NoEquationError, definitions_of, fit_own, pieces_of
-from .places import FitError
+from .places import FitError, PlaceFit
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["Fit", "FittedFormula", "fit"]
 
+_SUMMARY = [
+    *(*KEYS, "count", "mean", "cov", "error", "cross_validated_error", "design_factor", "safe"),
+    *("equation", "note", "flags", "as_read"),
+]
 _UNCOVERED = "Places for which the form has no equation were not fitted"
 _UNDESCRIBED = {"joint": "T", "chord_shape": "chs", "brace_shape": "chs", "filling": "hollow"}
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """`summary` has a row for each load, brace, side and location; where none was fitted, `note` says why.
+    """A fitted formula, and how well it fits.
 
-    `file` is the result as a formula file. Of a user's own form, `formula` is that too.
+    Attributes:
+        formula: The new formula, which any `extra` takes.
+        summary: A row for each load, brace, side and location, with its errors, as in `NAME-fit.csv`. Where
+            none was fitted, `note` says why.
+        file: The same formula as a formula file. Of your own form, `formula` is that too.
+        scfs: The SCFs that were fitted, one in each row, with all that describes their joints.
     """
 
     formula: FittedFormula | FormulaFile
     summary: pd.DataFrame
     file: FormulaFile
+    scfs: pd.DataFrame
+
+    def plot(self) -> "Figure":
+        """The formula against the SCFs that it was fitted to."""
+        from ..comparison.plots import parity_figure
+
+        return parity_figure(compare(self.scfs, [self.file.name], [self.formula.formula()]).pairs)
+
+    def _facts(self) -> str:
+        errors = 100 * self.summary["cross_validated_error"].dropna()
+        ends = " to ".join(dict.fromkeys(f"{end:.1f}" for end in (errors.min(), errors.max())))
+        return f"{counted(len(errors), 'equation')}, cross-validated error {ends} %"
+
+    def __repr__(self) -> str:
+        return short_repr("Fit", f"{self.file.name!r}: {self._facts()}", self.summary["flags"])
+
+    def _repr_html_(self) -> str:
+        shown = self.summary.drop(columns=["mean", "cov", "safe", "as_read"])
+        return card(f"Fit {self.file.name}", [self._facts()], self.file.notes, [shown])
 
 
 def check_options(
@@ -62,10 +95,33 @@ def fit(
     source: str = "Fitted to a table of SCFs",
     notes: Sequence[str] = (),
 ) -> Fit:
-    """One equation for each load, brace, side and location.
+    """Fits one equation for each load, brace, side and location of a table. It writes nothing.
 
-    What the table does not say of its joints is taken from the form's paper or file, and noted. `locations`
-    limits the places. `skip_corners` leaves out read-outs that ran onto a rectangular chord's corner.
+    What the table does not say of its joints is taken from the form's paper or file, and noted.
+
+    Args:
+        scfs: A table of SCFs, with the parameters of their joints.
+        form: The name of a bundled form of equation.
+        name: The new formula's name. The default is `fitted-FORM`.
+        safe_share: The share of the cases in which the formula, times its design factor, is to be at least FE.
+        locations: The locations to fit; by default all.
+        skip_corners: Whether to leave out the read-outs that ran onto a rectangular chord's corner.
+        source: The text that says where the formula came from.
+        notes: Further sentences to keep with it.
+
+    Returns:
+        The formula, and its errors.
+
+    Raises:
+        ValueError: If an option or the table cannot be used, or if nothing could be fitted.
+
+    Examples:
+        >>> import pandas as pd
+        >>> from postproc.fitting import fit
+        >>> scfs = pd.DataFrame({"beta": 0.5, "two_gamma": 40, "tau": [0.4, 0.6, 0.8, 1.0]})
+        >>> scfs["chord_saddle"] = 9 * scfs.tau**0.8
+        >>> fit(scfs).summary.equation[0]
+        '9 * tau^0.8'
     """
     name = check_options(form, name, safe_share, locations)
     defaults = _defaults(form)
@@ -84,75 +140,92 @@ def fit(
         data = data.assign(scf=data.scf.mask(data.on_corner), on_corner=False)
     if flags := joined_flags(data["flags"][data.scf.notna()]):
         notes.append(f"Some of its SCFs were flagged: {flags.replace(' ', ', ')}")
-    equations, rows = list[Any](), list[dict[str, Any]]()
+    rows, fits = _fit_places(form, data, safe_share, notes)
+    first = data.iloc[0]
+    least_leg = float(data.weld_leg.min())
+    about: dict[str, Any] = {
+        "name": name,
+        "source": source,
+        "assumes": _set_up(data),
+        "rule": first.rule or defaults["rule"],
+        "stress": first.stress or defaults["stress"],
+        "safe_share": safe_share,
+        "weld_leg": round(least_leg, 3) if least_leg > 0 else None,
+        "notes": tuple(notes),
+        "equations": tuple(each.equation for each in fits),
+    }
+    summary = pd.DataFrame(rows, columns=_SUMMARY)
+    fitted_scfs = data.drop(columns=["situation", "on_corner", "loaded"])
+    if isinstance(form, str):
+        formula = FittedFormula(**about, form=form, covers={key: first[key] for key in KIND})
+        return Fit(formula, summary, formula.file(), fitted_scfs)
+    file = FormulaFile(
+        **about,
+        title=f"Fitted in the {form.name} form",
+        covers={key: (first[key],) for key in KIND},
+        definitions=definitions_of(form, about["equations"]),
+        angles=form.angles,
+    ).with_shared_ranges()
+    return Fit(file, summary, file, fitted_scfs)
+
+
+def _fit_places(
+    form: str | FormulaFile, data: pd.DataFrame, safe_share: float, notes: list[str]
+) -> tuple[list[dict[str, Any]], list[PlaceFit]]:
+    """The summary's row for every place, and the fits of those that have one. It adds to `notes`."""
+    rows, fits, causes = [], [], []
     for group, fit_place in _places(form, data):
-        row = {key: group[key].iloc[0] for key in KEYS} | {"count": int(group.scf.count())}
-        row["flags"] = joined_flags(group["flags"][group.scf.notna()])
-        row["as_read"] = ""
+        row = {key: group[key].iloc[0] for key in KEYS}
+        place = "{load}, brace {brace}, {side} {location}".format(**row)
+        flags = joined_flags(group["flags"][group.scf.notna()])
         try:
             with np.errstate(all="ignore"):
-                equation, figures = fit_place(group, safe_share)
+                found = fit_place(group, safe_share)
         except FitError as error:
-            rows.append(row | {"note": f"not fitted: {error}"})
-            if isinstance(error, NoEquationError):
-                notes += [] if _UNCOVERED in notes else [_UNCOVERED]
-            else:
-                notes.append("{load}, brace {brace}, {side} {location} is {note}".format(**rows[-1]))
-        else:
-            equations.append(equation)
-            rows.append(row | figures | {"flags": joined_flags([row["flags"], figures.get("flags")])})
-    unchanged = [row for row in rows if row.get("unchanged")]
-    notes += [
-        "{load}, brace {brace}, {side} {location} is kept as typed: {unchanged}".format(**row)
-        for row in unchanged
-    ]
-    if len(unchanged) == len(equations):
-        causes = dict.fromkeys(
-            row.get("unchanged") or row["note"].removeprefix("not fitted: ") for row in rows
-        )
-        reasons = sorted(causes, key=lambda cause: "has no equation" in cause)
+            rows.append(
+                row
+                | {"count": group.scf.count(), "note": f"not fitted: {error}", "flags": flags, "as_read": ""}
+            )
+            causes.append(str(error))
+            note = _UNCOVERED if isinstance(error, NoEquationError) else f"{place} is not fitted: {error}"
+            if note not in notes:
+                notes.append(note)
+            continue
+        fits.append(found)
+        row |= {
+            **found.quality.stored,
+            **found.quality.shown,
+            "equation": found.text,
+            "as_read": found.as_read,
+        }
+        row["note"] = "; ".join([*found.quality.remarks, *found.remarks])
+        row["flags"] = joined_flags([flags, found.flags])
+        rows.append(row)
+        if found.unchanged:
+            causes.append(found.unchanged)
+            notes.append(f"{place} is kept as typed: {found.unchanged}")
+    if all(each.unchanged for each in fits):
+        reasons = sorted(dict.fromkeys(causes), key=lambda cause: "has no equation" in cause)
         raise ValueError(f"nothing could be fitted: {'; '.join(reasons[:3])}")
-    if pooled := dict.fromkeys(name for row in rows for name in row.get("pooled", ())):
+    if pooled := dict.fromkeys(name for each in fits for name in each.quality.pooled):
         notes.append(
             f"The joints differ in {', '.join(pooled)}, which the formula does not follow: they are fitted as one "
             "population, so fit each value apart if it matters"
         )
-    assumes = {key: tuple(seen) for key in (*RIG, LAYOUT) if (seen := sorted(set(data[key]) - {""}))}
-    if assumes.get("stiffening") == ("none",):  # as every formula that does not say
-        del assumes["stiffening"]
-    first = data.iloc[0]
-    about: dict[str, Any] = {
-        "name": name,
-        "source": source,
-        "assumes": assumes,
-        "rule": first.rule or defaults["rule"],
-        "stress": first.stress or defaults["stress"],
-        "safe_share": safe_share,
-        "weld_leg": round(float(leg), 3) if (leg := data.weld_leg.min()) > 0 else None,
-        "notes": tuple(notes),
-    }
-    file = FormulaFile(**about, covers={key: (first[key],) for key in KIND}, equations=())
-    formula: FittedFormula | FormulaFile
-    if isinstance(form, str):
-        covers = {key: first[key] for key in KIND}
-        formula = FittedFormula(**about, form=form, covers=covers, equations=tuple(equations))
-        typed = tuple(as_typed(equation, form) for equation in equations)
-        file = replace(file, title=f"Fitted in the {form} form", equations=typed).with_shared_ranges()
-        if any(len(equation.pieces) > 1 for equation in equations):
-            file = replace(file, angles="degrees")
-    else:
-        title = f"Fitted in the {form.name} form"
-        definitions = definitions_of(form, equations)
-        file = replace(
-            file, title=title, definitions=definitions, angles=form.angles, equations=tuple(equations)
-        )
-        formula = file = file.with_shared_ranges()
-    figures_shown = ["count", "mean", "cov", "error", "cross_validated_error", "design_factor", "safe"]
-    summary = pd.DataFrame(rows, columns=[*KEYS, *figures_shown, "equation", "note", "flags", "as_read"])
-    return Fit(formula, summary, file)
+    return rows, fits
 
 
-def _places(form: str | FormulaFile, data: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, Callable[..., Any]]]:
+def _set_up(data: pd.DataFrame) -> dict[str, tuple[str, ...]]:
+    """The supports, contact, welds and stiffeners that the data states."""
+    seen = {key: tuple(sorted(set(data[key]) - {""})) for key in (*RIG, LAYOUT)}
+    if seen["stiffening"] == ("none",):  # as every formula that does not say
+        del seen["stiffening"]
+    return {key: words for key, words in seen.items() if words}
+
+
+def _places(
+    form: str | FormulaFile, data: pd.DataFrame
+) -> Iterator[tuple[pd.DataFrame, Callable[..., PlaceFit]]]:
     """The rows behind each equation, and what fits it."""
     # Loads of one kind share an equation, whatever their names.
     for _, group in data.groupby(["load_kind", "sharing", "loaded", *KEYS[1:]], sort=False):
@@ -187,7 +260,10 @@ def _one_kind(data: pd.DataFrame, form: str | FormulaFile, notes: list[str]) -> 
         notes.append(f"{data.situation[plain].nunique()} load cases of unstiffened joints were left out")
         data = data[~plain]
     data = _one_bracing(data, form, notes)
-    for key in (*KIND, "rule", "stress", *([] if plain.all() else ["stiffening"])):
+    shared = [*KIND, "rule", "stress"]
+    if not plain.all():
+        shared.append("stiffening")
+    for key in shared:
         if data[key].nunique() > 1:
             found = ", ".join(value or "none" for value in data[key].unique())
             raise ValueError(f"the SCFs differ in {key} ({found}), and a formula covers one: fit each apart")

@@ -3,14 +3,15 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from ..formulae.expressions import CROWN_RELIEF, QUADRATIC
 from ..formulae.parameters import AXIAL, CROWNS, STIFFENER_RATIOS
-from ..formulae.published.chen_k import BASES as CHEN_BASES
+from ..formulae.power_laws import CROWN_RELIEF
+
+QUADRATIC = ("1", "beta", "beta^2")
 
 
 @dataclass(frozen=True)
 class Form:
-    """The terms of a `Product` whose coefficients are to be found."""
+    """The terms of a `PowerProduct` whose coefficients are to be found."""
 
     polynomial: tuple[str, ...]
     powers: Mapping[str, tuple[str, ...]]
@@ -51,7 +52,7 @@ FORMS: Mapping[str, Callable[[str, str, str, str], Form | None]] = {
     "power": _always(_POWER),
     "zheng-t": _zheng_t,
     "zheng-k": _always(Form(QUADRATIC, _powers("gamma/20", "tau/0.4"), by_angle=True)),
-    "chen-k": _always(Form(QUADRATIC, _powers(*CHEN_BASES))),
+    "chen-k": _always(Form(QUADRATIC, _powers("two_gamma", "tau", "grade/60", "sin_theta"))),
     "kang-x": _always(Form(QUADRATIC, _powers("gamma", "tau", "grade/30"), CROWN_RELIEF)),
     "diao-x": _always(Form((*QUADRATIC, "two_gamma"), {"two_gamma": QUADRATIC, "tau": ("1", "beta")})),
 }

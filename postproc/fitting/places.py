@@ -1,6 +1,6 @@
 """What every form's fit does at one place: choose the rows, cross-validate, and find the factor and range."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from ..formulae.parameters import BRACE_COUNT, LAYOUT, NUMBERS, RIG, STIFFENER_R
 from ..readout.paths import Floats
 
 _WORST_ERROR = 0.5  # cross-validated; past it the form says little about the data
+_TO_FOLLOW = ("beta", "two_gamma", "tau", "theta", "alpha", "grade", "overlap", "through")
 Regression = Callable[[Parameters, Floats], Function]
 
 
@@ -25,9 +26,22 @@ class FitError(ValueError):
 class Quality:
     """`stored` goes into the formula's files, and `shown` only into the summary."""
 
-    ranges: Mapping[str, tuple[float, float]]
+    ranges: dict[str, tuple[float, float]]
     stored: Mapping[str, Any]
-    shown: Mapping[str, object]
+    shown: Mapping[str, float]
+    pooled: list[str]  # what differs among the joints, and is not in the equation
+    remarks: list[str]
+
+
+@dataclass(frozen=True)
+class PlaceFit:
+    equation: Any  # a FittedEquation, or of a user's own form a TypedEquation
+    quality: Quality
+    text: str
+    remarks: Sequence[str] = ()
+    flags: str = ""
+    as_read: str = ""
+    unchanged: str = ""  # why it is kept as typed, if it is
 
 
 def varies(values: Floats) -> bool:
@@ -35,7 +49,8 @@ def varies(values: Floats) -> bool:
 
 
 def parameters_of(group: pd.DataFrame) -> Parameters:
-    brace, braces = int(group.brace.iloc[0]), BRACE_COUNT[group.joint.iloc[0]]
+    brace = int(group.brace.iloc[0])
+    braces = BRACE_COUNT[group.joint.iloc[0]]
     if brace > braces:
         raise FitError(f"a {group.joint.iloc[0]}-joint has no brace {brace}")
     return Parameters({name: group[name].to_numpy(float) for name in NUMBERS}, brace, braces)
@@ -66,7 +81,8 @@ def _joint_numbers(group: pd.DataFrame) -> np.ndarray:
 
 
 def check_enough(group: pd.DataFrame, coefficients: int) -> None:
-    if (distinct := _joint_numbers(group).max() + 1) < coefficients + 2:
+    distinct = _joint_numbers(group).max() + 1
+    if distinct < coefficients + 2:
         raise FitError(f"too few different joints ({distinct}) to fit and check this form: add more")
 
 
@@ -101,7 +117,9 @@ def judge(
     fitted: Function, regress: Regression, group: pd.DataFrame, offered: int, safe_share: float
 ) -> Quality:
     """Of what `regress` fitted to the whole group. `offered` counts the unread rows too."""
-    p, scfs, joints = parameters_of(group), group.scf.to_numpy(float), _joint_numbers(group)
+    p = parameters_of(group)
+    scfs = group.scf.to_numpy(float)
+    joints = _joint_numbers(group)
     ratios = fitted(p) / scfs
     used = set(p.used)
     unseen = cross_validate(regress, p, scfs, joints) / scfs
@@ -114,40 +132,38 @@ def judge(
     if not (unseen_error <= _WORST_ERROR and np.isfinite(factor)):
         raise FitError(f"the form does not describe these SCFs (cross-validated error {unseen_error:.0%})")
     factor = float(np.ceil(factor * 1000 - 1e-6) / 1000)
-    known = {name: values for name in RANGED if np.isfinite(values := getattr(p, name)).all()}
+    known = {name: getattr(p, name) for name in RANGED if np.isfinite(getattr(p, name)).all()}
     varying = [name for name, values in known.items() if varies(values)]
     # A single grade is no limit: its effect is slight, and every case would fall outside.
     limited = [name for name in known if name != "grade" or name in varying]
     if group.joint.iloc[0] == "T":
         limited.remove("brace_mismatch")
-    ignored = [
-        name
-        for name in varying
-        if name in ("beta", "two_gamma", "tau", "theta", "alpha", "grade", "overlap", "through")
-        and name not in used
-    ]
     pooled = _pooled(group, used)
-    remarks = {
-        f"does not follow {', '.join(ignored + pooled)}": ignored + pooled,
-        f"{offered - len(scfs)} unread": offered > len(scfs),
-        f"{group.on_corner.sum()} on the chord's corner": group.on_corner.any(),
-        "some joints differ only in what no form follows": group.groupby(joints).scf.nunique().max() > 1,
-    }
+    ignored = [name for name in varying if name in _TO_FOLLOW and name not in used] + pooled
+    remarks = []
+    if ignored:
+        remarks.append(f"does not follow {', '.join(ignored)}")
+    if offered > len(scfs):
+        remarks.append(f"{offered - len(scfs)} unread")
+    if group.on_corner.any():
+        remarks.append(f"{group.on_corner.sum()} on the chord's corner")
+    if group.groupby(joints).scf.nunique().max() > 1:
+        remarks.append("some joints differ only in what no form follows")
     return Quality(
-        {name: span(known[name]) for name in limited},
-        {
+        ranges={name: span(known[name]) for name in limited},
+        stored={
             "count": len(scfs),
             "error": round(error, 6),
             "cross_validated_error": round(unseen_error, 6),
             "design_factor": factor,
         },
-        {
-            "pooled": pooled,
+        shown={
             "mean": ratios.mean(),
             "cov": ratios.std(ddof=1) / ratios.mean(),
             "safe": np.mean(ratios * factor >= 1 - 1e-8),
-            "note": "; ".join(text for text, holds in remarks.items() if holds),
         },
+        pooled=pooled,
+        remarks=remarks,
     )
 
 

@@ -2,7 +2,6 @@
 
 import tomllib
 from collections.abc import Iterable
-from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -19,14 +18,9 @@ def _shipped(path: Path) -> Formula:
     from .typed.reading import read_formula
 
     text = path.read_text(encoding="utf-8")
-    file = (
-        FittedFormula.from_json(text)
-        if path.suffix == ".json"
-        else read_formula(tomllib.loads(text), path.stem)
-    )
-    formula = file.formula()
-    # The user did not type it, so there is no reading to check.
-    return replace(formula, equations=tuple(replace(each, reading=None) for each in formula.equations))
+    if path.suffix == ".json":
+        return FittedFormula.from_json(text).formula()
+    return read_formula(tomllib.loads(text), path.stem).formula(by_user=False)
 
 
 def check_unused(name: str) -> None:

@@ -30,8 +30,9 @@ class Limit:
     high_included: bool = True
 
     def broken(self, values: Floats) -> np.ndarray:
-        low, high = (_ROUNDING * max(1, abs(bound)) for bound in (self.low, min(self.high, 1e9)))
-        return (values < self.low - low) | (values > self.high + (high if self.high_included else -high))
+        below, above = (_ROUNDING * max(1, abs(bound)) for bound in (self.low, min(self.high, 1e9)))
+        top = self.high + above if self.high_included else self.high - above
+        return (values < self.low - below) | (values > top)
 
     @property
     def span(self) -> str:
@@ -81,12 +82,11 @@ class Equation:
     loads: tuple[str, ...]
     side: str
     locations: tuple[str, ...]
-    value: Function | None  # None: listed, but gives no value; `note` says why
+    value: Function | None  # an `Expression` where it can be written out; None: listed, but gives no value
     joints: tuple[str, ...] = ()  # (): all that the formula covers
     sharing: tuple[str, ...] = ()  # (): the usual one for the joint and load
     brace: int | None = None  # None: every loaded brace
     limits: tuple[Limit, ...] | None = None  # None: the formula's
-    chord_bending: Function | None = None  # added to `value`
     factor: Function | float = 1.0  # for design, like `minimum`; neither is in the raw SCF
     minimum: float = math.nan
     largest_of: tuple[str, ...] = ()  # it stands for the largest of these locations, over all braces
@@ -95,7 +95,6 @@ class Equation:
     doubts: tuple[Doubt, ...] = ()
     carry_over: bool = False  # it is for a brace without a load, over the loaded brace's nominal stress
     applies: Callable[[Parameters], np.ndarray] | None = None  # of one piece of several: to which joints
-    fault: Callable[[Parameters], str] | None = None  # why one joint has no value
     reading: Reading | None = None
     parameters: frozenset[str] | None = None  # all that its value depends on, in any branch; None: unknown
     bracing: tuple[str, ...] = ()  # "gap" and "overlap": the joints that it is for; (): as its range says
@@ -121,18 +120,21 @@ class Formula:
     remarks: tuple[str, ...] = ()  # errata, unverified parts, and how its values map onto ours
     weld_leg: float | None = None  # behind the formula, on the chord, over the brace's wall
     zero_elsewhere: tuple[str, ...] = ()  # loads under which the source takes the places that it omits as 0
-    code_rule: bool = (
-        False  # a design code's rule for filled joints: listed last, and for a life only by name
-    )
+    # A design code's rule for filled joints: listed last, and for a life only by name.
+    code_rule: bool = False
     taken: tuple[str, ...] = ()  # what its file leaves out, as "key = value"
+
+    def limits_of(self, equation: Equation) -> tuple[Limit, ...]:
+        return self.limits if equation.limits is None else equation.limits
 
     def bracing(self, equation: Equation) -> tuple[str, ...]:
         """An equation is for overlapping braces only if its range says so."""
-        lows = {
-            each.parameter: each.low for each in (self.limits if equation.limits is None else equation.limits)
-        }
-        by_range = ("gap", "overlap") if lows.get("zeta", 0) < 0 else ("gap",)
-        return equation.bracing or (("overlap",) if "overlap" in lows else by_range)
+        lows = {each.parameter: each.low for each in self.limits_of(equation)}
+        if equation.bracing:
+            return equation.bracing
+        if "overlap" in lows:
+            return ("overlap",)
+        return ("gap", "overlap") if lows.get("zeta", 0) < 0 else ("gap",)
 
     @property
     def taken_notes(self) -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..flags import Caution, Flag, flags_cell, note_cell
 from .definition import Equation, Formula, figure
+from .expressions import Expression
 from .parameters import (
     BRACE_COUNT,
     LOCATIONS,
@@ -28,11 +29,11 @@ COLUMNS = {  # of formulae.csv
 }
 # For pairing and for lives: what `Equation` and the joint's row say of each value.
 _DETAILS = {"carry_over": bool, "largest_of": object, "cautions": object, "as_read": str}
-_USUAL = {
+_USUAL = {  # unless a formula says otherwise
     "weld_profile": ("legs", "groove"),
     "stiffening": ("none",),
     "hidden_toe": ("welded",),
-}  # unless a formula says otherwise
+}
 Cautions = list[list[Caution]]  # for each row
 
 
@@ -40,15 +41,17 @@ def _values(equation: Equation, p: Parameters, cautions: Cautions) -> dict[str, 
     if equation.value is None:
         return {"scf": np.full(len(p), np.nan)}
     p.used.clear()
-    bending = equation.chord_bending(p) if equation.chord_bending else None
-    scf = equation.value(p) + (0 if bending is None else bending)
+    scf = equation.value(p)
+    bending = equation.value.chord_bending(p) if isinstance(equation.value, Expression) else None
+    if bending is not None:
+        scf = np.where(np.isnan(bending), np.nan, scf)  # a life must be able to take that part out
     scf = np.where(np.isfinite(scf), scf, np.nan)
     missing = {name: p.missing(name) for name in sorted(p.used)}
     for row in np.flatnonzero(np.isnan(scf)):
         needs = ", ".join(name for name, lacking in missing.items() if lacking[row])
         why = f"needs {needs.replace('fixity', 'chord_ends')}" if needs else "not defined here"
-        if equation.fault and not needs:
-            why = equation.fault(p.take(np.array([row])))
+        if isinstance(equation.value, Expression) and not needs:
+            why = equation.value.fault(p.take(np.array([row])))
         cautions[row].append(Caution(Flag.NO_VALUE, why))
     factor = np.broadcast_to(equation.factor(p) if callable(equation.factor) else equation.factor, scf.shape)
     design = np.where(scf * factor < equation.minimum, equation.minimum, scf * factor)
@@ -63,7 +66,7 @@ def _values(equation: Equation, p: Parameters, cautions: Cautions) -> dict[str, 
 
 def _in_range(formula: Formula, equation: Equation, p: Parameters, cautions: Cautions) -> np.ndarray:
     inside = np.ones(len(p), bool)
-    for limit in formula.limits if equation.limits is None else equation.limits:
+    for limit in formula.limits_of(equation):
         values = getattr(p, limit.parameter)
         broken = limit.broken(values)
         inside &= ~broken
@@ -173,7 +176,8 @@ def _blocks(formula: Formula, columns: Columns) -> Iterator[dict[str, np.ndarray
                     meant &= (bracing == "overlap") & ~view.runs_through
                 if equation.applies:
                     meant &= equation.applies(view)
-                if len(rows := np.flatnonzero(covered & (joint == kind) & meant)):
+                rows = np.flatnonzero(covered & (joint == kind) & meant)
+                if len(rows):
                     block = _block(formula, equation, view.take(rows), columns, rows)
                     for location in equation.locations:
                         yield block | {
@@ -184,7 +188,8 @@ def _blocks(formula: Formula, columns: Columns) -> Iterator[dict[str, np.ndarray
 
 def apply(formulae: Iterable[Formula], joints: pd.DataFrame) -> pd.DataFrame:
     """One row for each value, with `COLUMNS` first. The index is the position in `joints` of its joint."""
-    formulae, columns = list(formulae), complete(joints)
+    formulae = list(formulae)
+    columns = complete(joints)
     with np.errstate(all="ignore"):
         blocks = [block for formula in formulae for block in _blocks(formula, columns)]
     types = {**COLUMNS, **_DETAILS, "row": int}

@@ -1,107 +1,74 @@
-"""The shape that the papers' equations share: a polynomial times powers, whose exponents are polynomials."""
+"""An equation's tree as a function of joints. Published, fitted and typed equations are all of this kind."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..readout.paths import Floats
-from .definition import Function
-from .parameters import STIFFENER_RATIOS, Parameters
-
-# The names are part of the fitted formula's file format: (parameter, divisor, power).
-TERMS: Mapping[str, tuple[str, float, int]] = {
-    **{name: (name, 1, 1) for name in ("beta", "gamma", "two_gamma", "tau", "alpha", "sin_theta", "zeta")},
-    **{name: (name, 1, 1) for name in ("overlap", *STIFFENER_RATIOS)},
-    "ring_position_ratio^2": ("ring_position_ratio", 1, 2),
-    "beta^2": ("beta", 1, 2),
-    "tau^2": ("tau", 1, 2),
-    "gamma/20": ("gamma", 20, 1),
-    "tau/0.4": ("tau", 0.4, 1),
-    "grade/30": ("grade", 30, 1),
-    "grade/60": ("grade", 60, 1),
-}
-QUADRATIC = ("1", "beta", "beta^2")
-Polynomial = Mapping[str, float]
-
-
-def term(name: str, p: Parameters) -> Floats:
-    if name == "1":
-        return np.ones(len(p))
-    parameter, divisor, power = TERMS[name]
-    return (getattr(p, parameter) / divisor) ** power
-
-
-def in_beta(*coefficients: float) -> dict[str, float]:
-    """c0 + c1*beta + c2*beta^2, then a term in two_gamma."""
-    return dict(zip((*QUADRATIC, "two_gamma"), coefficients, strict=False))
-
-
-def _sum(polynomial: Polynomial, p: Parameters) -> Floats:
-    return sum((value * term(name, p) for name, value in polynomial.items()), np.zeros(len(p)))
-
-
-def _text(polynomial: Polynomial) -> str:
-    parts = [f"{value:.6g}" + ("" if name == "1" else f"*{name}") for name, value in polynomial.items()]
-    text = " + ".join(parts).replace("+ -", "- ")
-    return text if list(polynomial) == ["1"] else f"({text})"
-
-
-@dataclass(frozen=True)
-class Product:
-    polynomial: Polynomial
-    powers: Mapping[str, Polynomial]  # base -> exponent
-
-    def __call__(self, p: Parameters) -> Floats:
-        powers = [term(base, p) ** _sum(exponent, p) for base, exponent in self.powers.items()]
-        return _sum(self.polynomial, p) * np.prod(powers, axis=0)
-
-    def __str__(self) -> str:
-        powers = [f"{f'({base})' if '/' in base else base}^{_text(e)}" for base, e in self.powers.items()]
-        return " * ".join([_text(self.polynomial), *powers])
-
-
-def product(polynomial: Polynomial, powers: Mapping[str, float]) -> Product:
-    """With constant exponents."""
-    return Product(polynomial, {base: {"1": exponent} for base, exponent in powers.items()})
-
-
-def angle_weights(angles: Sequence[float], p: Parameters) -> Floats:
-    """(angles, n) weights of the polynomial in theta through those angles. Without angles, one row of 1."""
-    rows = [
-        np.prod([np.ones(len(p)), *((p.theta - b) / (a - b) for b in angles if b != a)], axis=0)
-        for a in angles
-    ]
-    return np.array(rows or [np.ones(len(p))])
+from .parameters import Parameters
+from .typed.arithmetic import Name, Node, fault_of, substituted, value_of, without_bending
+from .typed.definitions import USUAL_PARTS, definitions_in, meanings_of, parsed
+from .typed.notations import as_text
 
 
 @dataclass(frozen=True)
 class Expression:
-    """One product, or one for each of `angles` with interpolation between them, plus a term of `ADDED`."""
+    """Text is read when it is first needed, since a command uses few of the bundled equations."""
 
-    products: tuple[Product, ...]
-    angles: tuple[float, ...] = ()
-    added: str | None = None
+    source: str | Node
+    parts: Mapping[str, str] = field(default_factory=dict)  # that its text may name
+    needs: tuple[str, ...] = ()  # further parameters, without which it has no value
+    printed: str = ""  # a shorter way to write it
+
+    @cached_property
+    def outline(self) -> Node:
+        """With its parts as names."""
+        return parsed(self.source, *self.parts) if isinstance(self.source, str) else self.source
+
+    @cached_property
+    def used_parts(self) -> dict[str, str]:
+        if not isinstance(self.source, str):
+            return {}
+        return definitions_in(self.source, {**USUAL_PARTS, **self.parts})
+
+    @cached_property
+    def tree(self) -> Node:
+        if not self.used_parts:
+            return self.outline
+        return substituted(self.outline, meanings_of(self.used_parts))
+
+    @cached_property
+    def _local(self) -> Node:
+        return without_bending(self.tree)
 
     def __call__(self, p: Parameters) -> Floats:
-        values = (angle_weights(self.angles, p) * [piece(p) for piece in self.products]).sum(axis=0)
-        return values + (ADDED[self.added](p) if self.added else 0)
+        unknown = sum((0 * getattr(p, name) for name in self.needs), np.zeros(len(p)))
+        return value_of(self.tree, partial(getattr, p)) + unknown
 
     def __str__(self) -> str:
-        places = [f"at {angle:g}: " for angle in self.angles] or [""]
-        text = "; ".join(f"{place}{piece}" for place, piece in zip(places, self.products, strict=True))
-        return f"{text} + {self.added}".replace("+ -", "- ") if self.added else text
+        return self.printed or as_text(self.outline, 6)
+
+    def chord_bending(self, p: Parameters) -> Floats | None:
+        """The part of its value that comes from the chord's bending as a beam, if it marks one."""
+        if self._local == self.tree:
+            return None
+        return self(p) - value_of(self._local, partial(getattr, p))
+
+    def fault(self, p: Parameters) -> str:
+        """Why one joint has no value."""
+        lookup = partial(getattr, p)
+        for tree in (*map(Name, self.needs), self.tree, self._local):
+            if np.isnan(value_of(tree, lookup)).any():
+                step, cause = fault_of(tree, lookup)
+                if isinstance(step, Name) and p.lacks(step.name):
+                    cause = "is of a brace that this joint does not have"
+                return f"not defined here, as {as_text(step, 6)[:80]} {cause}"
+        return "not defined here"
 
 
-def chord_bending(p: Parameters) -> Floats:
-    """M/(We*sigma_n) of Zheng et al. (2018), Eqs (5)-(12), with M = F*L/4."""
-    bore = (1 - 2 / p.two_gamma) ** 4 * (1 - p.modular_ratio)  # n^4
-    return 4 * p.beta * p.tau * p.alpha / (p.two_gamma * (1 - bore))
-
-
-def _crown_relief(p: Parameters) -> Floats:
-    return -3 * p.tau * p.beta * p.sin_theta
-
-
-CROWN_RELIEF = "-3*tau*beta*sin_theta"
-ADDED: Mapping[str, Function] = {"chord_bending": chord_bending, CROWN_RELIEF: _crown_relief}
+def in_beta(*coefficients: float) -> str:
+    """The text of c0 + c1*beta + c2*beta^2 + c3*two_gamma, as far as there are coefficients."""
+    terms = zip(coefficients, ("", "*beta", "*beta^2", "*two_gamma"), strict=False)
+    return f"({' + '.join(f'{value}{term}' for value, term in terms)})"

@@ -1,43 +1,22 @@
-"""A fitted formula as data, and its JSON file."""
+"""The JSON file of a fit in a bundled form, format 1. It is used by way of the formula file that it equals."""
 
 import json
-import re
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import Field, ValidationError, field_validator, model_validator
 
-from ..flags import Flag
 from ..readout.hot_spots import STRESSES
 from ..readout.rules import RULES
-from .definition import Doubt, Equation, Formula, Limit, fill_limit
-from .expressions import ADDED, TERMS, Expression, Product, chord_bending
+from .definition import Formula, fill_limit
 from .parameters import KIND, LAYOUT, LOADS, LOCATIONS, RATIOS, RIG, WORDS, modulus_of_grade
+from .power_laws import ADDED, PowerProduct, Record, check_among, outline_of, power_law
 from .published import published_formulae
+from .typed.formula_file import FormulaFile, TypedEquation, check_spelling
+from .typed.notations import as_text
 
 FORMAT = 1
 RANGED = (*RATIOS, "through", "brace_mismatch", "fill_modulus")
-UNKNOWN_FILL = Doubt(
-    Flag.UNCHECKED, "its file does not say which fill it was fitted to, so any is let through"
-)
-UNKNOWN_SHARES = Doubt(Flag.UNCHECKED, "its file does not say how the braces shared the load")
-
-
-def layout_doubts(assumes: Mapping[str, tuple[str, ...]]) -> tuple[Doubt, ...]:
-    if LAYOUT in assumes or set(assumes.get("stiffening", ())) <= {"none"}:
-        return ()
-    return (Doubt(Flag.UNCHECKED, f"its file gives no {LAYOUT}, so any is let through"),)
-
-
-def safety_remark(safe_share: float) -> str:
-    return f"Times its factor, each equation is safe for {100 * safe_share:g} % of the fitted cases."
-
-
-def check_spelling(name: str) -> str:
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,59}", name):
-        raise ValueError(f'name "{name}" cannot name a file: use up to 60 letters, digits, dots and hyphens')
-    return name
 
 
 def check_name(name: str) -> str:
@@ -53,30 +32,7 @@ def parse_json(text: str) -> Any:
         raise ValueError(f"it is not JSON ({error}): give a file that `fegen fit` wrote") from None
 
 
-def _among(value: object, allowed: tuple[object, ...]) -> None:
-    if value not in allowed:
-        raise ValueError(f'"{value}" is not one of {", ".join(map(str, allowed))}')
-
-
-class _Record(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-
-class Piece(_Record):
-    """polynomial * the product of base^exponent, at the angle `theta` where the form interpolates."""
-
-    theta: float | None = None
-    polynomial: Annotated[dict[str, float], Field(min_length=1)]
-    powers: dict[str, dict[str, float]]
-
-    @model_validator(mode="after")
-    def _known_terms(self) -> Self:
-        for name in (*self.polynomial, *self.powers, *(t for terms in self.powers.values() for t in terms)):
-            _among(name, ("1", *TERMS))
-        return self
-
-
-class FittedEquation(_Record):
+class FittedEquation(Record):
     """Errors are root mean squares of formula/data - 1."""
 
     load: str
@@ -84,7 +40,7 @@ class FittedEquation(_Record):
     side: Literal["chord", "brace", "through"]
     location: str
     sharing: str
-    pieces: Annotated[tuple[Piece, ...], Field(min_length=1, max_length=3)]
+    pieces: Annotated[tuple[PowerProduct, ...], Field(min_length=1, max_length=3)]
     added: str | None = None
     ranges: dict[str, tuple[float, float]]
     count: int
@@ -94,12 +50,12 @@ class FittedEquation(_Record):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        _among(self.load, LOADS)
-        _among(self.location, LOCATIONS)
-        _among(self.sharing, WORDS["sharing"])
-        _among(self.added, (None, *ADDED))
+        check_among(self.load, LOADS)
+        check_among(self.location, LOCATIONS)
+        check_among(self.sharing, WORDS["sharing"])
+        check_among(self.added, (None, *ADDED))
         for name, (low, high) in self.ranges.items():
-            _among(name, RANGED)
+            check_among(name, RANGED)
             if low > high:
                 raise ValueError(f"the range of {name} runs from {low:g} down to {high:g}: swap the two")
         angles = {piece.theta for piece in self.pieces} - {None}
@@ -107,40 +63,40 @@ class FittedEquation(_Record):
             raise ValueError("each piece needs a theta of its own")
         return self
 
-    @property
-    def moduli(self) -> tuple[float, ...]:
-        """Of the softest and stiffest fill in the data. An early file has at most a range of grades."""
+    def _ranges(self) -> dict[str, tuple[float, float]]:
+        """With the fill's latitude. An early file has at most a range of grades."""
         grades = [grade for grade in self.ranges.get("grade", ()) if grade > 0]
-        return self.ranges.get("fill_modulus") or tuple(modulus_of_grade(grades).tolist())
+        moduli = self.ranges.get("fill_modulus") or modulus_of_grade(grades).tolist()
+        if not moduli:
+            return self.ranges
+        fill = fill_limit(*moduli)
+        return self.ranges | {"fill_modulus": (fill.low, fill.high)}
 
-    def equation(self, form: str, filled: bool = False) -> Equation:
-        ranges = [Limit(name, *ends) for name, ends in self.ranges.items() if name != "fill_modulus"]
-        expression = Expression(
-            tuple(Product(piece.polynomial, piece.powers) for piece in self.pieces),
-            tuple(piece.theta for piece in self.pieces if piece.theta is not None),
-            self.added,
-        )
-        bends = self.added == "chord_bending"
-        return Equation(
-            f"{form} form",
-            (self.load,),
-            self.side,
-            (self.location,),
-            replace(expression, added=None) if bends else expression,
-            sharing=(self.sharing,),
+    def typed(self, label: str, joint: str) -> TypedEquation:
+        load, sharing = self.load, self.sharing
+        # An early file has the names of its loads, and not their kinds.
+        if (joint, load) == ("X", "balanced_axial"):
+            load = "brace_tension"
+        equal_braces = self.ranges.get("brace_mismatch") == (0, 0)
+        if equal_braces and (joint, load, sharing) == ("K", "brace_tension", "opposed"):
+            load, sharing = "balanced_axial", "balanced"
+        value = power_law(self.pieces, self.added)
+        return TypedEquation(
+            loads=(load,),
+            side=self.side,
+            locations=(self.location,),
+            scf=as_text(outline_of(self.pieces, self.added)),
+            tree=value.tree,
+            printed=value.printed,
+            ranges=self._ranges(),
+            label=label,
+            sharing=(sharing,),
             brace=self.brace,
-            limits=(*ranges, *([fill_limit(*self.moduli)] if self.moduli else [])),
-            doubts=(
-                *([UNKNOWN_FILL] if filled and not self.moduli else []),
-                *([UNKNOWN_SHARES] if self.sharing == "other" else []),
-            ),
-            chord_bending=chord_bending if bends else None,
-            factor=self.design_factor,
-            error=self.cross_validated_error,
+            **self.model_dump(include={"count", "error", "cross_validated_error", "design_factor"}),
         )
 
 
-class FittedFormula(_Record):
+class FittedFormula(Record):
     """Times its design factor, each equation is at least the data in `safe_share` of the cases."""
 
     format: int = FORMAT
@@ -148,7 +104,7 @@ class FittedFormula(_Record):
     form: str
     source: str
     covers: dict[str, str]
-    assumes: dict[str, tuple[str, ...]] = {}
+    assumes: dict[str, tuple[str, ...]] = Field(default_factory=dict)
     rule: str
     stress: str
     safe_share: Annotated[float, Field(gt=0, le=1)]
@@ -163,13 +119,13 @@ class FittedFormula(_Record):
         if set(self.covers) != set(KIND):
             raise ValueError(f"covers needs exactly {', '.join(KIND)}")
         for name, value in self.covers.items():
-            _among(value, tuple(word for word in WORDS[name] if word not in ("Y", "N")))
+            check_among(value, tuple(word for word in WORDS[name] if word not in ("Y", "N")))
         for name, values in self.assumes.items():
-            _among(name, (*RIG, LAYOUT))
+            check_among(name, (*RIG, LAYOUT))
             for value in values if name in RIG else ():
-                _among(value, WORDS[name])
-        _among(self.rule, tuple(RULES))
-        _among(self.stress, tuple(STRESSES))
+                check_among(value, WORDS[name])
+        check_among(self.rule, tuple(RULES))
+        check_among(self.stress, tuple(STRESSES))
         places = [(e.load, e.sharing, e.brace, e.side, e.location) for e in self.equations]
         if len(set(places)) < len(places):
             raise ValueError("two equations have the same load, brace, side and location: keep one")
@@ -193,35 +149,23 @@ class FittedFormula(_Record):
     def to_json(self) -> str:
         return self.model_dump_json(indent=2, exclude_none=True) + "\n"
 
-    def _by_load_kind(self) -> list[FittedEquation]:
-        """An early file has the names of its loads. One kind could have two names, and the first then stands."""
-        found: dict[tuple[object, ...], FittedEquation] = {}
+    def file(self) -> FormulaFile:
+        """In an early file, one kind of load could have two names. The first then stands."""
+        joint = self.covers["joint"]
+        by_place: dict[object, TypedEquation] = {}
         for given in self.equations:
-            joint, equal = self.covers["joint"], given.ranges.get("brace_mismatch") == (0, 0)
-            kind = {}
-            if (joint, given.load) == ("X", "balanced_axial"):
-                kind = {"load": "brace_tension"}
-            elif equal and (joint, given.load, given.sharing) == ("K", "brace_tension", "opposed"):
-                kind = {"load": "balanced_axial", "sharing": "balanced"}
-            e = given.model_copy(update=kind)
-            found.setdefault((e.load, e.sharing, e.brace, e.side, e.location), e)
-        return list(found.values())
+            equation = given.typed(f"{self.form} form", joint)
+            by_place.setdefault(tuple(equation.places([joint])), equation)
+        interpolates = any(len(each.pieces) > 1 for each in self.equations)
+        return FormulaFile(
+            **self.model_dump(exclude={"format", "form", "covers", "equations"}),
+            title=f"Fitted in the {self.form} form",
+            covers={name: (value,) for name, value in self.covers.items()},
+            angles="degrees" if interpolates else None,
+            equations=tuple(by_place.values()),
+        ).with_shared_ranges()
 
     def formula(self) -> Formula:
-        """As an entry of the table of formulae."""
-        filled = self.covers["filling"] != "hollow"
-        equations = tuple(equation.equation(self.form, filled) for equation in self._by_load_kind())
-        equations = tuple(replace(e, doubts=e.doubts + layout_doubts(self.assumes)) for e in equations)
-        return Formula(
-            name=self.name,
-            title=f"Fitted in the {self.form} form",
-            source=self.source,
-            covers={name: (value,) for name, value in self.covers.items()},
-            assumes=self.assumes,
-            limits=equations[0].limits or (),
-            rule=self.rule,
-            stress=self.stress,
-            equations=equations,
-            remarks=(safety_remark(self.safe_share), *self.notes),
-            weld_leg=self.weld_leg,
-        )
+        """As an entry of the table of formulae, whose own range is that of its first equation."""
+        file = self.file()
+        return replace(file, ranges=file.equations[0].ranges, angles="degrees").formula(by_user=False)

@@ -1,11 +1,12 @@
 """The manual's page of formulae, written from the table: `python -m postproc.formulae.manual`."""
 
-import inspect
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from .catalogue import table
 from .definition import Equation, Formula, Limit
+from .expressions import Expression
+from .typed.arithmetic import BENDING
 
 
 def _ranges(limits: Iterable[Limit]) -> str:
@@ -17,18 +18,26 @@ def _words(choices: Mapping[str, tuple[str, ...]]) -> str:
 
 
 def _expression(equation: Equation) -> str:
-    """An expression prints itself; a plain function has its own in its docstring."""
-    value = equation.value
-    text = " ".join((value.__doc__ or "").split()) if inspect.isfunction(value) else str(value)
-    if value is None or not text or hasattr(value, "func"):
+    if not isinstance(equation.value, Expression):
         return ""
-    # A typed equation, which can name its faults, prints its chord's bending itself.
-    text += " + chord_bending" if equation.chord_bending and not equation.fault else ""
-    return "<br>".join(f"`{part}`" for part in text.split("; "))
+    return "<br>".join(f"`{part}`" for part in str(equation.value).split("; "))
+
+
+def _parts(formula: Formula) -> str:
+    """Each formula's remarks explain its chord's bending."""
+    values = [each.value for each in formula.equations if isinstance(each.value, Expression)]
+    parts = {
+        name: Expression(text, value.parts)
+        for value in values
+        for name, text in value.used_parts.items()
+        if name != BENDING
+    }
+    return "; ".join(f"`{name} = {part}`" for name, part in parts.items())
 
 
 def _cells(formula: Formula, equation: Equation) -> dict[str, str]:
-    fitted, typed = equation.error is not None, equation.fault is not None
+    fitted = equation.error is not None
+    typed = equation.parameters is not None
     return {
         "Equation": "" if fitted else equation.label,
         "Joints": ", ".join(equation.joints),
@@ -58,6 +67,7 @@ def _section(formula: Formula) -> list[str]:
         "Range": _ranges(formula.limits),
         "Weld": f"`weld_leg` {formula.weld_leg:g}" if formula.weld_leg else "",
         "Read-out": f"`{formula.rule}` rule, `{formula.stress}` stress",
+        "Shared parts": _parts(formula),
     }
     merged: dict[tuple[str, ...], dict[str, str]] = {}
     for row in (_cells(formula, equation) for equation in formula.equations):

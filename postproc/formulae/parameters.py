@@ -84,6 +84,10 @@ NUMBERS = (
     *_GAPS.values(),
     *("weld_leg", "fill_modulus", *STIFFENER_RATIOS, *OF_OVERLAP),
 )
+VARIABLES = (  # the names that an equation may use
+    *(name for name in NUMBERS if not name.startswith("share")),
+    *("gamma", "sin_theta", "gap_over_brace_wall", "brace_mismatch"),
+)
 _FIXITY = {"fixed": 0.5, "fixed-pinned": 0.7, "pinned": 1.0, "free": 1.0}
 _TOUCHING = 1e-8
 STEEL_MODULUS = 205000
@@ -111,7 +115,8 @@ def stiffening_of(has: Mapping[str, np.ndarray]) -> np.ndarray:
 
 def _of_overlap(columns: Columns) -> dict[str, np.ndarray]:
     """A K-joint's overlap and its negative gap, each from the other if it is missing."""
-    zeta, through = columns["zeta"], np.where(np.isnan(columns["through"]), 1, columns["through"])
+    zeta = columns["zeta"]
+    through = np.where(np.isnan(columns["through"]), 1, columns["through"])
     beta, theta = (np.where(through == 1, columns[f"{name}_2"], columns[name]) for name in ("beta", "theta"))
     footprint = np.where(columns["joint"] == "K", beta / np.sin(np.radians(theta)), np.nan)
     overlap = np.where(np.isnan(columns["overlap"]), -zeta / footprint, columns["overlap"])
@@ -152,7 +157,7 @@ def complete(joints: pd.DataFrame) -> dict[str, np.ndarray]:
     default("stiffening", stiffening_of(sized))
     default("share", 1.0)
     for suffix in ("_2", "_3"):
-        default("share" + suffix, 1.0 * (columns["sharing"] != "one"))
+        default("share" + suffix, np.where(columns["sharing"] == "one", 0.0, 1.0))
         for name in ("beta", "two_gamma", "tau", "theta"):
             default(name + suffix, columns[name])
     columns |= _of_overlap(columns)
@@ -163,7 +168,7 @@ def complete(joints: pd.DataFrame) -> dict[str, np.ndarray]:
     given_ratio = np.where(columns["modular_ratio"] > 0, columns["modular_ratio"], np.nan)
     default("fill_modulus", given_ratio * STEEL_MODULUS)
     default("fill_modulus", modulus_of_grade(np.where(columns["grade"] > 0, columns["grade"], np.nan)))
-    default("modular_ratio", filled * USUAL_MODULAR_RATIO)
+    default("modular_ratio", np.where(filled, USUAL_MODULAR_RATIO, 0.0))
     return columns
 
 
@@ -203,11 +208,6 @@ class Parameters:
 
     def take(self, rows: np.ndarray) -> "Parameters":
         return Parameters({k: v[rows] for k, v in self._columns.items()}, self._brace, self._braces)
-
-    def with_own(self, name: str, values: Floats) -> "Parameters":
-        """With other values for one of this brace's own parameters."""
-        column = f"{name}_{self._brace}" if self._brace > 1 else name
-        return Parameters({**self._columns, column: values}, self._brace, self._braces, self.used)
 
     @cached_property
     def others(self) -> tuple["Parameters", ...]:

@@ -113,11 +113,11 @@ def described(
 ) -> pd.DataFrame:
     """Checked joints. `defaults` stand in for absent columns; `strict` refuses unknown ones."""
     frame = renamed(joints)
-    if strict and (unknown := [name for name in frame if name not in (*NUMERIC, *TEXTS)]):
+    unknown = [name for name in frame if name not in (*NUMERIC, *TEXTS)]
+    if strict and unknown:
         raise ValueError(f'"{unknown[0]}" is no parameter: use {", ".join((*NUMBERS, *WORDS))}')
-    if "theta" not in frame and (
-        near := [name for name in frame if "theta" in str(name) and name not in NUMBERS]
-    ):
+    near = [name for name in unknown if "theta" in str(name)]
+    if near and "theta" not in frame:
         raise ValueError(f'the column "{near[0]}" would be ignored: head it "theta", and give degrees')
     hollow_by_default = "filling" not in frame and (defaults or {}).get("filling") == "hollow"
     if hollow_by_default and "grade" in frame and (_numbers(frame, "grade") > 0).any():
@@ -180,7 +180,8 @@ def _without_misread_columns(frame: pd.DataFrame) -> pd.DataFrame:
         raise ValueError(
             "the table has SCFs only at lines A to E, which a circular brace lacks: set brace_shape"
         )
-    if (large := frame.scf.abs() > _MOST_SCF).any():
+    large = frame.scf.abs() > _MOST_SCF
+    if large.any():
         name = frame.scf_column[large.to_numpy()].iloc[0]
         refuse(frame.assign(**{name: frame.scf}), large, name, "that is no SCF, so rename the column")
     return frame
@@ -270,5 +271,6 @@ def assumptions(table: pd.DataFrame, defaults: Mapping[str, str]) -> list[str]:
     given = _long(table).columns
     lines = "location" in given and "side" not in given  # lines A to E imply their side
     taken = [f"{k} = {v}" for k, v in defaults.items() if k not in given and not (lines and k == "side")]
-    taken += [] if "theta" in given else ["theta = 90 for T and X"]
+    if "theta" not in given:
+        taken.append("theta = 90 for T and X")
     return [f"The table does not say, so these were taken: {', '.join(taken)}"] if taken else []

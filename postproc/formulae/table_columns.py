@@ -150,7 +150,8 @@ def by_load_kind(frame: pd.DataFrame) -> pd.DataFrame:
         return frame
     names = frame["load"].map(lambda name: re.sub(r"[\s-]+", "_", str(name).strip().lower()))
     number = names.str.extract(r"^brace([123])_", expand=False)
-    if not (alone := number.notna()).any():
+    alone = number.notna()
+    if not alone.any():
         return frame
     shares = {
         name: np.where(alone, number == digit, frame.get(name, np.nan))

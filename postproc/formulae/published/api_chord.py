@@ -1,7 +1,7 @@
 """API's rule for the chord's own forces, which Efthymiou's equations leave out."""
 
 from ..definition import Equation, Formula
-from ..expressions import product
+from ..expressions import Expression
 from ..parameters import CHORD_LOADS, CROWNS, ON_CHORD
 
 _ANY = ("gap", "overlap")
@@ -17,8 +17,8 @@ FORMULAE = (
         rule="dnv",
         stress="principal",
         equations=(
-            Equation("B.8.3", CHORD_LOADS, "chord", CROWNS, product({"1": 1.25}, {}), bracing=_ANY),
-            Equation("B.8.3", ("chord_opb",), "chord", CROWNS, product({"1": 0}, {}), bracing=_ANY),
+            Equation("B.8.3", CHORD_LOADS, "chord", CROWNS, Expression("1.25"), bracing=_ANY),
+            Equation("B.8.3", ("chord_opb",), "chord", CROWNS, Expression("0"), bracing=_ANY),
         ),
         zero_elsewhere=ON_CHORD,
         remarks=(

@@ -1,44 +1,42 @@
 """API's rule for a grouted chord: Efthymiou's equations, with a thicker wall in gamma at the saddles."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
 from ...flags import Flag
-from ...readout.paths import Floats
-from ..definition import FILLED_CHORD_RIG, FREE_BRACES, Doubt, Equation, Formula, Function, fill_limit
-from ..parameters import Parameters
+from ..definition import FILLED_CHORD_RIG, FREE_BRACES, Doubt, Equation, Formula, fill_limit
+from ..expressions import Expression
 from . import _shortfalls
 from .efthymiou import FORMULAE as HOLLOW
 
 _EFTHYMIOU = HOLLOW[0]
 _JOINTS = ("T", "X")
+# Eq B.8.8, T_eff = 0.035 D + 0.93 T, for beta up to 0.9 and gamma from 12, but for the rounding of a ratio.
+_EFFECTIVE_GAMMA = "if(beta > 0.900000001, gamma, if(gamma < 11.999999999, gamma, 1/(0.07 + 0.93/gamma)))"
 _FILL = fill_limit(34500)
 _ONE_SOURCE = Doubt(Flag.UNCHECKED, "the rule was read in one copy of the standard, with no worked example")
 
 
-def _at_saddle(value: Function, p: Parameters) -> Floats:
-    """Eq B.8.8: T_eff = 0.035 D + 0.93 T."""
-    benefits = (p.beta <= 0.9 + 1e-9) & (p.gamma >= 12 - 1e-9)
-    return value(p.with_own("two_gamma", np.where(benefits, 1 / (0.035 + 0.93 / p.two_gamma), p.two_gamma)))
+def _at_saddle(hollow: Expression) -> Expression:
+    effective = partial(re.sub, r"\bgamma\b", "gamma_eff")
+    parts = {name: effective(text) for name, text in hollow.parts.items()}
+    return Expression(effective(str(hollow.source)), {"gamma_eff": _EFFECTIVE_GAMMA, **parts})
 
 
 def _equations() -> Iterator[Equation]:
     for hollow in _EFTHYMIOU.equations:
-        if hollow.joints[0] in _JOINTS and hollow.value and not hollow.carry_over:
-            at_saddle = hollow.locations == ("saddle",)
-            low = (
-                _shortfalls.GROUTED_SADDLE if at_saddle else _shortfalls.GROUTED_CROWNS.get(hollow.label, ())
-            )
-            yield replace(
-                hollow,
-                label=hollow.label + " with B.8.8" * at_saddle,
-                value=partial(_at_saddle, hollow.value) if at_saddle else hollow.value,
-                limits=(*(hollow.limits or ()), _FILL),
-                doubts=(_ONE_SOURCE, *low),
-            )
+        if hollow.joints[0] not in _JOINTS or hollow.carry_over:
+            continue
+        assert isinstance(hollow.value, Expression)
+        grouted = replace(hollow, limits=(*_EFTHYMIOU.limits_of(hollow), _FILL))
+        if hollow.locations == ("saddle",):
+            grouted = replace(grouted, label=f"{hollow.label} with B.8.8", value=_at_saddle(hollow.value))
+            low = _shortfalls.GROUTED_SADDLE
+        else:
+            low = _shortfalls.GROUTED_CROWNS.get(hollow.label, ())
+        yield replace(grouted, doubts=(_ONE_SOURCE, *low))
 
 
 FORMULAE = (

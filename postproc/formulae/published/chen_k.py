@@ -2,10 +2,10 @@
 
 from ...flags import Flag
 from ..definition import FILLED_CHORD_RIG, Doubt, Equation, Formula, fill_limit, limits
-from ..expressions import in_beta, product
+from ..expressions import Expression, in_beta
 from ..parameters import MID_WALLS, modulus_of_grade
 
-BASES = ("two_gamma", "tau", "grade/60", "sin_theta")
+_FORM = "{} * two_gamma^{} * tau^{} * (grade/60)^{} * sin_theta^{}"
 _EQUATIONS = (  # label, side, printed leading factor, polynomial, exponents
     ("(6)", "chord", 0.6, (0.682, 0.983, 0.383), (-0.028, 1.175, -0.063, 0.057)),
     ("(7)", "brace", 0.8, (-2.061, 11.681, -9.680), (-0.086, -0.054, 0.006, 0.139)),
@@ -37,10 +37,7 @@ def _formula(printed: bool) -> Formula:
             ("balanced_axial",),
             side,
             ("crown_heel",),
-            product(
-                in_beta(*(value * (leading if printed else 1) for value in polynomial)),
-                dict(zip(BASES, exponents, strict=True)),
-            ),
+            Expression((f"{leading} * " if printed else "") + _FORM.format(in_beta(*polynomial), *exponents)),
             brace=1,
             largest_of=MID_WALLS,
             note=_NOTE,

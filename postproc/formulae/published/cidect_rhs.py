@@ -1,7 +1,6 @@
 """CIDECT Design Guide 8: hollow rectangular T-, X- and K-joints."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from ...flags import Flag
 from ...readout.paths import Floats
 from ..definition import FREE_BRACES, Doubt, Equation, Formula, Limit, limits
-from ..expressions import Product, in_beta
+from ..expressions import Expression, in_beta
 from ..parameters import AXIAL, CHORD_LOADS, LINES, Parameters
 from . import _shortfalls
 
@@ -26,8 +25,8 @@ _BRACE_LOADS = (  # loads, lines, polynomial, exponent of two_gamma
     (_IPB, "D", (-0.054, 0.332, -0.258), (2.084, -1.062, 0.527)),
 )
 _CHORD_LOADS = {
-    "C": Product({"1": 0.725}, {"two_gamma": {"beta": 0.248}, "tau": {"1": 0.19}}),
-    "D": Product({"1": 1.373}, {"two_gamma": {"beta": 0.205}, "tau": {"1": 0.24}}),
+    "C": "0.725 * two_gamma^(0.248*beta) * tau^0.19",
+    "D": "1.373 * two_gamma^(0.205*beta) * tau^0.24",
 }
 _ANY_K_LIMITS = (
     *limits(beta=(0.35, 1), two_gamma=(10, 35), tau=(0.25, 1), theta=(30, 60)),
@@ -35,10 +34,6 @@ _ANY_K_LIMITS = (
 )
 _K_LIMITS = (*_ANY_K_LIMITS, Limit("gap_over_brace_wall", 2))
 _ONE_SOURCE = Doubt(Flag.UNCHECKED, "read in one other implementation, which is taken to follow the guide")
-
-
-def _chord_bending(line: str, p: Parameters) -> Floats:
-    return _CHORD_LOADS[line](p) * p.chord_stress
 
 
 def _weld_factor(lines: str, p: Parameters) -> Floats:
@@ -54,58 +49,45 @@ def _x_factor(lines: str, axial: bool, p: Parameters) -> Floats:
 
 def _t_and_x() -> Iterator[Equation]:
     for loads, lines, polynomial, exponent in _BRACE_LOADS:
-        powers = {"two_gamma": in_beta(*exponent)} | ({} if lines == "AE" else {"tau": {"1": 0.75}})
+        text = f"{in_beta(*polynomial)} * two_gamma^{in_beta(*exponent)}"
+        if lines != "AE":
+            text += " * tau^0.75"
+        of_t = of_x = Expression(text)
+        if lines in _CHORD_LOADS:
+            of_t = Expression(
+                f"{text} + chord_bending", {"chord_bending": f"{_CHORD_LOADS[lines]} * chord_stress"}
+            )
         label = f"{lines}, {'axial' if loads == AXIAL else 'bending'}"
-        value = Product(in_beta(*polynomial), powers)
-        equation = Equation(label, loads, LINES[lines[0]], tuple(lines), value, minimum=_MINIMUM)
-        bending = partial(_chord_bending, lines) if lines in _CHORD_LOADS else None
-        of_t, of_x = (
-            replace(equation, joints=(joint,), doubts=_shortfalls.CIDECT.get((joint, label), ()))
-            for joint in ("T", "X")
-        )
-        yield replace(of_t, chord_bending=bending, factor=partial(_weld_factor, lines))
-        yield replace(of_x, factor=partial(_x_factor, lines, loads == AXIAL))
-    for line, value in _CHORD_LOADS.items():
+        for joint, value, factor in (
+            ("T", of_t, partial(_weld_factor, lines)),
+            ("X", of_x, partial(_x_factor, lines, loads == AXIAL)),
+        ):
+            doubts = _shortfalls.CIDECT.get((joint, label), ())
+            place = (loads, LINES[lines[0]], tuple(lines))
+            yield Equation(label, *place, value, (joint,), factor=factor, minimum=_MINIMUM, doubts=doubts)
+    for line, text in _CHORD_LOADS.items():
         doubts = _shortfalls.CIDECT_CHORD_LOADS.get(line, ())
         yield Equation(
-            f"{line}, chord load", CHORD_LOADS, "chord", (line,), value, joints=("T", "X"), doubts=doubts
+            f"{line}, chord load", CHORD_LOADS, "chord", (line,), Expression(text), ("T", "X"), doubts=doubts
         )
 
 
-def _k_chord(p: Parameters) -> Floats:
-    """(0.48*beta - 0.5*beta^2 - 0.012/beta + 0.012/g) * two_gamma^1.72 * tau^0.78 * g^0.2 * sin_theta^2.09"""
-    gap = p.zeta * p.two_gamma
-    polynomial = 0.48 * p.beta - 0.5 * p.beta**2 - 0.012 / p.beta + 0.012 / gap
-    return polynomial * p.two_gamma**1.72 * p.tau**0.78 * gap**0.2 * p.sin_theta**2.09
-
-
-def _k_chord_load(p: Parameters) -> Floats:
-    """(2.45 + 1.23*beta) * g^-0.27"""
-    return (2.45 + 1.23 * p.beta) * (p.zeta * p.two_gamma) ** -0.27
-
-
-def _overlap_chord(p: Parameters) -> Floats:
-    """(0.5 + 2.38*beta - 2.87*beta^2 + 2.18*beta*overlap + 0.39*overlap - 1.43*sin_theta) * two_gamma^0.29
-    * tau^0.7 * overlap^(0.73 - 5.53*sin_theta^2) * sin_theta^(-0.4 - 0.08*overlap)
-    """
-    share, sine = p.overlap, p.sin_theta
-    polynomial = 0.5 + 2.38 * p.beta - 2.87 * p.beta**2 + (2.18 * p.beta + 0.39) * share - 1.43 * sine
-    of_overlap = share ** (0.73 - 5.53 * sine**2) * sine ** (-0.4 - 0.08 * share)
-    return polynomial * p.two_gamma**0.29 * p.tau**0.7 * of_overlap
-
-
-def _overlap_brace(p: Parameters) -> Floats:
-    """(0.15 + 1.1*beta - 0.48*beta^2 - 0.14/overlap) * two_gamma^0.55 * tau^-0.3
-    * overlap^(-2.57 + 1.62*beta^2) * sin_theta^0.31
-    """
-    polynomial = 0.15 + 1.1 * p.beta - 0.48 * p.beta**2 - 0.14 / p.overlap
-    of_overlap = p.overlap ** (-2.57 + 1.62 * p.beta**2)
-    return polynomial * p.two_gamma**0.55 * p.tau**-0.3 * of_overlap * p.sin_theta**0.31
-
-
-_K_BRACE = Product(
-    in_beta(-0.008, 0.45, -0.34), {"two_gamma": {"1": 1.36}, "tau": {"1": -0.66}, "sin_theta": {"1": 1.29}}
+_GAP = {"g": "zeta*two_gamma"}
+_K_CHORD = Expression(
+    "(0.48*beta - 0.5*beta^2 - 0.012/beta + 0.012/g) * two_gamma^1.72 * tau^0.78 * g^0.2 * sin_theta^2.09",
+    _GAP,
 )
+_K_BRACE = Expression("(-0.008 + 0.45*beta - 0.34*beta^2) * two_gamma^1.36 * tau^-0.66 * sin_theta^1.29")
+_K_CHORD_LOAD = Expression("(2.45 + 1.23*beta) * g^-0.27", _GAP)
+_OVERLAP_CHORD = Expression(
+    "(0.5 + 2.38*beta - 2.87*beta^2 + 2.18*beta*overlap + 0.39*overlap - 1.43*sin_theta) * two_gamma^0.29 "
+    "* tau^0.7 * overlap^(0.73 - 5.53*sin_theta^2) * sin_theta^(-0.4 - 0.08*overlap)"
+)
+_OVERLAP_BRACE = Expression(
+    "(0.15 + 1.1*beta - 0.48*beta^2 - 0.14/overlap) * two_gamma^0.55 * tau^-0.3 "
+    "* overlap^(-2.57 + 1.62*beta^2) * sin_theta^0.31"
+)
+_OVERLAP_CHORD_LOAD = Expression("1.2 + 1.46*beta - 0.028*beta^2")
 _k = partial(Equation, locations=("max",), joints=("K",), limits=_K_LIMITS, minimum=_MINIMUM)
 _overlap = partial(_k, limits=(*_ANY_K_LIMITS, Limit("overlap", 0.5, 1)), doubts=(_ONE_SOURCE,))
 
@@ -130,27 +112,25 @@ FORMULAE = (
         stress="normal",
         equations=(
             *_t_and_x(),
-            _k("K, chord", ("balanced_axial",), "chord", value=_k_chord),
+            _k("K, chord", ("balanced_axial",), "chord", value=_K_CHORD),
             _k("K, brace", ("balanced_axial",), "brace", value=_K_BRACE),
-            _k("K, chord load", CHORD_LOADS, "chord", value=_k_chord_load),
+            _k("K, chord load", CHORD_LOADS, "chord", value=_K_CHORD_LOAD),
             _overlap(
                 "overlap, chord",
                 ("balanced_axial",),
                 "chord",
-                value=_overlap_chord,
+                value=_OVERLAP_CHORD,
                 doubts=(_ONE_SOURCE, *_shortfalls.CIDECT_OVERLAPPED["chord"]),
             ),
             _overlap(
                 "overlap, brace",
                 ("balanced_axial",),
                 "brace",
-                value=_overlap_brace,
+                value=_OVERLAP_BRACE,
                 doubts=(_ONE_SOURCE, *_shortfalls.CIDECT_OVERLAPPED["brace"]),
             ),
-            _overlap("overlap, brace", ("balanced_axial",), "through", value=_overlap_brace),
-            _overlap(
-                "overlap, chord load", CHORD_LOADS, "chord", value=Product(in_beta(1.2, 1.46, -0.028), {})
-            ),
+            _overlap("overlap, brace", ("balanced_axial",), "through", value=_OVERLAP_BRACE),
+            _overlap("overlap, chord load", CHORD_LOADS, "chord", value=_OVERLAP_CHORD_LOAD),
         ),
         zero_elsewhere=CHORD_LOADS,
         remarks=(

@@ -2,7 +2,7 @@
 
 from ...flags import Flag
 from ..definition import FILLED_CHORD_RIG, FREE_BRACES, Doubt, Equation, Formula, Limit, fill_limit, limits
-from ..expressions import Product, in_beta
+from ..expressions import Expression, in_beta
 from ..parameters import LINES
 
 _OTHERS = (
@@ -42,7 +42,7 @@ FORMULAE = (
                 ("brace_tension" if number <= 7 else "brace_ipb",),
                 LINES[line],
                 (line,),
-                Product(in_beta(*polynomial), {"two_gamma": in_beta(*slender), "tau": in_beta(*walls)}),
+                Expression(f"{in_beta(*polynomial)} * two_gamma^{in_beta(*slender)} * tau^{in_beta(*walls)}"),
                 limits=_NARROW if 9 <= number <= 11 else None,
                 doubts=(_COMPRESSED_SIDE,) if number == 12 else (),
             )

@@ -10,6 +10,7 @@ import numpy as np
 from ...flags import Flag
 from ...readout.paths import Floats
 from ..definition import FREE_BRACES, Doubt, Equation, Formula, Function, Limit, limits
+from ..expressions import Expression
 from ..parameters import AXIAL, CROWNS, Parameters
 from . import _shortfalls
 
@@ -17,94 +18,48 @@ _LIMITS = limits(beta=(0.2, 1), two_gamma=(16, 64), tau=(0.2, 1), alpha=(4, 40),
 _OVERLAPS = Limit("overlap", 0, 0.6)
 _FURTHER_LIMITS = {"T": (), "X": (Limit("brace_mismatch", 0, 0),)}
 
+_SHORT = "alpha < 11.999999999"  # under 12, but for the rounding of a ratio
+_SHORT_CHORD_FACTORS = {
+    "F": f"if({_SHORT}, if(fixity <= 0.5, F1, F2), 1)",
+    "F1": "1 - (0.83*beta - 0.56*beta^2 - 0.02) * gamma^0.23 * exp(-0.21 * gamma^-1.16 * alpha^2.5)",
+    "F2": "1 - (1.43*beta - 0.97*beta^2 - 0.03) * gamma^0.04 * exp(-0.71 * gamma^-1.38 * alpha^2.5)",
+    "F3": f"if({_SHORT}, 1 - 0.55 * beta^1.8 * gamma^0.16 * exp(-0.49 * gamma^-0.89 * alpha^1.8), 1)",
+    "F4": f"if({_SHORT}, 1 - 1.07 * beta^1.88 * exp(-0.16 * gamma^-1.06 * alpha^2.4), 1)",
+}
+_written = partial(Expression, parts=_SHORT_CHORD_FACTORS)
+_f_axial, _f3, _f4 = map(_written, ("F", "F3", "F4"))
 
-def _short(p: Parameters, loss: Floats, rate: Floats) -> Floats:
-    return np.where(p.alpha >= 12 - 1e-9, 1, 1 - loss * np.exp(-rate))
-
-
-def _f_axial(p: Parameters) -> Floats:
-    """F1 for fixed chord ends, otherwise F2."""
-    b, g = p.beta, p.gamma
-    f1 = _short(p, (0.83 * b - 0.56 * b**2 - 0.02) * g**0.23, 0.21 * g**-1.16 * p.alpha**2.5)
-    f2 = _short(p, (1.43 * b - 0.97 * b**2 - 0.03) * g**0.04, 0.71 * g**-1.38 * p.alpha**2.5)
-    return np.select([p.fixity <= 0.5, (p.fixity > 0.5) | (f1 == f2)], [f1, f2], np.nan)
-
-
-def _f3(p: Parameters) -> Floats:
-    return _short(p, 0.55 * p.beta**1.8 * p.gamma**0.16, 0.49 * p.gamma**-0.89 * p.alpha**1.8)
-
-
-def _f4(p: Parameters) -> Floats:
-    return _short(p, 1.07 * p.beta**1.88, 0.16 * p.gamma**-1.06 * p.alpha**2.4)
-
-
-def _e3(p: Parameters) -> Floats:
-    shape = 0.187 - 1.25 * p.beta**1.1 * (p.beta - 0.96)
-    return 1.3 + p.gamma * p.tau**0.52 * p.alpha**0.1 * shape * p.sin_theta ** (2.7 - 0.01 * p.alpha)
-
-
-def _e5(p: Parameters) -> Floats:
-    """With fixity 0.5 this is Eq (1), as (6) and (7) are (2) and (4)."""
-    e1 = p.gamma * p.tau**1.1 * (1.11 - 3 * (p.beta - 0.52) ** 2) * p.sin_theta**1.6
-    inclined = p.tau * p.beta**2 * np.sqrt(1 - p.beta**2) * np.sin(np.radians(2 * p.theta)) ** 2
-    return e1 + np.where(p.theta == 90, 0, 2 * (p.fixity - 0.5) * (0.8 * p.alpha - 6) * inclined)
-
-
-def _e6(p: Parameters) -> Floats:
-    return _e13(p) + p.tau * p.beta * p.fixity / 2 * p.alpha * p.sin_theta
-
-
-def _e7(p: Parameters) -> Floats:
-    return _e15(p) + p.beta * p.tau * (p.fixity / 5 * p.alpha - 1.2)
-
-
-def _e8(p: Parameters) -> Floats:
-    return 1.45 * p.beta * p.tau**0.85 * p.gamma ** (1 - 0.68 * p.beta) * p.sin_theta**0.7
-
-
-def _e9(p: Parameters) -> Floats:
-    inclined = p.sin_theta ** (0.06 * p.gamma - 1.16)
-    return 1 + 0.65 * p.beta * p.tau**0.4 * p.gamma ** (1.09 - 0.77 * p.beta) * inclined
-
-
-def _e10(p: Parameters) -> Floats:
-    return p.gamma * p.tau * p.beta * (1.7 - 1.05 * p.beta**3) * p.sin_theta**1.6
-
-
-def _to_brace(p: Parameters) -> Floats:
-    """Turns any chord saddle value under out-of-plane bending into the brace's."""
-    return p.tau**-0.54 * p.gamma**-0.05 * (0.99 - 0.47 * p.beta + 0.08 * p.beta**4)
-
-
-def _e12(p: Parameters) -> Floats:
-    return 3.87 * p.gamma * p.tau * p.beta * (1.10 - p.beta**1.8) * p.sin_theta**1.7
-
-
-def _e13(p: Parameters) -> Floats:
-    return p.gamma**0.2 * p.tau * (2.65 + 5 * (p.beta - 0.65) ** 2) - 3 * p.tau * p.beta * p.sin_theta
-
-
-def _e14(p: Parameters) -> Floats:
-    return 1 + 1.9 * p.gamma * p.tau**0.5 * p.beta**0.9 * (1.09 - p.beta**1.7) * p.sin_theta**2.5
-
-
-def _e15(p: Parameters) -> Floats:
-    return 3 + p.gamma**1.2 * (0.12 * np.exp(-4 * p.beta) + 0.011 * p.beta**2 - 0.045)
-
-
-def _e16(p: Parameters) -> Floats:
-    return p.gamma * p.tau * p.beta * (1.56 - 1.34 * p.beta**4) * p.sin_theta**1.6
-
-
-def _one_of_x(p: Parameters) -> Floats:
-    return 1 - 0.26 * p.beta**3
+_e3 = _written(
+    "1.3 + gamma * tau^0.52 * alpha^0.1 * (0.187 - 1.25*beta^1.1*(beta - 0.96)) * sin_theta^(2.7 - 0.01*alpha)"
+)
+# With fixity 0.5 this is Eq (1), as (6) and (7) are (2) and (4). At 90 degrees it needs no fixity.
+_e5 = _written(
+    "gamma * tau^1.1 * (1.11 - 3*(beta - 0.52)^2) * sin_theta^1.6 + if(theta < 90, "
+    "2*(fixity - 0.5) * (0.8*alpha - 6) * tau * beta^2 * sqrt(1 - beta^2) * sin(2*theta)^2, 0)"
+)
+_e8 = _written("1.45 * beta * tau^0.85 * gamma^(1 - 0.68*beta) * sin_theta^0.7")
+_e9 = _written("1 + 0.65 * beta * tau^0.4 * gamma^(1.09 - 0.77*beta) * sin_theta^(0.06*gamma - 1.16)")
+_e10 = _written("gamma * tau * beta * (1.7 - 1.05*beta^3) * sin_theta^1.6")
+_e12 = _written("3.87 * gamma * tau * beta * (1.10 - beta^1.8) * sin_theta^1.7")
+_e13 = _written("gamma^0.2 * tau * (2.65 + 5*(beta - 0.65)^2) - 3 * tau * beta * sin_theta")
+_e14 = _written("1 + 1.9 * gamma * tau^0.5 * beta^0.9 * (1.09 - beta^1.7) * sin_theta^2.5")
+_e15 = _written("3 + gamma^1.2 * (0.12*exp(-4*beta) + 0.011*beta^2 - 0.045)")
+_e16 = _written("gamma * tau * beta * (1.56 - 1.34*beta^4) * sin_theta^1.6")
+_e6 = _written(f"{_e13.source} + 0.5 * fixity * tau * beta * alpha * sin_theta")
+_e7 = _written(f"{_e15.source} + beta * tau * (0.2*fixity*alpha - 1.2)")
+_e22 = _written(f"({_e9.source}) * (0.9 + 0.4*beta)")
+# Turns any chord saddle value under out-of-plane bending into the brace's.
+_to_brace = _written("tau^-0.54 * gamma^-0.05 * (0.99 - 0.47*beta + 0.08*beta^4)")
+_one_of_x = _written("1 - 0.26*beta^3")
+_deep_overlap = _written("if(overlap > 0.300000001, 1.2, 1)")
 
 
 def _e20(p: Parameters, partner: Parameters | None = None) -> Floats:
     """Over all the braces, or as a K-joint of this brace and its `partner`."""
     braces = (p, *p.others) if partner is None else (p, partner)
     zeta = p.zeta if partner is None else p.gap_to(partner)
-    sines, betas = np.array([each.sin_theta for each in braces]), np.array([each.beta for each in braces])
+    sines = np.array([each.sin_theta for each in braces])
+    betas = np.array([each.beta for each in braces])
     unequal = (sines.max(axis=0) / sines.min(axis=0) * betas.max(axis=0) / betas.min(axis=0)) ** 0.3
     gap = 1.64 + 0.29 * p.beta**-0.38 * np.arctan(8 * zeta)
     return p.tau**0.9 * p.gamma**0.5 * (0.67 - p.beta**2 + 1.16 * p.beta) * p.sin_theta * unequal * gap
@@ -128,14 +83,6 @@ def _on_through_brace(p: Parameters) -> Floats:
     return _e21_overlapped(through) * p.force_across / through.force_across
 
 
-def _deep_overlap(p: Parameters) -> Floats:
-    return np.where(p.overlap > 0.3 + 1e-9, 1.2, 1)
-
-
-def _e22(p: Parameters) -> Floats:
-    return _e9(p) * (0.9 + 0.4 * p.beta)
-
-
 def _spacing(p: Parameters, other: Parameters) -> Floats:
     return 1 + p.gap_to(other) * p.sin_theta / p.beta
 
@@ -156,7 +103,8 @@ def _opb_alone(p: Parameters) -> Floats:
 
 def _opb_from(other: Parameters, p: Parameters) -> Floats:
     """What another brace's moment adds at this brace's chord saddle."""
-    reach, spacing = 2.05 * np.sqrt(p.over_braces("beta").max(axis=0)), _spacing(p, other)
+    reach = 2.05 * np.sqrt(p.over_braces("beta").max(axis=0))
+    spacing = _spacing(p, other)
     return _e10(other) * _stiffening(p, spacing) * reach * np.exp(-1.3 * spacing)
 
 
@@ -181,6 +129,12 @@ def _force_ratio(p: Parameters) -> Floats:
 
 def _times(factors: tuple[Function, ...], p: Parameters) -> Floats:
     return np.prod([factor(p) for factor in factors], axis=0)
+
+
+def _product(*factors: Function) -> Function:
+    """Those that depend on the other braces are code, and cannot be written out."""
+    texts = [f"({each.source})" for each in factors if isinstance(each, Expression)]
+    return _written(" * ".join(texts)) if len(texts) == len(factors) else partial(_times, factors)
 
 
 def _less(first: tuple[Function, ...], second: tuple[Function, ...]) -> Function:
@@ -279,7 +233,7 @@ def _doubts(joint: str, loads: tuple[str, ...], label: str, carry_over: bool) ->
 def _overlapped(gap: Equation) -> Equation:
     """A K-joint's equation as it stands where the braces overlap."""
     changed: dict[str, tuple[str, Function]] = {
-        "(8)": ("(8), times 1.2 past 30 %", partial(_times, (_e8, _deep_overlap))),
+        "(8)": ("(8), times 1.2 past 30 %", _product(_e8, _deep_overlap)),
         "(9)": ("(22)", _e22),
         "(21)": ("(21) with its overlap term", _e21_overlapped),
         "(3) - (21)": (gap.label, partial(_axial_carried, (_e3, _f_axial), _e21_overlapped)),
@@ -313,7 +267,7 @@ def _equations(rows: Sequence[Any], carry_over: bool) -> Iterator[Equation]:
                     loads,
                     side,
                     locations,
-                    partial(_times, (*common, *factors)),
+                    _product(*factors, *common),
                     joints=(joint,),
                     sharing=(sharing,),
                     limits=(*_LIMITS, *_FURTHER_LIMITS.get(joint, (Limit("zeta", 0, 1),))),
@@ -340,7 +294,7 @@ FORMULAE = (
         remarks=(
             "Neither the paper nor the standard was consulted. The equations agree with other "
             "implementations and reproduce their test values.",
-            "The fixity C is 0.5 for fixed chord ends, 1.0 for pinned or free ones, and the usual design "
+            "`fixity` is 0.5 for fixed chord ends, 1.0 for pinned or free ones, and the usual design "
             "value of 0.7 for fixed-pinned.",
             "Below alpha = 12, saddle values include the short-chord factors: F1 (fixed ends) or F2 under "
             "axial load, and F3 or F4 under out-of-plane bending, except on a KT-joint. They jump to 1 at "

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ...flags import Flag
 from ..definition import FILLED_CHORD_RIG, FREE_BRACES, Doubt, Equation, Formula, Limit, fill_limit, limits
-from ..expressions import Expression, Product, in_beta, product
+from ..power_laws import PowerProduct, power_law
 
 _PLACES = {"C": "crown_toe", "S": "saddle", "H": "crown_heel"}
 _BRACES = {"tension": 1, "compression": 2, "": None}
@@ -23,10 +23,14 @@ _PULLED_TOE = Doubt(
 _DOUBTS = {("tension", "C"): (_NARROW_GAP, _PULLED_TOE), ("compression", "C"): (_NARROW_GAP,)}
 
 
-def _product(row: dict[str, str]) -> Product:
+def _product(row: dict[str, str]) -> PowerProduct:
     """Eq (1), with mu taken into the polynomial."""
-    polynomial = in_beta(*(float(row["mu"]) * float(row[name]) for name in ("c0", "c1", "c2")))
-    return product(polynomial, {"gamma/20": float(row["a"]), "tau/0.4": float(row["b"])})
+    terms = {"1": "c0", "beta": "c1", "beta^2": "c2"}
+    return PowerProduct(
+        theta=float(row["theta"]),
+        polynomial={term: float(row["mu"]) * float(row[name]) for term, name in terms.items()},
+        powers={"gamma/20": {"1": float(row["a"])}, "tau/0.4": {"1": float(row["b"])}},
+    )
 
 
 def _equations() -> Iterator[Equation]:
@@ -34,13 +38,12 @@ def _equations() -> Iterator[Equation]:
     for (load, brace, place), group in groupby(
         rows, lambda row: (row["load"], row["brace"], row["location"])
     ):
-        pieces = {float(row["theta"]): _product(row) for row in group}
         yield Equation(
             f"(1)-(3), {place}" if brace else "(1)-(3)",
             (load,),
             "brace" if place.startswith("B") else "chord",
             (_PLACES[place[1]] if brace else "max",),
-            Expression(tuple(pieces.values()), tuple(pieces)),
+            power_law([_product(row) for row in group]),
             brace=_BRACES[brace],
             doubts=_DOUBTS.get((brace, place[1:]), ()),
         )

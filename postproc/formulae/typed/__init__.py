@@ -1,1 +1,1 @@
-"""Formulae that a user types into a file: their arithmetic, the file's keys, and ways to write both out."""
+"""Equations as trees: how text is read into one, evaluated and written out, and the files that hold them."""

@@ -1,6 +1,6 @@
 """An equation as a tree of numbers, names and operations, and its value on arrays."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from typing import Any
@@ -9,7 +9,8 @@ import numpy as np
 
 from ...readout.paths import Floats
 
-MOST_NODES, MOST_DEPTH = 2000, 100
+MOST_NODES = 2000
+MOST_DEPTH = 100
 BENDING = "chord_bending"  # as an operation, it only marks its argument as the chord's bending as a beam
 
 
@@ -66,20 +67,34 @@ _OPERATIONS: Mapping[str, Callable[..., Any]] = {
 }
 
 
+def sum_of(terms: Sequence[Node]) -> Node:
+    return reduce(lambda left, right: Operation("+", (left, right)), terms or [Number(0)])
+
+
+def product_of(factors: Sequence[Node]) -> Node:
+    return reduce(lambda left, right: Operation("*", (left, right)), factors)
+
+
+def _finite(values: Floats) -> Floats:
+    return np.where(np.isfinite(values), values, np.nan)
+
+
+def _unchecked_value(node: Node, lookup: Lookup) -> Floats:
+    if not isinstance(node, Operation):
+        return np.asarray(node.value if isinstance(node, Number) else lookup(node.name), float)
+    values = [_unchecked_value(argument, lookup) for argument in node.arguments]
+    if node.name not in ("+", "-", "*"):  # which cannot make an infinite value finite again
+        values = [_finite(each) for each in values]
+    if node.name in COMPARISONS:
+        left, right, then, otherwise = values
+        return np.where(COMPARISONS[node.name](left, right), then, otherwise) + 0 * left + 0 * right
+    return _OPERATIONS[node.name](*values)
+
+
 def value_of(node: Node, lookup: Lookup) -> Floats:
     """In floating point, so that no power takes long. A step that is not finite makes the whole NaN."""
-    if isinstance(node, Number):
-        return np.asarray(node.value, float)
-    if isinstance(node, Name):
-        return np.asarray(lookup(node.name), float)
-    values = [value_of(argument, lookup) for argument in node.arguments]
     with np.errstate(all="ignore"):
-        if node.name in COMPARISONS:
-            left, right, then, otherwise = values
-            result = np.where(COMPARISONS[node.name](left, right), then, otherwise) + 0 * left + 0 * right
-        else:
-            result = _OPERATIONS[node.name](*values)
-    return np.where(np.isfinite(result), result, np.nan)
+        return _finite(_unchecked_value(node, lookup))
 
 
 def fault_of(node: Node, lookup: Lookup) -> tuple[Node, str]:
@@ -103,9 +118,12 @@ def fault_of(node: Node, lookup: Lookup) -> tuple[Node, str]:
 
 def nodes_of(node: Node) -> Iterator[Node]:
     """In the order in which they are written."""
-    yield node
-    for argument in node.arguments if isinstance(node, Operation) else ():
-        yield from nodes_of(argument)
+    waiting = [node]
+    while waiting:
+        node = waiting.pop()
+        yield node
+        if isinstance(node, Operation):
+            waiting += reversed(node.arguments)
 
 
 def names_in(node: Node) -> list[str]:

@@ -5,34 +5,38 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations, product
 from typing import NamedTuple
 
 import numpy as np
 
 from ...flags import Flag
-from ...readout.paths import Floats
 from ..definition import Doubt, Equation, Formula, Reading, limits
-from ..fitted_json import UNKNOWN_FILL, UNKNOWN_SHARES, layout_doubts, safety_remark
-from ..parameters import BRACE_COUNT, NUMBERS, ON_CHORD, STIFFENER_RATIOS, Parameters, usual_sharing
+from ..expressions import Expression
+from ..parameters import BRACE_COUNT, LAYOUT, ON_CHORD, STIFFENER_RATIOS, Parameters, usual_sharing
 from .angles import unit_doubt
-from .arithmetic import Name, Node, fault_of, names_in, value_of, with_numbers, without_bending
-from .notations import as_read, as_text
+from .arithmetic import Node, names_in, with_numbers
+from .notations import as_read
 from .piecewise import Bounds, choice, dividing, overlap
 
-PARAMETERS = (
-    *(name for name in NUMBERS if not name.startswith("share")),
-    *("gamma", "sin_theta", "gap_over_brace_wall", "brace_mismatch"),
-)
 MOST_PIECES = 20
-RANGED_AS = {"gamma": "two_gamma", "sin_theta": "theta"}
 _OPTIONAL = ("alpha", "zeta", *STIFFENER_RATIOS)  # need a range only where an equation uses them
 _MADE_OF = {
     "gamma": ("two_gamma",),
     "sin_theta": ("theta",),
     "gap_over_brace_wall": ("zeta", "two_gamma", "tau"),
 }
+
+
+def safety_remark(safe_share: float) -> str:
+    return f"Times its factor, each equation is safe for {100 * safe_share:g} % of the fitted cases."
+
+
+def check_spelling(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9._-]{0,59}", name):
+        raise ValueError(f'name "{name}" cannot name a file: use up to 60 letters, digits, dots and hyphens')
+    return name
 
 
 class Place(NamedTuple):
@@ -65,10 +69,16 @@ class TypedEquation:
     error: float | None = None
     cross_validated_error: float | None = None
     warnings: tuple[Doubt, ...] = ()
+    printed: str = field(default="", compare=False)  # a shorter way to write it, for the manual
 
-    @property
+    @cached_property
     def numeric(self) -> Node:
-        return with_numbers(self.tree, self.constants)
+        return with_numbers(self.tree, self.constants) if self.constants else self.tree
+
+    @cached_property
+    def names(self) -> list[str]:
+        """The parameters that it uses."""
+        return names_in(self.numeric)
 
     @property
     def place(self) -> str:
@@ -81,8 +91,7 @@ class TypedEquation:
 
     def doubts_at(self, brace: int) -> tuple[Doubt, ...]:
         """A paper's beta_2 is often the other brace's, so an equation for every brace may mean that."""
-        names = names_in(self.numeric)
-        twins = [name for name in names if f"{name}_{brace}" in names]
+        twins = [name for name in self.names if f"{name}_{brace}" in self.names]
         if self.brace or not twins:
             return ()
         text = (
@@ -101,36 +110,6 @@ class TypedEquation:
                 for brace in range(1, BRACE_COUNT[joint] + 1):
                     if self.brace in (None, brace):
                         yield Place(joint, kind, sharing, brace, self.side, location)
-
-
-@dataclass(frozen=True)
-class _Value:
-    """An equation's values without the chord's bending. `needs` are the parameters that chose this piece."""
-
-    whole: Node
-    needs: tuple[str, ...]
-    text: str
-
-    def __call__(self, p: Parameters) -> Floats:
-        unknown = sum((0 * getattr(p, name) for name in self.needs), np.zeros(len(p)))
-        return value_of(without_bending(self.whole), partial(getattr, p)) + unknown
-
-    def bending(self, p: Parameters) -> Floats:
-        return value_of(self.whole, partial(getattr, p)) - self(p)
-
-    def fault(self, p: Parameters) -> str:
-        """Why one joint has no value."""
-        lookup = partial(getattr, p)
-        for tree in (*map(Name, self.needs), self.whole, without_bending(self.whole)):
-            if np.isnan(value_of(tree, lookup)).any():
-                step, cause = fault_of(tree, lookup)
-                if isinstance(step, Name) and p.lacks(step.name):
-                    cause = "is of a brace that this joint does not have"
-                return f"not defined here, as {as_text(step, 6)[:80]} {cause}"
-        return "not defined here"
-
-    def __str__(self) -> str:
-        return self.text
 
 
 def _is_chosen(pieces: Sequence[Bounds], index: int, p: Parameters) -> np.ndarray:
@@ -175,28 +154,42 @@ class FormulaFile:
 
     def doubts(self, equation: TypedEquation) -> tuple[Doubt, ...]:
         """The warnings that the file gives, and those for what it does not say."""
-        used = [RANGED_AS.get(name, name) for name in names_in(equation.numeric)]
-        needed = ["beta", "two_gamma", "tau", "theta", *(name for name in _OPTIONAL if name in used)]
-        found = [*equation.warnings, *layout_doubts(self.assumes)]
-        if self.angles is None and (text := unit_doubt(equation.numeric)):
-            found.append(Doubt(Flag.DOUBTFUL_EQUATION, text))
+        needed = [
+            "beta",
+            "two_gamma",
+            "tau",
+            "theta",
+            *(name for name in _OPTIONAL if name in equation.names),
+        ]
+        found = list(equation.warnings)
+        if LAYOUT not in self.assumes and set(self.assumes.get("stiffening", ())) - {"none"}:
+            found.append(Doubt(Flag.UNCHECKED, f"its file gives no {LAYOUT}, so any is let through"))
+        of_unit = None if self.angles else unit_doubt(equation.numeric)
+        if of_unit:
+            found.append(Doubt(Flag.DOUBTFUL_EQUATION, of_unit))
         if absent := [name for name in needed if name not in equation.ranges]:
             found.append(Doubt(Flag.UNCHECKED, f"its file gives no range for {', '.join(absent)}"))
         fill = {"fill_modulus", "grade", "modular_ratio"} & set(equation.ranges)
         if self.covers["filling"] != ("hollow",) and not fill:
-            found.append(UNKNOWN_FILL)
-        return (*found, *([UNKNOWN_SHARES] if "other" in equation.sharing else []))
+            text = "its file does not say which fill it was fitted to, so any is let through"
+            found.append(Doubt(Flag.UNCHECKED, text))
+        if "other" in equation.sharing:
+            found.append(Doubt(Flag.UNCHECKED, "its file does not say how the braces shared the load"))
+        return tuple(found)
 
-    def _entry(self, index: int, places: Sequence[Place], rivals: Sequence[int]) -> Equation:
-        typed, pieces = self.equations[index], [self.equations[each].ranges for each in rivals]
-        text = as_text(typed.numeric, 6)
-        has_parts = not set(self.definitions).isdisjoint(re.findall(r"\w+", typed.scf))
-        if has_parts and not typed.constants:  # written out, the shared parts would bury it
-            text = re.sub(r"\d+\.\d{6,}", lambda number: f"{float(number[0]):.6g}", typed.scf)
-        value = _Value(typed.numeric, tuple(dividing(pieces)), text)
+    def _printed(self, typed: TypedEquation) -> str:
+        """Its own text where it has shared parts, which would bury it if they were written out."""
+        if typed.constants or set(self.definitions).isdisjoint(re.findall(r"\w+", typed.scf)):
+            return typed.printed
+        return re.sub(r"\d+\.\d{6,}", lambda number: f"{float(number[0]):.6g}", typed.scf)
+
+    def _entry(self, index: int, places: Sequence[Place], rivals: Sequence[int], by_user: bool) -> Equation:
+        typed = self.equations[index]
+        pieces = [self.equations[each].ranges for each in rivals]
+        value = Expression(typed.numeric, needs=tuple(dividing(pieces)), printed=self._printed(typed))
         part = limits(**{name: typed.ranges[name] for name in value.needs if name in typed.ranges})
         where = ", ".join([typed.place, *(f"{limit.parameter} {limit.span}" for limit in part)])
-        names = {*names_in(typed.numeric), *value.needs}
+        names = {*typed.names, *value.needs}
         joints, loads, sharing, braces, _, locations = (
             tuple(dict.fromkeys(column)) for column in zip(*places, strict=True)
         )
@@ -210,36 +203,37 @@ class FormulaFile:
             sharing=sharing,
             brace=braces[0] if len(braces) < BRACE_COUNT[joints[0]] else None,
             limits=limits(**typed.ranges),
-            chord_bending=value.bending if without_bending(value.whole) != value.whole else None,
             factor=typed.design_factor,
             minimum=math.nan if typed.minimum is None else typed.minimum,
             error=typed.cross_validated_error,
             doubts=self.doubts(typed) + typed.doubts_at(braces[0]),
             applies=partial(_is_chosen, pieces, rivals.index(index)) if len(rivals) > 1 else None,
-            fault=value.fault,
-            reading=Reading(where, as_read(typed.numeric)),
+            reading=Reading(where, as_read(typed.numeric)) if by_user else None,
             parameters=frozenset(names).union(*(_MADE_OF.get(name, ()) for name in names)),
         )
 
-    def _entries(self) -> Iterator[Equation]:
+    def _entries(self, by_user: bool) -> Iterator[Equation]:
         """One for each set of places that an `Equation` can state: every load at every location and brace."""
         groups = defaultdict(list)
         for place, rivals in self.by_place().items():
             for index in rivals:
                 groups[index, tuple(rivals), place.joint, place.sharing].append(place)
         for (index, pieces, joint, _), places in sorted(groups.items()):
-            loads, braces, locations = ({place[column] for place in places} for column in (1, 3, 5))
+            loads = {place.load for place in places}
+            braces = {place.brace for place in places}
+            locations = {place.location for place in places}
             whole = len(places) == len(loads) * len(braces) * len(locations)
             together = whole and len(braces) in (1, BRACE_COUNT[joint])
             if any(self.equations[index].doubts_at(place.brace) for place in places):
                 together = together and len(braces) == 1
             for part in [places] if together else [[place] for place in places]:
-                yield self._entry(index, part, pieces)
+                yield self._entry(index, part, pieces, by_user)
 
-    def formula(self) -> Formula:
-        """As an entry of the table of formulae."""
+    def formula(self, by_user: bool = True) -> Formula:
+        """As an entry of the table of formulae. Only what a user typed has a reading to be checked."""
         remarks = [safety_remark(self.safe_share)] if self.safe_share else []
-        if parts := "; ".join(f"`{name} = {text}`" for name, text in self.definitions.items()):
+        if self.definitions:
+            parts = "; ".join(f"`{name} = {text}`" for name, text in self.definitions.items())
             remarks.append(f"Its shared parts are {parts}.")
         return Formula(
             name=self.name,
@@ -250,7 +244,7 @@ class FormulaFile:
             limits=limits(**self.ranges),
             rule=self.rule,
             stress=self.stress,
-            equations=tuple(self._entries()),
+            equations=tuple(self._entries(by_user)),
             remarks=(*remarks, *self.notes),
             weld_leg=self.weld_leg,
             taken=self.taken,

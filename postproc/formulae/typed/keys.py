@@ -3,27 +3,18 @@
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 from typing import Any
 
 from ...flags import Flag
 from ..definition import Doubt, fill_limit
+from ..parameters import VARIABLES
 from ..table_columns import column_name
-from .formula_file import PARAMETERS
+from .definitions import within
 
 _FLAGS = (Flag.UNCHECKED, Flag.MAY_BE_LOW, Flag.UNSAFE_FORMULA, Flag.OTHER_SET_UP, Flag.DOUBTFUL_EQUATION)
-_RANGED = tuple(name for name in PARAMETERS if name != "sin_theta")
-
-
-@contextmanager
-def within(where: str) -> Iterator[None]:
-    """Puts the place before any fault."""
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"{where}, {error}") from None
+_RANGED = tuple(name for name in VARIABLES if name != "sin_theta")
 
 
 def shown(value: object) -> str:
@@ -76,7 +67,8 @@ class KeyTable:
         return tuple(dict.fromkeys(spelt[_plain(word)] for word in self.listed(key)))
 
     def word(self, key: str, allowed: Sequence[str]) -> str | None:
-        if len(words := self.words(key, allowed)) > 1:
+        words = self.words(key, allowed)
+        if len(words) > 1:
             raise ValueError(f"{key} is {' and '.join(words)}: give one")
         return words[0] if words else None
 
@@ -100,7 +92,8 @@ class KeyTable:
         return value
 
     def whole_number(self, key: str, most: float = math.inf) -> int | None:
-        if (value := self.number(key, most)) and value % 1:
+        value = self.number(key, most)
+        if value and value % 1:
             raise ValueError(f"{key} is {value:g}: give a whole number")
         return None if value is None else int(value)
 

@@ -1,22 +1,25 @@
-"""A tree as plain text, as LaTeX and as a spreadsheet's formula."""
+"""A tree as plain text, as LaTeX, as HTML and as a spreadsheet's formula."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from html import escape
 
 from .arithmetic import BENDING, COMPARISONS, Name, Node, Number, Operation, names_in
 from .tokens import GREEK
 
 _SUM, _PRODUCT, _SIGNED, _POWER, _ATOM = range(5)
 _RANKS = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT, "negative": _SIGNED, "^": _POWER}
+_LETTERS = {name: letter for letter, name in GREEK.items()}
 
 
 def _unsigned(node: Node) -> Node | None:
     """Of a term that starts with a negative number, the term without that sign."""
     if isinstance(node, Number):
         return Number(-node.value) if node.value < 0 else None
-    if isinstance(node, Operation) and node.name in ("*", "/") and (first := _unsigned(node.arguments[0])):
-        return Operation(node.name, (first, node.arguments[1]))
+    if isinstance(node, Operation) and node.name in ("*", "/"):
+        first = _unsigned(node.arguments[0])
+        return first and Operation(node.name, (first, node.arguments[1]))
     return None
 
 
@@ -25,7 +28,8 @@ def tidied(node: Node) -> Node:
     if not isinstance(node, Operation):
         return node
     arguments = tuple(map(tidied, node.arguments))
-    if node.name in ("+", "-") and (term := _unsigned(arguments[1])):
+    term = _unsigned(arguments[1]) if node.name in ("+", "-") else None
+    if term:
         return Operation("-" if node.name == "+" else "+", (arguments[0], term))
     return arguments[0] if node.name == BENDING else Operation(node.name, arguments)
 
@@ -120,7 +124,7 @@ class _Latex(_Plain):
         if name == "sin_theta":
             return r"\sin(\theta)"
         letter, _, index = name.removeprefix("two_").partition("_")
-        if letter not in GREEK.values():
+        if letter not in _LETTERS:
             return r"\mathrm{" + name.replace("_", r"\_") + "}"
         return ("2" if name.startswith("two_") else "") + f"\\{letter}" + (index and f"_{{{index}}}")
 
@@ -152,6 +156,50 @@ class _Latex(_Plain):
         )
 
 
+class _Html(_Latex):
+    """Unlike MathML, it breaks into lines in every browser. The page styles `fraction` and `cases`."""
+
+    def number(self, value: float) -> str:
+        if value in (math.pi, math.e):
+            return "π" if value == math.pi else "e"
+        digits, _, exponent = _Plain.number(self, value).partition("e")
+        return f"{digits}&times;10<sup>{int(exponent)}</sup>" if exponent else digits
+
+    def name(self, name: str) -> str:
+        if name.startswith("two_gamma"):
+            return "2" + self.name(name.removeprefix("two_"))
+        if name == "sin_theta":
+            return self.call("sin", self.name("theta"))
+        letter, _, index = name.partition("_")
+        if letter not in _LETTERS:
+            return escape(name)
+        return f"<i>{_LETTERS[letter]}</i>" + (index and f"<sub>{escape(index)}</sub>")
+
+    def bracketed(self, text: str) -> str:
+        return f"({text})"
+
+    def operation(self, name: str, *arguments: Node) -> str:
+        first, last = arguments[0], arguments[-1]
+        if name == "^":
+            return f"{self.write(first, _ATOM)}<sup>{self.write(last)}</sup>"
+        if name == "/":
+            return _stacked("fraction", self.write(first), self.write(last))
+        if name == "*":
+            return f"{self.write(first, _PRODUCT)}&#8239;&middot;&thinsp;{self.write(last, _POWER)}"
+        return _Plain.operation(self, name, *arguments)
+
+    def call(self, name: str, *texts: str) -> str:
+        if name not in COMPARISONS:
+            return _Plain.call(self, name, *texts)
+        left, right, then, otherwise = texts
+        sign = {"<=": "&le;", ">=": "&ge;"}.get(name, escape(name))
+        return _stacked("cases", then, f"if {left} {sign} {right}", otherwise, "otherwise")
+
+
+def _stacked(kind: str, *cells: str) -> str:
+    return f'<span class="{kind}">{"".join(f"<span>{cell}</span>" for cell in cells)}</span>'
+
+
 class _Spreadsheet(_BracketedPowers):
     """A spreadsheet takes angles in radians."""
 
@@ -177,6 +225,10 @@ def as_read(node: Node) -> str:
 
 def as_latex(node: Node, digits: int = 6) -> str:
     return _Latex(digits).write(tidied(node))
+
+
+def as_html(node: Node) -> str:
+    return _Html(6).write(tidied(node)).replace("-", "&minus;")
 
 
 def as_spreadsheet(node: Node, cells: Mapping[str, str]) -> str:

@@ -139,7 +139,9 @@ class _Reader:
     def expression(self, tokens: Sequence[Token], within: Token) -> Node:
         if not tokens:
             raise _slip(within, "a value is missing here: give a number or a parameter")
-        rest, source, operands = deque(tokens), list[str](), list[Node]()
+        rest = deque(tokens)
+        source: list[str] = []
+        operands: list[Node] = []
         after_operand = divided = False
         while rest:
             before = tokens[: len(tokens) - len(rest)]
@@ -152,7 +154,8 @@ class _Reader:
             else:
                 if after_operand:
                     _check_product(before, token, rest, divided)
-                source.append(f"{'*' * after_operand} x{len(operands)}")
+                    source.append("*")
+                source.append(f"x{len(operands)}")
                 operands.append(self._operand(token, rest))
                 if token.kind == "group" and token.latex:
                     _check_braces(before, token, rest, operands[-1])
@@ -181,7 +184,8 @@ class _Reader:
         if token.kind == "group":
             return self.expression(token.inner, token)
         if token.kind == "number":
-            if not math.isfinite(value := float(token.text)):
+            value = float(token.text)
+            if not math.isfinite(value):
                 raise _slip(token, "this number is too large: check it")
             return Number(value)
         word = token.text.lower()
@@ -203,7 +207,8 @@ class _Reader:
         known = {name.lower(): name for name in (*self.parameters, *FUNCTIONS, *self.own)}
         if word in _MENDS and word not in known:
             return _MENDS[word]
-        if (found := re.fullmatch(r"([a-z_]+)\d+", word)) and found[1] in self.parameters:
+        found = re.fullmatch(r"([a-z_]+)\d+", word)
+        if found and found[1] in self.parameters:
             return f"write {found[1]}^ before an exponent, or {found[1]}_2 for the second brace"
         if near := get_close_matches(word[:80], known, n=1, cutoff=0.7):
             return f"did you mean {known[near[0]]}?"
@@ -249,8 +254,11 @@ class _Reader:
                 raise _slip(token, "give one comparison and two values, as in if(alpha < 12, 0.9, 1)", group)
             name = next(each.text for each in parts[0] if each.is_sign(*COMPARISONS))
             parts = [*sides, *parts[1:]]
-        elif (several := name in ("min", "max")) != (len(parts) > 1):
-            raise _slip(token, f"{name} takes {'two or more values' if several else 'one value'}", group)
+        elif name in ("min", "max"):
+            if len(parts) == 1:
+                raise _slip(token, f"{name} takes two or more values", group)
+        elif len(parts) > 1:
+            raise _slip(token, f"{name} takes one value", group)
         node = Operation(name, tuple(self.expression(part, group) for part in parts))
         if takes_radians(node):
             raise _slip(token, _DEGREES, group)

@@ -3,14 +3,12 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from ...flags import Flag
 from ...readout.hot_spots import STRESSES
 from ...readout.rules import RULES
 from ..definition import Doubt
-from ..fitted_json import check_spelling
 from ..parameters import (
     BRACE_COUNT,
     CROWNS,
@@ -23,22 +21,23 @@ from ..parameters import (
     RIG,
     SIDES,
     STIFFENER_RATIOS,
+    VARIABLES,
     WORDS,
 )
 from .angles import UNITS, check_unit, in_unit, takes_radians
-from .arithmetic import BENDING, Node, Operation, names_in, nodes_of, substituted, with_numbers
-from .formula_file import PARAMETERS, FormulaFile, TypedEquation
-from .keys import KeyTable, as_number, shown, within
-from .parsing import RESERVED, check_size, parse
+from .arithmetic import BENDING, Node, names_in, nodes_of, substituted, with_numbers
+from .definitions import definitions_in, meanings_of, parsed, within
+from .formula_file import FormulaFile, TypedEquation, check_spelling
+from .keys import KeyTable, as_number, shown
+from .parsing import RESERVED, check_size
 from .tokens import doubts_of, word_of
 
-MOST_EQUATIONS, MOST_NAMES = 1000, 100
+MOST_EQUATIONS = 1000
+MOST_NAMES = 100
 DEFAULTS = {
     **{"joint": "T", "chord_shape": "chs", "brace_shape": "chs", "filling": "hollow"},
     **{"rule": "linear", "stress": "normal"},
 }
-# M/(We*sigma_n) of Zheng et al. (2018), as expressions.chord_bending has it.
-_CHORD_BENDING = "4*beta*tau*alpha / (two_gamma*(1 - (1 - 2/two_gamma)^4*(1 - modular_ratio)))"
 _INHERITED = ("load", "side", "location", "sharing", "brace", "minimum", "design_factor")
 _OF_BOTH = (*_INHERITED, "joint", "range", "constants", "warnings")
 _OF_FILE = (
@@ -49,7 +48,7 @@ _FILE_KEYS = (*_OF_FILE, *_OF_BOTH, "define", "equation")
 _EQUATION_KEYS = ("scf", "label", *_OF_BOTH, "count", "error", "cross_validated_error")
 _BY_ANGLE = "zheng-k form"  # the label of fits that interpolate in degrees, whose early files do not say so
 # A file's own name for a stiffener's or an overlap's parameter hides ours, as files were written before we had those.
-_TAKEN = {*PARAMETERS, *RESERVED} - {*STIFFENER_RATIOS, *OF_OVERLAP}
+_TAKEN = {*VARIABLES, *RESERVED} - {*STIFFENER_RATIOS, *OF_OVERLAP}
 _JOINTS = tuple(word for word in WORDS["joint"] if word != "other")
 
 
@@ -58,7 +57,8 @@ def _own_names(given: Any) -> dict[str, Any]:
         raise ValueError(f"give up to {MOST_NAMES} lines of name = value under this heading")
     found = {}
     for written, value in given.items():
-        if not (name := word_of(str(written))):
+        name = word_of(str(written))
+        if not name:
             raise ValueError(f"{shown(written)} is no name: use a letter, and then letters, digits or _")
         if name.lower() in _TAKEN or name in found:
             raise ValueError(f"{name} already has a meaning: use another name")
@@ -78,46 +78,6 @@ def _as_text(value: Any) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise ValueError(f'{shown(value)} is no equation: give one in quotes, such as "2 * gamma^0.5 * tau"')
     return str(value)
-
-
-def parsed(text: str, definitions: Mapping[str, str], constants: Mapping[str, float]) -> Node:
-    """With the definitions still as names."""
-    return parse(text, (*PARAMETERS, BENDING), (*definitions, *constants))
-
-
-def _meanings(definitions: Mapping[str, str], constants: Mapping[str, float]) -> dict[str, Node]:
-    """Each definition, with the others that it uses written out."""
-    trees = {}
-    for name, text in {BENDING: _CHORD_BENDING, **definitions}.items():
-        with within(f"define, {name}"):
-            if name in constants:
-                raise ValueError("a constant has this name too: rename one")
-            trees[name] = parsed(text, definitions, constants)
-    trees[BENDING] = Operation(BENDING, (trees[BENDING],))
-    uses = {name: [used for used in names_in(tree) if used in trees] for name, tree in trees.items()}
-    try:
-        order = list(TopologicalSorter(uses).static_order())
-    except CycleError as error:
-        raise ValueError(f"define, {' needs '.join(error.args[1][::-1])}: break that circle") from None
-    for name in order:
-        with within(f"define, {name}"):
-            trees[name] = check_size(substituted(trees[name], trees))
-    return trees
-
-
-def written_out(node: Node, definitions: Mapping[str, str], constants: Mapping[str, float]) -> Node:
-    return check_size(substituted(node, _meanings(definitions, constants)))
-
-
-def definitions_in(text: str, definitions: Mapping[str, str], constants: Mapping[str, float]) -> list[str]:
-    """The names of those that an equation uses, itself or through others."""
-    used, texts = list[str](), [text]
-    while texts:
-        for name in names_in(parsed(texts.pop(), definitions, constants)):
-            if name in definitions and name not in used:
-                used.append(name)
-                texts.append(definitions[name])
-    return used
 
 
 def _joints(table: KeyTable) -> tuple[str, ...]:
@@ -141,7 +101,8 @@ def _place(table: KeyTable, file: FormulaFile) -> dict[str, Any]:
     )
     lines = {LINES[name] for name in locations if name in LINES}
     side = table.word("side", SIDES) or (min(lines) if lines else None)
-    loads, joints = _loads(table), _joints(table)
+    loads = _loads(table)
+    joints = _joints(table)
     for key, given, example in (
         ("load", loads, LOADS[0]),
         ("location", named, "saddle"),
@@ -155,7 +116,8 @@ def _place(table: KeyTable, file: FormulaFile) -> dict[str, Any]:
         raise ValueError('a circular brace has no lines A to E: set brace_shape, or use "saddle" or "crown"')
     if other := [joint for joint in joints if joint not in file.covers["joint"]]:
         raise ValueError(f"joint is {other[0]}, which the file does not cover: add it to the file's joint")
-    kinds, sharing = joints or file.covers["joint"], table.words("sharing", WORDS["sharing"])
+    kinds = joints or file.covers["joint"]
+    sharing = table.words("sharing", WORDS["sharing"])
     if "T" in kinds and "balanced_axial" in loads:
         raise ValueError('a T-joint has no balanced_axial: set joint, or use "brace_tension"')
     if kinds == ("T",) and set(sharing) - {"one", "all", "other"}:
@@ -190,15 +152,12 @@ def _equation(
     constants = _constants(top) | _constants(table)
     with within("scf"):
         text = _as_text(table.given["scf"])
-        tree = check_size(substituted(parsed(text, file.definitions, constants), meanings))
-        if absent := [name for name in names_in(tree) if name not in (*PARAMETERS, *constants)]:
+        tree = check_size(substituted(parsed(text, *file.definitions, *constants), meanings))
+        if absent := [name for name in names_in(tree) if name not in (*VARIABLES, *constants)]:
             raise ValueError(f"a definition needs the constant {absent[0]}: give this equation one")
         if any(map(takes_radians, nodes_of(tree))):
             raise ValueError("a definition gives sin, cos or tan an angle in radians: give degrees")
-        texts = [
-            text,
-            *(file.definitions[name] for name in definitions_in(text, file.definitions, constants)),
-        ]
+        texts = [text, *definitions_in(text, file.definitions, *constants).values()]
         if file.angles == "radians" and "°" in "".join(texts):
             raise ValueError('angles is radians, but the equation has a degree sign: state "degrees"')
         if file.angles:
@@ -272,12 +231,14 @@ def read_formula(document: Mapping[str, Any], name: str = "") -> FormulaFile:
     file = _description(top)
     if not 0 < len(top.listed("equation")) <= MOST_EQUATIONS:
         raise ValueError(f"it has {len(top.listed('equation'))} equations: give 1 to {MOST_EQUATIONS}")
-    tables, constants = [], _constants(top)
+    constants = _constants(top)
+    tables = []
     for number, given in enumerate(top.listed("equation"), start=1):
         with within(f"equation {number}"):
             tables.append(KeyTable(given, _EQUATION_KEYS, _OF_FILE))
             constants |= _constants(tables[-1])
-    meanings, equations = _meanings(file.definitions, constants), []
+    meanings = meanings_of(file.definitions, *constants)
+    equations = []
     for number, table in enumerate(tables, start=1):
         with within(f"equation {number}"):
             equations.append(_equation(table, top, file, meanings))

@@ -8,7 +8,8 @@ from functools import lru_cache
 
 from .pasting import MINUS, RAISED, doubtful_parts, first_trap
 
-MOST_LENGTH, MOST_NESTING = 2000, 30
+MOST_LENGTH = 2000
+MOST_NESTING = 30
 GREEK = {
     unicodedata.lookup(f"GREEK SMALL LETTER {name.upper()}"): name
     for name in ("alpha", "beta", "gamma", "zeta", "theta", "tau", "pi")
@@ -105,14 +106,18 @@ def word_of(text: str) -> str | None:
 
 
 def _flat(text: str) -> Iterator[Token]:
-    position, spaced = found.end() if (found := _LEFT_SIDE.match(text)) else 0, False
+    left_side = _LEFT_SIDE.match(text)
+    position = left_side.end() if left_side else 0
+    spaced = False
     while position < len(text):
-        if not (found := _TOKEN.match(text, position)):
+        found = _TOKEN.match(text, position)
+        if not found:
             mend = _MENDS.get(text[position], "use numbers, parameters, + - * / ^, brackets and functions")
             if unicodedata.decomposition(text[position]).startswith("<super>"):
                 mend = "write ^ and put the whole exponent in brackets"
             raise SlipError(position, position + 1, f"this is not arithmetic: {mend}")
-        kind, written, position = str(found.lastgroup), found[0], found.end()
+        kind, written = str(found.lastgroup), found[0]
+        position = found.end()
         if kind == "raised":
             exponent = Token("number", written.translate(_DIGITS), *found.span())
             yield Token("sign", "^", *found.span())
@@ -152,8 +157,10 @@ def tokens_of(text: str) -> tuple[Token, ...]:
         elif token.kind == "close":
             if not opened:
                 raise SlipError(token.start, token.end, "this bracket closes none: remove it, or open one")
-            first, inner = opened.pop(), tuple(levels.pop())
-            if token.text != (closer := _CLOSERS[first.text]):
+            first = opened.pop()
+            inner = tuple(levels.pop())
+            closer = _CLOSERS[first.text]
+            if token.text != closer:
                 mend = f"the {first.text} of column {first.start + 1} is still open: close it with {closer}"
                 raise SlipError(token.start, token.end, mend)
             unprinted = first.text == "{" and not first.latex and "\\" in text

@@ -9,18 +9,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from ..definition import Doubt, limits
-from ..fitted_json import safety_remark
 from ..parameters import STEEL_MODULUS, USUAL_MODULAR_RATIO
-from .arithmetic import Name, Node, Number, Operation, names_in, substituted
-from .formula_file import FormulaFile
+from .arithmetic import Node, Number, Operation, substituted
+from .definitions import parsed
+from .formula_file import FormulaFile, safety_remark
 from .notations import as_latex, as_spreadsheet, tidied
 from .piecewise import Bounds
 
 MARK = "Written by fegen fit"  # on each file's first line, which shows that it may be replaced
-_DERIVED = {
-    "gamma": Operation("/", (Name("two_gamma"), Number(2))),
-    "sin_theta": Operation("sin", (Name("theta"),)),
-    "gap_over_brace_wall": Operation("/", (Operation("*", (Name("zeta"), Name("two_gamma"))), Name("tau"))),
+_DERIVED = {  # from the parameters that a spreadsheet asks for
+    "gamma": parsed("two_gamma/2"),
+    "sin_theta": parsed("sin(theta)"),
+    "gap_over_brace_wall": parsed("zeta*two_gamma/tau"),
 }
 _LATEX_TEXT = {
     **{sign: f"\\{sign}" for sign in "&%$#_{}"},
@@ -76,10 +76,12 @@ def _about(file: FormulaFile) -> list[str]:
         f"{file.name}: {file.source}",
         "It is for " + "; ".join(f"{key} {' or '.join(values)}" for key, values in words.items()),
         f"Its SCFs are by the {file.rule} rule and {file.stress} stress, and theta is in degrees",
-        *([f"Its weld leg on the chord is {file.weld_leg:g} brace walls"] if file.weld_leg else []),
-        *([safety_remark(file.safe_share)] if file.safe_share else []),
-        *file.notes,
     ]
+    if file.weld_leg:
+        sentences.append(f"Its weld leg on the chord is {file.weld_leg:g} brace walls")
+    if file.safe_share:
+        sentences.append(safety_remark(file.safe_share))
+    sentences += file.notes
     return [f"{' '.join(sentence.split()).rstrip('.')}." for sentence in sentences]
 
 
@@ -139,7 +141,7 @@ def as_latex_page(file: FormulaFile) -> str:
 def as_sheet(file: FormulaFile) -> str:
     """CSV whose formulae follow one joint's parameters in column B. Words never start with a user's text."""
     equations = [replace(each, tree=substituted(each.tree, _DERIVED)) for each in file.equations]
-    names = list(dict.fromkeys(name for e in equations for name in (*e.ranges, *names_in(e.numeric))))
+    names = list(dict.fromkeys(name for e in equations for name in (*e.ranges, *e.names)))
     rows: list[list[object]] = [[f"{MARK}. Type a joint's values into column B."], ["parameter", "value"]]
     cells = {name: f"$B${number}" for number, name in enumerate(names, start=len(rows) + 1)}
     ranges = {name: ends for each in equations[::-1] for name, ends in each.ranges.items()}
