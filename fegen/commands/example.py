@@ -2,17 +2,30 @@
 
 from pathlib import Path
 
+from ..arguments import checked
 from ..errors import InputError
 from ..inputs import PathLike, suggestion
 from ..storage.atomic import write_atomic
 from ..storage.bundled import case_files, structure_files
 
 
+@checked
 def example(name: str, out: PathLike = ".") -> Path:
-    """Copies a bundled case to NAME.toml in the folder `out`, and returns that path.
+    """Copies a bundled case to NAME.toml, or a structure's files to the folder NAME.
 
-    A structure has several files. They go to the folder NAME in `out`, and the path is that of its structure.toml.
-    Other content is never replaced.
+    Args:
+        name: One of the names that the command `fegen example` lists.
+        out: The folder for the copy.
+
+    Returns:
+        The path of the case file, or of the structure's `structure.toml`.
+
+    Raises:
+        InputError: There is no such example, or a file that it would replace has other content.
+
+    Examples:
+        >>> fegen.example("t-hollow").name
+        't-hollow.toml'
     """
     cases, structures = case_files(), structure_files()
     name = name.lower().removesuffix(".toml")

@@ -12,7 +12,7 @@ from postproc.report import render
 from postproc.report.governing import THROUGH
 from postproc.report.plots import Plot, Series, round_toe, toe_plot
 from postproc.report.svg import svg
-from postproc.report.text import TextTable, sentence
+from postproc.report.text import TextTable, sentence, significant
 
 from .. import __version__
 from ..loads.ends import LEFT_END, RIGHT_END
@@ -20,6 +20,7 @@ from ..loads.forces import CHORD, Force, Load, member_forces
 from ..loads.supports import holds
 from ..results.life import Life, MemberForce
 from .drawing import Arrow, Marks, side_views
+from .inputs import readings
 from .joint import figures, in_units, joint_text, supports_text
 
 _CHORD_FORCES = {
@@ -29,16 +30,6 @@ _CHORD_FORCES = {
         "them. What the model's own supports would add has been taken out."
     ),
 }
-
-
-def _number(value: float) -> str:
-    if math.isinf(value):
-        return "unlimited"
-    return (
-        ""
-        if math.isnan(value)
-        else f"{value:.4g}".replace("e+0", "e").replace("e+", "e").replace("e-0", "e-")
-    )
 
 
 def _period(life: Life) -> str:
@@ -60,7 +51,7 @@ def _headline(life: Life) -> str:
         points = "No point that has a value" if is_partial else "No point"
         return f"{points} takes damage. The largest range is {place}."
     verb = "is at most" if is_partial else "is"
-    return f"The life {verb} {_number(worst['life_at_most'])} {_unit(life)}, {place}."
+    return f"The life {verb} {significant(worst['life_at_most'])} {_unit(life)}, {place}."
 
 
 def _reservation(life: Life) -> str:
@@ -114,7 +105,11 @@ def _toes(life: Life) -> TextTable:
     rows = []
     for row in life.governing.sort_values("life_at_most", kind="stable").to_dict("records"):
         is_bound = math.isnan(row["life"]) and not math.isnan(row["life_at_most"])
-        length = f"at most {_number(row['life_at_most'])}" if is_bound else _number(row["life"]) or "no value"
+        length = (
+            f"at most {significant(row['life_at_most'])}"
+            if is_bound
+            else significant(row["life"]) or "no value"
+        )
         if is_bound and math.isinf(row["life_at_most"]):
             length = "no damage where it has a value"
         angle = "" if math.isnan(row["angle"]) else f"{row['angle']:.0f}"
@@ -123,8 +118,8 @@ def _toes(life: Life) -> TextTable:
                 str(row["brace"]),
                 row["side"],
                 angle,
-                _number(row["stress_range"]),
-                _number(row["damage"]),
+                significant(row["stress_range"]),
+                significant(row["damage"]),
                 length,
             ]
         )
@@ -179,17 +174,8 @@ def _inputs(life: Life) -> TextTable:
     if life.unit == "years":
         headings.append("times a year")
         for row, each in zip(rows, life.inputs, strict=True):
-            row.append(_number(each.per_year or 0))
+            row.append(significant(each.per_year or 0))
     return TextTable(headings, rows, words=3)
-
-
-def _readings(life: Life) -> list[tuple[str, tuple[str, ...]]]:
-    """How the inputs were read, under their names. Those that were read alike are said once."""
-    names: dict[tuple[str, ...], dict[str, None]] = {}
-    for each in life.inputs:
-        if each.reading:
-            names.setdefault(each.reading, {})[each.name or f"the {each.kind}"] = None
-    return [(", ".join(own), reading) for reading, own in names.items()]
 
 
 def _supports(life: Life) -> tuple[list[str], str]:
@@ -248,8 +234,8 @@ def _histogram(life: Life) -> TextTable:
     if life.inputs[0].kind == "range":
         spans = [figures(most) for most in bins["most"]]
     columns = pd.concat([bins["cycles"], allowed, bins["damage"]], axis=1).to_numpy()
-    rows = [[span, *map(_number, values)] for span, values in zip(spans, columns, strict=True)]
-    rows.append(["sum", _number(bins["cycles"].sum()), "", _number(bins["damage"].sum(skipna=False))])
+    rows = [[span, *map(significant, values)] for span, values in zip(spans, columns, strict=True)]
+    rows.append(["sum", significant(bins["cycles"].sum()), "", significant(bins["damage"].sum(skipna=False))])
     notes = [
         "Each cycle's damage comes from its own range, not from its bin's. A bin's N is their harmonic mean."
     ]
@@ -272,7 +258,9 @@ def _largest_range(life: Life) -> TextTable:
             shares.insert(-1, ("chord, by statics", math.nan, math.nan, *rest))
     for force, *values in shares:
         nominal, hot_spot = values[1] - values[0], values[3] - values[2]
-        rows.append([force, *map(_number, [*values, hot_spot, hot_spot / nominal if nominal else math.nan])])
+        rows.append(
+            [force, *map(significant, [*values, hot_spot, hot_spot / nominal if nominal else math.nan])]
+        )
     headings = ["force", "nominal from", "to", "hot-spot from", "to", "change", "over nominal"]
     note = "The two states of the largest range, in MPa, before the factor on the ranges."
     if life.chord_forces == "total" and life.source.name != "FE":
@@ -304,7 +292,7 @@ def life_report(life: Life) -> str:
         views=views,
         supports=supports,
         inputs=_inputs(life),
-        readings=_readings(life),
+        readings=readings(life.inputs),
         conventions=life.conventions,
         method=method,
         resistance=life.resistance,
@@ -315,5 +303,5 @@ def life_report(life: Life) -> str:
         largest=_largest_range(life),
         histogram=None if life.histogram.empty else _histogram(life),
         bars=[svg(plot) for plot in _histogram_plots(life)] if has_bars else [],
-        length=_number(worst["life"]) and f"{_number(worst['life'])} {_unit(life)}",
+        length=significant(worst["life"]) and f"{significant(worst['life'])} {_unit(life)}",
     )
