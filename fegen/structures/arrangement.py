@@ -10,8 +10,7 @@ import numpy as np
 
 from ..geometry.joint import MOST_BRACES
 from ..geometry.section import Floats
-from .frame import Frame, Member, MemberEnd
-from .frame_tables import nested
+from .frame import Frame, Member, MemberEnd, nested
 from .grouping import Nodes, outer_ends
 from .joint_keys import JointKeys, Tables, merged
 from .runs import MOST_KINK, in_line, kink, run

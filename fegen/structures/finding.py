@@ -16,14 +16,13 @@ from .chord_walls import NEAR, Walls, chord_walls
 from .frame import Frame
 from .grouping import Nodes, close_pairs, inner_members, is_junction, joined, outer_ends, passing_members
 from .joint_cases import Draft, Kind, kind_of
-from .joint_keys import SPACINGS, JointKeys, Tables, merged
+from .joint_keys import LIFE_KEYS, SPACINGS, JointKeys, Tables, merged
 from .joints import FrameJoint
 from .likeness import View, keeps_parts, precedence, rounded, views
 from .offsets import with_offsets
 from .runs import kink, run
 
 _CLOSE = 0.5  # chord widths between the footprints of two nodes' braces, within which they are one joint
-_OF_LIFE = ("curve", "factor", "dff")
 
 
 @dataclass(frozen=True, eq=False)
@@ -168,7 +167,7 @@ def _surroundings(frame: Frame, joint: Arrangement, group_at: Mapping[str, _Grou
     if frame.supports.intersection(joint.nodes):
         yield "the frame is held or loaded here, and the local stress from that is not modelled"
     for other in _neighbours(frame, joint, group_at):
-        both = f"{joint.nodes[0]}, {other.path[-1]}"
+        both = listed([joint.nodes[0], other.path[-1]])
         mend = f": nodes = [{both}] makes them one joint" if other.shares_chord else ""
         distance = f"{max(other.gap, 0):.0f} mm from these braces"
         yield f"the joint at node {other.path[-1]} is {distance}, and is modelled apart{mend}"
@@ -192,7 +191,7 @@ def _bare(frame: Frame, group: _Group, tables: Tables) -> FrameJoint:
 
 
 def _case_keys(tables: Tables, *without: str) -> dict[str, Any]:
-    return {key: value for key, value in tables.items() if key not in (*_OF_LIFE, *SPACINGS, *without)}
+    return {key: value for key, value in tables.items() if key not in (*LIFE_KEYS, *SPACINGS, *without)}
 
 
 def _walls(frame: Frame, joint: Arrangement, keys: JointKeys, defaults: Tables) -> tuple[Walls, list[str]]:

@@ -27,6 +27,20 @@ def plain_name(cell: object) -> str:
     return whole[1] if whole and len(text) <= 100 else text
 
 
+def nested(dotted: Mapping[str, Any]) -> dict[str, Any]:
+    """Tables within tables, from keys such as steel.young."""
+    tables: dict[str, Any] = {}
+    for key, value in dotted.items():
+        *names, last = key.split(".")
+        table = tables
+        for name in names:
+            table = table.setdefault(name, {})
+            if not isinstance(table, dict):
+                raise InputError(f"{key} and {name} exclude each other: keep one")
+        table[last] = value
+    return tables
+
+
 class MemberEnd(NamedTuple):
     member: str
     node: str
@@ -127,7 +141,8 @@ def check_frame(frame: Frame, source: str) -> None:
         return
     widest = max(member.diameter or 0 for member in tubes)
     slenderness = np.median([frame.length(member.name) / (member.diameter or 1) for member in tubes])
-    if widest < 10 or not 0.1 < slenderness < 1000:
+    extent = np.ptp(np.array(list(frame.nodes.values())), axis=0).max()
+    if not 10 <= widest < extent or not 0.1 < slenderness < 1000:
         raise InputError(
             f"{source}: the widest tube is {widest:g} mm, and a typical member {slenderness:.3g} diameters long: "
             'check the units, which are mm unless a heading says otherwise, as in "x (m)"'

@@ -21,7 +21,7 @@ from ..inputs.sources import frame_table, open_table
 from ..inputs.text import UNKNOWN_ENCODING, opened
 from ..inputs.units import Quantity, Unit, find_unit, states_no_unit
 from ..inputs.words import UNREAD, listed
-from .frame import MOST_BYTES, MOST_ROWS, Frame, Member, MemberKind, check_frame, plain_name
+from .frame import MOST_BYTES, MOST_ROWS, Frame, Member, MemberKind, check_frame, nested, plain_name
 
 Source: TypeAlias = Path | pd.DataFrame
 _NUMBERED = r"(_?(id|no|nr|number|name|label))?"
@@ -49,6 +49,7 @@ _MEMBER_HEADINGS = {
 }
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "1"), True) | dict.fromkeys(("false", "no", "n", "0"), False)
 _LONGEST_NAME = 60
+_MOST_TITLES = 200  # lines that are no rows
 
 
 def _parts(heading: str) -> tuple[str, str]:
@@ -138,13 +139,20 @@ def _as_text(cell: Any) -> str:
     return "" if cell is None or cell is pd.NA else str(cell)
 
 
+def _check_rows(name: object, role: str, count: int) -> None:
+    if count > MOST_ROWS:
+        raise InputError(f"{name} has more {role} than the limit of {MOST_ROWS:,}: split the structure")
+
+
 def _open(source: Source, role: str, known: Mapping[str, str], required: Sequence[str]) -> _Columns:
     if isinstance(source, pd.DataFrame):
         rows = source.iloc[: MOST_ROWS + 1]
         table = frame_table(role, rows.map(_as_text))
     else:
         if source.is_file():
-            opened(source, MOST_BYTES).close()
+            with opened(source, MOST_BYTES) as file:
+                if source.suffix.lower() not in (".xlsx", ".xlsm"):
+                    _check_rows(source, role, len(re.findall(rb"\w[^\r\n]*", file.read())) - _MOST_TITLES)
         # The first of `required` is the row's name, whose headings the other table may have too.
         table = open_table(source, lambda heading: _key(heading, known) in required[1:])
     at = table.at(table.heading_line)
@@ -168,8 +176,7 @@ def _open(source: Source, role: str, known: Mapping[str, str], required: Sequenc
                 f"{at}: the column {shown(heading)} is unknown: did you mean {shown(near[0])}? If not, remove it"
             )
     columns = _Columns(table, places, read_texts(table))
-    if len(columns.texts[0]) > MOST_ROWS:
-        raise InputError(f"{table.name} has more {role} than the limit of {MOST_ROWS:,}: split the structure")
+    _check_rows(table.name, role, len(columns.texts[0]))
     if table.doubts:
         raise InputError(f"{table.name}: {table.doubts[0]}")
     return columns
@@ -210,20 +217,6 @@ def _values(columns: _Columns, key: str) -> dict[int, Any]:
     return dict(multiples.items()) | {line: round(number, 6) for line, number in numbers.items()}
 
 
-def nested(dotted: Mapping[str, Any]) -> dict[str, Any]:
-    """Tables within tables, from keys such as steel.young."""
-    tables: dict[str, Any] = {}
-    for key, value in dotted.items():
-        *names, last = key.split(".")
-        table = tables
-        for name in names:
-            table = table.setdefault(name, {})
-            if not isinstance(table, dict):
-                raise InputError(f"{key} and {name} exclude each other: keep one")
-        table[last] = value
-    return tables
-
-
 def _check_keys(keys: Mapping[str, Any]) -> None:
     of_chord = {key: value for key, value in keys.items() if key not in _BRACE_KEYS}
     of_brace = {key: value for key, value in keys.items() if key in _BRACE_KEYS}
@@ -262,12 +255,23 @@ def _member(name: str, start: str, end: str, row: Mapping[str, Any]) -> Member:
     return Member(name, start, end, width, wall, "tube", far_width, far_wall, keys, row.get("spin", 0.0))
 
 
+def _check_wall_unit(columns: _Columns) -> None:
+    """A wall in inches or cm would pass for one in mm, unlike one in m."""
+    for key in columns.places.keys() & {"diameter", "width"}:
+        unit = columns.stated_unit(key)
+        if unit and 1 < unit.size < 1000 and not columns.stated_unit("thickness"):
+            raise InputError(
+                f"{columns.table.name}: thickness has no unit, though {key} is in {unit.name}: give it its own"
+            )
+
+
 def _members(columns: _Columns, nodes: Mapping[str, Any]) -> dict[str, Member]:
     names, starts, ends = (
         columns.names("member", are_distinct=True),
         columns.names("start"),
         columns.names("end"),
     )
+    _check_wall_unit(columns)
     values = {key: _values(columns, key) for key in columns.places if key not in ("member", "start", "end")}
     members, checked = {}, set()
     for line, name, start, end in zip(names.index, names, starts, ends, strict=True):

@@ -1,5 +1,6 @@
 """What a structure's file says of its joints: [defaults], and each [joints.NODE]."""
 
+import math
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,11 +12,12 @@ from ..casefile import schema
 from ..casefile.document import as_document, rivals
 from ..errors import InputError
 from ..inputs import shown, suggestion
+from ..inputs.decimals import PLAIN
 from .frame import Frame, plain_name
 
 Tables = Mapping[str, Any]
 SPACINGS = ("gap", "eccentricity", "overlap")
-_OF_LIFE = ("curve", "factor", "dff")
+LIFE_KEYS = ("curve", "factor", "dff")
 _MOST = {"factor": 10, "dff": 100}
 _NAMING = (
     "nodes",
@@ -105,10 +107,16 @@ def _curve(value: object, folder: Path) -> str:
     raise InputError(f"curve = {shown(value)} is no curve and no file: {suggestion(str(value), CURVES)}")
 
 
+def number_of(value: object) -> float:
+    """It may be in quotes, as in a case file. NaN if it is no number."""
+    text = str(value).strip()
+    return float(text) if PLAIN.fullmatch(text[:100]) and len(text) <= 100 else math.nan
+
+
 def _factor(value: object, key: str) -> float:
-    if isinstance(value, bool) or not isinstance(value, int | float) or not 0 < value <= _MOST[key]:
+    if not 0 < number_of(value) <= _MOST[key]:
         raise InputError(f"{key} = {shown(value)} should be a number above 0, and at most {_MOST[key]}")
-    return float(value)
+    return number_of(value)
 
 
 def _checked(tables: Tables, folder: Path) -> dict[str, Any]:
@@ -118,10 +126,10 @@ def _checked(tables: Tables, folder: Path) -> dict[str, Any]:
         raise InputError(f"{wrong[0]} cannot be set here: {_NOT_TAKEN[wrong[0]]}")
     if len(both := [key for key in SPACINGS if key in tables]) > 1:
         raise InputError(f"{' and '.join(both)} exclude each other: keep one")
-    for key in tables.keys() - schema.CaseFile.model_fields.keys() - set(_OF_LIFE):
-        if (near := suggestion(key, [*_OF_LIFE, *_NAMING])).startswith("did"):
+    for key in tables.keys() - schema.CaseFile.model_fields.keys() - set(LIFE_KEYS):
+        if (near := suggestion(key, [*LIFE_KEYS, *_NAMING])).startswith("did"):
             raise InputError(f"{key} is not a key: {near}")
-    of_case = {key: value for key, value in tables.items() if key not in _OF_LIFE}
+    of_case = {key: value for key, value in tables.items() if key not in LIFE_KEYS}
     file = schema.validate({"chord": {}} | of_case).model_dump(exclude_unset=True, exclude_none=True)
     for name in ("chord", "brace"):
         for key, value in file.get(name, {}).items():

@@ -4,7 +4,6 @@ import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from numbers import Real
 from pathlib import Path
 from statistics import mode
 from typing import Any
@@ -18,10 +17,19 @@ from ..errors import InputError
 from ..inputs import PathLike, read_text, shown, suggestion
 from ..inputs.binary import file_and_sheet
 from .finding import find_joints, unassessed
-from .frame import Frame
-from .frame_tables import Source, nested, read_frame_tables
+from .frame import Frame, nested
+from .frame_tables import Source, read_frame_tables
 from .grouping import with_nodes_between
-from .joint_keys import JointKeys, merged, name_among, names_among, read_defaults, read_joint_keys
+from .joint_keys import (
+    LIFE_KEYS,
+    JointKeys,
+    merged,
+    name_among,
+    names_among,
+    number_of,
+    read_defaults,
+    read_joint_keys,
+)
 from .joints import Structure
 from .subdyn import is_subdyn, read_subdyn
 
@@ -34,7 +42,7 @@ def _top_level(tables: Mapping[str, Any]) -> dict[str, Any]:
     if len(top) < len(tables):
         raise InputError("a key is given twice, in different letter case: remove one")
     for key in top:
-        if key not in _KEYS and key in (*CaseFile.model_fields, "curve", "factor", "dff"):
+        if key not in _KEYS and key in (*CaseFile.model_fields, *LIFE_KEYS):
             raise InputError(f"{key} belongs to a joint: give it under [defaults] or [joints.NODE]")
         if key not in _KEYS:
             raise InputError(f"{key[:80]} is not a key: {suggestion(key, _KEYS)}")
@@ -110,9 +118,9 @@ def _overriding(overrides: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _turn(value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not -360 <= float(value) <= 360:
+    if not -360 <= number_of(value) <= 360:
         raise InputError(f"turn = {shown(value)} should be a number of degrees, from -360 to 360")
-    return float(value)
+    return number_of(value)
 
 
 def _tables(path: Path) -> Mapping[str, Any]:
