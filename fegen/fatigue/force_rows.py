@@ -97,8 +97,12 @@ def read_rows(
     time: int | None,
     strict: Collection[str],
     most_rows: int,
+    known_only: bool = False,
 ) -> Rows:
-    """`strict` has the known names, if any other heading is to be refused as a misspelt force."""
+    """`strict` has the known names, if any other heading is to be refused as a misspelt force.
+
+    With `known_only`, a column that has no role and chooses no rows is not read.
+    """
     used, is_selector = {each.place for each in chosen.values()}, is_among(list(map(str, where)))
     roles = roles_of(table.headings, time, is_spectrum="cycles" in chosen)
     known = set(used)
@@ -120,13 +124,15 @@ def read_rows(
         return Label(table.headings[place], unit.strip("()[] "), roles[place], values)
 
     def is_label(place: int, cells: pd.Series) -> bool:
-        return place in known or label(place, cells).is_timelike or not _is_measured(table, place, cells)
+        if known_only or place in known:
+            return place in known
+        return label(place, cells).is_timelike or not _is_measured(table, place, cells)
 
     cells = read_columns(table, used, is_label, most_rows)
     for place in cells:
         if strict and not table.headings[place] and not _is_harmless(cells[place], place):
             raise InputError(f"{table.name}: column {place + 1} has values but no heading: name or remove it")
-    forces = pd.DataFrame({name: cells[each.place] for name, each in chosen.items()})
+    forces = cells[[each.place for each in chosen.values()]].set_axis(list(chosen), axis=1)
     labels = [label(place, cells[place]) for place in cells if place not in used]
     rows = Rows(table, chosen, forces, [part for each in labels for part in _parts(table, each)])
     for heading, value in where.items():

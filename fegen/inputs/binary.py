@@ -1,18 +1,21 @@
-"""Workbooks and OpenFAST's binary output. Their libraries load on first use."""
+"""Workbooks and OpenFAST's binary output. The library for workbooks loads on first use."""
 
 import csv
 import io
 import re
-import struct
 import warnings
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .text import MOST_BYTES, opened
+from .text import MOST_BYTES, MOST_LONG_BYTES, opened
+
+_WITH_TIMES, _UNPACKED, _WITH_WIDTH = 1, 3, 4  # the forms of an .outb that differ from form 2
 
 
 def file_and_sheet(path: Path) -> tuple[Path, str | None]:
@@ -65,22 +68,46 @@ def _cell(value: object) -> str:
     return text + "0" if isinstance(value, float) and re.fullmatch(r"-?\d+\.\d{3}", text) else text
 
 
-def openfast_frame(path: Path) -> tuple[pd.DataFrame, str]:
-    """With its units as a second level of headings, and its description."""
-    from openfast_io.FAST_output_reader import load_binary_output
+def openfast_frame(path: Path, only: Callable[[str], bool] | None = None) -> tuple[pd.DataFrame, str]:
+    """With its units as a second level of headings, and its description. `only` chooses channels by name.
 
-    with opened(path, MOST_BYTES) as file:
-        start = file.read(12)
-    try:
-        # The library believes the counts, however large.
-        (form,) = struct.unpack_from("<h", start)
-        channels, steps = struct.unpack_from("<ii", start, 4 if form == 4 else 2)
-        if form not in (1, 2, 3, 4) or not 0 < 2 * channels * steps < path.stat().st_size:
-            raise ValueError
-        values, about, _ = load_binary_output(str(path))
-    except (ValueError, struct.error):
-        raise InputError(
-            f"{path} is cut short, or is not OpenFAST's binary output: write or copy it again"
-        ) from None
-    headings = pd.MultiIndex.from_arrays([about["attribute_names"], about["attribute_units"]])
-    return pd.DataFrame(values, columns=headings), about["description"]
+    The layout is that of OpenFAST's NWTC library. Its own Python reader makes an object of every value, which is
+    too slow and too large for the thousands of channels of a jacket.
+    """
+    with opened(path, MOST_LONG_BYTES if only else MOST_BYTES) as file:
+
+        def read(kind: str, count: int = 1) -> np.ndarray:
+            if not 0 <= count * np.dtype(kind).itemsize <= path.stat().st_size - file.tell():
+                raise ValueError  # before any memory is taken on the word of a damaged count
+            return np.frombuffer(file.read(count * np.dtype(kind).itemsize), kind)
+
+        def words(width: int, count: int) -> list[str]:
+            return [word.decode("latin-1").strip() for word in read(f"S{width}", count)]
+
+        try:
+            (form,) = read("<i2").tolist()
+            (width,) = read("<i2").tolist() if form == _WITH_WIDTH else (10,)
+            channels, steps = read("<i4", 2).tolist()
+            if form not in (1, 2, 3, 4) or min(width, channels, steps) < 1:
+                raise ValueError
+            first, second = read("<f8", 2)
+            scales, offsets = (None, None) if form == _UNPACKED else read("<f4", 2 * channels).reshape(2, -1)
+            description = read("u1", int(read("<i4")[0])).tobytes().decode("latin-1").strip()
+            names = words(width, channels + 1)
+            units = [unit.strip("()") for unit in words(width, channels + 1)]
+            clock = read("<i4", steps) if form == _WITH_TIMES else None
+            stored = read("<f8" if form == _UNPACKED else "<i2", steps * channels).reshape(steps, channels)
+        except ValueError:
+            raise InputError(
+                f"{path} is cut short, or is not OpenFAST's binary output: write or copy it again"
+            ) from None
+    kept = [place for place, name in enumerate(names[1:]) if only is None or only(name)]
+    values = np.empty((1 + len(kept), steps))
+    values[1:] = stored.take(kept, axis=1).T
+    with np.errstate(all="ignore"):  # a scale of zero is refused where its column is read
+        values[0] = first + second * np.arange(steps) if clock is None else (clock - second) / first
+        if scales is not None and offsets is not None:
+            values[1:] -= offsets[kept, None]
+            values[1:] /= scales[kept, None]
+    headings = [(names[place], units[place]) for place in (0, *(place + 1 for place in kept))]
+    return pd.DataFrame(values.T, columns=pd.MultiIndex.from_tuples(headings), copy=False), description

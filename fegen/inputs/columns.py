@@ -38,9 +38,12 @@ def read_columns(
     for block in _blocks(table, numbers):
         if not parts:
             labels = [place for place in block if place not in numbers and is_label(place, block[place])]
-        columns = {place: _as_numbers(table, block[place]) for place in numbers}
-        columns |= {place: as_label(table, block[place]) for place in labels}
-        parts.append(pd.DataFrame(columns))
+        named = {place: as_label(table, block[place]) for place in labels}
+        parts.append(
+            pd.concat(
+                [_all_as_numbers(table, block[list(numbers)]), pd.DataFrame(named, block.index)], axis=1
+            )
+        )
         check_length(table.name, sum(map(len, parts)), most_rows)
     cells = pd.concat(parts)
     for place in labels:
@@ -85,6 +88,15 @@ def _respelt(table: Table, cells: pd.Series) -> pd.Series:
     return cells.map(lambda cell: chosen.get(cell, cell))
 
 
+def _all_as_numbers(table: Table, cells: pd.DataFrame) -> pd.DataFrame:
+    """At once where nothing needs respelling, as a jacket has thousands of columns."""
+    if all(kind.kind in "iuf" for kind in set(cells.dtypes)):
+        values = cells.astype(float).to_numpy()
+        if np.isfinite(values).all():
+            return pd.DataFrame(values, cells.index, cells.columns, copy=False)
+    return pd.DataFrame({place: _as_numbers(table, cells[place]) for place in cells})
+
+
 def _as_numbers(table: Table, cells: pd.Series) -> pd.Series:
     if cells.dtype.kind in "iuf" and np.isfinite(cells.astype(float)).all():
         return cells.astype(float)
@@ -98,7 +110,11 @@ def as_label(table: Table, cells: pd.Series) -> pd.Series:
         return (cells - cells.min()).dt.total_seconds()
     if cells.dtype.kind in "iuf":
         return cells.astype(float)
-    cells = _trimmed(cells)
+    codes, distinct = pd.factorize(cells, use_na_sentinel=False)
+    if 10 * len(distinct) < len(cells):  # as members' names are, in a long table
+        label = as_label(table, pd.Series(list(distinct), dtype=object, name=cells.name))
+        return label.take(codes).set_axis(cells.index)
+    cells = _trimmed(cells).mask(cells.isna(), "")
     first = set(cells.head(100).str.lower())
     if has_number(first) or first <= ABSENT:
         with suppress(InputError):  # a label need not be beyond doubt

@@ -15,6 +15,7 @@ from .layout import SPACES, Rows, Table, row_of, split_line
 from .words import shown
 
 _TOTAL = re.compile(r"((grand |sub)?totals?|sum|summe|average|mean):?", re.IGNORECASE)
+_WIDE = 100  # columns, beyond which pandas spends longer on each column than on its numbers
 _SHORT = "has fewer cells than the other rows, so it seems cut short: remove or complete it"
 
 
@@ -45,6 +46,8 @@ def _regular(table: Table, block: str, line: int, first: Sequence[str]) -> pd.Da
     is_mark_known = len(marks) == 1 or not (marks or (separator == ";" and "." in block))
     if not is_mark_known or ("#" in block and re.search(r"^[ \t]*#[\s,;]", block, re.MULTILINE)):
         return None
+    if width > _WIDE and marks == {"."} and (cells := _all_numbers(table, block, line)) is not None:
+        return cells
     try:
         cells = pd.read_csv(
             io.BytesIO(block.encode()),
@@ -76,6 +79,21 @@ def _regular(table: Table, block: str, line: int, first: Sequence[str]) -> pd.Da
     ):
         return cells.reindex(columns=range(width), fill_value="").set_axis(lines)
     return None
+
+
+def _all_numbers(table: Table, block: str, line: int) -> pd.DataFrame | None:
+    """As one array, if every line is a whole row of plain numbers."""
+    texts = block.removesuffix("\n").split("\n")
+    if not texts[0].strip():
+        return None
+    try:
+        separator = None if table.separator == SPACES else table.separator
+        values = np.loadtxt(texts, delimiter=separator, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    if values.shape != (len(texts), len(table.headings)):
+        return None
+    return pd.DataFrame(values, pd.RangeIndex(line, line + len(texts)), copy=False)
 
 
 def _irregular(table: Table, block: str, line: int, first: Sequence[str], of_numbers: bool) -> pd.DataFrame:

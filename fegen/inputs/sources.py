@@ -10,20 +10,23 @@ from ..errors import InputError
 from .binary import file_and_sheet, openfast_frame, workbook_sheets
 from .columns import check_length
 from .layout import Table, Wanted, text_table
-from .text import MOST_BYTES, text_blocks
+from .text import MOST_BYTES, MOST_LONG_BYTES, text_blocks
 from .words import listed
 
-_MOST_LONG_BYTES = 4 * 2**30
 
+def open_table(
+    path: Path, is_wanted: Wanted, most_rows: int | None = None, only_wanted: bool = False
+) -> Table:
+    """With `most_rows` it is a table of numbers, which may be very long. Without, its cells may be any text.
 
-def open_table(path: Path, is_wanted: Wanted, most_rows: int | None = None) -> Table:
-    """With `most_rows` it is a table of numbers, which may be very long. Without, its cells may be any text."""
+    With `only_wanted`, a binary file's other channels are not unpacked.
+    """
     file, sheet = file_and_sheet(path)
     if file.suffix.lower() == ".outb":
-        return frame_table(str(path), *openfast_frame(file))
+        return frame_table(str(path), *openfast_frame(file, is_wanted if only_wanted else None))
     if file.suffix.lower() in (".xlsx", ".xlsm"):
         return _sheet_table(file, sheet, is_wanted, bool(most_rows))
-    most_bytes = _MOST_LONG_BYTES if most_rows else MOST_BYTES
+    most_bytes = MOST_LONG_BYTES if most_rows else MOST_BYTES
     if most_rows and path.is_file() and path.stat().st_size > 2 * most_rows:
         count = -1000  # for titles and comments
         for block in text_blocks(path, most_bytes, decoded=False):

@@ -15,6 +15,7 @@ from .words import UNREAD
 
 PathLike = str | os.PathLike[str]
 MOST_BYTES = 256 * 2**20
+MOST_LONG_BYTES = 4 * 2**30  # of a history
 _BLOCK = 4 * 2**20
 LONGEST_LINE = 1_000_000
 _MARKS = {
