@@ -49,6 +49,7 @@ class Flag(StrEnum):
     FORCE_LEFT_OUT = auto()
     SHORT_CHORD = auto()
     ASSUMED = auto()
+    OUT_OF_BALANCE = auto()
 
 
 @dataclass(frozen=True)

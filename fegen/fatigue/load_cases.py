@@ -72,3 +72,9 @@ def read_cases(path: PathLike) -> LoadCases:
         [f"In {name}: {each}" for each in reading],
         [f"in {name}, {each}" for each in doubts],
     )
+
+
+def times_a_year(share: float, seconds: float) -> tuple[float, str]:
+    """How often a history occurs that fills that share of the time, and a sentence that says so."""
+    per_year = share * SECONDS_IN_YEAR / seconds
+    return per_year, f"It lasts {seconds:g} s and fills {share:g} of the time: {per_year:.5g} times a year."

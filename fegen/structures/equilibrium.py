@@ -1,0 +1,264 @@
+"""Whether each joint, and each of its members, balances through a history.
+
+A miss is judged by the stress that it could give: it is laid to the joint's weakest member, and set against the
+joint's largest nominal stress. Both are those of the varying part, which is what does the damage.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from postproc.flags import Caution, Flag
+
+from ..geometry.section import Floats
+from .end_forces import EndForces, all_ends
+from .frame import Frame, MemberEnd
+from .free_bodies import FORCE, MOMENT, FreeBodies, free_bodies, sizes
+from .joints import FrameJoint, Structure
+from .slips import Slip, find_slips, mixed
+
+FAR = 0.1  # the miss at which a life is flagged: a third of that life, if all of it is one member's error
+_NOTABLE = 0.02  # a force at a node that is told of
+_LARGE = 0.25  # and one that must show itself to be a load; waves and inertia give less
+_CHORD_SHARE = 1 / 3  # a chord's own forces have about a third of a brace's SCF
+_FAINT = 1e-3  # of the frame's stresses
+_MANY_SLIPS = 3
+_MOST_TOLD = 3
+_AT_ONCE = 200_000  # values, which stay in the cache
+_ACROSS, _ABOUT_START, _ABOUT_END = 2, 3, 4  # after FORCE and MOMENT
+_NAME_IT = "if a load acts there, list the node under loaded in the structure's file"
+
+
+@dataclass(frozen=True)
+class JointBalance:
+    miss: float  # beyond what loads explain, as a share of the joint's stress; NaN if it cannot be checked
+    cautions: tuple[Caution, ...] = ()
+    notes: tuple[str, ...] = ()  # sentences
+
+
+@dataclass(frozen=True, eq=False)
+class Balance:
+    joints: Mapping[str, JointBalance]  # by name
+    cautions: tuple[Caution, ...]  # the slips, wherever they are
+    notes: tuple[str, ...]
+
+
+def _resistances(frame: Frame) -> Floats:
+    """(ends, 2) the area and section modulus of a thin round tube of each end's size; infinite if it is no tube."""
+    diameters, walls = np.array([frame.members[end.member].size_at(end.node) for end in all_ends(frame)]).T
+    areas = np.pi * (diameters - walls) * walls
+    resistances = np.column_stack([areas, areas * (diameters - walls) / 4])
+    return np.where(resistances > 0, resistances, np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class _Peaks:
+    """The largest sizes in one part of a history."""
+
+    ends: Floats  # (ends, 2)
+    # (bodies, 5) of the sums; then the moment that the force gives at an end, and the moment about each end
+    bodies: Floats
+
+    @classmethod
+    def of(cls, bodies: FreeBodies, values: Floats, loads: Mapping[int, Floats]) -> "_Peaks":
+        sums = bodies.sums(values)
+        for group, load in loads.items():
+            sums[group] -= load
+        peaks = np.zeros((bodies.count, 5))
+        peaks[:, :2] = sizes(sums).max(axis=-1)
+        first = len(bodies.groups)
+        peaks[:first, _ACROSS] = peaks[:first, FORCE] * bodies.reaches[:first]
+        moments = sums[first:, 3:]
+        levers = bodies.carrying[1, 1::2, 3:, :3] @ sums[first:, :3]
+        for column, vectors in (
+            (_ACROSS, levers),
+            (_ABOUT_START, moments + levers),
+            (_ABOUT_END, moments - levers),
+        ):
+            peaks[first:, column] = np.sqrt(np.einsum("mis,mis->ms", vectors, vectors).max(axis=-1))
+        return cls(sizes(values).max(axis=-1), peaks)
+
+
+def _both_parts(bodies: FreeBodies, forces: EndForces) -> tuple[_Peaks, _Peaks]:
+    """The varying one, about the mean, and the constant one."""
+    mean = forces.values.mean(axis=-1, keepdims=True)
+    means = {group: load.mean(axis=-1, keepdims=True) for group, load in bodies.loads.items()}
+    length = max(_AT_ONCE // mean.size, 100)
+    ends, sums = np.zeros((len(mean), 2)), np.zeros((bodies.count, 5))
+    for first in range(0, forces.steps, length):
+        steps = slice(first, first + length)
+        loads = {group: load[:, steps] - means[group] for group, load in bodies.loads.items()}
+        peaks = _Peaks.of(bodies, forces.values[..., steps] - mean, loads)
+        ends, sums = np.maximum(ends, peaks.ends), np.maximum(sums, peaks.bodies)
+    return _Peaks(ends, sums), _Peaks.of(bodies, mean, means)
+
+
+@dataclass(frozen=True, eq=False)
+class _Judge:
+    """Of one part of a history."""
+
+    forces: EndForces
+    bodies: FreeBodies
+    peaks: _Peaks
+    totals: Floats  # (ends, 2) the largest sizes of both parts together, which were rounded
+    trusts_loads: bool
+
+    @cached_property
+    def resistances(self) -> Floats:
+        return _resistances(self.forces.frame)
+
+    @cached_property
+    def stresses(self) -> Floats:
+        """(ends,)"""
+        return np.asarray((self.peaks.ends / self.resistances).sum(axis=1))
+
+    @cached_property
+    def misses(self) -> Floats:
+        """(bodies, 2) beyond the rounding, and beyond the moment of a force anywhere on the body."""
+        noise = 2 * self.forces.rounding * (self.bodies.members_of @ self.totals)
+        noise[:, MOMENT] += noise[:, FORCE] * self.bodies.reaches + self.peaks.bodies[:, _ACROSS]
+        return np.asarray((self.peaks.bodies[:, :2] - noise).clip(0) * self.bodies.is_whole[:, None])
+
+    @cached_property
+    def _faint(self) -> float:
+        return _FAINT * float(np.quantile(self.stresses, 0.75)) + np.finfo(float).tiny
+
+    def share(self, joint: FrameJoint, miss: Floats, ends: Sequence[int]) -> Floats:
+        """(2,) the stress that a miss would give the weakest of these ends, over the joint's own."""
+        chord = (joint.chord_left, joint.chord_right)
+        stress = max(
+            self.stresses[self.forces.places[end]] * (_CHORD_SHARE if end in chord else 1)
+            for end in _modelled(joint, self.forces.frame)
+        )
+        return np.asarray(
+            (miss / self.resistances[ends].min(axis=0) - self._faint).clip(0) / (stress + self._faint)
+        )
+
+    def _doubt_of_load(self, group: int, ends: Sequence[int]) -> str | None:
+        """Why a large force may be no load. Moments that balance beside it show that the forces are rightly read."""
+        if not self.trusts_loads:
+            return "the forces have many other slips"
+        moments = self.peaks.ends[ends, MOMENT]
+        if (moments / self.resistances[ends, MOMENT]).max() > 0.01 * self.stresses[ends].max():
+            return (
+                "its moments do not balance either"
+                if self.misses[group, MOMENT] > FAR * moments.max()
+                else None
+            )
+        own = self.bodies.members_of[[group]].nonzero()[1]
+        force = mixed(self.forces.values[own, :3].sum(axis=0))[:, 1:]
+        spreads = np.append(np.linalg.svd(force, compute_uv=False), 0)
+        is_steady = spreads[1] <= 0.05 * spreads[0] + 2 * self.forces.rounding * self.totals[own, FORCE].sum()
+        return None if is_steady else "it changes its direction, and the joint has no moments to check"
+
+    def at_node(self, joint: FrameJoint, group: int) -> tuple[float, list[str], list[str]]:
+        """The miss, clauses on it, and sentences on what was allowed for."""
+        ends = [self.forces.places[end] for end in _modelled(joint, self.forces.frame)]
+        force, moment = self.share(joint, self.misses[group], ends)
+        far = "out of balance by {:.0%} of its stress"
+        if moment > FAR:
+            return (
+                moment,
+                [f"the joint's moments are {far.format(moment)}: check its members' forces, or {_NAME_IT}"],
+                [],
+            )
+        if group in self.bodies.loads:
+            clause = f"with the load that is given, the joint's forces are {far.format(force)}: check both"
+            return max(force, moment), [clause] if force > FAR else [], []
+        if force > _LARGE and (doubt := self._doubt_of_load(group, ends)):
+            return (
+                force,
+                [f"the joint's forces are {far.format(force)}, and {doubt}: check them, or {_NAME_IT}"],
+                [],
+            )
+        size = self.peaks.bodies[group, FORCE] / 1000
+        note = f"Its forces miss by up to {size:.3g} kN, which is taken for a load at the node."
+        return moment, [], [note] if force > _NOTABLE else []
+
+    def of_member(self, joint: FrameJoint, end: MemberEnd) -> tuple[float, list[str]]:
+        place = self.forces.places[end]
+        group, own = self.bodies.owners[:, place]
+        force, moment = self.share(joint, self.misses[own], [place])
+        peaks = self.peaks.bodies[own]
+        # A wrong force at one end looks like a load on the member just there, and its opposite on the node.
+        is_at_end = peaks[_ABOUT_START + place % 2] < 0.1 * peaks[FORCE] * self.bodies.reaches[own]
+        is_shared = not self.bodies.is_held[group] and self.misses[group, FORCE] > peaks[FORCE] / 2
+        if force > FAR and is_at_end and is_shared:
+            return force, [
+                f"the force of member {end.member} at node {end.node} fits neither that node nor the member's "
+                f"other end, by {force:.0%} of the joint's stress: check it"
+            ]
+        clause = (
+            f"the end moments of member {end.member} do not fit its shears and any load along it, "
+            f"by {moment:.0%} of the joint's stress: check its forces, their units and its length"
+        )
+        return moment, [clause] if moment > FAR else []
+
+
+def _modelled(joint: FrameJoint, frame: Frame) -> list[MemberEnd]:
+    """Of a refused joint, all its ends."""
+    if joint.braces:
+        return [end for end in joint.ends if end not in joint.others]
+    return [end for node in joint.nodes for end in frame.ends_at[node]]
+
+
+def _unchecked(joint: FrameJoint, forces: EndForces) -> Iterator[str]:
+    """Clauses on the ends whose forces a check would need. A rigid link is known to have none."""
+    for end in joint.others:
+        if end in forces.missing and forces.frame.members[end.member].kind != "rigid":
+            yield f"the joint's balance cannot be checked without member {end.member} at node {end.node}: add its forces"
+
+
+def _of_joint(joint: FrameJoint, group: int, judges: Sequence[_Judge], slips: Sequence[Slip]) -> JointBalance:
+    forces, bodies = judges[0].forces, judges[0].bodies
+    is_checked = bodies.is_whole[group] and not bodies.is_held[group]
+    ends = _modelled(joint, forces.frame)
+    misses, clauses, notes = [], [], []
+    for judge in judges:
+        if is_checked:
+            miss, said, allowed = judge.at_node(joint, group)
+            misses.append(miss)
+            clauses += said
+            notes += allowed
+        for end in ends:
+            miss, said = judge.of_member(joint, end)
+            misses.append(miss)
+            clauses += said
+    members = [forces.places[end] // 2 for end in ends]
+    # A slip says more than the misses that it leaves, and those are no loads.
+    if named := [slip.text for slip in slips if slip.members[members].any()]:
+        clauses, notes = named, []
+        places = [forces.places[end] for end in ends]
+        misses += [judge.share(joint, judge.misses[group], places).max() for judge in judges if is_checked]
+    cautions = [Caution(Flag.OUT_OF_BALANCE, clause) for clause in list(dict.fromkeys(clauses))[:_MOST_TOLD]]
+    if not is_checked:
+        reason = (
+            "it takes loads that are not given"
+            if bodies.is_held[group]
+            else "some of its ends have no forces"
+        )
+        notes.append(f"Its own balance is not checked, as {reason}. Its members' is.")
+        cautions += [Caution(Flag.DOUBTFUL_INPUT, clause) for clause in _unchecked(joint, forces)][:1]
+    return JointBalance(
+        float(max(misses)) if is_checked or clauses else np.nan, tuple(cautions), tuple(notes[:1])
+    )
+
+
+def check_balance(structure: Structure, forces: EndForces) -> Balance:
+    bodies = free_bodies(structure, forces)
+    slips = find_slips(structure, forces, bodies)
+    varying, constant = _both_parts(bodies, forces)
+    totals = varying.ends + constant.ends
+    # Where nothing varies beyond the file's last digit, the constant forces are all that there is to check.
+    is_static = (varying.ends.max(axis=0) <= 4 * forces.rounding * totals.max(axis=0)).all()
+    parts = (varying, constant) if is_static else (varying,)
+    judges = [_Judge(forces, bodies, part, totals, len(slips) < _MANY_SLIPS) for part in parts]
+    joints = {
+        joint.name: _of_joint(joint, group, judges, slips) for group, joint in enumerate(structure.joints)
+    }
+    notes = (
+        ("Its forces do not vary, so their constant values are checked for balance.",) if is_static else ()
+    )
+    return Balance(joints, tuple(Caution(Flag.OUT_OF_BALANCE, slip.text) for slip in slips), notes)

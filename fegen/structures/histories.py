@@ -1,0 +1,108 @@
+"""The histories that a structure is given, each read by itself so that one is in memory at a time."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..fatigue.force_columns import is_among
+from ..fatigue.force_files import Source
+from ..fatigue.load_cases import read_cases, times_a_year
+from ..inputs import words
+from ..inputs.layout import Table
+from ..inputs.sources import frame_table, open_table
+from .end_forces import COMPONENTS, MOST_ROWS, EndForces, ForceOptions
+from .force_tables import NAMES, SAP_HEADINGS, read_force_table
+from .joints import Structure
+from .member_axes import CONVENTIONS
+from .subdyn_output import NEEDS_ALL, is_channel, is_listed_channel, read_subdyn_output
+
+_LARGEST = 1e18  # N or N mm: beyond any structure, and small enough to square
+
+
+@dataclass(frozen=True, eq=False)
+class Listed:
+    """A history that has not been read yet."""
+
+    source: Source
+    weight: float | None = None  # times a year, or a share of the time
+    is_share: bool = False
+    reading: tuple[str, ...] = ()  # of the table of cases
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return "" if isinstance(self.source, pd.DataFrame) else Path(self.source).name
+
+
+def listed(history: Source | None, cases: Source | None) -> list[Listed]:
+    if cases is not None and history is None:
+        table = read_cases(cases)
+        return [
+            # How the table was read is told once, with its first history.
+            Listed(file, weight, table.are_shares, () if row else tuple(table.reading), tuple(table.doubts))
+            for row, (file, weight) in enumerate(zip(table.files, table.weights, strict=True))
+        ]
+    if history is None or cases is not None:
+        raise InputError("give the forces in one way: --history FILE or --cases FILE")
+    if not isinstance(history, str | os.PathLike | pd.DataFrame):
+        raise TypeError(
+            f"a history should be a file's path or a pandas DataFrame, not {type(history).__name__}"
+        )
+    return [Listed(history)]
+
+
+def _open(source: Source, options: ForceOptions) -> Table:
+    if isinstance(source, pd.DataFrame):
+        return frame_table("the history", source)
+    is_named = is_among([*COMPONENTS, *SAP_HEADINGS, *options.mapped(NAMES).values()])
+
+    def is_wanted(heading: str) -> bool:
+        return is_channel(heading) or is_listed_channel(heading) or is_named(heading)
+
+    return open_table(Path(source), is_wanted, MOST_ROWS, only_wanted=True)
+
+
+def _forces(table: Table, structure: Structure, options: ForceOptions, timed: bool) -> EndForces:
+    if any(map(is_channel, table.headings)):
+        return read_subdyn_output(table, structure, options, timed)
+    is_subdyns = any(map(is_listed_channel, table.headings)) or "SubDyn" in "".join(table.titles.values())
+    if table.name.lower().endswith(".outb") or (
+        is_subdyns and not any(map(is_among(COMPONENTS), table.headings))
+    ):
+        raise InputError(f"{table.name} has no forces at the members' ends, such as M1J1FKxe: {NEEDS_ALL}")
+    return read_force_table(table, structure, options, timed)
+
+
+def read_listed(structure: Structure, history: Listed, options: ForceOptions) -> EndForces:
+    table = _open(history.source, options)
+    with np.errstate(over="ignore", invalid="ignore"):
+        forces = _forces(table, structure, options, history.is_share)
+    largest = max(max(each.max(), -each.min()) for each in (forces.values, *forces.loads.values()))
+    if not largest < _LARGEST:
+        raise InputError(
+            f"{table.name} has a force of {largest:.3g} N or N mm: check its values and their units"
+        )
+    reading = [f"The forces are taken as {CONVENTIONS[forces.axes].words}.", *forces.reading]
+    if forces.missing:
+        ends = (f"{end.member} at {end.node}" for end in forces.missing)
+        reading.append(f"It has no whole history for the ends {words.listed(ends)}.")
+    if forces.loads:
+        reading.append(f"It gives the loads at the nodes {words.listed(forces.loads)}.")
+    if forces.steps == 1:
+        table.doubts.append("there is only one step, so no force varies: give the whole history")
+    per_year = history.weight
+    if per_year is not None and forces.seconds:
+        per_year, sentence = times_a_year(per_year, forces.seconds)
+        reading.append(sentence)
+    doubts = (f"in {Path(table.name).name}, {doubt}" for doubt in dict.fromkeys(table.doubts))
+    return replace(
+        forces,
+        name=history.name,
+        per_year=per_year,
+        reading=(*reading, *history.reading),
+        doubts=(*history.doubts, *doubts),
+    )
