@@ -6,19 +6,20 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast, get_args
 
-import pandas as pd
-
+from ..arguments import as_formula, checked, is_path, wrong_type
 from ..case import Case
 from ..casefile import load_case
 from ..errors import InputError
 from ..fatigue.by_formula import by_formula
-from ..fatigue.force_files import Options
+from ..fatigue.force_files import Options, Source
 from ..fatigue.given import Forces
 from ..fatigue.lives import Criteria, life_of
+from ..fatigue.load_cases import CaseTable
+from ..fatigue.own_curve import CurveSource
 from ..fatigue.responses import by_fe
 from ..inputs import PathLike
 from ..reports.life import life_report
-from ..results.formulae import Extra
+from ..results.formulae import Extra, as_input_error, load_formulae
 from ..results.life import ChordForces, Life, MomentsAt
 from ..results.result import Result
 from ..solving.pipeline import Progress
@@ -28,22 +29,53 @@ from ..storage.life_files import earlier_source, write_life
 from ..storage.run_folder import load_result
 
 
+def _joint_source(source: Any, overrides: Mapping[str, Any] | None) -> Result | Case:
+    if is_path(source) and Path(source).is_dir():
+        return load_result(source)
+    if isinstance(source, Result):
+        return source
+    if not (is_path(source) or isinstance(source, Case | Mapping)):
+        raise wrong_type("source", source, "a Result, a run's folder, a Case, a case file's path or a dict")
+    return load_case(source, overrides)
+
+
+def _with_own_formula(formula: Any, extra: Iterable[Extra]) -> tuple[str | None, list[Extra]]:
+    """The name of the formula to use, and the formulae to add. One that is more than a name is among those."""
+    if formula is None or isinstance(formula, str):
+        return formula, list(extra)
+    with as_input_error():
+        (own,) = load_formulae([as_formula("formula", formula)])
+    return own.name, [own, *extra]
+
+
+def _write(result: Life, folder: Path) -> Life:
+    """Returns the life as it was written, with a note if it replaces one of another source."""
+    earlier = earlier_source(folder)
+    if earlier not in (None, result.source.name):
+        replaced = f"This replaces a life in {folder} that rested on {earlier}."
+        result = replace(result, notes=(*result.notes, replaced))
+    write_atomic(folder / "life.html", life_report(result))
+    write_life(result, folder)
+    return result
+
+
+@checked
 def life(
-    source: PathLike | Result | Case,
+    source: PathLike | Result | Case | Mapping[str, Any],
     out: PathLike | None = None,
     *,
     ranges: Mapping[str, tuple[float, float]] | None = None,
-    spectrum: PathLike | pd.DataFrame | None = None,
-    history: PathLike | pd.DataFrame | None = None,
-    cases: PathLike | None = None,
-    curve: PathLike = "cidect",
+    spectrum: Source | None = None,
+    history: Source | None = None,
+    cases: CaseTable | None = None,
+    curve: CurveSource = "cidect",
     nominal: bool = False,
     columns: Mapping[str, str] | None = None,
     units: str | None = None,
     chord_forces: str = "additional",
     factor: float = 1.0,
     dff: float = 1.0,
-    formula: str | None = None,
+    formula: "Extra | None" = None,
     extra: Iterable[Extra] = (),
     overrides: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
@@ -52,40 +84,79 @@ def life(
     end: float | None = None,
     moments_at: str = "face",
 ) -> Life:
-    """Finds the fatigue life at every point of every toe.
+    """Finds the fatigue life at every point of every weld toe.
 
-    A Result or its folder gives FE stresses, and a Case or its file those of a formula. Give the forces as one of
-    `ranges`, `spectrum`, `history` and `cases`. They are in N and N mm unless their table or `units` says otherwise,
-    or in MPa if `nominal`. `factor` multiplies every stress range, and `dff` the damage. `where` keeps the rows
-    of a table that have those values, and `start` and `end` that part of each history.
+    Give the forces as exactly one of `ranges`, `spectrum`, `history` and `cases`. Each force has a name, such as
+    `axial_1`, `shear_op_2` or `chord_ipb`. Values are in N and N mm, unless their table or `units` says otherwise.
+
+    Args:
+        source: A `Result` or a run's folder, for FE stresses. A `Case`, a case file or a dict of its tables, for a
+            formula's.
+        out: A folder for the result files. Without it they are not written, but a run's folder still keeps any new
+            solves.
+        ranges: One cycle: the two ends of each force, such as `{"axial": (0, 50e3)}`.
+        spectrum: Blocks of cycles or a histogram of ranges, as a file, a DataFrame or a dict of columns.
+        history: Forces in order of time, as a file, a DataFrame or a dict of columns.
+        cases: A table with the column `history`, and `per_year` or `probability`, as a file, a DataFrame or a dict
+            of columns. In the last two, a history is a path or is itself a table.
+        curve: The name of an S-N curve, or your own as a file or a dict of its keys.
+        nominal: Whether the values are nominal stresses in MPa, rather than forces.
+        columns: Which column holds which force, such as `{"axial_2": "M41J1FKze"}`. A minus reverses one.
+        units: The units of forces that state none, such as `"kN,kNm"`.
+        chord_forces: `"additional"`, or `"total"` for a frame program's section forces on the joint's left.
+        factor: A factor on every stress range; above 0 and at most 10.
+        dff: A factor on the damage; above 0 and at most 100.
+        formula: The name of the formula to use, or your own as a dict or as what `fit` returned; not with a run.
+        extra: Further formulae to choose from, which are tried first; not with a run.
+        overrides: Changes to a case file or dict, as for `load_case`; not with a run.
+        progress: A function that is called with a line of text as each stage begins.
+        where: The rows of a table to keep, such as `{"Bar": 4}`.
+        start: The time before which each history is left out.
+        end: The time after which each history is left out.
+        moments_at: `"face"`, or `"work-point"` if the braces' moments are given at the chord's axis. Their shears
+            then move them to its face.
+
+    Returns:
+        The lives, in cycles, repeats of the table or years, and all that they rest on.
+
+    Raises:
+        InputError: An argument or a table cannot be used, or no formula covers the joint under these forces.
+        AnalysisError: The joint could not be meshed for forces that the run lacks.
+        SolverError: It could not be solved for them.
+
+    Examples:
+        One cycle of a brace's force and torsion, on the stresses of a run:
+
+        >>> life = fegen.life(result, ranges={"axial": (0, 50e3), "torsion": (0, 2e6)})
+        >>> life.unit
+        'cycles'
+
+        A year's traffic, on a formula's SCFs and a curve of your own:
+
+        >>> lorry = {"axial (kN)": [0, 40, 10, 30, 0]}
+        >>> train = {"axial (kN)": [0, 90, 0]}
+        >>> traffic = {"history": [lorry, train], "per_year": [20_000, 500]}
+        >>> curve = {"slopes": [3, 5], "intercepts": [12.48, 16.13]}
+        >>> round(float(fegen.life(case, cases=traffic, curve=curve, dff=3).worst["life"]), 1)
+        34.8
     """
     criteria = Criteria.checked(curve, factor, dff)
     if chord_forces not in get_args(ChordForces):
         raise InputError(f"chord_forces = {chord_forces!r} is unknown: use additional or total")
     options = Options(nominal, columns, units, where, start, end)
-    forces_given = Forces(ranges or None, spectrum, history, cases, options, cast(MomentsAt, moments_at))
-    folders = [] if out is None else [Path(out)]  # where solved states are kept
-    if isinstance(source, str | os.PathLike) and Path(source).is_dir():
-        folders.insert(0, Path(source))
-        source = load_result(source)
-    if isinstance(source, Result) and (formula or extra or overrides):
+    forces = Forces(ranges or None, spectrum, history, cases, options, cast(MomentsAt, moments_at))
+    joint = _joint_source(source, overrides)
+    if isinstance(joint, Result) and (formula or extra or overrides):
         raise InputError(
             "--formula, --extra and --set apply to a case file, not to a run: give the case file"
         )
-    case = source.case if isinstance(source, Result) else load_case(source, overrides)
-    duty = forces_given.duty(case, chord_forces == "total")
+    duty = forces.duty(joint.case if isinstance(joint, Result) else joint, chord_forces == "total")
     folder = None if out is None else make_folder(out)
 
-    if isinstance(source, Result):
-        response = by_fe(duty, source, folders, progress)
+    if isinstance(joint, Result):
+        keeping_states = [Path(each) for each in (source, out) if isinstance(each, str | os.PathLike)]
+        response = by_fe(duty, joint, keeping_states, progress)
     else:
-        response = by_formula(duty, formula, extra, criteria.curve.floor)
+        response = by_formula(duty, *_with_own_formula(formula, extra), criteria.curve.floor)
     result = life_of(duty, response, criteria)
-    if folder:
-        earlier = earlier_source(folder)
-        if earlier not in (None, result.source.name):
-            replaced = f"This replaces a life in {folder} that rested on {earlier}."
-            result = replace(result, notes=(*result.notes, replaced))
-        write_atomic(folder / "life.html", life_report(result))
-        write_life(result, folder)
-    return result
+    return _write(result, folder) if folder else result

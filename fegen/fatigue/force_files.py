@@ -1,6 +1,5 @@
 """Histories, spectra and ranges of member forces as programs write them, in N and N mm."""
 
-import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -10,7 +9,8 @@ from typing import Any, TypeAlias, TypeVar
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
+from ..arguments import is_path, wrong_type
+from ..errors import ArgumentError, InputError
 from ..geometry.section import Floats
 from ..inputs import PathLike, shown, suggestion
 from ..inputs.layout import Table
@@ -27,7 +27,7 @@ __all__ = ["ForceTable", "Quantity", "read_history", "read_range", "read_spectru
 MOST_ROWS = 5_000_000
 _ENDS, _RANGE = ("min", "max"), ("range", "mean")
 Value = TypeVar("Value")
-Source: TypeAlias = PathLike | pd.DataFrame
+Source: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any]  # the last holds columns by their headings
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +43,8 @@ class Options:
 
     def __post_init__(self) -> None:
         for name, example in (("columns", '{"axial": "P"}'), ("where", '{"Bar": 4}')):
-            if not isinstance(given := getattr(self, name), Mapping | None):
-                raise TypeError(f"{name} should be a dict such as {example}, not {type(given).__name__}")
+            if not isinstance(getattr(self, name), Mapping | None):
+                raise wrong_type(name, getattr(self, name), f"a dict such as {example}")
         from_option(self.units, self.nominal)  # refused before a long file is read
 
     def mapped(self, known: Sequence[str]) -> dict[str, str]:
@@ -191,9 +191,7 @@ def read_range(
 ) -> ForceTable:
     """One cycle, as a spectrum of one block."""
     if not isinstance(ranges, Mapping):
-        raise TypeError(
-            f'ranges should be a dict such as {{"axial": (0, 200e3)}}, not {type(ranges).__name__}'
-        )
+        raise wrong_type("ranges", ranges, 'a dict such as {"axial": (0, 200e3)}')
     values: dict[str, Floats] = {}
     origin = {}
     option = from_option(units, nominal)
@@ -223,13 +221,22 @@ def _by_force(given: Mapping[str, Value], known: Sequence[str]) -> dict[str, Val
 
 
 def _open(source: Source, kind: str, names: Sequence[str]) -> Table:
+    if isinstance(source, Mapping):
+        source = _as_frame(source, kind)
     if isinstance(source, pd.DataFrame):
         return frame_table(f"the {kind}", source)
-    if not isinstance(source, str | os.PathLike):
-        raise TypeError(
-            f"a {kind} should be a file's path or a pandas DataFrame, not {type(source).__name__}"
-        )
+    if not is_path(source):
+        wanted = "a dict of columns, a file's path or a pandas DataFrame"
+        raise ArgumentError(f"a {kind} should be {wanted}, not {type(source).__name__}")
     return open_table(Path(source), is_among(names), MOST_ROWS)
+
+
+def _as_frame(columns: Mapping[str, Any], kind: str) -> pd.DataFrame:
+    try:
+        return pd.DataFrame(dict(columns))
+    except (TypeError, ValueError):
+        example = '{"axial": [0, 5e4, 0]}' if kind == "history" else '{"cycles": [1e6], "axial_range": [5e4]}'
+        raise InputError(f"the {kind} should hold lists of one length, as in {example}") from None
 
 
 def _check_values(rows: Rows, *searches: Callable[[Floats], int | None]) -> None:

@@ -4,16 +4,15 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from ..case import Case
 from ..errors import InputError
-from ..inputs import PathLike
 from ..results.life import ForceInput, MomentsAt
 from .actions import known_forces
 from .duty import Duty, duty_of
-from .force_files import ForceTable, Options, Source, read_history, read_range, read_spectrum
-from .load_cases import SECONDS_IN_YEAR, read_cases
+from .force_files import ForceTable, Options, Quantity, Source, read_history, read_range, read_spectrum
+from .load_cases import SECONDS_IN_YEAR, CaseTable, read_cases
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +22,7 @@ class Forces:
     ranges: Mapping[str, tuple[float, float]] | None
     spectrum: Source | None
     history: Source | None
-    cases: PathLike | None
+    cases: CaseTable | None
     options: Options
     moments_at: MomentsAt = "face"
 
@@ -36,11 +35,8 @@ class Forces:
             )
         if self.ranges and self.options.where:
             raise InputError("--where chooses the rows of a table, and --range has none: leave it out")
-        if (
-            self.history is None
-            and self.cases is None
-            and (self.options.start, self.options.end) != (None, None)
-        ):
+        has_histories = self.history is not None or self.cases is not None
+        if not has_histories and (self.options.start, self.options.end) != (None, None):
             raise InputError(
                 "--from and --to keep a part of a history: leave them out, or give --history or --cases"
             )
@@ -49,7 +45,8 @@ class Forces:
         return duty_of(case, self._read(case), total_chord_forces, self.moments_at)
 
     def _read(self, case: Case) -> Iterator[tuple[ForceTable, ForceInput]]:
-        known, options = known_forces(case), vars(self.options)
+        known = known_forces(case)
+        options = vars(self.options)
         if self.ranges:
             table = read_range(self.ranges, known, nominal=self.options.nominal, units=self.options.units)
             yield _with_input("range", None, table)
@@ -58,20 +55,25 @@ class Forces:
         elif self.history is not None:
             yield _with_input("history", self.history, read_history(self.history, known, **options))
         elif self.cases is not None:
-            cases = read_cases(self.cases)
-            reading = cases.reading  # told once, with the first history
-            for file, per_year in zip(cases.files, cases.weights, strict=True):
-                table = read_history(file, known, cases.are_shares, **options)
-                if table.seconds:
-                    share, per_year = per_year, per_year * SECONDS_IN_YEAR / table.seconds
-                    reading.append(
-                        f"It lasts {table.seconds:g} s and fills {share:g} of the time: {per_year:.5g} times a year."
-                    )
-                table = replace(
-                    table, reading=(*table.reading, *reading), doubts=(*cases.doubts, *table.doubts)
-                )
-                yield _with_input("history", file, table, per_year)
-                reading = []
+            yield from _read_cases(self.cases, known, options)
+
+
+def _read_cases(
+    source: CaseTable, known: Mapping[str, Quantity], options: Mapping[str, Any]
+) -> Iterator[tuple[ForceTable, ForceInput]]:
+    cases = read_cases(source)
+    reading = cases.reading  # told once, with the first history
+    for file, weight in zip(cases.files, cases.weights, strict=True):
+        table = read_history(file, known, cases.are_shares, **options)
+        per_year = weight
+        if table.seconds:
+            per_year = weight * SECONDS_IN_YEAR / table.seconds
+            reading.append(
+                f"It lasts {table.seconds:g} s and fills {weight:g} of the time: {per_year:.5g} times a year."
+            )
+        table = replace(table, reading=(*table.reading, *reading), doubts=(*cases.doubts, *table.doubts))
+        yield _with_input("history", file, table, per_year)
+        reading = []
 
 
 def _with_input(

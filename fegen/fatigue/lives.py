@@ -1,7 +1,7 @@
 """From hot-spot stresses to a `Life`."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,15 +13,16 @@ from postproc.fatigue.damage import MinerSum
 from postproc.flags import Caution, Flag, flags_cell, note_cell
 from postproc.readout.hot_spots import FALLBACK, partly_linearised
 
+from ..arguments import is_path, wrong_type
 from ..case import Case
 from ..errors import InputError
-from ..inputs import PathLike, suggestion
+from ..inputs import suggestion
 from ..results.conventions import conventions
 from ..results.life import ChordForces, ForceInput, Life, MemberForce, Resistance
 from ..solving.pipeline import Progress
 from .duty import Duty, duty_of
 from .force_files import ForceTable
-from .own_curve import read_curve
+from .own_curve import CurveSource, curve_from_dict, read_curve
 from .responses import Response, by_fe
 from .toe_points import ToePoint, points_by_toe, worst_point
 
@@ -32,7 +33,11 @@ _CHORD_FORCES = {
 }
 
 
-def _curve(curve: PathLike) -> Curve:
+def _curve(curve: CurveSource) -> Curve:
+    if isinstance(curve, Mapping):
+        return curve_from_dict(curve)
+    if not is_path(curve):
+        raise wrong_type("curve", curve, "a curve's name, a file's path or a dict of its keys")
     name = str(curve).lower()
     if name in CURVES:
         return CURVES[name]
@@ -51,13 +56,14 @@ class Criteria:
     dff: float  # on the damage
 
     @classmethod
-    def checked(cls, curve: PathLike, factor: float = 1.0, dff: float = 1.0) -> "Criteria":
-        """`curve` is a name or a file."""
+    def checked(cls, curve: CurveSource, factor: float = 1.0, dff: float = 1.0) -> "Criteria":
+        """`curve` is a name, a file or a dict."""
         found = _curve(curve)
         for name, value, most in (("factor", factor, 10), ("dff", dff, 100)):
             if not 0 < value <= most:
                 raise InputError(f"{name} = {value:g} is out of range: use more than 0 and at most {most}")
-        return cls(found, Path(curve).name, factor, dff)
+        name = "own curve" if isinstance(curve, Mapping) else Path(curve).name
+        return cls(found, name, factor, dff)
 
 
 @dataclass(frozen=True)

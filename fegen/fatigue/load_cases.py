@@ -2,9 +2,14 @@
 
 import os
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypeAlias
 
+import pandas as pd
+
+from ..arguments import is_path, wrong_type
 from ..errors import InputError
 from ..inputs import PathLike, shown
 from ..inputs.binary import file_and_sheet
@@ -12,42 +17,81 @@ from ..inputs.records import numbers, read_table
 
 SECONDS_IN_YEAR = 365.25 * 86_400
 _WEIGHT = re.compile(r"per[ _-]year|probability ?(\(%\)|\[%\])?")
+_EXAMPLE = '{"history": ["calm.csv", storm], "per_year": [4200, 12]}'
+CaseTable: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any]
 
 
 @dataclass(frozen=True)
 class LoadCases:
-    files: list[Path]
+    files: list[Any]  # paths; from Python, also the histories themselves
     weights: list[float]  # times a year, or shares of the time
     are_shares: bool
     reading: list[str]
     doubts: list[str]
 
 
-def read_cases(path: PathLike) -> LoadCases:
-    if not isinstance(path, str | os.PathLike):
-        raise TypeError(f"cases should be a file's path, not {type(path).__name__}")
-    table = read_table(path, ["history"], lambda name: name == "history" or _WEIGHT.fullmatch(name))
+def _is_used(heading: str) -> object:
+    return heading == "history" or _WEIGHT.fullmatch(heading)
+
+
+def _from_python(source: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
+    """As `read_table` gives a file, but a history that is itself a table stays one."""
+    columns = {}
+    for heading, cells in source.items():
+        name = " ".join(str(heading).lower().split())
+        if name in columns:
+            raise InputError(f"cases has two columns headed {shown(name)}: rename or remove one")
+        if isinstance(cells, str | Mapping | pd.DataFrame) or not hasattr(cells, "__len__"):
+            raise wrong_type(f"cases[{heading!r}]", cells, f"a list, as in {_EXAMPLE}")
+        columns[name] = pd.Series(dict(enumerate(cells, start=1)), dtype=object)
+    if "history" not in columns or len({len(cells) for cells in columns.values()}) != 1:
+        raise InputError(f"cases needs columns of one length, among them history, as in {_EXAMPLE}")
+    table = pd.DataFrame(columns)
+    ignored = [f"Ignored the column {shown(name)}." for name in columns if not _is_used(name)]
+    table.attrs.update(path="cases", reading=ignored, doubts=[])
+    return table
+
+
+def _history(cell: Any, folder: Path, at: str) -> Any:
+    if isinstance(cell, pd.DataFrame | Mapping):
+        return cell
+    if not is_path(cell):
+        raise wrong_type(f"{at}: the history", cell, "a file's path, a DataFrame or a dict of columns")
+    name = os.fspath(cell)
+    for spelt in (name, name.replace("\\", "/")):  # a table that was written on Windows has backslashes
+        if os.path.isfile(file_and_sheet(folder / spelt)[0]):  # noqa: PTH113
+            return folder / spelt
+    raise InputError(f"{at}: the history {shown(name)} is no file: give its path from {folder}")
+
+
+def read_cases(source: CaseTable) -> LoadCases:
+    """The paths in a file start from its folder, and those from Python from the working folder."""
+    if isinstance(source, pd.DataFrame | Mapping):
+        path = Path("cases")
+        table = _from_python(source)
+    elif is_path(source):
+        path = Path(source)
+        table = read_table(source, ["history"], _is_used)
+    else:
+        raise wrong_type("cases", source, "a file's path, a DataFrame or a dict of columns")
     # Beside per_year, a probability is what it was worked out from.
     columns = sorted(filter(_WEIGHT.fullmatch, table))
     if not columns or sum(name.startswith(columns[0][:3]) for name in columns) > 1:
         raise InputError(
             f"{path} needs one column per_year, for how often each history occurs, or probability"
         )
-    column, folder, files = columns[0], Path(path).parent, []
+    column = columns[0]
     weights = numbers(table, column) / (100 if "%" in column else 1)
-    for line, name in table["history"].items():
-        # A table that was written on Windows has backslashes.
-        spellings = (folder / spelt for spelt in (name, name.replace("\\", "/")))
-        if not (file := next((each for each in spellings if os.path.isfile(file_and_sheet(each)[0])), None)):  # noqa: PTH113
-            raise InputError(
-                f"{path}, line {line}: the history {shown(name)} is no file: give its path from {folder}"
-            )
+    files = []
+    for line, cell in table["history"].items():
+        files.append(_history(cell, path.parent, f"{path}, line {line}"))
         if weights[line] < 0:
             raise InputError(
                 f"{path}, line {line}: {column} = {weights[line]:g} cannot be negative: correct it"
             )
-        files.append(file)
-    total, are_shares, doubts = weights.sum(), column.startswith("prob"), list(table.attrs["doubts"])
+    total = weights.sum()
+    are_shares = column.startswith("prob")
+    doubts = list(table.attrs["doubts"])
     if not total:
         raise InputError(f"{path} has {column} = 0 in every row: give how often each history occurs")
     if are_shares and total > 1.02:
@@ -60,7 +104,7 @@ def read_cases(path: PathLike) -> LoadCases:
         )
     if not are_shares and abs(total - 1) < 0.02 and len(files) > 1:
         doubts.append('per_year adds up to 1: if these are shares of the time, head them "probability"')
-    name = Path(path).name
+    name = path.name
     reading = [
         *table.attrs["reading"],
         *(f"Ignored {shown(other)}, beside {column}." for other in columns[1:]),

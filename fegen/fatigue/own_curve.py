@@ -1,13 +1,14 @@
-"""A user's own S-N curve, from a small TOML file."""
+"""A user's own S-N curve, from a small TOML file or a dict of the same keys."""
 
 import math
+from collections.abc import Mapping
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, get_args
 
 from postproc.fatigue.curves import Lines, Sections, line_strength
 
-from ..casefile.document import read_document
+from ..casefile.document import as_document, read_document
 from ..errors import InputError
 from ..inputs import PathLike, shown, suggestion
 
@@ -27,6 +28,7 @@ _NUMBERS = {
 _LISTS = ("slopes", "intercepts", "knee", "walls")
 _WORDS = ("name", "source", "sections")
 _KNEE_TOLERANCE = 1.25  # intercepts rounded to two places cross up to 5 % from their code's knee
+CurveSource = PathLike | Mapping[str, Any]
 Numbers = dict[str, list[float]]
 
 
@@ -36,6 +38,14 @@ def read_curve(path: PathLike) -> Lines:
         return _curve(document, Path(path).name)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def curve_from_dict(keys: Mapping[str, Any]) -> Lines:
+    is_named = any(str(key).strip().lower() == "name" for key in keys)
+    try:
+        return _curve(as_document(keys if is_named else {"name": "Unnamed", **keys}), "a dict")
+    except InputError as error:
+        raise InputError(f"curve: {error}") from None
 
 
 def _curve(document: dict[str, Any], file_name: str) -> Lines:

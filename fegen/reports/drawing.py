@@ -126,7 +126,7 @@ def _forces(
             sketch.arrow([at - push, at + push], colour)
             at = at + 10 * outward
         elif action is Action.SHEAR_OP:
-            _through_the_page(sketch, at + 6 * outward, vector[:3] @ np.cross(right, up) > 0, colour)
+            _through_the_page(sketch, at + 6 * outward, bool(vector[:3] @ np.cross(right, up) > 0), colour)
             at = at + 16 * outward
         else:  # its axis lies in the picture
             axis = 17 * unit(view @ vector[3:])
