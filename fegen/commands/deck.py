@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from solver_decks import DIALECTS, results, write_deck
+from solver_decks import DIALECTS, check_abaqus_deck, results, write_deck
 from solver_decks.clearances import clearances
 
+from ..arguments import checked
 from ..case import Case
 from ..casefile import load_case
-from ..errors import InputError
+from ..errors import AnalysisError, InputError
 from ..inputs import PathLike, suggestion
 from ..modelling import build_problems, check_case
 from ..modelling.gauges import gauges
@@ -22,6 +23,7 @@ from ..storage.revision import REVISION
 from ..storage.run_folder import forget_other_cases
 
 
+@checked
 def deck(
     case: PathLike | Case,
     out: PathLike,
@@ -29,14 +31,35 @@ def deck(
     *,
     overrides: Mapping[str, Any] | None = None,
 ) -> dict[str, Path]:
-    """Writes <load>.inp for each load, and what `post` needs. Returns the decks by load."""
+    """Writes a deck for each load of a case, for another solver, and what `post` needs to read its results.
+
+    Args:
+        case: A case file's path, or a `Case`.
+        out: The folder for the decks, each of which is named `<load>.inp`.
+        format: `calculix` or `abaqus`.
+        overrides: Values that replace those of the case, by their dotted keys.
+
+    Returns:
+        The path of each load's deck.
+
+    Raises:
+        InputError: If the case or the format cannot be used, or the folder holds the results of another deck.
+        AnalysisError: If the joint cannot be meshed, or a deck breaks one of Abaqus's rules.
+
+    Examples:
+        >>> import fegen
+        >>> decks = fegen.deck(fegen.example("t-filled"), "decks", overrides={"mesh.level": "coarse"})
+        >>> decks["brace_tension"].name
+        'brace_tension.inp'
+    """
     from ..modelling.stiffener_read_out import stiffener_probes  # loads the mesher
 
     case = load_case(case, overrides)
     if format not in DIALECTS:
         raise InputError(f"format = {format!r} is unknown: {suggestion(format, DIALECTS)}")
     check_case(case)
-    folder, problems = make_folder(out), build_problems(case)
+    folder = make_folder(out)
+    problems = build_problems(case)
     texts = {load.name: write_deck(p.model, load, format) for p in problems for load in p.model.load_cases}
     decks = {name: folder / f"{name}.inp" for name in texts}
     for name, path in decks.items():
@@ -66,7 +89,19 @@ def deck(
         {"format": FORMAT, "model_revision": REVISION, "case": case_to_dict(case), "loads": loads},
         folder / INDEX,
     )
+    if format == "abaqus":
+        for name, path in decks.items():
+            _check_for_abaqus(path, texts[name])
     return decks
+
+
+def _check_for_abaqus(path: Path, text: str) -> None:
+    """The tests cannot try every joint, and a deck that is overconstrained may still solve."""
+    if faults := check_abaqus_deck(text):
+        raise AnalysisError(
+            f"{path} was written, but breaks a rule of Abaqus at {faults[0]}. That is a fault of fegen's, and not of "
+            "your case: please report it, and meanwhile use fegen run or --format calculix"
+        )
 
 
 def _refuse_stale_results(path: Path, text: str) -> None:

@@ -6,7 +6,8 @@ from itertools import count
 import numpy as np
 import pytest
 
-from fegen import load_case
+import fegen
+from fegen import AnalysisError, example, load_case
 from fegen.casefile.resolve import resolve
 from fegen.modelling import build_problems
 from solver_decks import check_abaqus_deck, write_deck
@@ -116,3 +117,14 @@ def test_no_pair_can_start_as_an_interference_fit(example, keys, touching, apart
     stated = re.findall(r"SLIDING\n(\w+), (\w+)\n\*CLEARANCE, SLAVE=\1, MASTER=\2, VALUE=0\.\n", deck)
     assert (len(stated), deck.count("SLIDING, ADJUST=0.\n")) == (touching, apart)
     assert (deck.count("*CLEARANCE"), deck.count("*CONTACT PAIR")) == (touching, touching + apart)
+
+
+def test_a_deck_that_breaks_a_rule_is_reported_to_the_user(tmp_path, monkeypatch):
+    def without_its_step(*given):
+        return write_deck(*given).replace("*STATIC", "*STATIK")
+
+    monkeypatch.setattr("fegen.commands.deck.write_deck", without_its_step)
+    settings = {"mesh.level": "coarse", "loads": ["brace_tension"]}
+    with pytest.raises(AnalysisError, match=r"brace_tension.inp was written.*line \d+: \*STEP lacks"):
+        fegen.deck(example("t-hollow", tmp_path), tmp_path / "decks", "abaqus", overrides=settings)
+    assert (tmp_path / "decks" / "brace_tension.inp").exists()
