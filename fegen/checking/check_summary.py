@@ -22,15 +22,8 @@ from .rounds import CheckPlan
 _MOST_WARNINGS = 10  # texts; the column of flags still has them all
 _WORST = ["joint", "case", *KEYS, "equation", "scf", "design_scf", "fe", "margin", "flags"]
 PAIR_COLUMNS = [
-    "formula",
-    "joint",
-    "stage",
-    *_WORST[1:-2],
-    "ratio",
-    "margin",
-    "shortfall",
-    "relevant",
-    "in_range",
+    *("formula", "joint", "stage", "case", *KEYS, "equation", "scf", "design_scf", "fe"),
+    *("ratio", "margin", "shortfall", "relevant", "in_range"),
 ]
 
 
@@ -38,7 +31,7 @@ def plan_notes(plan: CheckPlan) -> list[str]:
     """How the joints differ from the whole of the formula's range."""
     space = plan.space
     notes = [*space.family.notes, *space.ranges.notes, *plan.first.notes]
-    cases = [space.case(point) for point in (*plan.first.sample, *plan.first.corners)]
+    cases = plan.cases
     least = cases[0].hot_spot.min_distance
     walls = [brace.section.thickness for case in cases for brace in case.joint.braces]
     walls += [case.joint.chord.section.thickness for case in cases]
@@ -61,8 +54,8 @@ def _cautions(plan: CheckPlan, pairs: pd.DataFrame, sweep: Sweep) -> Iterator[Ca
             )
             caution = Caution(caution.flag, text)
         yield caution
-    if len(undefined := plan.undefined):
-        row = undefined.iloc[0].to_dict()
+    if len(plan.undefined):
+        row = plan.undefined.iloc[0].to_dict()
         yield Caution(
             Flag.NO_VALUE,
             f"the formula gives no number in part of its range, as at {place_of(row)} with "
@@ -78,7 +71,8 @@ def _cautions(plan: CheckPlan, pairs: pd.DataFrame, sweep: Sweep) -> Iterator[Ca
 
 
 def _counts(pairs: pd.DataFrame) -> dict[str, int]:
-    minor, judged = pairs[~pairs["relevant"] & pairs["fe"].notna()], pairs[pairs["relevant"]]
+    judged = pairs[pairs["relevant"]]
+    minor = pairs[~pairs["relevant"] & pairs["fe"].notna()]
     return {
         "judged": len(judged),
         "minor": len(minor),
@@ -103,7 +97,8 @@ def _coverage(counts: Mapping[str, int], unsolved: int, total: int, places: pd.D
         )
     if counts["other_sign"]:
         yield f"At {counts['other_sign']} judged values the formula and FE differ in sign, so the bias omits them."
-    if idle := sum(not place["joints"] for place in places.to_dict("records")):
+    idle = (places["joints"] == 0).sum()
+    if idle:
         yield f"{idle} of its {len(places)} places have no judged value in any joint."
 
 
@@ -115,9 +110,11 @@ def summary(
     verdict: Verdict,
     uncovered: Sequence[UncoveredPart],
 ) -> dict[str, Any]:
-    space, counts = plan.space, _counts(pairs)
+    space = plan.space
+    counts = _counts(pairs)
     cautions = list(_cautions(plan, pairs, sweep))
-    formula, unsolved = space.family.formula, int((sweep.status["status"] != "done").sum())
+    formula = space.family.formula
+    unsolved = int((sweep.status["status"] != "done").sum())
 
     def shown(row: Mapping[str, Any]) -> dict[str, Any] | None:
         return {name: row[name] for name in (*_WORST, *space.axes)} if row else None

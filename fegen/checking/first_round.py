@@ -45,7 +45,8 @@ def _sample(space: JointSpace, count: int, seed: int) -> tuple[Floats, float, li
     if space.in_a_box(points).mean() < 0.05:  # so thin that the sample would miss them: they take turns
         points = np.array([space.within(space.boxes[i % len(space.boxes)], s) for i, s in enumerate(shares)])
     points = points[np.sort(np.unique(points, axis=0, return_index=True)[1])]
-    taken, refusals, reason = [], [], ""
+    taken, refusals = [], []
+    reason = ""
     for point, (outside, unbuildable) in zip(points, space.obstacles(points), strict=True):
         reason = reason or outside or unbuildable
         if unbuildable:
@@ -58,7 +59,8 @@ def _sample(space: JointSpace, count: int, seed: int) -> tuple[Floats, float, li
         raise InputError(
             f"no joint in the range of {space.family.formula.name} can be analysed; the first because {reason}"
         )
-    share, notes = len(refusals) / (len(taken) + len(refusals)), []
+    share = len(refusals) / (len(taken) + len(refusals))
+    notes = []
     if refusals:
         notes.append(
             f"About {max(100 * share, 1):.0f} % of the range cannot be built, and is not checked. "

@@ -22,7 +22,11 @@ from ..results.stiffening import is_stiffened
 
 _FAMILIES = {"T": "T", "Y": "T", "X": "X", "K": "K", "N": "K"}
 _SHARED_LOADS = ("brace_tension", "brace_compression", "brace_ipb", "brace_opb", "balanced_axial")
-_CIRCULAR_CHORD, _SQUARE_CHORD = 600, 400  # mm; a formula has no size
+_CHORD_SIZES: Mapping[str, Mapping[str, Any]] = {  # mm; a formula has no size
+    "chs": {"chord.diameter": 600},
+    "shs": {"chord.width": 400},
+    "rhs": {"chord.width": 400, "chord.height": "1.5D"},
+}
 _BRACINGS = {"gap": "joints with a gap", "overlap": "overlapped joints"}
 _ONLY_PLAIN = "a check plans only unstiffened joints: write a sweep, and give it to fegen compare"
 
@@ -50,7 +54,8 @@ def _joint(formula: Formula, asked: object) -> str:
         )
     if asked is None:
         return next(kind for kind in formula.covers["joint"] if kind in covered)
-    if (word := str(asked).strip().upper()) not in covered:
+    word = str(asked).strip().upper()
+    if word not in covered:
         raise InputError(f"joint = {asked} cannot be checked for {formula.name}: use {', '.join(covered)}")
     return word
 
@@ -62,17 +67,19 @@ def _members(formula: Formula, joint: str) -> dict[str, Any]:
             f"{formula.name} has {mixed[0]} = mixed, which does not say which brace is which: write a sweep, "
             "and give it to fegen compare"
         )
-    circular = kind["chord_shape"] == "chs"
-    return {
-        "chord.shape": kind["chord_shape"],
-        **({"chord.diameter": _CIRCULAR_CHORD} if circular else {"chord.width": _SQUARE_CHORD}),
-        **({"chord.height": "1.5D"} if kind["chord_shape"] == "rhs" else {}),
-        **{"chord.two_gamma": 24, "chord.alpha": 16, "chord.filled": kind["filling"] in ("chord", "both")},
-        **{"brace.shape": kind["brace_shape"], "brace.beta": 0.4, "brace.tau": 0.6},
-        **({"brace.height": "1.5d"} if kind["brace_shape"] == "rhs" else {}),
-        "brace.filled": kind["filling"] in ("braces", "both"),
-        **({"brace.angle": 45, "gap": "0.2D"} if _FAMILIES[joint] == "K" else {"brace.angle": 90}),
+    members = {"chord.shape": kind["chord_shape"], **_CHORD_SIZES[kind["chord_shape"]]}
+    members |= {
+        "chord.two_gamma": 24,
+        "chord.alpha": 16,
+        "chord.filled": kind["filling"] in ("chord", "both"),
     }
+    members |= {"brace.shape": kind["brace_shape"], "brace.beta": 0.4, "brace.tau": 0.6}
+    if kind["brace_shape"] == "rhs":
+        members["brace.height"] = "1.5d"
+    members["brace.filled"] = kind["filling"] in ("braces", "both")
+    if _FAMILIES[joint] == "K":
+        return members | {"brace.angle": 45, "gap": "0.2D"}
+    return members | {"brace.angle": 90}
 
 
 def _rig(formula: Formula, kind: str) -> dict[str, Any]:
@@ -85,7 +92,8 @@ def _rig(formula: Formula, kind: str) -> dict[str, Any]:
         ("contact", "contact.type", {"sliding"}),
         ("weld_profile", "weld.profile", {"legs"}),
     ):
-        if (assumed := formula.assumes.get(name)) and not usual <= set(assumed):
+        assumed = formula.assumes.get(name)
+        if assumed and not usual <= set(assumed):
             rig[key] = assumed[0]
     if rig.get("brace.end") in ("pinned", "fixed") and "chord_ends" not in formula.assumes:
         rig["supports.chord_ends"] = "free"  # only the chord can load a held brace
@@ -113,14 +121,13 @@ def _reach(formula: Formula, equation: Equation, loads: pd.DataFrame) -> dict[st
 
 def _fewest_loads(reached: list[dict[str, str]], has_contact: bool) -> list[str]:
     """Without contact, compression only mirrors tension."""
-    return list(
-        dict.fromkeys(
-            name
-            for own in reached
-            for kind, name in own.items()
-            if has_contact or "compression" not in kind or kind.replace("compression", "tension") not in own
-        )
-    )
+    names = []
+    for own in reached:
+        for kind, name in own.items():
+            is_mirror = "compression" in kind and kind.replace("compression", "tension") in own
+            if has_contact or not is_mirror:
+                names.append(name)
+    return list(dict.fromkeys(names))
 
 
 def family_of(formula: Formula, overrides: Mapping[str, Any], overlapped: bool = False) -> JointFamily:
@@ -163,18 +170,17 @@ def family_of(formula: Formula, overrides: Mapping[str, Any], overlapped: bool =
         tables["loads"] = _fewest_loads(reached, case.has_contact)
     checked = tuple(equation for equation, names in zip(own, reached, strict=True) if names)
 
-    notes = (
-        [f"Its file does not say, so these were taken: {', '.join(formula.taken)}."] if formula.taken else []
-    )
+    notes = []
+    if formula.taken:
+        notes.append(f"Its file does not say, so these were taken: {', '.join(formula.taken)}.")
     left_out = [f"stiffening {word}" for word in stiffenings if word != "none"]
     if others := [word for word in formula.covers["joint"] if word != kind]:
         mend = f": --set joint={others[0]} checks another" if others[0] in _FAMILIES else ""
         notes.append(f"Only its {kind}-joints are checked, and not {', '.join(others)}{mend}.")
         left_out += [f"{word}-joints" for word in others]
     if len(own) < len(of_kind):
-        other, mend = (
-            ("gap", "") if bracing == "overlap" else ("overlap", ": --set overlap=[0,1] checks those")
-        )
+        other = "gap" if bracing == "overlap" else "overlap"
+        mend = ": --set overlap=[0,1] checks those" if other == "overlap" else ""
         notes.append(f"Its equations for {_BRACINGS[other]} are not checked{mend}.")
         left_out.append(_BRACINGS[other])
     if left := [e.label for e, names in zip(own, reached, strict=True) if not names]:

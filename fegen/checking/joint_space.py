@@ -86,9 +86,8 @@ class JointSpace:
                 rows += [row | {"point": number} for row in describe(self.case(point))]
             except InputError:
                 continue
-        joints = pd.DataFrame(rows or describe(self.family.case({}))).assign(
-            point=[r["point"] for r in rows] or -1
-        )
+        # Without any joint, the ordinary one still gives the table its columns.
+        joints = pd.DataFrame(rows or [row | {"point": -1} for row in describe(self.family.case({}))])
         values = apply([self.family.formula], joints).join(joints["point"]).reset_index(drop=True)
         return values[values["point"] >= 0]
 
@@ -103,7 +102,8 @@ class JointSpace:
     def obstacles(self, points: Floats) -> Iterator[tuple[str, str]]:
         """For each point, why no equation has it in range, or else why it cannot be built."""
         for start in range(0, len(points), 64):  # most callers stop early
-            values = self.values(some := points[start : start + 64])
+            some = points[start : start + 64]
+            values = self.values(some)
             inside = set(values["point"][values["in_range"]])
             cautions = dict(zip(values["point"], values["cautions"], strict=True))
             for number, point in enumerate(some):

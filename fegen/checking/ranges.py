@@ -78,7 +78,8 @@ def split_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[st
     overrides, spans = {}, {}
     for given, value in settings.items():
         key = plain_word(given)
-        if not (name := key if key in PARAMETERS else by_key.get(key)):
+        name = key if key in PARAMETERS else by_key.get(key)
+        if not name:
             overrides[check_key(key)] = value
             continue
         ends = list(value) if isinstance(value, list | tuple) else [value, value]
@@ -95,16 +96,21 @@ def _stated(limits: tuple[Limit, ...], name: str) -> Span:
         meant, scale = _IN_OTHER_TERMS.get(limit.parameter, (limit.parameter, 1))
         if meant == name:
             top = limit.high if limit.high_included else limit.high - _SHORT_OF * abs(limit.high)
-            low, high = max(low, scale * limit.low), min(high, scale * top)
-    if name == "overlap":  # none at all would be a gap
-        low, high = low if low > 0 else min(PARAMETERS[name].usual[0], high / 2), min(high, 1)
-    return (-math.inf if low <= 0 and PARAMETERS[name].positive else low), high
+            low = max(low, scale * limit.low)
+            high = min(high, scale * top)
+    if name == "overlap":
+        if low <= 0:  # none at all would be a gap
+            low = min(PARAMETERS[name].usual[0], high / 2)
+        high = min(high, 1)
+    if low <= 0 and PARAMETERS[name].positive:
+        low = -math.inf
+    return low, high
 
 
 def _stated_spans(family: JointFamily) -> dict[str, list[Span]]:
     """Of each parameter, in each of the equations' different ranges."""
     formula = family.formula
-    limits = dict.fromkeys(formula.limits if e.limits is None else e.limits for e in formula.equations)
+    limits = dict.fromkeys(map(formula.limits_of, formula.equations))
     return {name: [_stated(own, name) for own in limits] for name in PARAMETERS}
 
 
@@ -112,7 +118,9 @@ def _closed(span: Span, usual: Span) -> Span:
     low, high = span
     if math.isinf(high):
         high = usual[1] if low < usual[1] else 1.5 * low
-    return (low if math.isfinite(low) else usual[0] if usual[0] < high else high - abs(high) / 2), high
+    if math.isinf(low):
+        low = usual[0] if usual[0] < high else high - abs(high) / 2
+    return low, high
 
 
 def _probed(family: JointFamily, name: str) -> bool:
@@ -175,7 +183,9 @@ def _free_parameters(
         pairs["grade", "fill_modulus"] = bounded("grade") or (
             not bounded("fill_modulus") and _depends(family, "grade")
         )
-    names = [*_ALWAYS, "theta", "alpha", *(["overlap"] if is_overlapped else [])]
+    names = [*_ALWAYS, "theta", "alpha"]
+    if is_overlapped:
+        names.append("overlap")
     if bounded("weld_leg") or "weld_leg" in asked or _depends(family, "weld_leg"):
         names.append("weld_leg")
     for (first, second), prefer_first in pairs.items():
@@ -191,7 +201,8 @@ def _free_parameters(
 def _chosen(family: JointFamily, name: str, stated: list[Span]) -> tuple[list[Span], str]:
     """A span for each equation, and a note where it is not the formula's own."""
     on_k = (name, family.kind) == ("theta", "K")
-    usual, (low, high) = _K_ANGLES if on_k else PARAMETERS[name].usual, _hull(stated)
+    usual = _K_ANGLES if on_k else PARAMETERS[name].usual
+    low, high = _hull(stated)
     narrow = {"fill_modulus": 1.01 * FILL_LATITUDE * (low + high), "eccentricity_ratio": 0.01}
     if math.isfinite(high - low) and 0 < high - low <= narrow.get(name, 0):
         middle = round((low + high) / 2, 6)
@@ -225,7 +236,8 @@ def ranges_of(family: JointFamily, overrides: Mapping[str, Any], asked: Mapping[
         if name in asked:
             low, high = asked[name]
             spans[name] = [(max(low, own[0]), min(high, own[1])) for own in stated[name]]
-            if not (inside := [span for span in spans[name] if span[0] <= span[1]]):
+            inside = [span for span in spans[name] if span[0] <= span[1]]
+            if not inside:
                 raise InputError(
                     f"{name} = {Limit(name, low, high).span} is outside the range of {formula.name}: use "
                     + Limit(name, *_hull(stated[name])).span
@@ -235,7 +247,8 @@ def ranges_of(family: JointFamily, overrides: Mapping[str, Any], asked: Mapping[
                 narrowed.append(name)
         else:
             spans[name], note = _chosen(family, name, stated[name])
-            notes += [note] if note else []
+            if note:
+                notes.append(note)
     boxes = [box for box in zip(*spans.values(), strict=True) if all(low <= high for low, high in box)]
     if not boxes:
         raise InputError(f"no equation of {formula.name} has all these values in its range: set fewer")

@@ -13,17 +13,18 @@ from postproc.comparison.search import DesignValues, Evidence, next_joints
 from postproc.comparison.verdict import CORNER, SAMPLE, SEARCH
 from postproc.readout.hot_spots import KEYS
 
+from ..case import Case
 from ..geometry.section import Floats
 from ..storage.sweep_case import digest
 from ..sweeps.collecting import Sweep
 from .first_round import FirstRound, spread
 from .joint_space import JointSpace
 
-ROUNDS, JOINTS_A_ROUND = 3, 4
+ROUNDS = 3
+JOINTS_A_ROUND = 4
 _TRIALS = 1536  # joints at which only the formula is evaluated
-_PAST_THE_FACES = (
-    0.25  # half the trials are spread this far outside the range, and pushed back onto its faces
-)
+# Half the trials are spread this far outside the range, and pushed back onto its faces.
+_PAST_THE_FACES = 0.25
 Rounds = Sequence[Sequence[Sequence[float]]]  # the points of each round of the search
 
 
@@ -43,6 +44,11 @@ class CheckPlan:
             for number, point in enumerate(points, start=1)
         ]
         return pd.DataFrame(rows, columns=["joint", "stage", *self.space.axes])
+
+    @cached_property
+    def cases(self) -> list[Case]:
+        """Of the first round."""
+        return [self.space.case(point) for point in (*self.first.sample, *self.first.corners)]
 
     def points(self, joints: pd.DataFrame) -> Floats:
         return joints[list(self.space.axes)].to_numpy(float)
@@ -92,7 +98,8 @@ class CheckPlan:
         return margins(*self._both(joints, sweep)).join(joints, on="point")
 
     def next_round(self, rounds: Rounds, sweep: Sweep) -> list[list[float]]:
-        space, joints = self.space, self.joints(rounds)
+        space = self.space
+        joints = self.joints(rounds)
         values, scfs = self._both(joints, sweep)
         pairs = pair(values, scfs, by=["case"])
         places = pd.MultiIndex.from_frame(pairs[KEYS].drop_duplicates())

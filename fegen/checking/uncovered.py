@@ -11,30 +11,30 @@ from ..sweeps.collecting import Sweep
 from .rounds import CheckPlan
 
 
-def _of_range(share: float, what: str) -> str:
+def _of_range(cause: str, share: float, what: str) -> UncoveredPart:
     amount = "under 1" if share < 0.01 else f"about {100 * share:.0f}"
-    return f"{amount} % of the range, {what}"
+    return UncoveredPart(cause, share, f"{amount} % of the range, {what}")
 
 
-def _of_joints(count: int, total: int, what: str) -> str:
-    return f"{count} of {total} joints ({100 * count / total:.0f} %), {what}"
+def _of_joints(cause: str, count: int, total: int, what: str) -> UncoveredPart:
+    return UncoveredPart(
+        cause, count / total, f"{count} of {total} joints ({100 * count / total:.0f} %), {what}"
+    )
 
 
 def uncovered_parts(plan: CheckPlan, sweep: Sweep, pairs: pd.DataFrame) -> Iterator[UncoveredPart]:
     if len(plan.undefined):
-        share = plan.undefined_share
-        yield UncoveredPart("no_value", share, _of_range(share, "where the formula gives no number"))
+        yield _of_range("no_value", plan.undefined_share, "where the formula gives no number")
     if share := _between_ranges(plan):
-        yield UncoveredPart(
-            "no_equation", share, _of_range(share, "which lies between the equations' own ranges")
-        )
-    if share := plan.first.unbuildable:
-        yield UncoveredPart("unbuildable", share, _of_range(share, "which cannot be built"))
-    total = len(sweep.status)
-    if failed := int((~sweep.status["case"].isin(list(sweep.folders))).sum()):
-        yield UncoveredPart("failed", failed / total, _of_joints(failed, total, "which failed to solve"))
-    if unread := pairs["point"][pairs["fe"].isna()].nunique():
-        yield UncoveredPart("empty", unread / total, _of_joints(unread, total, "which have empty FE values"))
+        yield _of_range("no_equation", share, "which lies between the equations' own ranges")
+    if plan.first.unbuildable:
+        yield _of_range("unbuildable", plan.first.unbuildable, "which cannot be built")
+    failed = int((~sweep.status["case"].isin(list(sweep.folders))).sum())
+    if failed:
+        yield _of_joints("failed", failed, len(sweep.status), "which failed to solve")
+    unread = pairs["point"][pairs["fe"].isna()].nunique()
+    if unread:
+        yield _of_joints("empty", unread, len(sweep.status), "which have empty FE values")
 
 
 def _between_ranges(plan: CheckPlan) -> float:

@@ -146,7 +146,10 @@ def _conclude(design: Design, rounds: Rounds, formula: Formula, unfinished: Chec
     write_csv(pairs, folder / files.PAIRS, DIGITS)
     if worst_case:
         write_atomic(folder / files.WORST, worst_case)
-    write_atomic(folder / files.REPORT, check_report(content, pairs, worst_case))
+    report = check_report(
+        content, pairs, worst_case, space.family.formula, design.cases, read_plan(folder).solver
+    )
+    write_atomic(folder / files.REPORT, report)
     write_json(content, folder / files.SUMMARY)
     return replace(unfinished, notes=tuple(content["notes"]), verdict=judged, summary=content, pairs=pairs)
 

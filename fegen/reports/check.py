@@ -1,16 +1,20 @@
 """A check's summary as text and as a page."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from postproc.comparison.intervals import CONFIDENCE
+from postproc.comparison.margins import LEAST_SCF, LEAST_SHARE
 from postproc.comparison.verdict import SAFE, UNSAFE, joint_of, place_of
 from postproc.flags import Flag, flags_of
-from postproc.formulae.definition import figure
+from postproc.formulae.definition import Formula, figure
 from postproc.report import render
 from postproc.report.text import TextTable, folded, number
+
+from ..case import Case
+from .check_method import checked_equations, method, set_equations, shared_parts, symbols
 
 Summary = Mapping[str, Any]  # check.json
 
@@ -21,7 +25,9 @@ def _cell(value: float | None, scale: float = 1, digits: int = 2) -> str:
 
 def interval(value: float | None, low: float | None, high: float | None, *, percent: bool = False) -> str:
     middle, *ends = (_cell(each, 100, 1) if percent else _cell(each) for each in (value, low, high))
-    text = middle + " %" * bool(percent and middle)
+    text = f"{middle} %" if percent and middle else middle
+    if percent and high and high > 10:  # as a scatter's is, from very few joints
+        ends[1] = "over 1000"
     return f"{text} ({' to '.join(ends)})" if all(ends) else text
 
 
@@ -60,44 +66,61 @@ def key_figures(summary: Summary) -> list[tuple[str, str]]:
         "Joints": f"{joints['sample']} sampled, {joints['corner']} at corners, {joints['search']} searched for",
         "Date": summary.get("date"),
     }
-    equations = [("Equation", line) for line in summary.get("equations", ())]
-    return [*((name, text) for name, text in figures.items() if text), *equations]
+    return [(name, text) for name, text in figures.items() if text]
+
+
+def _place_cells(place: Mapping[str, Any], whole: bool) -> dict[str, str]:
+    """By heading."""
+    bias, scatter = ([place[name + end] for end in ("", "_low", "_high")] for name in ("bias", "scatter"))
+    words = {name: str(place[name]) for name in ("load", "brace", "side")}
+    words["location"] = place["location"].replace("_", " ")
+    margins = {"least": _cell(place["least_margin"]), "factor": _cell(place["factor"])}
+    if not whole:
+        return {**words, "bias": interval(*bias), "scatter, %": _cell(scatter[0], 100, 1), **margins}
+    return {
+        **words,
+        f"below {UNSAFE} in": place["unsafe_in"],
+        "bias": interval(*bias),
+        "scatter": interval(*scatter, percent=True),
+        **margins,
+        "judged": str(place["joints"]),
+        "minor": str(place["minor"]),
+        "empty": str(place["empty"]),
+    }
 
 
 def places_table(summary: Summary, whole: bool = False) -> TextTable:
     """Mirror images share a row. `whole` adds the columns that a terminal has no room for."""
-    rows = []
-    for place in summary["places"]:
-        bias, scatter = ([place[name + end] for end in ("", "_low", "_high")] for name in ("bias", "scatter"))
-        words = [place["load"], str(place["brace"]), place["side"], place["location"].replace("_", " ")]
-        cells = [interval(*bias), interval(*scatter, percent=True) if whole else _cell(scatter[0], 100, 1)]
-        cells += [_cell(place["least_margin"]), _cell(place["factor"])]
-        counts = [str(place[name]) for name in ("joints", "minor", "empty")]
-        rows.append([*words, *([place["unsafe_in"]] if whole else []), *cells, *(counts if whole else [])])
-    headings = ["load", "brace", "side", "location", *([f"below {UNSAFE} in"] if whole else [])]
-    figures = ["bias", "scatter" if whole else "scatter, %", "least", "factor"]
+    cells = [_place_cells(place, whole) for place in summary["places"]]
+    headings = list(cells[0])
     note = (
         "Bias and scatter are the mean and the coefficient of variation of formula over FE in the sampled joints, "
         f"with {100 * CONFIDENCE:g} % confidence intervals. The least ratio and the factor are over all joints, and "
         "include the formula's own design factor and minimum."
     )
-    return TextTable(
-        [*headings, *figures, *(["judged", "minor", "empty"] if whole else [])],
-        folded(folded(rows, 3), 1),
-        [note],
-        len(headings),
-    )
+    rows = [list(each.values()) for each in cells]
+    return TextTable(headings, folded(folded(rows, 3), 1), [note], headings.index("bias"))
 
 
 def verdict_lines(summary: Summary) -> list[str]:
-    return [summary["verdict"], *(f"  {name}: {text}" for name, text in key_figures(summary))]
+    figures = [f"  {name}: {text}" for name, text in key_figures(summary)]
+    return [summary["verdict"], *figures, *(f"  Equation: {line}" for line in summary.get("equations", ()))]
 
 
-def check_report(summary: Summary, pairs: pd.DataFrame, worst_case: str) -> str:
+def check_report(
+    summary: Summary,
+    pairs: pd.DataFrame,
+    worst_case: str,
+    formula: Formula,
+    cases: Sequence[Case],
+    solver: str,
+) -> str:
+    """`cases` are those of the sample and the corners."""
     from postproc.comparison.plots import margin_figure
     from postproc.report.figures import data_address
 
     judged = pairs[pairs["relevant"]]
+    equations = checked_equations(formula, pairs)
     return render(
         "check.html",
         name=f"Check of {summary['formula']} for {summary['case']['joint'].replace('Y', 'T- and Y')}-joints",
@@ -108,4 +131,9 @@ def check_report(summary: Summary, pairs: pd.DataFrame, worst_case: str) -> str:
         picture=data_address(margin_figure(judged, list(summary["range"]))) if len(judged) else "",
         moved=[[each["corner"], each["solved_as"], each["reason"]] for each in summary["moved_corners"]],
         worst_case=worst_case,
+        equations=set_equations(formula, equations),
+        parts=shared_parts(equations),
+        symbols=symbols(equations),
+        method=method(cases, solver),
+        limits={"safe": SAFE, "unsafe": UNSAFE, "least_scf": LEAST_SCF, "least_share": LEAST_SHARE},
     )

@@ -25,7 +25,8 @@ class Estimate:
 
 def _jackknife(sums: Floats, statistic: Callable[[Floats], Floats]) -> Floats:
     """The value and its interval, from sums (joints, 3). The values of one joint are not independent."""
-    count, whole = len(sums), sums.sum(axis=0)
+    count = len(sums)
+    whole = sums.sum(axis=0)
     value = statistic(whole)
     if count < _FEWEST_JOINTS:
         return np.array([value, np.nan, np.nan])

@@ -39,7 +39,8 @@ def margins(values: pd.DataFrame, scfs: pd.DataFrame) -> pd.DataFrame:
     - `shortfall`: how far the design value is below FE, as a share of its toe's largest FE value
     """
     pairs = pair(values, scfs, by=["case"])
-    size, design = pairs["fe"].abs(), design_values(pairs)
+    size = pairs["fe"].abs()
+    design = design_values(pairs)
     largest = size.groupby([pairs[name] for name in ("case", *TOE)]).transform("max")
     pairs = pairs.assign(
         design_scf=design,

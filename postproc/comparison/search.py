@@ -46,14 +46,16 @@ def _matters(sizes: Floats, toes: np.ndarray) -> np.ndarray:
 
 def _known(evidence: Evidence) -> tuple[Floats, Floats, Floats, Floats]:
     """Each place's sign; then logarithms (joints, places) of FE, the margin, and that where it matters, or inf."""
-    sign, fe = np.nansum(np.sign(evidence.fe), axis=0), _logarithm(np.abs(evidence.fe))
+    sign = np.nansum(np.sign(evidence.fe), axis=0)
+    fe = _logarithm(np.abs(evidence.fe))
     margin = _logarithm(towards(evidence.solved.design, sign)) - fe
     return sign, fe, margin, np.where(_matters(np.exp(fe), evidence.toes) & ~np.isnan(margin), margin, np.inf)
 
 
 def _lowest_margins(evidence: Evidence, trials: DesignValues, gain: float) -> Floats:
     """(2 guesses, trials, places): the logarithm, less one standard deviation; inf where nothing is to gain."""
-    solved, (sign, fe, known, judged) = evidence.solved, _known(evidence)
+    solved = evidence.solved
+    sign, fe, known, judged = _known(evidence)
     ratio, ratio_spread = predict(solved.points, known, trials.points)
     size, size_spread = predict(solved.points, fe, trials.points)
     design = _logarithm(towards(trials.design, sign))
@@ -65,7 +67,8 @@ def _lowest_margins(evidence: Evidence, trials: DesignValues, gain: float) -> Fl
 def _choices(
     evidence: Evidence, points: Floats, guesses: Floats, possible: Callable[[Floats], bool], count: int
 ) -> Iterator[Floats]:
-    guesses, toes = guesses.copy(), evidence.toes
+    guesses = guesses.copy()
+    toes = evidence.toes
 
     def rule_out(point: Floats, reach: float) -> None:
         guesses[:, np.linalg.norm(points - point, axis=1) < reach] = np.inf
@@ -107,7 +110,8 @@ def next_joints(
     worth solving if it may be less safe, by the share `gain`, than any that is known at its place.
     """
     random = np.random.RandomState(seed % 2**32)
-    points, guesses = trials.points, _lowest_margins(evidence, trials, gain)
+    points = trials.points
+    guesses = _lowest_margins(evidence, trials, gain)
     # A dip whose edge has been solved may hold no trial that is lower still.
     worst = evidence.solved.points[np.argsort(_known(evidence)[-1].min(axis=1).round(6), kind="stable")[:2]]
     for step in _STEPS:

@@ -36,13 +36,15 @@ def _likeliest(known: Floats, values: Floats, wanted: Floats) -> tuple[Floats, F
     least = np.full(values.shape[1], np.inf)
     for length in _LENGTHS:
         sizes, modes = np.linalg.eigh(_kernel(known, known, length))
-        weights, reach = modes.T @ (values - middle), _kernel(wanted, known, length) @ modes
+        weights = modes.T @ (values - middle)
+        reach = _kernel(wanted, known, length) @ modes
         prior = 2 + ((wanted - 0.5) ** 2).sum(axis=1)
         for noise in _NOISES:
             inverse = 1 / (sizes + noise)
             variance = inverse @ weights**2 / len(known) + 1e-12
             cost = len(known) * np.log(variance) - np.log(inverse).sum()
-            better, least = cost < least, np.minimum(cost, least)
+            better = cost < least
+            least = np.minimum(cost, least)
             mean[:, better] = middle[better] + (reach * inverse) @ weights[:, better]
             spread[:, better] = np.sqrt(np.outer((prior - reach**2 @ inverse).clip(0), variance[better]))
     return mean, spread

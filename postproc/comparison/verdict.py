@@ -9,6 +9,7 @@ import pandas as pd
 
 from ..flags import Caution, Flag, flags_of
 from ..formulae.definition import figure
+from ..formulae.parameters import LINES
 from ..readout.hot_spots import KEYS
 from .intervals import Estimate, bias_and_scatter
 from .pairing import joined_flags
@@ -19,6 +20,7 @@ SAMPLE, CORNER, SEARCH = STAGES = "sample", "corner", "search"
 # Such an FE value depends on a choice of ours, which the formula's authors may have made otherwise.
 DOUBTFUL = frozenset({Flag.ON_CORNER, Flag.MOVED_READ_OUT, Flag.LINEARISED, Flag.SLANTED_CUT, Flag.CUT_BACK})
 MISREAD = 3  # a bias beyond this factor, either way, is more than a poor fit gives
+_SPOTS = {"max": "peak"} | {line: f"line {line}" for line in LINES}
 _MOST_BOUNDS = 3
 _TOO_FEW = 4  # failing joints, to tell which parameters matter
 
@@ -50,7 +52,7 @@ class Verdict:
 
 def place_of(row: Mapping[str, Any]) -> str:
     location = str(row["location"])
-    spot = {1: f"line {location}", 3: "peak"}.get(len(location), location.replace("_", " "))
+    spot = _SPOTS.get(location, location.replace("_", " "))
     brace = f" at brace {row['brace']}" if row["brace"] > 1 else ""
     return f"the {row['side']}'s {spot}{brace} under {row['load']}"
 
@@ -125,7 +127,8 @@ def with_misreadings(pairs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _place(pairs: pd.DataFrame, axes: Sequence[str]) -> dict[str, Any]:
-    judged, minor = pairs[pairs["relevant"]], pairs[~pairs["relevant"] & pairs["fe"].notna()]
+    judged = pairs[pairs["relevant"]]
+    minor = pairs[~pairs["relevant"] & pairs["fe"].notna()]
     bias, scatter = _sampled(judged)
     least = judged["margin"].min()
     return {
@@ -142,8 +145,10 @@ def _sentence(
 ) -> str:
     if grade == "none":
         return f"{name} could not be judged: no FE value in its range was both readable and large enough to govern."
-    worst, count = _least(judged), judged["case"].nunique()
-    least, factor = worst["margin"], _factor(worst["margin"])
+    count = judged["case"].nunique()
+    worst = _least(judged)
+    least = worst["margin"]
+    factor = _factor(least)
     there = f"{least:.2f} of FE, at {place_of(worst)} with {joint_of(worst, axes)}"
     if grade == "safe":
         return f"{name} is safe in all {count} joints, within the mesh's error: at worst it gives {there}."
@@ -154,7 +159,8 @@ def _sentence(
         )
     mend = f"a factor of {factor:.2f} covers all {count} joints" if least > 0 else "no factor can mend that"
     if grade == "close":
-        there += ", where that place does not govern its toe" if least < UNSAFE else ""
+        if least < UNSAFE:
+            there += ", where that place does not govern its toe"
         return f"{name} is close to FE, but no upper bound: at worst it gives {there}; {mend}."
     sample = judged[judged["stage"] == SAMPLE].groupby("case")["shortfall"].max()
     extent = "most" if (sample > 1 - UNSAFE).mean() > 0.5 else "part"
@@ -184,13 +190,14 @@ def verdict(
     `left_out` is what the check did not set out to cover.
     """
     judged = pairs[pairs["relevant"]]
-    least, grade = judged["margin"].min(), _grade(judged, uncovered)
+    grade = _grade(judged, uncovered)
     doubted = judged["fe_flags"].map(lambda cell: bool(flags_of(cell) & DOUBTFUL)).astype(bool)
     places = [
         dict(zip(KEYS, place, strict=True)) | _place(own, axes)
         for place, own in pairs.groupby(KEYS, sort=False)
     ]
-    sentence, flags = _sentence(name, grade, judged, axes, uncovered), joined_flags(pairs["flags"])
+    sentence = _sentence(name, grade, judged, axes, uncovered)
+    flags = joined_flags(pairs["flags"])
     if left_out and grade == "safe":
         sentence += f" That says nothing of {', '.join(left_out)}."
     if Flag.DOUBTFUL_EQUATION in flags_of(flags):
@@ -199,7 +206,7 @@ def verdict(
         grade,
         sentence,
         *_sampled(judged),
-        _factor(least),
+        _factor(judged["margin"].min()),
         _least(judged),
         _least(judged[~doubted]),
         _below(judged, axes, UNSAFE if grade == "unsafe" else SAFE),

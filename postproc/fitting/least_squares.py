@@ -3,7 +3,7 @@
 Small and large SCFs then count alike.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -38,12 +38,12 @@ class Fitter:
 
     tree: Node
     names: Sequence[str]
-    known: dict[str, Floats]
+    known: Mapping[str, Floats]
     scfs: Floats
 
     def ratios(self, constants: Floats) -> Floats:
         """Formula over data: (constants,) to (rows,), or (sets, constants) to (sets, rows)."""
-        values = self.known | dict(zip(self.names, constants.T[..., None], strict=True))
+        values = {**self.known, **dict(zip(self.names, constants.T[..., None], strict=True))}
         ratios = value_of(self.tree, values.__getitem__) / self.scfs
         return np.broadcast_to(ratios, (*constants.shape[:-1], len(self.scfs)))
 

@@ -141,15 +141,16 @@ class Formula:
         said = f"The file of {self.name} does not say, so these were taken: {', '.join(self.taken)}"
         return [said] if self.taken else []
 
+    def reading_of(self, equation: Equation) -> str:
+        """Empty unless the user typed it."""
+        if not equation.reading:
+            return ""
+        return f"{self.name}, {equation.label} ({equation.reading.place}) is read as SCF = {equation.reading.text}"
+
     @property
     def as_read(self) -> list[str]:
         """A line for each equation that the user typed."""
-        lines = (
-            f"{self.name}, {each.label} ({each.reading.place}) is read as SCF = {each.reading.text}"
-            for each in self.equations
-            if each.reading
-        )
-        return list(dict.fromkeys(lines))
+        return list(dict.fromkeys(filter(None, map(self.reading_of, self.equations))))
 
     @property
     def parameters(self) -> frozenset[str] | None:

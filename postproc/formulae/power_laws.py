@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import chain
 from typing import Annotated, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -38,9 +39,8 @@ class PowerProduct(Record):
 
     @model_validator(mode="after")
     def _known_terms(self) -> Self:
-        for terms in (self.polynomial, self.powers, *self.powers.values()):
-            for name in terms:
-                check_among(name, TERMS)
+        for name in chain(self.polynomial, self.powers, *self.powers.values()):
+            check_among(name, TERMS)
         return self
 
 

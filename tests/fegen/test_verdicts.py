@@ -165,3 +165,14 @@ def test_a_parameter_is_varied_however_small_the_part(tmp_path):
 def test_a_built_in_formula_is_probed_in_its_equations_own_range():
     """CIDECT's equations for K-joints have no alpha, and another range of theta than those for T-joints."""
     assert space("cidect-rhs", joint="K").axes == ("beta", "two_gamma", "tau", "theta", "eccentricity_ratio")
+
+
+def test_the_report_sets_the_equation_and_states_the_method(check):
+    page = (check("11*tau^1.1/(1 + beta) - 2e-7").folder / "check.html").read_text()
+    above = "11&#8239;&middot;&thinsp;<i>τ</i><sup>1.1</sup>"
+    assert (
+        f"<span>{above}</span><span>1 + <i>β</i></span></span> &minus; 2&times;10<sup>&minus;7</sup>" in page
+    )
+    # A chord of 600 mm, with the ratios of RANGE.
+    assert "3600 mm long, with a wall of 30 mm" in page
+    assert "240 to 360 mm wide, with a wall of 15 to 30 mm" in page

@@ -226,3 +226,12 @@ def test_figures_show_every_pair_and_each_varying_parameter():
     assert len(trends.axes) == 2 * 3
     means = DIAO[DIAO.load == "brace_tension"].groupby("beta").A.mean()
     np.testing.assert_allclose(trends.axes[0].lines[0].get_xydata(), means.reset_index())
+
+
+def test_a_fit_shows_its_errors_and_plots_the_scfs_that_it_was_given():
+    scfs = grid().assign(scf=power_law, flags="coarse_mesh")
+    fitted = fit(scfs, name="law", notes=["a <b> note"])
+    assert repr(fitted) == "<Fit 'law': 1 equation, cross-validated error 0.0 %; flags: coarse_mesh>"
+    assert "a &lt;b&gt; note" in fitted._repr_html_()
+    (dots,) = fitted.plot().axes[0].collections
+    np.testing.assert_allclose(dots.get_offsets(), np.transpose([scfs.scf, scfs.scf]))

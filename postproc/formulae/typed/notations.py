@@ -159,6 +159,9 @@ class _Latex(_Plain):
 class _Html(_Latex):
     """Unlike MathML, it breaks into lines in every browser. The page styles `fraction` and `cases`."""
 
+    def rank(self, node: Node) -> int:
+        return _PRODUCT if _is_simple_ratio(node) else super().rank(node)
+
     def number(self, value: float) -> str:
         if value in (math.pi, math.e):
             return "π" if value == math.pi else "e"
@@ -182,18 +185,26 @@ class _Html(_Latex):
         first, last = arguments[0], arguments[-1]
         if name == "^":
             return f"{self.write(first, _ATOM)}<sup>{self.write(last)}</sup>"
+        if _is_simple_ratio(Operation(name, arguments)):
+            return f"{self.write(first)}/{self.write(last, _ATOM)}"
         if name == "/":
             return _stacked("fraction", self.write(first), self.write(last))
         if name == "*":
-            return f"{self.write(first, _PRODUCT)}&#8239;&middot;&thinsp;{self.write(last, _POWER)}"
+            left = self.write(first, _POWER if _is_simple_ratio(first) else _PRODUCT)
+            return f"{left}&#8239;&middot;&thinsp;{self.write(last, _POWER)}"
         return _Plain.operation(self, name, *arguments)
 
     def call(self, name: str, *texts: str) -> str:
         if name not in COMPARISONS:
-            return _Plain.call(self, name, *texts)
+            return _Plain.call(self, "&radic;" if name == "sqrt" else name, *texts)
         left, right, then, otherwise = texts
         sign = {"<=": "&le;", ">=": "&ge;"}.get(name, escape(name))
         return _stacked("cases", then, f"if {left} {sign} {right}", otherwise, "otherwise")
+
+
+def _is_simple_ratio(node: Node) -> bool:
+    """Such as gamma/20, which stays on one line."""
+    return isinstance(node, Operation) and node.name == "/" and node.size == 3
 
 
 def _stacked(kind: str, *cells: str) -> str:
