@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterable, Mapping
 from difflib import get_close_matches
 from functools import wraps
 from numbers import Integral, Real
-from typing import Any, ParamSpec, TypeVar
+from pathlib import Path
+from typing import Any, ParamSpec, TypeGuard, TypeVar
 
 from .errors import ArgumentError, InputError
 
@@ -24,7 +25,7 @@ def wrong_type(name: str, value: object, wanted: str) -> ArgumentError:
     return ArgumentError(f"{name} should be {wanted}, not {given}")
 
 
-def is_path(value: object) -> bool:
+def is_path(value: object) -> TypeGuard[str | Path]:
     return isinstance(value, str | os.PathLike)
 
 
@@ -128,6 +129,7 @@ _CHECKS: Mapping[str, Callable[[str, Any], Any]] = {
     "out": _folder,
     **dict.fromkeys(("solver", "figures", "format", "name", "level", "paper", "units"), _word),
     **dict.fromkeys(("rule", "stress", "cramped", "chord_forces", "moments_at"), _word),
+    **dict.fromkeys(("against", "load", "location"), _word),
     **dict.fromkeys(("names", "locations"), _words),
     **dict.fromkeys(("converge", "minimal", "dry_run", "status_only", "update"), _switch),
     **dict.fromkeys(("skip_corners", "nominal"), _switch),

@@ -2,9 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
+from .arguments import checked
 from .geometry.joint import Joint
+from .geometry.section import Section
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Level = Literal["coarse", "normal", "fine", "finest"]
 ChordEnds = Literal["pinned", "fixed", "fixed-pinned", "free"]
@@ -47,8 +52,25 @@ class CombinedLoad:
     stresses: Mapping[str, float]
 
 
-@dataclass(frozen=True)
+def _size(section: Section) -> str:
+    sizes = [section.width, section.thickness]
+    if section.shape != "chs":
+        sizes.insert(1, section.height)
+    return " x ".join(f"{size:.4g}" for size in sizes)
+
+
+@dataclass(frozen=True, repr=False)
 class Case:
+    """A joint with its loads and options, as `load_case` returns it. It cannot be changed.
+
+    Every default and ratio is worked out, in mm, N, MPa and degrees. A notebook shows its members and a drawing.
+
+    Attributes:
+        name: The case's name, for reports and figures.
+        loads: The names of its basic [loads](loads.md).
+        notes: Sentences on what was changed to make the joint buildable, and on keys that have no effect.
+    """
+
     name: str
     joint: Joint
     loads: tuple[str, ...]  # names of `fegen.loads.presets`
@@ -65,3 +87,36 @@ class Case:
     def has_contact(self) -> bool:
         """Whether steel can lift off concrete, so that stresses are not linear in the forces."""
         return self.joint.has_concrete and self.contact.type == "sliding"
+
+    @checked
+    def plot(self, load: str | None = None) -> "Figure":
+        """Draws the joint from the side and from the end.
+
+        Args:
+            load: The name of one of its loads, to draw that load's forces and supports. By default, the drawing
+                has the members' forces in their positive sense, and the places round the toes.
+
+        Returns:
+            A matplotlib figure.
+
+        Raises:
+            InputError: The case has no such load.
+
+        Examples:
+            >>> case.plot("brace_tension").savefig("joint.png")
+        """
+        from .reports.case_view import case_figure
+
+        return case_figure(self, load)
+
+    def __repr__(self) -> str:
+        joint = self.joint
+        members = [f"chord {_size(joint.chord.section)}{' filled' if joint.chord.filled else ''}"]
+        members += [f"brace {_size(each.section)}{' filled' if each.filled else ''}" for each in joint.braces]
+        loads = ", ".join([*self.loads, *(load.name for load in self.combined)])
+        return f"<Case {self.name!r}: {joint.family} joint, {', '.join(members)}; {loads}; {self.mesh.level} mesh>"
+
+    def _repr_html_(self) -> str:
+        from .reports.case_view import case_html
+
+        return case_html(self)

@@ -28,6 +28,7 @@ class Flag(StrEnum):
     HIDDEN_TOE = auto()
     WELDS_MEET = auto()
     TOE_END = auto()
+    MIXED_MEASURES = auto()
     # Of a formula's value
     OUT_OF_RANGE = auto()
     OTHER_SET_UP = auto()

@@ -8,6 +8,7 @@ import pandas as pd
 _MOST_ROWS, _MOST_WARNINGS = 24, 12
 # Colours are given in pairs, since the notebook's own may be dark.
 _WARNING = "background:#fff4dd;color:#1d2329;border-left:4px solid #e0a020;padding:.2em .6em;margin:.3em 0"
+_CELLS = "<style>.fegen td, .fegen th { padding: .15em .5em; text-align: right; }</style>"
 _PICTURES = "background:#fff;display:flex;flex-wrap:wrap;gap:1em;align-items:flex-end;width:fit-content"
 
 
@@ -54,4 +55,4 @@ def card(
     if pictures := "".join(drawings):
         parts.append(f'<div style="{_PICTURES}">{pictures}</div>')
     # These classes keep a name with dollar signs from being set as mathematics.
-    return f'<div class="fegen tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+    return f'<div class="fegen tex2jax_ignore mathjax_ignore">{_CELLS}{"".join(parts)}</div>'

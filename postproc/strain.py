@@ -14,9 +14,24 @@ _FACTORS = {"chs": 1.2, "shs": 1.1, "rhs": 1.1}
 def strain_concentration(
     distances: ArrayLike, strains: ArrayLike, nominal_strain: ArrayLike, rule: str = "linear"
 ) -> Floats:
-    """The SNCF from gauges at `distances` (k,) from the toe that read `strains` (..., k).
+    """Extrapolates the readings of strain gauges to the toe.
 
-    `rule` is "linear" or "quadratic". With more gauges than it needs, the fit is by least squares.
+    Args:
+        distances: Each gauge's distance from the toe.
+        strains: Their readings. An array of several sets has the gauges along its last axis.
+        nominal_strain: The member's strain under the same load.
+        rule: `"linear"` or `"quadratic"`. With more gauges than it needs, the fit is by least squares.
+
+    Returns:
+        The strain concentration factor (SNCF).
+
+    Raises:
+        ValueError: The gauges are too few for the rule, or do not match the readings.
+
+    Examples:
+        >>> from postproc.strain import strain_concentration
+        >>> print(strain_concentration([4, 10], [800, 500], 200).round(2))
+        5.0
     """
     if rule not in ("linear", "quadratic"):
         raise ValueError(f'rule is "{rule}": use "linear" or "quadratic"')
@@ -35,14 +50,47 @@ def strain_concentration(
 
 
 def scf_from_sncf(sncf: ArrayLike, shape: str) -> Floats:
-    """From the strain normal to the toe alone: 1.2 times it for "chs", 1.1 for "shs" and "rhs"."""
+    """Estimates the SCF from the normal SNCF alone, by [CIDECT's factors](formulae.md#strain-gauges).
+
+    Args:
+        sncf: The SNCF normal to the toe.
+        shape: `"chs"`, `"shs"` or `"rhs"`.
+
+    Returns:
+        1.2 times the SNCF for a circular joint, and otherwise 1.1 times.
+
+    Raises:
+        ValueError: The shape is unknown.
+
+    Examples:
+        >>> from postproc.strain import scf_from_sncf
+        >>> print(scf_from_sncf(5, "chs"))
+        6.0
+    """
     if shape not in _FACTORS:
         raise ValueError(f'shape is "{shape}": use one of {", ".join(_FACTORS)}')
     return _FACTORS[shape] * np.asarray(sncf, float)
 
 
 def scf_from_strains(normal: ArrayLike, parallel: ArrayLike, poisson: float = 0.3) -> Floats:
-    """From the SNCFs normal and parallel to the toe, in plane stress: Chen, Hu and Yang (2016), Eq (2)."""
+    """Finds the SCF from the SNCFs in two directions, in plane stress: Chen, Hu and Yang (2016), Eq (2).
+
+    Args:
+        normal: The SNCF normal to the toe.
+        parallel: The SNCF parallel to it.
+        poisson: The steel's Poisson's ratio.
+
+    Returns:
+        The SCF.
+
+    Raises:
+        ValueError: Poisson's ratio is out of range.
+
+    Examples:
+        >>> from postproc.strain import scf_from_strains
+        >>> print(scf_from_strains(5, 1).round(2))
+        5.82
+    """
     if not 0 <= poisson < 0.5:
         raise ValueError(f"poisson is {poisson}: use a value from 0 to under 0.5")
     return (np.asarray(normal, float) + poisson * np.asarray(parallel, float)) / (1 - poisson**2)

@@ -45,6 +45,10 @@ STAGES = {
 }
 
 
+# A case draws itself, so its methods call a later stage, and import that only when they are called.
+CALLS_AHEAD = {"fegen.case": {"fegen.reports.case_view"}}
+
+
 def module_name(path):
     return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
 
@@ -61,7 +65,7 @@ def imports(package):
                 source = resolve_name("." * node.level + (node.module or ""), module_name(path.parent))
                 inner = [f"{source}.{alias.name}" for alias in node.names]
                 found[name] |= {module if module in paths else source for module in inner}
-    return found
+    return {name: others - CALLS_AHEAD.get(name, set()) for name, others in found.items()}
 
 
 def packages_imported_by(package):
@@ -93,6 +97,8 @@ def test_each_stage_imports_only_earlier_ones(package):
 @pytest.mark.parametrize("package", [*STAGES, "solver_decks"])
 def test_no_modules_import_in_a_circle(package):
     graph = imports(package)
+    if package == "fegen":  # which imports its public names only for static tools
+        graph[package] = set()
     assert set(graph) <= set(TopologicalSorter(graph).static_order())
 
 

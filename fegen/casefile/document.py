@@ -29,7 +29,7 @@ def _with_plain_keys(value: Any, where: tuple[str, ...] = ()) -> Any:
         raise InputError(f"{'.'.join(where)[:80]} is nested too deeply to be a key: remove it")
     if hasattr(value, "tolist"):  # NumPy's numbers and arrays
         value = value.tolist()
-    if isinstance(value, list | tuple):
+    if isinstance(value, list | tuple | range):
         return [_with_plain_keys(item, (*where, str(n))) for n, item in enumerate(value, start=1)]
     if not isinstance(value, Mapping):
         return value
@@ -83,8 +83,44 @@ def read_document(
 
 
 def as_document(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """The same from Python's own tables."""
-    return {"name": "joint"} | _plain_document(tables)
+    """The same from Python's own tables, in which a dotted key stands for the nested one, as in a file."""
+    document: dict[str, Any] = {}
+    for dotted, value in _plain_document(tables).items():
+        _put(document, dotted.split("."), value)
+    for name in LISTS:
+        if isinstance(numbered := document.get(name), dict) and all(map(str.isdigit, numbered)):
+            document[name] = _in_order(name, numbered)
+    return {"name": "joint"} | document
+
+
+def _put(table: dict[str, Any], keys: list[str], value: Any, above: str = "") -> None:
+    first, *rest = keys
+    if rest:
+        value = {".".join(rest): value}
+    if not isinstance(value, dict):
+        if first in table:
+            raise InputError(f"{above}{first} is given twice: remove one")
+        table[first] = value
+        return
+    if not isinstance(table.setdefault(first, {}), dict):
+        raise InputError(f"{above}{first} is given both whole and key by key: keep one")
+    if above.count(".") > MOST_PARTS:
+        raise InputError(f"{above[:80]} is nested too deeply to be a key: remove it")
+    for key, item in value.items():
+        _put(table[first], key.split("."), item, f"{above}{first}.")
+
+
+def _in_order(name: str, numbered: Mapping[str, Any]) -> list[Any]:
+    """The tables of keys such as braces.2.angle."""
+    numbers = [str(number) for number in range(1, len(numbered) + 1)]
+    if set(numbers) != numbered.keys():
+        raise InputError(f"{name} has the numbers {', '.join(numbered)}: count them from 1, without a gap")
+    return [numbered[number] for number in numbers]
+
+
+def plain_values(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """With keys in their plain spelling, and NumPy's values as Python's."""
+    return {check_key(key): _with_plain_keys(value) for key, value in overrides.items()}
 
 
 def parse_value(text: str) -> Any:

@@ -136,6 +136,3 @@ class CheckPlan:
         if not (found or rounds):  # guesses that promise nothing are still put to the test once
             found = search(gain=-np.inf)
         return [space.from_cube(shares).tolist() for shares in found]
-
-
-Design = CheckPlan  # until the commands import the new name

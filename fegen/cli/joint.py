@@ -79,9 +79,18 @@ def run(
 
     folder, changes = out_folder(out, case), overrides(settings)
     with _naming_earlier_run(folder), progress() as step:
-        options = {"solver": solver.lower(), "converge": converge, "threads": threads, "figures": figures}
-        options["weld_tolerance"] = weld_tolerance
-        result = fegen.run(case, folder, overrides=changes, progress=step, extra=extra or (), **options)
+        result = fegen.run(
+            case,
+            folder,
+            overrides=changes,
+            solver=solver.lower(),
+            converge=converge,
+            threads=threads,
+            figures=figures,
+            progress=step,
+            extra=extra or (),
+            weld_tolerance=weld_tolerance,
+        )
     print_result(result)
     for note in result.formula_notes:
         say(f"Note: {note}")

@@ -51,8 +51,9 @@ def compare(
     )
     statistics = {"count": "d", "mean": ".2f", "cov": ".3f", "min": ".2f", "max": ".2f", "unsafe": ".0%"}
     statistics["left_out"] = "d"
-    for (name, group), rows in comparison.summary.groupby(["formula", "group"], sort=False):
-        say(f"{name} over FE: {group}")
+    kinds = [key for key in ("group", "bracing") if key in comparison.summary]
+    for (name, *kind), rows in comparison.summary.groupby(["formula", *kinds], sort=False):
+        say(f"{name} over FE: {', '.join(map(str, kind))}")
         cells = [
             [*(row[key] for key in _PLACE), *(figure(row[key], style) for key, style in statistics.items())]
             for row in rows.to_dict("records")

@@ -64,21 +64,25 @@ def what_remains(seconds: float, megabytes: float) -> str:
     return f"Roughly {max(seconds, 2) / size:.0f} {unit} on one core and {disk} of disk remain."
 
 
-def share_of(task: str | None) -> tuple[int, ...] | None:
-    if task and not re.fullmatch(r"\d+/\d+", task):
+def share_of(task: str | None) -> tuple[int, int] | None:
+    if not task:
+        return None
+    found = re.fullmatch(r"(\d+)/(\d+)", task)
+    if not found:
         raise fegen.InputError(f"--task {task} should be two whole numbers, such as 3/100")
-    return tuple(map(int, task.split("/"))) if task else None
+    return int(found[1]), int(found[2])
 
 
 def print_cases(result: "Sweep") -> bool:
     """Returns whether any has failed."""
+    from ..sweeps.collecting import status_text
+
     table = result.status
-    counts = table["status"].value_counts()
-    say(f"{len(table)} cases: " + ", ".join(f"{count} {state}" for state, count in counts.items()))
+    say(status_text(table))
     for row in table[table["status"].isin(["failed", "invalid"])].head(_SHOWN).to_dict("records"):
         values = ", ".join(f"{key} = {value}" for key, value in list(row.items())[4:] if value == value)
         say(f"{row['status']} ({values}): {row['message']}")
-    return "failed" in counts
+    return bool((table["status"] == "failed").any())
 
 
 @with_sweep_options
@@ -117,5 +121,5 @@ def sweep(
         say(what_remains(result.seconds_left, result.megabytes_left))
     elif not (task or result.notes):
         more = "results-stiffeners.csv, " if len(result.stiffeners) else ""
-        say(f"results.csv, {more}status.csv and report.html in {folder} are up to date.")
+        say(f"results.csv, results-toe.csv, {more}status.csv and report.html in {folder} are up to date.")
     raise typer.Exit(failed and not dry_run)

@@ -12,12 +12,13 @@ from postproc.comparison.verdict import Verdict, place_of, verdict, with_misread
 from postproc.formulae import Formula, table
 from postproc.formulae.catalogue import named
 
+from ..arguments import as_formula, checked
 from ..casefile.document import apply_overrides
-from ..checking.findings import PAIR_COLUMNS, plan_notes, summary
+from ..checking.check_summary import PAIR_COLUMNS, plan_notes, summary
 from ..checking.first_round import first_round
-from ..checking.gaps import gaps_of
-from ..checking.rounds import ROUNDS, Design, Rounds
-from ..checking.space import space_of
+from ..checking.joint_space import space_of
+from ..checking.rounds import ROUNDS, CheckPlan, Rounds
+from ..checking.uncovered import uncovered_parts
 from ..errors import AnalysisError, InputError
 from ..inputs import PathLike
 from ..reports.check import check_report
@@ -36,7 +37,17 @@ _MOST_SAMPLES = 2000
 
 @dataclass(frozen=True, eq=False)
 class Check:
-    """Until the last round is solved, `verdict` is None, and `summary` and `pairs` are empty."""
+    """What `check` returns. Until the last round is solved, `verdict` is `None`, and `summary` and `pairs` are empty.
+
+    Attributes:
+        verdict: Has `grade`, `sentence`, `factor`, `worst` and `places`, and `bias` and `scatter`, each with
+            `value`, `low` and `high`.
+        summary: The contents of `check.json`.
+        pairs: The contents of `check-pairs.csv`.
+        sweep: The joints so far.
+        notes: Sentences on what the check does not cover.
+        folder: Where the files are.
+    """
 
     formula: str
     folder: Path
@@ -44,8 +55,8 @@ class Check:
     sweep: Sweep = field(repr=False)
     notes: tuple[str, ...] = field(repr=False)
     verdict: Verdict | None = field(default=None, repr=False)
-    summary: Mapping[str, Any] = field(default_factory=dict, repr=False)  # check.json
-    pairs: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # check-pairs.csv
+    summary: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    pairs: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
 
 
 def _formula(given: Extra) -> Formula:
@@ -60,18 +71,19 @@ def _formula(given: Extra) -> Formula:
     return load_formulae([given])[0]
 
 
-def _sweep(design: Design, rounds: Rounds, folder: Path, **options: Any) -> Sweep:
+def _sweep(plan: CheckPlan, rounds: Rounds, folder: Path, **options: Any) -> Sweep:
     """Of the joints so far. Their case file goes into the folder only if they are to be solved."""
-    space, joints = design.space, design.joints(rounds)
+    space, joints = plan.space, plan.joints(rounds)
     rows = [
         {"name": name, **space.settings(point)}
-        for name, point in zip(joints["joint"], design.points(joints), strict=True)
+        for name, point in zip(joints["joint"], plan.points(joints), strict=True)
     ]
-    tables = apply_overrides(space.family.tables, space.settings(design.first.sample[0]))
+    tables = apply_overrides(space.family.tables, space.settings(plan.first.sample[0]))
     text = files.case_text(tables, "The joints of a check. fegen check writes this file anew.", rows)
+    only_looks = options.get("dry_run") or options.get("status_only")
     with TemporaryDirectory() as scratch:
-        looks = options.get("dry_run") or options.get("status_only")
-        write_atomic(path := (Path(scratch) if looks else make_folder(folder)) / files.JOINTS, text)
+        path = (Path(scratch) if only_looks else make_folder(folder)) / files.JOINTS
+        write_atomic(path, text)
         return sweep(path, folder, **options)
 
 
@@ -84,44 +96,45 @@ def _is_planned(found: Sweep, folder: Path) -> bool:
     return [entry.id for entry in read_plan(folder).entries] == found.status["case"].tolist()
 
 
-def _look(design: Design, rounds: Rounds, folder: Path, options: Mapping[str, Any]) -> Sweep:
+def _look(plan: CheckPlan, rounds: Rounds, folder: Path, options: Mapping[str, Any]) -> Sweep:
     """What is solved. Only Slurm knows of a task that has died, so it is asked."""
-    found = _sweep(design, rounds, folder, **options, dry_run=True)
+    found = _sweep(plan, rounds, folder, **options, dry_run=True)
     started = (found.status["status"] != "pending").any()
     if options.get("slurm") and _pending(found) and started and (folder / SWEEP_PLAN).exists():
-        return _sweep(design, rounds, folder, solver=options["solver"], status_only=True)
+        return _sweep(plan, rounds, folder, solver=options["solver"], status_only=True)
     return found
 
 
-def _solve(design: Design, rounds: list, folder: Path, options: Mapping[str, Any]) -> tuple[Sweep, bool]:
+def _solve(plan: CheckPlan, rounds: list, folder: Path, options: Mapping[str, Any]) -> tuple[Sweep, bool]:
     """Adds to `rounds` as far as it can. Returns the sweep, and whether the last round has ended."""
     elsewhere = options.get("slurm") or options.get("task")
-    found = _look(design, rounds, folder, options)
+    found = _look(plan, rounds, folder, options)
     while True:
         if not elsewhere:  # as one task, since the sweep's report would take longer than a round
-            found = _sweep(design, rounds, folder, **{**options, "task": (1, 1)})
+            found = _sweep(plan, rounds, folder, **{**options, "task": (1, 1)})
         elif _pending(found):
-            return _sweep(design, rounds, folder, **options), False
+            return _sweep(plan, rounds, folder, **options), False
         if len(rounds) == ROUNDS or not found.folders:
             break
-        rounds.append(design.next_round(rounds, found))
-        files.write_search(folder, design.fingerprint, design.space.axes, rounds)
-        found = _look(design, rounds, folder, options) if elsewhere else found
+        rounds.append(plan.next_round(rounds, found))
+        files.write_search(folder, plan.fingerprint, plan.space.axes, rounds)
+        found = _look(plan, rounds, folder, options) if elsewhere else found
     if elsewhere:  # a joint that failed is tried again, but does not hold up the verdict
-        again = _sweep(design, rounds, folder, **options)
+        again = _sweep(plan, rounds, folder, **options)
         if options.get("task") or (_pending(again) and (options.get("update") or not found.folders)):
             return again, False
         return found, True
-    _sweep(design, rounds, folder, solver=options["solver"], status_only=True)
+    _sweep(plan, rounds, folder, solver=options["solver"], status_only=True)
     return found, True
 
 
-def _conclude(design: Design, rounds: Rounds, formula: Formula, unfinished: Check) -> Check:
-    space, joints, found, folder = design.space, design.joints(rounds), unfinished.sweep, unfinished.folder
+def _conclude(plan: CheckPlan, rounds: Rounds, formula: Formula, unfinished: Check) -> Check:
+    space, joints = plan.space, plan.joints(rounds)
+    found, folder = unfinished.sweep, unfinished.folder
     forget(folder, VERDICT)
     if not found.folders:
         raise AnalysisError(f"no joint could be solved; the first because {found.status['message'].iloc[0]}")
-    pairs = design.pairs(joints, found)
+    pairs = plan.pairs(joints, found)
     if pairs.empty:
         raise InputError(
             f"{formula.name} gives no value at any place that these joints have: check its locations"
@@ -129,13 +142,14 @@ def _conclude(design: Design, rounds: Rounds, formula: Formula, unfinished: Chec
     bundled = table().get(formula.name) is formula
     if not bundled:
         pairs = with_misreadings(pairs)
-    gaps = list(gaps_of(design, found, pairs))
+    gaps = list(uncovered_parts(plan, found, pairs))
     judged = verdict(formula.name, pairs, space.axes, gaps, space.left_out)
-    content = summary(design, joints, found, pairs, judged, gaps)
+    content = summary(plan, joints, found, pairs, judged, gaps)
     compare(folder, folder, names=[formula.name], extra=[] if bundled else [formula], figures=None)
     worst_case = ""
-    if worst := judged.worst:
-        point = design.points(joints)[worst["point"]]
+    worst = judged.worst
+    if worst:
+        point = plan.points(joints)[worst["point"]]
         tables = apply_overrides(space.family.tables, space.settings(point))
         worst_case = files.case_text(
             tables | {"name": f"Worst joint for {formula.name}"},
@@ -154,6 +168,7 @@ def _conclude(design: Design, rounds: Rounds, formula: Formula, unfinished: Chec
     return replace(unfinished, notes=tuple(content["notes"]), verdict=judged, summary=content, pairs=pairs)
 
 
+@checked
 def check(
     formula: Extra,
     out: PathLike | None = None,
@@ -167,22 +182,44 @@ def check(
     progress: Callable[[int, int], None] | None = None,
     **options: Any,
 ) -> Check:
-    """Solves a sample of the formula's range and its corners, then searches for where it is least safe.
+    """[Checks a formula](checking.md) against fresh FE over its whole range.
 
-    `formula` is a file, a bundled name or a fitted formula, and `out` defaults to out/NAME-check. `overrides`
-    are keys of the case, or parameters with a value or a range. Further options are those of `sweep`. With
+    It solves a sample of the range and its corners, and then searches for where the formula is least safe. With
     `slurm` or `task`, each call takes the check one round on.
+
+    Args:
+        formula: The name of a bundled formula, or one of your own, as for `extra` of `formula`.
+        out: The check's folder; by default `out/NAME-check`.
+        samples: How many joints to spread over the range.
+        seed: Which joints those are.
+        overrides: [Keys or parameters to set](checking.md#choosing-for-yourself), such as
+            `{"joint": "X", "beta": [0.3, 0.6]}`.
+        solver: As for `sweep`.
+        dry_run: As for `sweep`.
+        status_only: As for `sweep`.
+        progress: As for `sweep`.
+        **options: Other options of `sweep`, such as `jobs` or `slurm`.
+
+    Returns:
+        The verdict, with the values and the sweep behind it.
+
+    Raises:
+        InputError: The formula, its range or an option cannot be used.
+        AnalysisError: No joint could be solved.
+
+    Examples:
+        >>> print(fegen.check(fegen.fit(sweep), samples=12).verdict.sentence)  # doctest: +SKIP
     """
     for name, value, least, most in (("samples", samples, 1, _MOST_SAMPLES), ("seed", seed, 0, 10**9)):
         if type(value) is not int or not least <= value <= most:
             raise InputError(f"--{name} {value} should be a whole number from {least} to {most:,}")
-    chosen = _formula(formula)
+    chosen = _formula(as_formula("formula", formula))
     folder = Path("out", f"{chosen.name}-check") if out is None else Path(out)
     space = space_of(chosen, overrides or {})
-    design = Design(space, first_round(space, samples, seed), seed)
-    rounds = files.read_search(folder, design.fingerprint) if (folder / files.SEARCH).exists() else []
+    plan = CheckPlan(space, first_round(space, samples, seed), seed)
+    rounds = files.read_search(folder, plan.fingerprint) if (folder / files.SEARCH).exists() else []
     options |= {"solver": solver, "progress": progress}
-    notes = plan_notes(design)
+    notes = plan_notes(plan)
     is_same = rounds and files.is_same_check(folder, solver, space.family.formula.as_read)
     if not is_same and any((folder / name).exists() for name in (files.SUMMARY, files.PAIRS)):
         fate = "is" if dry_run else "was removed, as it was"
@@ -190,9 +227,9 @@ def check(
         if not dry_run:
             forget(folder, COMPARISON, VERDICT)
     if dry_run or status_only:
-        found = _sweep(design, rounds, folder, dry_run=dry_run, status_only=status_only, **options)
+        found = _sweep(plan, rounds, folder, dry_run=dry_run, status_only=status_only, **options)
         ended = not (dry_run or _pending(found)) and len(rounds) == ROUNDS and _is_planned(found, folder)
     else:
-        found, ended = _solve(design, rounds, folder, options)
+        found, ended = _solve(plan, rounds, folder, options)
     unfinished = Check(chosen.name, folder, len(rounds), found, (*notes, *found.notes))
-    return _conclude(design, rounds, chosen, unfinished) if ended else unfinished
+    return _conclude(plan, rounds, chosen, unfinished) if ended else unfinished

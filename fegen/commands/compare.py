@@ -15,6 +15,7 @@ from postproc.formulae import Formula, table
 from postproc.formulae.catalogue import named
 from postproc.readout.hot_spots import KEYS
 
+from ..arguments import checked
 from ..errors import InputError
 from ..inputs import PathLike
 from ..results.formulae import Extra, as_input_error, load_formulae
@@ -30,6 +31,7 @@ from ..storage.comparison_files import (
 from ..sweeps.scf_sources import Source, label_of, own_read_outs, read_scfs, write_tables
 
 
+@checked
 def compare(
     source: Source,
     out: PathLike | None = None,
@@ -39,22 +41,39 @@ def compare(
     constants: Mapping[str, object] | None = None,
     figures: str | None = "png",
 ) -> Comparison:
-    """Formula over FE, for a sweep's folder, a CSV file of SCFs or such a frame.
+    """[Holds formulae against SCFs](fitting.md#compare). `fegen.study.compare` is the same function.
 
-    A sweep is read again by each formula's own rule and stress measure. `names` limits the formulae, `extra`
-    adds typed or fitted ones, and `constants` gives a table the columns that it lacks. `out` is a folder for
-    comparison.csv, comparison-pairs.csv and the figures ("png", "svg" or None).
+    A sweep or a run is read again by each formula's own rule and stress. A table's SCFs are taken as they stand.
+
+    Args:
+        source: What `sweep` or `run` returned, a list of those, or the folder of one. Or a table of
+            [SCFs](fitting.md#your-own-scfs): a frame, a dict of columns, a CSV file or a workbook.
+        out: A folder for the tables and the plots.
+        names: The names of the formulae to compare; by default all that apply.
+        extra: Further formulae, as for `formula`.
+        constants: The columns that a table lacks, each with one value, such as `{"alpha": 12}`.
+        figures: The format of the plots in `out`: `"png"`, `"svg"`, or `None` for no plots.
+
+    Returns:
+        Each formula value beside its FE value, and their statistics.
+
+    Raises:
+        InputError: The source or a formula cannot be used, or no formula has a value for these joints.
+
+    Examples:
+        >>> fegen.compare(sweep, names=["efthymiou"])
+        <Comparison of efthymiou with FE: 36 pairs; flags: coarse_mesh may_be_low>
     """
     if figures not in (*FIGURE_KINDS, None):
         raise InputError(f'figures is "{figures}": use png or svg')
     added = [_noting_readings(formula) for formula in load_formulae(extra)]
     with as_input_error():
         formulae = named(names, table(added))
-    scfs, notes = read_scfs(source, constants, lambda joint: own_read_outs(formulae, joint))
+    scfs = read_scfs(source, constants, lambda joint: own_read_outs(formulae, joint))
     with as_input_error(label_of(source)):
-        comparison = statistics.compare(scfs, names, added)
+        comparison = statistics.compare(scfs.table, names, added)
     readings = [line for formula in formulae for line in formula.as_read]
-    comparison = replace(comparison, notes=(*notes, *readings, *comparison.notes))
+    comparison = replace(comparison, notes=(*scfs.notes, *readings, *comparison.notes))
     comparison = _with_doubts(comparison, [formula for formula in formulae if formula.as_read])
     if out is not None:
         earlier = compared_formulae(Path(out))
@@ -98,7 +117,7 @@ def _with_doubts(comparison: Comparison, typed: Sequence[Formula]) -> Comparison
 
 
 def _flagged(rows: pd.DataFrame, places: pd.DataFrame) -> pd.DataFrame:
-    keys = ["formula", "group", *KEYS]
+    keys = [key for key in ("formula", "group", "bracing", *KEYS) if key in rows]
     meant = rows.set_index(keys).index.isin(places.set_index(keys).index)
     more = [joined_flags([cell, Flag.DOUBTFUL_EQUATION]) for cell in rows["flags"]]
     return rows.assign(flags=rows["flags"].mask(meant, pd.Series(more, rows.index)))

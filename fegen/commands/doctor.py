@@ -15,10 +15,20 @@ _INSTALL_CVXOPT = "pip install --only-binary cvxopt cvxopt"
 
 @dataclass(frozen=True)
 class Component:
+    """One entry of what `doctor` returns.
+
+    Attributes:
+        name: The library or program.
+        purpose: What needs it.
+        required: Whether fegen needs it for every run.
+        found: Its version or path, or `None` if it is missing or does not load.
+        mend: How to get it.
+    """
+
     name: str
     purpose: str
     required: bool
-    found: str | None  # its version or path; None if it is missing or does not load
+    found: str | None
     mend: str
 
 
@@ -33,14 +43,13 @@ def _calculix() -> Component:
     """With its path, as it has many names and several may be installed."""
     program, version = calculix.find_ccx(), calculix.ccx_version()
     mend = f"{program} does not start; {calculix.INSTALL}" if program else calculix.INSTALL
-    return Component("ccx", "--solver calculix", False, version and f"{version} at {program}", mend)
+    found = f"{version} at {program}" if version else None
+    return Component("ccx", "--solver calculix", False, found, mend)
 
 
 def _metis() -> Component:
-    has_wheel = platform.system() == "Darwin" or (platform.system(), platform.machine()) == (
-        "Linux",
-        "x86_64",
-    )
+    system = platform.system()
+    has_wheel = system == "Darwin" or (system == "Linux" and platform.machine() == "x86_64")
     mend = "pip install --only-binary pymetis pymetis"
     if not has_wheel:
         mend = "nothing to do: it has no wheel for this platform, and the solver gives the same results without it"
@@ -60,7 +69,15 @@ def _solver_path(with_metis: bool) -> Component:
 
 
 def doctor() -> tuple[Component, ...]:
-    """Looks for each library and program that fegen uses."""
+    """Looks for the libraries and programs that fegen uses.
+
+    Returns:
+        An entry for each.
+
+    Examples:
+        >>> [each.name for each in fegen.doctor() if each.required and not each.found]
+        []
+    """
     metis = _metis()
     return (
         Component("gmsh", "meshing", True, _version("gmsh"), INSTALL_GMSH),

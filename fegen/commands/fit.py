@@ -1,21 +1,22 @@
 """Fit a new formula to a sweep or a table of SCFs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from postproc.formulae.stored import FittedFormula
+from postproc.formulae.fitted_json import FittedFormula
 from postproc.formulae.typed.formula_file import FormulaFile
 from postproc.formulae.typed.writing import MARK, as_latex_page, as_sheet, as_toml
 from postproc.readout.hot_spots import STRESSES
 from postproc.readout.rules import RULES
 
+from ..arguments import as_formula, checked, is_path
 from ..errors import InputError
 from ..inputs import PathLike
-from ..results.formulae import as_input_error, read_formula_file
+from ..results.formulae import Extra, as_input_error, read_formula_file
 from ..storage.atomic import write_atomic
 from ..storage.comparison_files import PAIRS, SUMMARY, compared_formulae, remove_comparison
-from ..sweeps.scf_sources import Source, is_sweep, label_of, read_scfs, write_tables
+from ..sweeps.scf_sources import Scfs, Source, is_solved, label_of, read_scfs, write_tables
 from ..sweeps.unfollowed import unfollowed_keys
 
 if TYPE_CHECKING:
@@ -24,11 +25,12 @@ if TYPE_CHECKING:
 _WRITERS = {".toml": as_toml, ".tex": as_latex_page, "-spreadsheet.csv": as_sheet}
 
 
+@checked
 def fit(
     source: Source,
     out: PathLike | None = None,
     *,
-    form: PathLike = "power",
+    form: Extra = "power",
     name: str | None = None,
     safe_share: float = 0.95,
     rule: str | None = None,
@@ -37,11 +39,31 @@ def fit(
     skip_corners: bool = False,
     constants: Mapping[str, object] | None = None,
 ) -> "Fit":
-    """A new formula from the same sources as `compare`; `out` is a folder for its files.
+    """[Fits a new formula](fitting.md#fit) to SCFs. `fegen.study.fit` is the same function.
 
-    `form` is the name of a bundled form, or a formula file whose constants are fitted again.
-    `rule` and `stress` read a sweep again, or say how a table's SCFs were read. `locations` limits the
-    places that are fitted.
+    Args:
+        source: As for `compare`.
+        out: A folder for the formula's files and its table of errors.
+        form: The name of a bundled form of equation. Or your own, whose constants are to be fitted: a
+            [formula file](formula-files.md), a dict of its tables, or an earlier fit.
+        name: The new formula's name.
+        safe_share: The share of the cases in which the formula, times its design factor, is to be at least FE.
+        rule: For a sweep or a run, the rule by which to read it again. For a table, how its SCFs were read.
+        stress: The same for the measure of stress.
+        locations: The [locations](results.md#locations) to fit; by default all.
+        skip_corners: Whether to leave out the read-outs that run onto a rectangular chord's corner.
+        constants: As for `compare`.
+
+    Returns:
+        The formula and its errors. Any argument that takes a formula takes this.
+
+    Raises:
+        InputError: The source or the form cannot be used, or nothing could be fitted.
+
+    Examples:
+        >>> fitted = fegen.fit(sweep, name="mine", locations=["saddle"])
+        >>> fegen.formula(case, extra=fitted).query("formula == 'mine'")["side"].tolist()
+        ['chord', 'brace']
     """
     from postproc import fitting
 
@@ -51,35 +73,28 @@ def fit(
     for key, value, allowed in (("rule", rule, RULES), ("stress", stress, STRESSES)):
         if value not in (None, *allowed):
             raise InputError(f'{key} is "{value}": use one of {", ".join(allowed)}')
-        if value and not is_sweep(source):
+        if value and not is_solved(source):
             constants = {**(constants or {}), key: value}
+    targets = {}
     if out is not None:
+        targets = {Path(out) / f"{name}{end}": write for end, write in _WRITERS.items()}
         _check_replaceable(Path(out) / f"{name}.json")
         if not isinstance(chosen, str):
-            _check_own_target(Path(out) / f"{name}.toml", Path(form))
-    targets = {} if out is None else {Path(out) / f"{name}{end}": write for end, write in _WRITERS.items()}
+            _check_own_target(Path(out) / f"{name}.toml", form)
     taken = [path for path in targets if _is_foreign(path)]
-    scfs, notes = read_scfs(source, constants, lambda joint: [(rule, stress)])
-    if (label := label_of(source)) and "case" in scfs:
-        own = () if isinstance(chosen, str) else chosen.formula().parameters or ()
-        if keys := unfollowed_keys(Path(label), set(scfs["case"]), own):
-            notes.append(f"Its sweep varies {', '.join(keys)}, for which the formula has no parameter")
-    origin = "Fitted to a table of SCFs"
-    if is_sweep(source):
-        origin = f"Fitted to a fegen sweep of {scfs['case'].nunique()} joints"
+    scfs = read_scfs(source, constants, lambda joint: [(rule, stress)])
+    notes = [*scfs.notes, *_unfollowed(scfs, chosen)]
+    notes += [f"{path.name} was not written, as another file has that name" for path in taken]
     with as_input_error(label_of(source)):
         fitted = fitting.fit(
-            scfs,
+            scfs.table,
             chosen,
             name,
             safe_share=safe_share,
             locations=locations,
             skip_corners=skip_corners,
-            source=origin,
-            notes=(
-                *notes,
-                *(f"{path.name} was not written, as another file has that name" for path in taken),
-            ),
+            source=_origin(source, scfs),
+            notes=notes,
         )
     if out is not None:
         write_tables({f"{name}-fit.csv": fitted.summary}, Path(out), source)
@@ -93,13 +108,33 @@ def fit(
     return fitted
 
 
-def read_form(form: PathLike) -> str | FormulaFile:
+def _unfollowed(scfs: Scfs, form: str | FormulaFile) -> Iterator[str]:
+    own = () if isinstance(form, str) else form.formula().parameters or ()
+    keys = unfollowed_keys(scfs.plans, set(scfs.table.get("case", ())), own)
+    if keys:
+        yield f"Its sweep varies {', '.join(keys)}, for which the formula has no parameter"
+
+
+def _origin(source: Source, scfs: Scfs) -> str:
+    if is_solved(source) and "case" in scfs.table:
+        return f"Fitted to a fegen sweep of {scfs.table['case'].nunique()} joints"
+    return "Fitted to a table of SCFs"
+
+
+def read_form(form: Extra) -> str | FormulaFile:
+    from postproc.fitting import Fit
     from postproc.fitting.forms import FORMS
 
-    if isinstance(form, str) and (form in FORMS or not (Path(form).suffix or Path(form).is_file())):
-        return form
-    if not isinstance(file := read_formula_file(form, as_form=True), FormulaFile):
-        raise InputError(f"{form} is a fit's JSON file: give --form {file.form}, or a formula file in TOML")
+    if isinstance(form, Fit):
+        return form.file
+    if isinstance(form, str):
+        may_be_file = Path(form).suffix or Path(form).is_file()
+        if form in FORMS or not may_be_file:
+            return form
+    file = read_formula_file(as_formula("form", form), as_form=True)
+    if not isinstance(file, FormulaFile):
+        given = form if is_path(form) else "form"
+        raise InputError(f"{given} is a fit's JSON file: give --form {file.form}, or a formula file in TOML")
     return file
 
 
@@ -121,8 +156,8 @@ def _is_foreign(path: Path) -> bool:
         return MARK.encode() not in file.readline(200)
 
 
-def _check_own_target(path: Path, form: Path) -> None:
-    if _is_foreign(path) or (path.exists() and path.samefile(form)):
+def _check_own_target(path: Path, form: Extra) -> None:
+    if _is_foreign(path) or (is_path(form) and path.exists() and path.samefile(form)):
         raise InputError(f"the result would replace {path}: choose another --name or --out")
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from ..case import Case
-from ..casefile import load_case
+from ..arguments import checked
+from ..casefile import CaseSource, load_case
 from ..inputs import PathLike
 from ..modelling import check_case
 from ..storage.atomic import write_json
@@ -19,12 +19,37 @@ from ..storage.run_folder import MESH_RECORD, forget_other_cases
 
 @dataclass(frozen=True)
 class MeshSummary:
-    figures: Mapping[str, float]  # counts, and the worst and median scaled Jacobian
-    groups: Mapping[str, int]  # the number of cells in each physical group
+    """What `mesh` returns.
+
+    Attributes:
+        figures: The mesh's counts, and its worst and median scaled Jacobian.
+        groups: The number of cells in each physical group.
+    """
+
+    figures: Mapping[str, float]
+    groups: Mapping[str, int]
 
 
-def mesh(case: PathLike | Case, out: PathLike, *, overrides: Mapping[str, Any] | None = None) -> MeshSummary:
-    """Meshes the whole joint, and writes joint.msh and joint.vtu. mesh.json names their case."""
+@checked
+def mesh(case: CaseSource, out: PathLike, *, overrides: Mapping[str, Any] | None = None) -> MeshSummary:
+    """Meshes the whole joint, and writes `joint.msh` and `joint.vtu`. `mesh.json` names the case that they are of.
+
+    Args:
+        case: A `Case`, a case file, a dict or a result, as for `load_case`.
+        out: The folder for these files.
+        overrides: Changes to the case, as for `load_case`.
+
+    Returns:
+        The mesh's size and quality.
+
+    Raises:
+        InputError: The case cannot be used, or the folder cannot be made.
+        AnalysisError: The joint could not be meshed.
+
+    Examples:
+        >>> fegen.mesh(case, "meshed").figures["worst_scaled_jacobian"] > 0
+        True
+    """
     case = load_case(case, overrides)
     check_case(case, whole=True)
     folder = make_folder(out)

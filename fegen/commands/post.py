@@ -1,20 +1,28 @@
-"""SCFs from results solved elsewhere, or again from an earlier run."""
+"""SCFs from results solved elsewhere, or again from an earlier run or sweep."""
 
+import secrets
 import shutil
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import overload
 
+from ..arguments import checked, is_path, wrong_type
 from ..errors import InputError
 from ..inputs import PathLike
 from ..results.formulae import Extra, kept_formulae
-from ..results.result import Result
+from ..results.result import Result, read_out_keys
 from ..solving.outside import from_outside
 from ..solving.writing import write_tables
 from ..storage import run_folder
 from ..storage.cases import case_from_dict, case_to_dict
 from ..storage.deck_folder import INDEX, read_index, result_files
-from ..storage.folders import SWEEP_PLAN, make_folder
+from ..storage.folders import make_folder
+from ..storage.sweep_folder import scratch
+from ..sweeps.collecting import Progress, Sweep, check_solved, collect
+from ..sweeps.rereading import copy_reread
+from .sweep import write_files
 
 
 def _read_folder(folder: Path) -> tuple[Result, bool]:
@@ -22,7 +30,8 @@ def _read_folder(folder: Path) -> tuple[Result, bool]:
     if not (folder / INDEX).exists():
         return run_folder.load_result(folder), False
     index = read_index(folder)
-    if (summary := folder / run_folder.SUMMARY).exists():
+    summary = folder / run_folder.SUMMARY
+    if summary.exists():
         run = run_folder.load_result(folder)
         own = run.summary["solver"] != "external"
         if run_folder.same_joint(run.case, case_from_dict(index.get("case"))):
@@ -39,8 +48,45 @@ def _read_folder(folder: Path) -> tuple[Result, bool]:
     return from_outside(folder, index), True
 
 
+def _stored_as(result: Result, folder: Path) -> Result | None:
+    """The folder's run, if it is that very solution. Its fields and its 3D view then stay."""
+    with suppress(InputError):
+        stored = run_folder.load_result(folder)
+        is_same = all(stored.summary.get(key) == result.summary.get(key) for key in ("timings", "sources"))
+        if is_same and run_folder.same_joint(stored.case, result.case):
+            return stored
+    return None
+
+
+def _write(result: Result, target: Path, stored: Result | None, figures: str | None) -> None:
+    """`stored` is the same solution as `target` has it, if it does."""
+    if stored and stored.case.hot_spot != result.case.hot_spot:
+        if run_folder.is_in_sweep(target):
+            raise InputError(
+                f"{target} is a case of a sweep, whose results.csv must keep to one read-out: give another --out"
+            )
+        run_folder.forget_read_out(target)
+        run_folder.write_summary(result, target)  # first, so that no table is ever beside another read-out's
+    write_tables(result, target, figures=figures)
+    run_folder.write_summary(result, target)
+
+
+def _post_sweep(sweep: Sweep, out: PathLike | None, keys: Mapping[str, str]) -> Sweep:
+    check_solved(sweep)
+    if out is None and not keys:
+        return sweep
+    target = make_folder(scratch() / secrets.token_hex(8) if out is None else out)
+    if target.resolve() == sweep.folder.resolve():
+        raise InputError(f"{target} holds the sweep itself, which keeps its own read-out: give another out")
+    copied = collect(copy_reread(sweep, keys, target), target, Progress())
+    if out is not None:
+        write_files(copied)
+    return copied
+
+
+@overload
 def post(
-    folder: PathLike,
+    folder: PathLike | Result,
     out: PathLike | None = None,
     *,
     rule: str | None = None,
@@ -48,28 +94,78 @@ def post(
     figures: str | None = None,
     cramped: str | None = None,
     extra: Iterable[Extra] = (),
-) -> Result:
-    """SCFs from the results beside a folder's decks, or again from a run, written to `out` or that folder.
+) -> Result: ...
+@overload
+def post(
+    folder: Sweep,
+    out: PathLike | None = None,
+    *,
+    rule: str | None = None,
+    stress: str | None = None,
+    cramped: str | None = None,
+) -> Sweep: ...
+@checked
+def post(
+    folder: PathLike | Result | Sweep,
+    out: PathLike | None = None,
+    *,
+    rule: str | None = None,
+    stress: str | None = None,
+    figures: str | None = None,
+    cramped: str | None = None,
+    extra: Iterable[Extra] = (),
+) -> Result | Sweep:
+    """Reads a run or a sweep again, or [results from another solver](decks.md), and writes the tables and the report.
 
-    `extra` replaces the formulae that were added before.
+    Args:
+        folder: The folder of a run, or of decks with their results. Or what `run` or `sweep` returned.
+        out: The folder to write to. By default it is `folder` itself if that is a path, and otherwise none.
+        rule: As for `Result.reread`.
+        stress: As for `Result.reread`.
+        figures: `"png"` or `"svg"`, to write the report's plots as files too; not for a sweep.
+        cramped: As for `Result.reread`.
+        extra: Further formulae, as for `formula`. They replace any that were added before; not for a sweep.
+
+    Returns:
+        A `Result`, or a `Sweep` for a sweep. Its cases get new names, as their read-out is part of them.
+
+    Raises:
+        InputError: An argument is wrong, or the folder holds no results.
+        ResultError: Another solver's result file is cut short, lacks a component or belongs to another mesh.
+
+    Examples:
+        >>> fegen.post(result, "by-dnv", rule="dnv").case.hot_spot.rule
+        'dnv'
+        >>> quadratic = fegen.post(sweep, rule="quadratic")
     """
     run_folder.check_figures(figures)
-    source, kept = Path(folder), kept_formulae(extra)
-    stored, from_files = _read_folder(source)
-    reread = stored.reread(rule, stress, cramped)
-    result = replace(reread, extra=kept) if kept else reread
-    target = make_folder(out or source)
-    if from_files or not target.samefile(source):
+    keys = read_out_keys(rule, stress, cramped)
+    if isinstance(folder, Sweep):
+        if figures or extra:
+            raise InputError("figures and extra are for one run: for a sweep, use its plot and fegen.compare")
+        return _post_sweep(folder, out, keys)
+    kept = kept_formulae(extra)
+    if isinstance(folder, Result):
+        given, source = folder, None
+    elif is_path(folder):
+        given, from_files = _read_folder(Path(folder))
+        source = None if from_files else Path(folder)  # of the stored run
+        out = out or folder
+    else:
+        raise wrong_type("folder", folder, "the folder of a run or of decks, or what run or sweep returned")
+    result = given.reread(**keys)
+    if kept:
+        result = replace(result, extra=kept)
+    if out is None:
+        return result
+    target = make_folder(out)
+    if isinstance(folder, Result):
+        stored = _stored_as(given, target)
+    else:
+        stored = given if source and target.samefile(source) else None
+    if not stored:
         run_folder.clear(target)
-        if not from_files and (source / run_folder.VIEW).exists():
+        if source and (source / run_folder.VIEW).exists():
             shutil.copy(source / run_folder.VIEW, target)
-    elif reread is not stored:
-        if (source.resolve().parent.parent / SWEEP_PLAN).exists():
-            raise InputError(
-                f"{source} is a case of a sweep, whose results.csv must keep to one read-out: give another --out"
-            )
-        run_folder.forget_read_out(target)
-        run_folder.write_summary(result, target)  # first, so that no table is ever beside another read-out's
-    write_tables(result, target, figures=figures)
-    run_folder.write_summary(result, target)
+    _write(result, target, stored, figures)
     return result

@@ -6,65 +6,102 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from solver_decks.machine import cores
+from postproc.comparison.statistics import Comparison
 
+from ..arguments import checked, wrong_type
 from ..errors import AnalysisError, InputError
 from ..inputs import PathLike
 from ..solving.pipeline import check_solver
 from ..storage.claims import claimed
 from ..storage.derived import SWEEP_TABLES, forget
 from ..storage.folders import make_folder
+from ..storage.run_folder import TOE
 from ..storage.sweep_case import case_folder, digest, needs_solving
 from ..storage.sweep_folder import (
+    TOES,
     Entry,
     Plan,
     find_plan,
     forget_results,
+    has_toes,
+    scratch,
     tabled_cases,
     write_plan,
     write_report,
     write_tables,
+    write_toes,
 )
-from ..sweeps.collecting import Progress, Sweep, collect
+from ..sweeps.collecting import Progress, Sweep, collect, status_text, varied
 from ..sweeps.planning import make_job, make_plan
-from ..sweeps.pool import Budget, run_jobs
+from ..sweeps.pool import make_budget, run_jobs
 from ..sweeps.slurm import submit
 from ..sweeps.slurm_queue import Queue, queued
 from ..sweeps.slurm_request import Slurm
+from ..sweeps.toes import toe_text
+from ..sweeps.variants import Cases, SweepSource
 
-_MOST_COMPARED = 1000  # cases; reading more again would hold up every look at a sweep's status
+_MOST_READ_AGAIN = 1000  # cases; reading more stresses again would hold up every look at a sweep's status
 
 
-def _draw(sweep: Sweep, folder: Path) -> str:
+def _draw(sweep: Sweep) -> str:
     # Loaded here, so that a finished sweep never waits for the plotting.
-    from ..reports.sweep import sweep_report
+    from ..reports.sweep import MOST_LISTED, SweepTables, sweep_report
     from .compare import compare
 
-    try:
-        too_many = f"With over {_MOST_COMPARED} cases, the comparison is left to fegen compare."
-        comparison = too_many if len(sweep.folders) > _MOST_COMPARED else compare(folder)
-    except InputError as error:
-        comparison = str(error) if sweep.folders else "No case is done yet."
-    return sweep_report(sweep.name, sweep.status, sweep.cautions, comparison)
+    comparison: Comparison | str
+    if not sweep.folders:
+        comparison = "No case is done yet."
+    elif len(sweep.folders) > _MOST_READ_AGAIN:
+        comparison = f"With over {_MOST_READ_AGAIN} cases, the comparison is left to fegen compare."
+    else:
+        try:
+            comparison = compare(sweep)
+        except InputError as error:
+            comparison = str(error)
+    drawn = sweep if len(sweep.folders) <= MOST_LISTED else replace(sweep, ratios=sweep.ratios.head(0))
+    tables = SweepTables(sweep.plan, sweep.results, sweep.status, sweep.ratios, drawn.toe, varied(sweep))
+    return sweep_report(tables, status_text(sweep.status), sweep.cautions, comparison)
 
 
-def _write_report(sweep: Sweep, tables: str, folder: Path) -> None:
-    write_report(lambda: _draw(sweep, folder), f"{sweep.name} {tables}", folder)
+def _write_tables(sweep: Sweep) -> str:
+    return write_tables(sweep.results, sweep.status, sweep.stiffeners, sweep.folder)
 
 
-def _budget(jobs: int | None, threads: int | None, timeout: float | None) -> Budget:
-    for name, value in (("jobs", jobs), ("threads", threads), ("timeout", timeout)):
-        if value is not None and not value > 0:
-            raise InputError(f"--{name} {value} should be greater than 0")
-    workers = jobs or max(1, cores() // (threads or 1))
-    return Budget(workers, threads or 1)
+def _write_toes(sweep: Sweep) -> tuple[str, ...]:
+    """Returns a note if that would take too long."""
+    if has_toes(sweep.folder):
+        return ()
+    untabled = sum(not (folder / TOE).exists() for folder in sweep.folders.values())
+    if untabled > _MOST_READ_AGAIN:
+        (sweep.folder / TOES).unlink(missing_ok=True)
+        return (
+            f"results-toe.csv was not written, as {untabled} cases are of an earlier release and must be read "
+            "again. In Python, fegen.load_sweep(FOLDER).toe does that. The other files are up to date.",
+        )
+    parts = toe_text(sweep.ratios, 1 + len(sweep.plan.keys), sweep.folders, sweep.added_flags)
+    write_toes(parts, sweep.folder)
+    return ()
+
+
+def _write_report(sweep: Sweep, tables: str) -> None:
+    write_report(lambda: _draw(sweep), f"{sweep.name} {tables}", sweep.folder)
+
+
+def write_files(sweep: Sweep) -> None:
+    """The tables and the report of a sweep whose cases were copied, and not solved."""
+    with claimed(sweep.folder):
+        tables = _write_tables(sweep)
+        _write_toes(sweep)
+    _write_report(sweep, tables)
 
 
 def _status(plan: Plan, folder: Path) -> Sweep:
     """Reports on `plan`. The folder keeps its own, and its tables only ever gain what has been solved."""
     with claimed(make_folder(folder)):
-        if (stored := find_plan(folder)) is None:
-            write_plan(stored := plan, folder)
+        stored = find_plan(folder)
+        if stored is None:
+            stored = plan
+            write_plan(plan, folder)
         asked = {entry.id: entry.case for entry in plan.solvable}
         if asked.keys().isdisjoint(entry.id for entry in stored.solvable):
             raise InputError(
@@ -72,9 +109,8 @@ def _status(plan: Plan, folder: Path) -> Sweep:
                 f"--solver {stored.solver}, or choose another --out"
             )
         # Today's resolved cases show whether a default has changed.
-        stored = replace(
-            stored, entries=tuple(replace(e, case=asked.get(e.id, e.case)) for e in stored.entries)
-        )
+        entries = tuple(replace(entry, case=asked.get(entry.id, entry.case)) for entry in stored.entries)
+        stored = replace(stored, entries=entries)
         queue = queued(folder, stored.solvable)
         progress = Progress({**queue.unknown, **queue.waiting})
         result = whole = collect(stored, folder, progress)
@@ -89,15 +125,17 @@ def _status(plan: Plan, folder: Path) -> Sweep:
         if not tabled <= {entry.id for entry in stored.entries}:  # an earlier release left another plan's
             forget(folder, SWEEP_TABLES)
             tabled = set()
-        if lost := tabled - whole.folders.keys():
+        lost = tabled - whole.folders.keys()
+        if lost:
             notes.append(
                 f"results.csv has {len(lost)} cases whose results are no longer in {folder / 'cases'}, "
                 "so the tables and the report were left as they are."
             )
         else:
-            tables = write_tables(whole.results, whole.status, whole.stiffeners, folder)
+            tables = _write_tables(whole)
+            notes += _write_toes(whole)
     if not lost:
-        _write_report(whole, tables, folder)
+        _write_report(whole, tables)
     return replace(result, notes=tuple(notes))
 
 
@@ -115,10 +153,26 @@ def _missing(entries: Sequence[Entry], folder: Path, queue: Queue, update: bool)
     ]
 
 
+def _check_options(
+    out: PathLike | None, slurm: Slurm | None, task: tuple[int, int] | None, status_only: bool, update: bool
+) -> None:
+    if not isinstance(slurm, Slurm | None):
+        raise wrong_type("slurm", slurm, 'a fegen.Slurm, such as fegen.Slurm(partition="short")')
+    if task and not 1 <= task[0] <= task[1]:
+        raise InputError(f"--task {task[0]}/{task[1]} is out of range: count from 1/{task[1]}")
+    if update and status_only:
+        raise InputError("--status solves nothing, and --update solves the older cases again: choose one")
+    for name, value in (("slurm", slurm), ("task", task), ("status_only", status_only)):
+        if value and out is None:
+            raise InputError(f"{name} needs a folder that outlasts this call: give out")
+
+
+@checked
 def sweep(
-    case: PathLike,
-    out: PathLike,
+    case: SweepSource,
+    out: PathLike | None = None,
     *,
+    cases: Cases | None = None,
     overrides: Mapping[str, Any] | None = None,
     solver: str = "builtin",
     jobs: int | None = None,
@@ -132,20 +186,50 @@ def sweep(
     progress: Callable[[int, int], None] | None = None,
     update: bool = False,
 ) -> Sweep:
-    """Solves every case of the file's [sweep] that `out` lacks, and writes results.csv and status.csv.
+    """Solves many variants of a joint, and gathers their SCFs. Cases that its folder already has are not solved again.
 
-    `slurm` submits them instead, and returns at once. `task` (i, n) solves only every n-th case from the i-th
-    and writes no tables. `dry_run` writes nothing; `status_only` collects without solving. `progress` gets
-    the cases ended and the cases to solve. `update` also solves again what an older model solved.
+    Args:
+        case: The joint: a case file or a dict that has a [`sweep` table](sweeps.md#choosing-the-cases), or any case
+            together with `cases`. Or else the whole joints: a list of cases, or a frame with a row for each and a
+            column for each key.
+        out: The sweep's folder, which gets [the tables and the report](sweeps.md#the-results). Without it, the cases
+            are kept in a temporary folder until Python ends, and `post` can copy them from there.
+        cases: What varies, in place of the `sweep` table: a dict of lists such as `{"brace.beta": [0.3, 0.4]}`, a
+            list of such dicts, or a table with a row for each case, as a frame or a file.
+        overrides: Changes to every case, as for `load_case`. One that names a swept key fixes it.
+        solver: `"builtin"` or `"calculix"`.
+        jobs: How many cases to solve at once; by default as many as the cores allow.
+        threads: The cores for each case; by default 1.
+        timeout: The seconds after which a case fails.
+        minimal: Whether each case keeps only `scf.csv`, `toe.csv` and what `post` needs.
+        slurm: What to ask of a [cluster](clusters.md). The cases are then submitted, and the call returns at once.
+        task: A pair `(i, n)`, to solve only every n-th case from the i-th, and write no tables.
+        dry_run: Whether only to plan, without solving or writing.
+        status_only: Whether only to collect what is done, without solving.
+        progress: A function that is called with two numbers: the cases that have ended, and all that are to be
+            solved.
+        update: Whether also to solve again the cases that an older model solved.
+
+    Returns:
+        The tables of all the cases. A case that is invalid or fails raises nothing, and is listed in `status`.
+
+    Raises:
+        InputError: An argument or a key is wrong, or no case can be built.
+        AnalysisError: Slurm did not take the cases, or does not say which are queued.
+        SolverError: CalculiX was asked for, and is missing.
+
+    Examples:
+        >>> sweep = fegen.sweep(case, cases={"brace.beta": [0.3, 0.45, 0.6], "chord.two_gamma": [30, 50]})
+        >>> sweep.ratios["beta"].tolist()
+        [0.3, 0.3, 0.45, 0.45, 0.6, 0.6]
     """
     check_solver(solver, installed=not (slurm or dry_run or status_only))
-    budget, folder = _budget(jobs, threads, timeout), Path(out)
-    if task and not 1 <= task[0] <= task[1]:
-        raise InputError(f"--task {task[0]}/{task[1]} is out of range: count from 1/{task[1]}")
-    if update and status_only:
-        raise InputError("--status solves nothing, and --update solves the older cases again: choose one")
-    stored = find_plan(folder)
-    plan = make_plan(Path(case), overrides or {}, solver, stored)
+    _check_options(out, slurm, task, status_only, update)
+    budget = make_budget(jobs, threads, timeout)
+    stored = None if out is None else find_plan(Path(out))
+    plan = make_plan(case, overrides or {}, solver, stored, cases)
+    # The same call finds its temporary folder again, so that a notebook's cell resumes as a command does.
+    folder = scratch() / digest([plan.name, _rows(plan), minimal]) if out is None else Path(out)
     if dry_run:
         return collect(plan, folder, Progress(update=update, minimal=minimal))
     if status_only:
@@ -177,6 +261,8 @@ def sweep(
             notes = (submitted, *queue.notes)
 
     failed = {}
+    has_files = out is not None and not task
+    has_ended = False
     try:
         if not slurm:
             report = progress or (lambda _ended, _total: None)
@@ -184,10 +270,13 @@ def sweep(
             for ended, (job, reason) in enumerate(run_jobs(missing, budget), start=1):
                 failed[job.id] = reason or ""
                 report(ended, len(missing))
+        has_ended = True
     finally:  # after Ctrl-C, too, the tables show what is done
-        with nullcontext() if task else claimed(folder):
+        with claimed(folder) if has_files else nullcontext():
             result = collect(plan, folder, Progress(queue.waiting, failed, update, minimal))
-            tables = "" if task else write_tables(result.results, result.status, result.stiffeners, folder)
-    if not task:
-        _write_report(result, tables, folder)
+            tables = _write_tables(result) if has_files else ""
+            if has_files and has_ended:
+                notes += _write_toes(result)
+    if has_files:
+        _write_report(result, tables)
     return replace(result, notes=notes)

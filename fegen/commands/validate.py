@@ -8,6 +8,7 @@ import pandas as pd
 from postproc.formulae.parameters import MID_WALLS
 from postproc.readout.hot_spots import KEYS
 
+from ..arguments import checked
 from ..casefile.document import read_document
 from ..errors import InputError
 from ..inputs import suggestion
@@ -20,7 +21,13 @@ PAPERS = ("zheng-t", "zheng-k", "chen-k", "kang-x", "diao-x")
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    """`table` has our SCFs by normal and principal stress, and the paper's where it gives figures."""
+    """One entry of what `validate` returns.
+
+    Attributes:
+        paper: The paper's name.
+        table: fegen's SCFs by normal and by principal stress, beside the paper's where it gives figures.
+        findings: Sentences that sum up the agreement.
+    """
 
     paper: str
     table: pd.DataFrame
@@ -29,7 +36,8 @@ class Validation:
 
 def _errors(table: pd.DataFrame, label: str) -> Iterator[str]:
     for ours, theirs in (("scf", "measured"), ("published_fe", "measured"), ("scf", "published_fe")):
-        if (ratios := (table[ours] / table[theirs]).dropna()).size:
+        ratios = (table[ours] / table[theirs]).dropna()
+        if ratios.size:
             names = {"scf": "fegen", "measured": "the tests", "published_fe": "the paper's FE"}
             yield (
                 f"{label}: {names[ours]} over {names[theirs]} averages {ratios.mean():.2f}, with a mean absolute "
@@ -76,7 +84,8 @@ _FINDINGS: Mapping[str, Callable[[pd.DataFrame], Iterator[str]]] = {
 
 
 def _validate(paper: str, level: str, progress: Callable[[str], None]) -> Validation:
-    path, tables = cases_folder() / paper / "specimens.toml", []
+    path = cases_folder() / paper / "specimens.toml"
+    tables = []
     for values in expand(read_document(path)["sweep"], path.parent):
         progress(f"{paper}: {values['name']}")
         result = run(path, overrides=values | {"mesh.level": level})
@@ -85,23 +94,39 @@ def _validate(paper: str, level: str, progress: Callable[[str], None]) -> Valida
         )
         tables.append(ours[["specimen", *KEYS, "scf", "principal", "angle", "note", "flags"]])
     table = pd.concat(tables, ignore_index=True)
-    if (published := path.with_name("published.csv")).exists():
+    published = path.with_name("published.csv")
+    if published.exists():
         table = table.merge(pd.read_csv(published), on=["specimen", *KEYS])
         table = table[[*table.columns.drop("flags"), "flags"]]
     else:
-        table = table[
-            table["location"].isin([*MID_WALLS, "max"]) & ((table["brace"] == 1) | (paper == "chen-k"))
-        ]
+        table = table[table["location"].isin([*MID_WALLS, "max"])]
+        if paper != "chen-k":  # whose braces differ
+            table = table[table["brace"] == 1]
     findings = _FINDINGS[paper](table) if paper in _FINDINGS else _errors(table, "All values")
     return Validation(paper, table, tuple(findings))
 
 
+@checked
 def validate(
     paper: str | None = None, *, level: str = "normal", progress: Callable[[str], None] | None = None
 ) -> tuple[Validation, ...]:
-    """Solves the test specimens of one paper, or of all five, and holds them against what was published."""
+    """Solves the [papers' test specimens](validation.md) again, and holds them against what was published.
+
+    Args:
+        paper: `"zheng-t"`, `"zheng-k"`, `"chen-k"`, `"kang-x"` or `"diao-x"`; by default all five.
+        level: The [mesh level](mesh.md#levels).
+        progress: A function that is called with the name of each specimen.
+
+    Returns:
+        An entry for each paper.
+
+    Raises:
+        InputError: There is no such paper or level.
+
+    Examples:
+        >>> (zheng,) = fegen.validate("zheng-t", level="coarse")  # doctest: +SKIP
+    """
     if paper not in (None, *PAPERS):
         raise InputError(f"there is no paper {paper!r}: {suggestion(str(paper), PAPERS)}")
-    return tuple(
-        _validate(each, level, progress or (lambda _: None)) for each in ([paper] if paper else PAPERS)
-    )
+    papers = [paper] if paper else PAPERS
+    return tuple(_validate(each, level, progress or (lambda _: None)) for each in papers)

@@ -1,8 +1,9 @@
 """What `life` returns: the lives, and all that they rest on."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Literal
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,19 @@ from numpy.typing import NDArray
 
 from postproc.fatigue.states import Accuracy
 from postproc.flags import Caution
+from postproc.notebook import card, short_repr
+from postproc.report.plots import Plot, round_toe, toe_plot
+from postproc.report.text import significant
 
 from ..case import Case
+from .formulae import parameters
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 ChordForces = Literal["additional", "total"]
 MomentsAt = Literal["face", "work-point"]
+_PLOTTED_SPAN = 1e6  # of lives; where the range passes through zero, the life has no bound
 
 
 @dataclass(frozen=True)
@@ -65,24 +74,46 @@ class MemberForce:
     most_stress: float
 
 
-@dataclass(frozen=True, eq=False)
-class Life:
-    """`life` counts the cycles, spectra, histories or years until the damage is 1."""
+def life_text(governing: pd.DataFrame, unit: str) -> str:
+    """The shortest of these toes' lives. It is only a bound if one of them has none."""
+    least = governing["life_at_most"].min()
+    is_partial = governing["life"].isna().any()
+    if math.isnan(least):
+        return "unknown"
+    if math.isinf(least):
+        return "unlimited where it has a value" if is_partial else "unlimited"
+    return f"{'at most ' if is_partial else ''}{significant(least)} {unit}"
 
-    governing: pd.DataFrame  # the worst point of each toe
-    toe: pd.DataFrame  # every point
-    notes: tuple[str, ...]  # forces, method and warnings, as sentences
-    case: Case  # on the supports that were used
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Life:
+    """What `life` returns for one joint. A life counts the cycles, repeats or years until the damage is 1.
+
+    Attributes:
+        governing: The worst point of each toe, as in [`life.csv`](fatigue.md#results).
+        toe: Every point, as in `life_toe.csv`.
+        worst: The row of `toe` that has the least `life_at_most`.
+        histogram: The cycles and the damage at the worst point, by size of stress range.
+        inputs: An entry for each range, spectrum or history. Its `origin` has each force's column and unit, and its
+            `reading` has sentences on what else was read, assumed and ignored.
+        cautions: The [warnings](warnings.md) that hold for every point. Those of single points are in their rows.
+        notes: Sentences that state the method, the forces and the warnings.
+        case: The joint, on the supports that were used.
+    """
+
+    governing: pd.DataFrame
+    toe: pd.DataFrame
+    notes: tuple[str, ...]
+    case: Case
     source: Source
     resistance: Resistance
     inputs: tuple[ForceInput, ...]
     chord_forces: ChordForces
     forces: tuple[MemberForce, ...]  # those that are not zero throughout
-    cautions: tuple[Caution, ...]  # of every life; those of single points are in their rows
-    worst: pd.Series  # the row of `toe` with the least `life_at_most`
-    largest_range: (
-        pd.DataFrame
-    )  # at that point: each force's nominal and hot-spot stress at both ends, then all
+    cautions: tuple[Caution, ...]
+    worst: pd.Series
+    # At that point: each force's nominal and hot-spot stress at both ends of the range, then those of all
+    largest_range: pd.DataFrame
     histogram: pd.DataFrame  # at that point: least, most (MPa), cycles, damage
     wall: float  # at that point, mm
     joined: Mapping[tuple[int, str], NDArray[np.bool_] | None]  # by brace and side, as of a `Toe`
@@ -91,5 +122,65 @@ class Life:
 
     @property
     def unit(self) -> str:
+        """What the lives count: `"cycles"`, `"repeats"` or `"years"`."""
         first = self.inputs[0]
-        return "years" if first.per_year is not None else "cycles" if first.kind == "range" else "repeats"
+        if first.per_year is not None:
+            return "years"
+        return "cycles" if first.kind == "range" else "repeats"
+
+    @property
+    def ratios(self) -> dict[str, float]:
+        """The joint's [ratios](formulae.md#parameters), such as `beta` and `tau`."""
+        return parameters(self.case)
+
+    def _plots(self) -> Iterator[Plot]:
+        lives = self.toe["life_at_most"].astype(float)
+        lives = lives.where(np.isfinite(lives) & (lives <= _PLOTTED_SPAN * lives.min()))
+        has_bounds = (self.toe["life"].isna() & lives.notna()).any()
+        for brace, rows in self.toe.assign(life=lives).groupby("brace"):
+            ranges = toe_plot(f"Brace {brace}: largest stress range", "MPa")
+            spans = toe_plot(f"Brace {brace}: life{' at most' if has_bounds else ''}", self.unit)
+            for side, toe in rows.groupby("side", sort=False):
+                joined = self.joined[toe["brace"].iloc[0], str(side)]
+                for plot, column in ((ranges, "stress_range"), (spans, "life")):
+                    angles, values = toe[["angle", column]].to_numpy(float).T
+                    plot.series.append(round_toe(str(side), angles, values, joined))
+            yield ranges
+            if lives.notna().any():
+                yield replace(spans, logarithmic=bool((rows["life"] > 0).any()))
+
+    def plot(self) -> "Figure":
+        """Plots the largest stress range and the life round each toe.
+
+        The curve of the life has a gap where there is no value or no damage, or where the life is over a million
+        times the shortest.
+
+        Returns:
+            A matplotlib figure, with the flags of its values at its foot.
+
+        Examples:
+            >>> fegen.life(result, ranges={"axial": (0, 200e3)}).plot().savefig("life.png")
+        """
+        from postproc.report.figures import figure
+
+        title = f"{self.case.name}: the life is {life_text(self.governing, self.unit)}"
+        return figure(list(self._plots()), title, self.toe["flags"])
+
+    def __repr__(self) -> str:
+        facts = f"{self.case.name!r}: {life_text(self.governing, self.unit)}, by {self.source.name}"
+        return short_repr("Life", facts, self.governing["flags"])
+
+    def _repr_html_(self) -> str:
+        resistance = self.resistance
+        lines = [
+            f"The life is {life_text(self.governing, self.unit)}. The table has the worst point of each toe.",
+            f"Stresses by {self.source.name}, curve {resistance.curve}, factor {resistance.factor:g} on the ranges "
+            f"and {resistance.dff:g} on the damage.",
+        ]
+        warnings = [f"{caution.flag}: {caution.text}" for caution in self.cautions]
+        warnings += [
+            "brace {brace}, {side} side: {note}".format(**row)
+            for row in self.governing[self.governing["note"] != ""].to_dict("records")
+        ]
+        columns = ["brace", "side", "angle", "stress_range", "damage", "life", "life_at_most", "flags"]
+        return card(self.case.name, lines, warnings, [self.governing[columns]])

@@ -22,6 +22,7 @@ from ..loads.forces import CHORD, Load
 from ..loads.presets import loads_of
 from ..modelling.stiffener_probe import ConnectorProbe, Peak, PlateProbe
 from ..results.result import Result
+from ..results.summary import Summary
 from ..storage import archive, run_folder
 from ..storage.cases import case_from_dict
 from ..storage.deck_folder import READ_OUT, result_files
@@ -120,4 +121,4 @@ def from_outside(folder: Path, index: Mapping[str, Any]) -> Result:
     }
     if stiffeners:
         summary["stiffeners"] = stiffeners
-    return Result(case, summary, tuple(paths))
+    return Result(case, Summary(summary), tuple(paths))

@@ -14,7 +14,7 @@ from ..storage import archive
 from ..storage.atomic import atomic_path, write_atomic, write_csv
 from ..storage.folders import DIGITS
 from ..storage.mesh_files import write_solution
-from ..storage.run_folder import FIGURE_KINDS, FIGURES, PATHS, VIEW
+from ..storage.run_folder import FIGURE_KINDS, FIGURES, PATHS, TOE, VIEW, is_in_sweep
 
 if TYPE_CHECKING:
     from ..modelling.problem import Problem
@@ -34,8 +34,9 @@ def write_tables(result: Result, folder: Path, minimal: bool = False, figures: s
         write_csv(result.throat, folder / "throat.csv", DIGITS)
     if len(result.stiffeners):
         write_csv(result.stiffeners, folder / "stiffeners.csv", DIGITS)
+    if not minimal or is_in_sweep(folder):  # whose table of all toes is joined from these
+        write_csv(result.toe, folder / TOE, DIGITS)
     if not minimal:
-        write_csv(result.toe, folder / "toe.csv", DIGITS)
         write_csv(result.formulae, folder / "formulae.csv", DIGITS)
         view = (folder / VIEW).read_text("ascii") if (folder / VIEW).exists() else None
         write_atomic(folder / "report.html", run_report(result, view))

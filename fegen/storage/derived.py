@@ -27,7 +27,9 @@ RUN_TABLES = Derived(
 )
 LIVES = Derived(("result.json", "life.json"), ("life.csv", "life_toe.csv", "life.html", "life.json"))
 MESH = Derived(("mesh.json",), ("joint.msh", "joint.vtu", "mesh.json"))
-SWEEP_TABLES = Derived((SWEEP_PLAN,), ("report.html", "results.csv", "results-stiffeners.csv", "status.csv"))
+SWEEP_TABLES = Derived(
+    (SWEEP_PLAN,), ("report.html", "results-toe.csv", "results.csv", "results-stiffeners.csv", "status.csv")
+)
 COMPARISON = Derived((comparison_files.PAIRS,), (comparison_files.SUMMARY, comparison_files.PAIRS))
 VERDICT = Derived(
     ("search.json", "check-pairs.csv"), ("check.json", "check.html", "worst.toml", "check-pairs.csv")

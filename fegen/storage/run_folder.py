@@ -10,10 +10,12 @@ from postproc.flags import flags_of
 from postproc.readout.hot_spots import KEYS
 
 from .. import __version__
+from ..arguments import is_path, wrong_type
 from ..case import Case
 from ..errors import InputError
 from ..inputs import PathLike
 from ..results.result import Result
+from ..results.summary import Summary
 from . import archive
 from .atomic import write_json
 from .cases import case_from_dict, case_to_dict
@@ -23,8 +25,9 @@ from .folders import SWEEP_PLAN, read_stored
 from .solved_states import STATES
 
 FORMAT = 1
-SUMMARY, PATHS, VIEW = "result.json", "paths.npz", "view.json"
-FIGURES, FIGURE_KINDS = ("scf_round_toe", "read_out"), ("png", "svg")
+SUMMARY, PATHS, VIEW, TOE = "result.json", "paths.npz", "view.json", "toe.csv"
+FIGURES = ("scf_round_toe", "read_out")
+FIGURE_KINDS = ("png", "svg")
 MESH_RECORD = "mesh.json"
 _JOB_FILES = (".inp", ".frd", ".dat", ".sta", ".cvg", ".12d", ".log")
 
@@ -48,6 +51,11 @@ def recorded_case(path: Path) -> Case | None:
     with suppress(OSError, ValueError, KeyError, TypeError, InputError):
         return case_from_dict(json.loads(path.read_bytes())["case"])
     return None
+
+
+def is_in_sweep(folder: Path) -> bool:
+    """Whether it is the folder of one of a sweep's cases."""
+    return (folder.resolve().parent.parent / SWEEP_PLAN).exists()
 
 
 def forget_other_cases(folder: Path, case: Case) -> None:
@@ -75,7 +83,8 @@ def forget_read_out(folder: Path) -> None:
 
 def _calculix_jobs(folder: Path, loads: list[str]) -> list[Path]:
     """The earlier run's. Those of the run that replaces it are there already, and are newer."""
-    jobs, finished = folder / "calculix", (folder / SUMMARY).stat().st_mtime
+    jobs = folder / "calculix"
+    finished = (folder / SUMMARY).stat().st_mtime
     if (jobs / INDEX).exists():  # the user's own folder of decks
         return []
     paths = [jobs / Path(load + suffix).name for load in loads for suffix in _JOB_FILES]
@@ -124,9 +133,27 @@ def write_summary(result: Result, folder: Path) -> None:
 
 
 def load_result(folder: PathLike) -> Result:
-    """Opens the folder of a run, or of one case of a sweep."""
+    """Opens the results of an earlier run. It writes nothing.
+
+    Args:
+        folder: The folder of a run, or of one case of a sweep.
+
+    Returns:
+        The result, as `run` returned it.
+
+    Raises:
+        InputError: The folder holds no finished run, or a damaged one.
+
+    Examples:
+        >>> first = next(iter(sweep.folders.values()))
+        >>> fegen.load_result(first).ratios["beta"]
+        0.3
+    """
+    if not is_path(folder):
+        raise wrong_type("folder", folder, "the path of a run's folder")
     stored = read_stored(Path(folder) / SUMMARY, FORMAT, "the folder of a finished run")
     del stored["format"]
     stored.pop("warnings", None)  # which follow from the rest
-    case, extra = case_from_dict(stored.pop("case", None)), tuple(map(str, stored.pop("extra_formulae", ())))
-    return Result(case, stored, **archive.load(Path(folder) / PATHS), extra=extra)
+    case = case_from_dict(stored.pop("case", None))
+    extra = tuple(map(str, stored.pop("extra_formulae", ())))
+    return Result(case, Summary(stored), **archive.load(Path(folder) / PATHS), extra=extra)

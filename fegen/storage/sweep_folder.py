@@ -1,17 +1,21 @@
 """A sweep's folder: its plan, its tables and its report. A file is written only if it would change."""
 
+import atexit
 import csv
 import hashlib
 import json
-from collections.abc import Callable
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import __version__
 from ..errors import InputError
-from .atomic import csv_text, write_atomic
+from .atomic import atomic_path, csv_text, write_atomic
 from .derived import COMPARISON, SWEEP_TABLES, VERDICT, forget
 from .folders import DIGITS, SWEEP_PLAN, read_stored
 
@@ -19,8 +23,8 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 FORMAT = 1
-RESULTS, STATUS, REPORT = "results.csv", "status.csv", "report.html"
-STIFFENERS = "results-stiffeners.csv"
+RESULTS, TOES, STIFFENERS = "results.csv", "results-toe.csv", "results-stiffeners.csv"
+STATUS, REPORT = "status.csv", "report.html"
 
 
 @dataclass(frozen=True)
@@ -48,6 +52,14 @@ class Plan:
     @property
     def solvable(self) -> list[Entry]:
         return list({entry.id: entry for entry in self.entries if entry.case}.values())
+
+
+@cache
+def scratch() -> Path:
+    """For the sweeps that were given no folder. It lasts until Python ends, as their results are read late."""
+    folder = tempfile.mkdtemp(prefix="fegen-sweeps-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
 
 
 def read_plan(folder: Path) -> Plan:
@@ -95,17 +107,33 @@ def _last_solved(folder: Path) -> float:
 
 def write_tables(results: "DataFrame", status: "DataFrame", stiffeners: "DataFrame", folder: Path) -> str:
     """Returns a digest of them. That of the stiffeners is written only if it has rows."""
-    frames = {RESULTS: results, STATUS: status} | ({STIFFENERS: stiffeners} if len(stiffeners) else {})
+    frames = {RESULTS: results, STATUS: status}
+    if len(stiffeners):
+        frames[STIFFENERS] = stiffeners
     tables = {
         folder / name: csv_text(table, DIGITS).encode(errors="replace") for name, table in frames.items()
     }
     if any(content != _content(path) for path, content in tables.items()):
         # A cluster's tasks solve cases with no command at hand to forget what rested on fewer.
         forget(folder, VERDICT, COMPARISON, before=_last_solved(folder))
-        (folder / REPORT).unlink(missing_ok=True)
+        for name in (REPORT, TOES):
+            (folder / name).unlink(missing_ok=True)
         for path, content in tables.items():
             write_atomic(path, content)
     return hashlib.sha256(b"".join(tables.values())).hexdigest()
+
+
+def has_toes(folder: Path) -> bool:
+    """Whether results-toe.csv is current. An earlier release changes the other tables, and leaves that one."""
+    try:
+        return (folder / TOES).stat().st_mtime_ns >= (folder / RESULTS).stat().st_mtime_ns
+    except FileNotFoundError:
+        return False
+
+
+def write_toes(parts: Iterable[bytes], folder: Path) -> None:
+    with atomic_path(folder / TOES) as temporary, temporary.open("wb") as file:
+        file.writelines(parts)
 
 
 def write_report(draw: Callable[[], str], shows: str, folder: Path) -> None:

@@ -3,21 +3,33 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from postproc.flags import Caution, Flag
+from postproc.notebook import card, short_repr
 from postproc.readout.hot_spots import THROUGH_WALL
 
-from ..inputs import PathLike
+from ..arguments import checked, is_path, wrong_type
+from ..errors import InputError
+from ..inputs import PathLike, suggestion
 from ..results import stiffeners
+from ..results.formulae import parameters
 from ..storage.case_failure import failure
+from ..storage.cases import case_from_dict
 from ..storage.sweep_case import Solved, case_folder, solved
 from ..storage.sweep_folder import Entry, Plan, read_plan
 from . import costs
+from .toes import toe_frame
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+FOLDER = "sweep_folder"  # in `attrs` of the results: where the cases of any of their rows are described
+_MOST_VARIED = 4  # the columns of a figure
 _COLUMNS = [
     "load",
     "brace",
@@ -34,22 +46,126 @@ _COLUMNS = [
 _NUMBERS = ("brace", "scf", "angle", "model_revision", "at_least", *THROUGH_WALL)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sweep:
-    """`results` and `status` are the tables of results.csv and status.csv."""
+    """What `sweep` and `load_sweep` return. `compare`, `fit`, `post` and `life` take it.
+
+    Attributes:
+        name: That of its case.
+        results: The SCFs of all the cases, as in [`results.csv`](sweeps.md#the-results). `compare` and `fit` also
+            take any choice of its rows.
+        status: The state of each case, as in `status.csv`. A failed case raises no exception, so look here.
+        ratios: One row for each solved case: `case`, the swept keys and the joint's [ratios](formulae.md#parameters).
+        stiffeners: The stresses and forces in the stiffeners, as in `results-stiffeners.csv`.
+        folder: Where the sweep is kept.
+        folders: The folder of each case that has results, for `load_result`.
+        outdated: The cases that an older model solved.
+        cautions: One [warning](warnings.md) for each flag, with its count of cases.
+        notes: Sentences on what the call submitted or left alone.
+        seconds_left: A rough estimate of the time that the unsolved cases need on one core.
+        megabytes_left: A rough estimate of the disk space that they need.
+    """
 
     name: str
-    results: pd.DataFrame = field(repr=False)
-    status: pd.DataFrame = field(repr=False)
-    folders: Mapping[str, Path] = field(repr=False)  # of the cases that have results, for `load_result`
-    seconds_left: float  # a rough estimate, on one core
-    megabytes_left: float = 0.0  # on disk, as rough
-    outdated: tuple[str, ...] = field(default=(), repr=False)  # the cases that another model solved
-    cautions: tuple[Caution, ...] = field(
-        default=(), repr=False
-    )  # one for each flag, with its count of cases
-    notes: tuple[str, ...] = ()  # on what the command left alone
-    stiffeners: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)  # results-stiffeners.csv
+    results: pd.DataFrame
+    status: pd.DataFrame
+    ratios: pd.DataFrame
+    stiffeners: pd.DataFrame
+    folder: Path
+    folders: Mapping[str, Path]
+    outdated: tuple[str, ...]
+    cautions: tuple[Caution, ...]
+    seconds_left: float
+    megabytes_left: float
+    plan: Plan
+    added_flags: Mapping[str, Sequence[Flag]]  # by case: those that its own files cannot know of
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def toe(self) -> pd.DataFrame:
+        """The SCFs all round every toe of all the cases, as in `results-toe.csv`."""
+        return toe_frame(self.ratios, 1 + len(self.plan.keys), self.folders, self.added_flags)
+
+    @checked
+    def plot(self, against: str | None = None, *, load: str | None = None, location: str = "max") -> "Figure":
+        """Plots the SCFs of each toe against what the sweep varies, or all round the toe.
+
+        Args:
+            against: A swept key such as `"brace.beta"`, a ratio such as `"beta"`, or `"toe"` for each case's curve
+                round the toe. By default, each key that varies has a column of panels.
+            load: The name of the load; by default the first.
+            location: The [location](results.md#locations) whose SCFs are plotted; not for `"toe"`.
+
+        Returns:
+            A matplotlib figure, with the flags of its values at its foot.
+
+        Raises:
+            InputError: No case is solved, or the sweep has no such key, load or location.
+
+        Examples:
+            >>> sweep.plot(location="saddle").savefig("trends.png")
+            >>> sweep.plot("toe").savefig("curves.png")
+        """
+        from ..reports.sweep_plots import scf_figure, toe_figure
+
+        check_solved(self)
+        if against == "toe":
+            return toe_figure(self.name, self.toe, varied(self), load)
+        return scf_figure(self.name, self.results, varied(self, against), against, load, location)
+
+    def __repr__(self) -> str:
+        facts = f"{self.name!r}: {status_text(self.status)}"
+        if self.plan.keys:
+            facts += f"; varies {', '.join(self.plan.keys)}"
+        return short_repr("Sweep", facts, [caution.flag for caution in self.cautions])
+
+    def _repr_html_(self) -> str:
+        faults = self.status[self.status["status"].isin(["failed", "invalid"])]
+        warnings = [f"{caution.flag}: {caution.text}" for caution in self.cautions]
+        warnings += [
+            f"{state}: {why}" for state, why in zip(faults["status"], faults["message"], strict=True)
+        ]
+        peaks = self.results[self.results["location"] == "max"]
+        columns = [*self.plan.keys, "load", "brace", "side", "scf", "angle", "at_least", "flags"]
+        lines = [f"{status_text(self.status)}.", *self.notes]
+        if len(peaks):
+            lines.append("The table has the largest SCF round each toe.")
+        return card(self.name, lines, warnings, [peaks[columns].dropna(axis=1, how="all")])
+
+
+def status_text(status: pd.DataFrame) -> str:
+    counts = ", ".join(f"{count} {state}" for state, count in status["status"].value_counts().items())
+    return f"{len(status)} cases: {counts}"
+
+
+def check_solved(sweep: Sweep) -> None:
+    if not sweep.folders:
+        raise InputError(
+            f"{sweep.folder} has no finished case: run `fegen sweep` again, and see its status.csv"
+        )
+
+
+def omissions(sweep: Sweep) -> list[str]:
+    """Clauses on the cases that are missing or outdated, for whatever rests on the sweep."""
+    notes = [caution.text for caution in sweep.cautions if caution.flag is Flag.OLD_MODEL]
+    if undone := int((~sweep.status["case"].isin(list(sweep.folders))).sum()):
+        notes.insert(0, f"{undone} of the sweep's {len(sweep.status)} cases are not done, and are left out")
+    return notes
+
+
+def varied(sweep: Sweep, asked: str | None = None) -> list[str]:
+    """The columns that tell the solved cases apart: a few swept keys, or else ratios. One that is `asked` must exist."""
+    table = sweep.ratios
+    if asked is not None and asked not in table:
+        raise InputError(
+            f"against = {asked!r} is no swept key or ratio: {suggestion(asked, [*table, 'toe'])}"
+        )
+    changing = [name for name in table.columns[1:] if table[name].astype(str).nunique(dropna=False) > 1]
+    keys = [name for name in changing if name in sweep.plan.keys and name != "name"]
+    ratios = [name for name in changing if name not in sweep.plan.keys]
+    if len(keys) > _MOST_VARIED and ratios:
+        keys = ratios
+    return keys[:_MOST_VARIED] or changing[:1] or ["case"]
 
 
 @dataclass(frozen=True)
@@ -72,19 +188,30 @@ def _state(entry: Entry, own: Path, found: Solved | None, old: str, progress: Pr
         return "pending", progress.queued[entry.id] + kept
     if reason := progress.failed.get(entry.id) or failure(own):
         return "failed", reason + kept
-    return ("done", " ".join([*entry.case["notes"], f"It was {old}."])) if found else ("pending", "")
+    if found:
+        return "done", " ".join([*entry.case["notes"], f"It was {old}."])
+    return "pending", ""
 
 
-def _rows(rows: list[dict[str, Any]], columns: Sequence[str], found: Solved, old: str) -> list[list[Any]]:
+def with_flags(cell: str | None, added: Sequence[Flag]) -> str:
+    return " ".join(dict.fromkeys([*(cell or "").split(), *added]))
+
+
+def _rows(
+    rows: list[dict[str, Any]], columns: Sequence[str], found: Solved, added: Sequence[Flag]
+) -> list[list[Any]]:
     for row in rows:
-        flags = [*(row.get("flags") or "").split(), *([Flag.OLD_MODEL] if old else [])]
-        row |= {"model_revision": found.revision, "flags": " ".join(dict.fromkeys(flags))}
+        row |= {"model_revision": found.revision, "flags": with_flags(row.get("flags"), added)}
     return [list(map(row.get, columns)) for row in rows]
 
 
-def _table(rows: list[list[Any]], columns: Sequence[str], numbers: Sequence[str]) -> pd.DataFrame:
+def _table(
+    rows: list[list[Any]], columns: Sequence[str], numbers: Sequence[str], ratios: pd.DataFrame
+) -> pd.DataFrame:
+    """With the `ratios` of each row's case at its end."""
     table = pd.DataFrame(rows, columns=list(columns))
-    return table.assign(**{name: pd.to_numeric(table[name]) for name in numbers})
+    table = table.assign(**{name: pd.to_numeric(table[name]) for name in numbers})
+    return table.assign(**{name: table["case"].map(ratios[name]) for name in ratios if name not in table})
 
 
 def _counted(cautions: Mapping[str, Iterable[Caution]], outdated: Collection[str]) -> Iterable[Caution]:
@@ -105,55 +232,87 @@ def _counted(cautions: Mapping[str, Iterable[Caution]], outdated: Collection[str
         yield Caution(flag, f"in {len(by_case)} of {len(cautions)} solved cases{example}: {text}")
 
 
-def _mixed_measures(plan: Plan) -> Iterable[Caution]:
+def _mixed_measures(plan: Plan) -> list[Caution]:
     """The default measure changes where the braces begin to overlap, which would pass for a jump in the SCFs."""
     measures = {entry.case["hot_spot"]["stress"] for entry in plan.entries if entry.case}
-    if len(measures) > 1 and "hot_spot.stress" not in plan.keys:
-        text = (
-            'cases with an overlap are read by hot_spot.stress = "iiw", and the others by "normal": set that key '
-            "to read them alike"
-        )
-        yield Caution(Flag.HIDDEN_TOE, text)
+    if len(measures) < 2 or "hot_spot.stress" in plan.keys:
+        return []
+    text = (
+        'cases with an overlap are read by hot_spot.stress = "iiw", and the others by "normal": set that key '
+        "to read them alike"
+    )
+    return [Caution(Flag.MIXED_MEASURES, text)]
 
 
 def _cells(entry: Entry, keys: Sequence[str]) -> list[Any]:
-    return [" ".join(map(str, v)) if isinstance(v, list) else v for v in map(entry.values.get, keys)]
+    values = map(entry.values.get, keys)
+    return [" ".join(map(str, value)) if isinstance(value, list) else value for value in values]
 
 
 def collect(plan: Plan, folder: Path, progress: Progress) -> Sweep:
-    keys, results, status, peaks = plan.keys, [], [], []
-    folders, left, outdated, cautions = {}, {}, {}, {}
+    keys = plan.keys
+    general = _mixed_measures(plan)
+    status, joints, results, peaks = [], [], [], []  # the rows of the tables
+    folders, left, outdated, cautions, ratios, added = {}, {}, {}, {}, {}, {}  # by case
     for entry in plan.entries:
-        own, values = case_folder(folder, entry.id), _cells(entry, keys)
+        own = case_folder(folder, entry.id)
+        values = _cells(entry, keys)
         found = solved(own) if entry.case else None
         old = found.outdated(entry.case) if found and entry.case else ""
         state, message = _state(entry, own, found, old, progress)
         status.append([entry.id, state, message, found.seconds if found else None, *values])
-        if found:
-            scfs, cautions[entry.id] = found.scfs()
-            results += [[entry.id, *values, *row] for row in _rows(scfs, _COLUMNS, found, old)]
-            peaks += [
-                [entry.id, *values, *row] for row in _rows(found.stiffeners(), stiffeners.COLUMNS, found, old)
-            ]
-            folders[entry.id] = own
+        if state in ("pending", "failed") or (old and progress.update):
+            left[entry.id] = entry
+        if not found:
+            continue
+        folders[entry.id] = own
+        ratios[entry.id] = parameters(case_from_dict(found.summary["case"]))
+        scfs, cautions[entry.id] = found.scfs()
+        flags = added[entry.id] = [caution.flag for caution in general]
         if old:
             outdated[entry.id] = old
             cautions[entry.id].append(Caution(Flag.OLD_MODEL, old))
-        if state in ("pending", "failed") or (old and progress.update):
-            left[entry.id] = entry
+            flags.append(Flag.OLD_MODEL)
+        joint = [entry.id, *values]
+        joints.append(joint)
+        results += [joint + row for row in _rows(scfs, _COLUMNS, found, flags)]
+        peaks += [joint + row for row in _rows(found.stiffeners(), stiffeners.COLUMNS, found, flags)]
+    of_cases = pd.DataFrame(list(ratios.values()), index=list(ratios))
+    scf_table = _table(results, ["case", *keys, *_COLUMNS], _NUMBERS, of_cases)
+    scf_table.attrs[FOLDER] = str(folder.absolute())
     return Sweep(
-        plan.name,
-        _table(results, ["case", *keys, *_COLUMNS], _NUMBERS),
-        pd.DataFrame(status, columns=["case", "status", "message", "seconds", *keys]),
-        folders,
-        sum(costs.seconds(entry, plan.solver) for entry in left.values()),
-        sum(costs.disk_megabytes(entry, progress.minimal) for entry in left.values()),
-        tuple(outdated),
-        (*_counted(cautions, outdated), *_mixed_measures(plan)),
-        stiffeners=_table(peaks, ["case", *keys, *stiffeners.COLUMNS], stiffeners.NUMBERS),
+        name=plan.name,
+        results=scf_table,
+        status=pd.DataFrame(status, columns=["case", "status", "message", "seconds", *keys]),
+        ratios=_table(joints, ["case", *keys], (), of_cases),
+        stiffeners=_table(peaks, ["case", *keys, *stiffeners.COLUMNS], stiffeners.NUMBERS, of_cases),
+        folder=folder,
+        folders=folders,
+        outdated=tuple(outdated),
+        cautions=(*_counted(cautions, outdated), *general),
+        seconds_left=sum(costs.seconds(entry, plan.solver) for entry in left.values()),
+        megabytes_left=sum(costs.disk_megabytes(entry, progress.minimal) for entry in left.values()),
+        plan=plan,
+        added_flags=added,
     )
 
 
 def load_sweep(folder: PathLike) -> Sweep:
-    """What a sweep's folder holds now. Nothing is solved or written."""
+    """Opens what a sweep's folder holds. It solves and writes nothing.
+
+    Args:
+        folder: The sweep's folder.
+
+    Returns:
+        The sweep, as far as it is solved.
+
+    Raises:
+        InputError: The folder holds no sweep, or a damaged one.
+
+    Examples:
+        >>> fegen.load_sweep(sweep.folder).status["status"].unique().tolist()
+        ['done']
+    """
+    if not is_path(folder):
+        raise wrong_type("folder", folder, "the path of a sweep's folder")
     return collect(read_plan(Path(folder)), Path(folder), Progress())

@@ -2,14 +2,13 @@
 
 import logging
 import time
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from .. import __version__
 from ..case import Case
-from ..casefile.document import apply_overrides, read_document, rivals
 from ..casefile.resolve import resolve
 from ..errors import InputError
 from ..modelling import check_case
@@ -19,19 +18,19 @@ from ..storage.sweep_case import case_folder, digest
 from ..storage.sweep_folder import Entry, Plan
 from ..storage.sweep_jobs import Job
 from . import costs
-from .design import expand
+from .variants import Cases, SweepSource, Variant, variants_of
 
 _SAMPLE = 20
 _QUIET_SECONDS = 5.0
 _Item = TypeVar("_Item")
 
 
-def _announced(cases: Collection[_Item], done: str) -> Iterator[_Item]:
+def _announced(cases: Iterable[_Item], total: int, done: str) -> Iterator[_Item]:
     """Logs how far a long pass has come. The command line shows that."""
     last = time.monotonic()
     for count, case in enumerate(cases):
         if time.monotonic() - last >= _QUIET_SECONDS:
-            logging.getLogger(__name__).info("%d of %d cases %s", count, len(cases), done)
+            logging.getLogger(__name__).info("%d of %d cases %s", count, total, done)
             last = time.monotonic()
         yield case
 
@@ -44,47 +43,59 @@ def case_id(case: Case, solver: str) -> str:
     )
 
 
-def _entry(tables: dict[str, Any], values: dict[str, Any], source: str, solver: str) -> Entry:
+def _case(variant: Variant) -> Case:
+    return variant.case if isinstance(variant.case, Case) else resolve(variant.case)
+
+
+def _source(variant: Variant, solver: str) -> str:
+    """A digest of all that it is resolved from. The order of combined loads matters, and a digest sorts keys."""
+    tables = case_to_dict(variant.case) if isinstance(variant.case, Case) else variant.case
+    return digest([tables, solver, __version__, REVISION, repr(tables.get("combined"))])
+
+
+def _entry(variant: Variant, source: str, solver: str) -> Entry:
     try:
-        case = resolve(tables)
-        return Entry(case_id(case, solver), values, source, case_to_dict(case), "", check_case(case))
+        case = _case(variant)
+        return Entry(case_id(case, solver), variant.values, source, case_to_dict(case), "", check_case(case))
     except InputError as error:
-        return Entry(source, values, source, message=str(error))
+        return Entry(source, variant.values, source, message=str(error))
 
 
-def _resolved(tables: dict[str, Any]) -> dict[str, Any] | None:
+def _resolved(variant: Variant) -> dict[str, Any] | None:
     try:
-        return case_to_dict(resolve(tables))
+        return case_to_dict(_case(variant))
     except InputError:
         return None
 
 
-def make_plan(path: Path, overrides: Mapping[str, Any], solver: str, stored: Plan | None = None) -> Plan:
-    """An override of a swept key replaces its list. Cases that `stored` has planned are not checked again."""
-    document = read_document(path)
-    base = apply_overrides(document, overrides)
-    replaced = {key: key for key in overrides}
-    for dotted in overrides:
-        table, dot, key = dotted.rpartition(".")
-        replaced |= {table + dot + rival: dotted for rival in rivals(key)}
-    rows = {}
-    for swept in _announced(expand(document.get("sweep"), path.parent), "listed"):
-        values = {
-            replaced.get(k, k): overrides[replaced[k]] if k in replaced else v for k, v in swept.items()
-        }
-        tables = apply_overrides(base, values)
-        source = digest([tables, solver, __version__, REVISION, repr(tables.get("combined"))])
-        rows[source] = tables, values
-    known = {entry.source: entry for entry in stored.entries if entry.source in rows} if stored else {}
+def _still_valid(stored: Plan | None, variants: Mapping[str, Variant]) -> dict[str, Entry]:
+    """The stored entries of these variants, by source."""
+    known = {entry.source: entry for entry in stored.entries if entry.source in variants} if stored else {}
     # A default may have changed without a new revision. A sample of the stored cases would show it.
     sample = [entry for entry in known.values() if entry.case][:: 1 + len(known) // _SAMPLE]
-    if any(_resolved(rows[entry.source][0]) != entry.case for entry in sample):
-        known = {}
-    entries = (
-        replace(known[source], values=values) if source in known else _entry(tables, values, source, solver)
-        for source, (tables, values) in _announced(rows.items(), "checked")
-    )
-    plan = Plan(str(base["name"]), solver, tuple(entries))
+    if any(_resolved(variants[entry.source]) != entry.case for entry in sample):
+        return {}
+    return known
+
+
+def make_plan(
+    case: SweepSource,
+    overrides: Mapping[str, Any],
+    solver: str,
+    stored: Plan | None = None,
+    cases: Cases | None = None,
+) -> Plan:
+    """The arguments are those of `sweep`. Cases that `stored` has planned are not checked again."""
+    given = variants_of(case, overrides, cases)
+    variants = {_source(each, solver): each for each in _announced(given.each, given.count, "listed")}
+    known = _still_valid(stored, variants)
+    entries = []
+    for source, variant in _announced(variants.items(), len(variants), "checked"):
+        if source in known:
+            entries.append(replace(known[source], values=variant.values))
+        else:
+            entries.append(_entry(variant, source, solver))
+    plan = Plan(given.name, solver, tuple(entries))
     if not plan.solvable:
         raise InputError(f"every case of the sweep is invalid; the first because {plan.entries[0].message}")
     return plan

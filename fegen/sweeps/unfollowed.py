@@ -1,11 +1,9 @@
 """The keys that a sweep varies, and that a fitted formula's parameters do not follow."""
 
 import re
-from collections.abc import Collection
-from pathlib import Path
+from collections.abc import Collection, Sequence
 
-from ..storage.folders import SWEEP_PLAN
-from ..storage.sweep_folder import read_plan
+from ..storage.sweep_folder import Plan
 
 # These change a parameter, or change no SCF, or make joints of another kind, which are not fitted together.
 _FOLLOWED = re.compile(
@@ -18,16 +16,12 @@ _FOLLOWED = re.compile(
 _IN_OWN_FORMS = {"weld.chord_leg": {"weld_leg"}, "supports.chord_ends": {"fixity", "chord_stress"}}
 
 
-def unfollowed_keys(source: Path, cases: Collection[str], parameters: Collection[str]) -> list[str]:
-    """Those that differ among the `cases` of a sweep, given its folder or a file in it. `parameters` are the form's."""
-    folder = source if source.is_dir() else source.parent
-    if not (folder / SWEEP_PLAN).exists():
-        return []
-    plan = read_plan(folder)
-    entries = [entry for entry in plan.solvable if entry.id in cases]
+def unfollowed_keys(plans: Sequence[Plan], cases: Collection[str], parameters: Collection[str]) -> list[str]:
+    """Those that differ among the `cases` of these sweeps. `parameters` are the form's."""
+    entries = [entry for plan in plans for entry in plan.solvable if entry.id in cases]
     return [
         key
-        for key in plan.keys
+        for key in dict.fromkeys(key for plan in plans for key in plan.keys)
         if len({repr(entry.values.get(key)) for entry in entries}) > 1
         and not _FOLLOWED.fullmatch(key)
         and _IN_OWN_FORMS.get(key, set()).isdisjoint(parameters)

@@ -10,6 +10,7 @@ from ..formulae.parameters import BRACE_BENDING
 from ..formulae.published import largest_of
 from ..readout.hot_spots import KEYS
 
+GROUPS = ("in range", "on corner", "out of range", "other set-up")  # of pairs, which are never pooled
 NEAR_ZERO = 0.05  # below this an SCF is mostly discretisation error, and a ratio to it means nothing
 
 

@@ -12,8 +12,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from matplotlib.typing import ColorType
 
+from ..figure import add_caption, new_figure
 from ..formulae.parameters import RATIOS
-from .statistics import GROUPS
+from .pairing import GROUPS
 from .verdict import STAGES, UNSAFE
 
 __all__ = ["parity_figure", "trend_figure"]
@@ -41,7 +42,7 @@ def _placed(pairs: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, ColorType]]:
 
 
 def _figure(rows: int, columns: int, height: float) -> tuple[Figure, np.ndarray]:
-    figure = Figure(figsize=(3.5 * columns + 2.3, max(height * rows, 3.8)), layout="constrained")
+    figure = new_figure(3.5 * columns + 2.3, max(height * rows, 3.8))
     return figure, figure.subplots(rows, columns, squeeze=False)
 
 
@@ -56,7 +57,18 @@ def _title(axes: Axes, formula: object, load: object) -> None:
 
 
 def parity_figure(pairs: pd.DataFrame) -> Figure:
-    """Formula against FE, one panel for each formula and load. Points under the diagonal are unsafe."""
+    """Plots formula against FE, with a panel for each formula and load. Points under the diagonal are unsafe.
+
+    Args:
+        pairs: The `pairs` of a `Comparison`, or some of them.
+
+    Returns:
+        A matplotlib figure.
+
+    Examples:
+        >>> from postproc.comparison_plots import parity_figure
+        >>> figure = parity_figure(fegen.compare(sweep).pairs.query("side == 'chord'"))
+    """
     pairs, colours = _placed(pairs)
     panels = list(pairs.groupby(["formula", "load"], sort=False))
     columns = 2 if len(panels) == 4 else min(max(len(panels), 1), 3)
@@ -92,13 +104,28 @@ def parity_figure(pairs: pd.DataFrame) -> Figure:
         if group in set(pairs.group)
     ]
     _legend(figure, colours, [*styles, Line2D([], [], color="0.6", linestyle="--", label="±20 %")])
+    add_caption(figure, flags=pairs.get("flags", ()))
     return figure
 
 
 def trend_figure(pairs: pd.DataFrame, formula: str | None = None) -> Figure:
-    """SCF against each parameter that varies, a row for each load, for one formula (default: the first).
+    """Plots the mean SCF against each parameter that varies, for one formula, with a row for each load.
 
     Each point is the mean over the joints that share that value, or over a sixth of a scattered sample.
+
+    Args:
+        pairs: The `pairs` of a `Comparison`, or some of them.
+        formula: The formula's name; by default the first in `pairs`.
+
+    Returns:
+        A matplotlib figure.
+
+    Raises:
+        ValueError: The pairs have no such formula.
+
+    Examples:
+        >>> from postproc.comparison_plots import trend_figure
+        >>> figure = trend_figure(fegen.compare(sweep).pairs, "efthymiou")
     """
     names = list(pairs.formula.unique())
     if not names or formula not in (None, *names):
@@ -123,6 +150,7 @@ def trend_figure(pairs: pd.DataFrame, formula: str | None = None) -> Figure:
     solid = Line2D([], [], color="0.3", label="FE", marker="o")
     dashed = Line2D([], [], color="0.3", label="formula", marker="x", linestyle="--")
     _legend(figure, colours, [solid, dashed])
+    add_caption(figure, flags=pairs.get("flags", ()))
     return figure
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,30 +11,75 @@ from ..flags import Flag
 from ..formulae import Formula, table
 from ..formulae.catalogue import named
 from ..formulae.evaluation import apply
-from ..formulae.parameters import KIND, RATIOS
+from ..formulae.parameters import KIND, NUMBERS, RATIOS, bracing_of
 from ..formulae.scf_data import assumptions, kind_of, scf_data
+from ..notebook import card, counted, short_repr
 from ..readout.hot_spots import KEYS
-from .pairing import NEAR_ZERO, joined_flags, on_corner, pair
+from .pairing import GROUPS, NEAR_ZERO, joined_flags, on_corner, pair
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 __all__ = ["Comparison", "compare"]
 
-GROUPS = ("in range", "on corner", "out of range", "other set-up")
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """`pairs` has each formula value (`scf`) beside the given one (`fe`); `summary` their statistics."""
+    """What `compare` returns. A notebook shows its notes and its summary.
+
+    Attributes:
+        pairs: Each formula value (`scf`) beside its FE value (`fe`), as in `comparison-pairs.csv`.
+        summary: The statistics of formula over FE, as in `comparison.csv`. Where some joints have a gap and others
+            an overlap, each kind has its own rows, and both tables have a column `bracing`.
+        notes: Sentences on what was assumed or left out.
+    """
 
     pairs: pd.DataFrame
     summary: pd.DataFrame
     notes: tuple[str, ...]
 
+    def plot(self) -> "Figure":
+        """Plots formula against FE, with a panel for each formula and load. Points under the diagonal are unsafe.
+
+        Returns:
+            A matplotlib figure, with the flags of its values at its foot.
+
+        Examples:
+            >>> fegen.compare(sweep).plot().savefig("parity.png")
+        """
+        from .plots import parity_figure
+
+        return parity_figure(self.pairs)
+
+    def __repr__(self) -> str:
+        facts = f"of {', '.join(self.pairs['formula'].unique())} with FE: {counted(len(self.pairs), 'pair')}"
+        return short_repr("Comparison", facts, self.summary["flags"])
+
+    def _repr_html_(self) -> str:
+        return card("Formula over FE", ["A ratio below 1 is unsafe."], self.notes, [self.summary])
+
 
 def compare(scfs: pd.DataFrame, names: Sequence[str] = (), extra: Iterable[Formula] = ()) -> Comparison:
-    """Every formula that applies, or those in `names`, over the SCFs.
+    """Does the same as `fegen.compare` for a table alone. It writes nothing.
 
     Where the table does not say which joints it holds, they are those of the first formula named or added.
     Where it has several read-outs, told apart by `rule` and `stress`, each formula takes its own.
+
+    Args:
+        scfs: A table of [SCFs](fitting.md#your-own-scfs).
+        names: The names of the formulae to compare; by default all that apply.
+        extra: Further formulae, as objects rather than files.
+
+    Returns:
+        The pairs of values, and their statistics.
+
+    Raises:
+        ValueError: The table cannot be used, or no formula has a value for it.
+
+    Examples:
+        >>> from postproc.compare import compare
+        >>> compare(sweep.results.assign(chord_ends="pinned"), ["efthymiou"]).summary["count"].tolist()
+        [6, 6, 6, 6, 6, 6]
     """
     extra = list(extra)
     formulae = named(names, table(extra))
@@ -69,6 +115,14 @@ def compare(scfs: pd.DataFrame, names: Sequence[str] = (), extra: Iterable[Formu
     )
     first = ["formula", "case", *KEYS, "group", "scf", "fe", "ratio", "unsafe"]
     last = ["rule", "stress", "note", "fe_rule", "fe_stress", "flags"]
+    bracing = pd.Series(bracing_of({name: joints[name].to_numpy(float) for name in NUMBERS}), joints.index)
+    pairs["bracing"] = pairs["situation"].map(bracing)
+    if pairs["bracing"].nunique() > 1:
+        last.append("bracing")
+        notes.append(
+            "Some joints have a gap and others an overlap. The column bracing keeps their statistics apart, but the "
+            "figures show them together"
+        )
     pairs = pairs[[*first, "in_range", "as_assumed", "on_corner", *known, *last]]
     return Comparison(pairs, _summary(pairs), tuple(notes))
 
@@ -107,7 +161,8 @@ def _summary(pairs: pd.DataFrame) -> pd.DataFrame:
     judged = pairs.assign(
         left_out=pairs.ratio.isna(), unsafe=pairs.unsafe.astype(float).where(pairs.fe.abs() >= NEAR_ZERO)
     )
-    summary = judged.groupby(["formula", "group", *KEYS], sort=False, as_index=False).agg(
+    bracing = ["bracing"] if "bracing" in pairs else []
+    summary = judged.groupby(["formula", "group", *bracing, *KEYS], sort=False, as_index=False).agg(
         count=("ratio", "count"),
         mean=("ratio", "mean"),
         cov=("ratio", "std"),
@@ -119,4 +174,4 @@ def _summary(pairs: pd.DataFrame) -> pd.DataFrame:
     )
     summary["cov"] /= summary["mean"]
     order = np.lexsort((summary.group.map(GROUPS.index), pd.factorize(summary.formula)[0]))
-    return summary.iloc[order].reset_index(drop=True)
+    return summary.iloc[order][[*summary.columns.drop(bracing), *bracing]].reset_index(drop=True)

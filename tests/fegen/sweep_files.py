@@ -6,6 +6,10 @@ import sys
 
 FEGEN = [sys.executable, "-m", "fegen"]
 BETAS = [0.3, 0.35, 0.4, 0.45, 0.5, 0.55]
+# Without a folder, a sweep of these is solved once for all the tests of a process.
+JOINT = {"name": "Hollow T-joints", "joint": "T", "mesh.level": "coarse"}
+JOINT |= {"chord": {"diameter": 600, "two_gamma": 40, "alpha": 12}, "brace": {"beta": 0.5, "tau": 0.7}}
+GRID = {"brace.beta": [0.3, 0.45, 0.6], "chord.two_gamma": [30, 50]}
 AWKWARD_NAME = "=1+1 </script><b id=\"bold\">[red] 'a'\n*STEP $(touch made)"
 
 

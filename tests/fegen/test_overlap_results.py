@@ -126,7 +126,7 @@ def test_a_sweep_through_zero_gap_says_that_its_measure_changes(tmp_path):
         for gap in (-30, 30)
     )
     (caution,) = collect(Plan("", "builtin", entries), tmp_path, Progress()).cautions
-    assert "read them alike" in caution.text
+    assert (caution.flag, "read them alike" in caution.text) == ("mixed_measures", True)
     assert not collect(Plan("", "builtin", entries[:1]), tmp_path, Progress()).cautions
 
 

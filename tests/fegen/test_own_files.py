@@ -62,6 +62,8 @@ def test_a_run_and_its_scf_file_describe_themselves(sweep):
 )
 def test_the_toes_angle_is_never_the_braces(dropped, sweep, tmp_path):
     rows = pd.read_csv(sweep / "results.csv").query("location == 'saddle' and load != 'both'")
+    if dropped:  # as an earlier release wrote it, without the ratios
+        rows = rows.loc[:, :"degree_of_bending"]
     rows.drop(columns=["joint", *dropped], errors="ignore").to_csv(tmp_path / "saddles.csv", index=False)
     angle = {"theta": 45} if dropped else {}
     same(pairs(tmp_path / "saddles.csv", **DESCRIBED, **angle), pairs(sweep).query("location == 'saddle'"))

@@ -169,9 +169,10 @@ def test_a_sweep_of_rings_is_tabled_compared_and_fitted(tmp_path):
     }
     assert pairs.query("formula == 'mine'").ratio.tolist() == pytest.approx([1] * 8, abs=0.03)
 
-    away = sweep.results[sweep.results["rings.depth"] == 80]
+    without_ratios = pd.read_csv(out / "results.csv").loc[:, :"degree_of_bending"]
+    away = without_ratios[without_ratios["rings.depth"] == 80]
     joint = {"beta": 0.5, "two_gamma": 40, "tau": 0.8, "alpha": 12}
     for rows in (away, away.drop(columns="rings.depth"), away.drop(columns="flags")):
         assert not compare(rows, names=["efthymiou"], constants=joint).pairs.as_assumed.any()
     with pytest.raises(fegen.InputError, match=r"rings\.depth. varies"):
-        fit(sweep.results, constants=joint)
+        fit(without_ratios, constants=joint)

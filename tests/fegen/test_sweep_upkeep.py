@@ -12,6 +12,7 @@ import fegen
 from fegen.cli.sweep import what_remains
 from fegen.storage.revision import REVISION
 from fegen.sweeps import planning, pool
+from postproc.readout.hot_spots import THROUGH_WALL
 from tests.fegen.sweep_files import make_older, write_sweep
 from tests.fegen.test_stored import kept  # noqa: F401
 
@@ -71,14 +72,7 @@ def test_status_keeps_rows_whose_folders_are_gone(swept):
 
 def test_warnings_reach_the_table_and_the_report(swept):
     results = pd.read_csv(swept[1] / "results.csv")
-    assert list(results)[-6:] == [
-        "note",
-        "model_revision",
-        "at_least",
-        "flags",
-        "linearised",
-        "degree_of_bending",
-    ]
+    assert list(results)[8:14] == ["note", "model_revision", "at_least", "flags", *THROUGH_WALL]
     assert (set(results["flags"]), set(results["model_revision"])) == ({"coarse_mesh"}, {REVISION})
     assert "in 2 of 2 solved cases: the coarse mesh" in (swept[1] / "report.html").read_text()
 

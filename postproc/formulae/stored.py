@@ -1,5 +1,0 @@
-"""Its earlier path, until the commands import the new one."""
-
-from .fitted_json import FittedFormula
-
-__all__ = ["FittedFormula"]
