@@ -32,6 +32,7 @@ from .table_columns import (
     column_name,
     fe_values,
     lengthened,
+    numbers_agree,
     renamed,
     with_flags,
 )
@@ -97,15 +98,11 @@ def with_constants(frame: pd.DataFrame, constants: Mapping[str, object]) -> pd.D
             raise ValueError(f'"{key}" describes no joint: use one of {", ".join((*TEXTS, *NUMBERS))}')
         if name not in frame:
             frame[name] = value
-        elif not ("case" in frame and _agrees(frame[name], value)):  # a sweep's results have every ratio
+        elif numbers_agree(frame[[name]].assign(given=value), 0.01):  # a sweep's results have every ratio
+            frame[name] = frame[name].mask(frame[name].isna(), frame.assign(given=value)["given"])
+        else:
             raise ValueError(f'"{key}" is already a column of the table: leave out one of the two')
     return frame
-
-
-def _agrees(column: pd.Series, value: object) -> bool:
-    """Whether both are numbers, and within 1 % of each other."""
-    numbers = pd.to_numeric(pd.Series([value, *column]), errors="coerce").to_numpy(float)
-    return bool(np.allclose(numbers[1:], numbers[0], rtol=0.01))
 
 
 def described(

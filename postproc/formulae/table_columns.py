@@ -50,16 +50,28 @@ def column_name(header: object) -> str:
     return _ALIASES.get(name, name)
 
 
+def numbers_agree(columns: pd.DataFrame | pd.Series, share: float) -> bool:
+    """Whether they hold only numbers, and those of each row lie within that share of each other."""
+    try:
+        numbers = pd.DataFrame(columns).astype(float)
+    except (TypeError, ValueError):
+        return False
+    spread = numbers.max(axis=1) - numbers.min(axis=1)
+    return not (spread > share * numbers.abs().max(axis=1)).any()
+
+
 def renamed(frame: pd.DataFrame) -> pd.DataFrame:
     """Under our names. `angle` becomes `theta`, unless it is the place round the toe."""
     if "case" in frame:  # a sweep's results have each ratio beside the key that sets it
         keys = [key for key in frame if "." in str(key) and column_name(key) != key]
         frame = frame.drop(columns=[key for key in keys if column_name(key) in frame])
     frame = frame.rename(columns=column_name)
-    for name in frame.columns[frame.columns.duplicated()]:
-        if name in (*NUMERIC, *TEXTS, "angle"):
+    merged = {}
+    for name in frame.columns[frame.columns.duplicated()].intersection([*NUMERIC, *TEXTS, "angle"]):
+        if not numbers_agree(frame[name], 1e-4):  # as far as a table's digits go
             raise ValueError(f'two columns stand for "{name}": keep one')
-    frame = frame.loc[:, ~frame.columns.duplicated()]
+        merged[name] = frame[name].astype(float).bfill(axis=1).iloc[:, 0].to_numpy()
+    frame = frame.loc[:, ~frame.columns.duplicated()].assign(**merged)
     if "angle" not in frame:
         return frame
     return frame.drop(columns="angle") if _is_toe_angle(frame) else frame.rename(columns={"angle": "theta"})

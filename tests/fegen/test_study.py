@@ -85,7 +85,7 @@ def test_a_spreadsheets_file_gives_the_same_pairs_as_a_clean_one(tmp_path):
         (HEADER + "0.5,50,1,8\n", {"names": []}, "does not say what was analysed"),
         (HEADER + "0.5,50,1,8\n", {"names": ["zheng"]}, 'no formula "zheng"'),
         (HEADER + "0.5,50,1,8\n", {"constants": TENSION | {"theta": 0.785}}, "give degrees"),
-        (HEADER + "0.5,50,1,8\n", {"constants": TENSION | {"tau": 1}}, "already a column"),
+        (HEADER + "0.5,50,1,8\n", {"constants": TENSION | {"tau": 0.5}}, "already a column"),
         (HEADER + "0.5,50,1,8\n", {"constants": {"load": "brace_opb"}}, "no formula has a value"),
         (HEADER + "0.5,50,1,8\n", {"constants": {"load": "brace_tensoin"}}, "use one of brace_tension"),
         ("beta,two_gamma,tau,result\n0.5,50,1,8\n", {}, "has no SCFs"),

@@ -235,3 +235,11 @@ def test_a_fit_shows_its_errors_and_plots_the_scfs_that_it_was_given():
     assert "a &lt;b&gt; note" in fitted._repr_html_()
     (dots,) = fitted.plot().axes[0].collections
     np.testing.assert_allclose(dots.get_offsets(), np.transpose([scfs.scf, scfs.scf]))
+
+
+def test_two_columns_for_one_ratio_pass_only_if_they_agree():
+    scfs = grid().assign(scf=power_law)
+    twice = scfs.assign(**{"brace.tau": scfs.tau, "tau": scfs.tau.mask(scfs.index == 0)})
+    assert fit(twice).summary.equation[0] == "1.7 * beta^-0.3 * gamma^0.45 * tau^0.9"
+    with pytest.raises(ValueError, match='two columns stand for "tau"'):
+        fit(scfs.assign(**{"brace.tau": 1.01 * scfs.tau}))
