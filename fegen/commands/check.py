@@ -161,7 +161,7 @@ def _conclude(plan: CheckPlan, rounds: Rounds, formula: Formula, unfinished: Che
     if worst_case:
         write_atomic(folder / files.WORST, worst_case)
     report = check_report(
-        content, pairs, worst_case, space.family.formula, design.cases, read_plan(folder).solver
+        content, pairs, worst_case, space.family.formula, plan.cases, read_plan(folder).solver
     )
     write_atomic(folder / files.REPORT, report)
     write_json(content, folder / files.SUMMARY)
