@@ -1,20 +1,28 @@
-"""Long histories on filled joints: interpolated against solved at every step, and their time.
+"""The time of long histories, and on filled joints their interpolation against solving every step.
 
-python benchmarks/histories.py. The times are on the default mesh, and the errors on the coarse one.
+python benchmarks/histories.py [hollow | filled]. The times are on the default mesh, and the errors on the coarse one.
 """
 
+import sys
 import tempfile
 import time
+import tracemalloc
 from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
-from common import CASES
+from common import CASES, RESULTS
 from scipy.signal import lfilter
 
 import fegen
+from fegen.fatigue.actions import given_force
+from fegen.fatigue.force_files import ForceTable
+from fegen.fatigue.lives import Criteria, life_of_joint
+from fegen.fatigue.load_states import solve_unit_forces
 from fegen.fatigue.responses import MOST_DIRECT
+from fegen.loads.forces import member_forces
+from fegen.results.life import ForceInput
 
 # The standard deviations of three independent forces in MPa, on a chord that stays at -100 MPa.
 JOINTS = {
@@ -58,7 +66,32 @@ def timed(function, *arguments, **options):
     return function(*arguments, **options), time.perf_counter() - start, time.process_time() - processor
 
 
-if __name__ == "__main__":
+def hollow() -> None:
+    """OC4's double K under all its 30 forces, in histories of 10,000 steps. Its unit forces are kept."""
+    case, folder = fegen.load_case(CASES / "oc4-double-k.toml"), RESULTS / "histories"
+    print(f"unit forces: {timed(solve_unit_forces, case, folder)[2]:.1f} s of processor time", flush=True)
+    sizes = {force.name: 2 * given_force(case, force.name).per_stress for force in member_forces(4)}
+
+    def histories(count: int):
+        for seed in range(count):
+            steps = history(sizes, 10_000, seed)
+            table = ForceTable({name: steps[name].to_numpy() for name in sizes}, None, False, {})
+            yield table, ForceInput("history", "", 10_000, 100.0, {})
+
+    criteria = Criteria.checked("dnv-air")
+    life, _, processor = timed(life_of_joint, case, list(histories(10)), criteria, [folder])
+    print(f"10 histories at {len(life.toe)} points: {processor:.2f} s of processor time", flush=True)
+    for count in (10, 50):
+        tracemalloc.start()
+        life_of_joint(case, histories(count), criteria, [folder])
+        print(
+            f"{count} histories allocate {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at most",
+            flush=True,
+        )
+        tracemalloc.stop()
+
+
+def filled() -> None:
     fegen.run(CASES / "t-filled.toml", overrides={"mesh.level": "coarse"})  # so that no time includes imports
     for name, sizes in JOINTS.items():
         run, wall, processor = timed(fegen.run, CASES / f"{name}.toml")
@@ -70,3 +103,9 @@ if __name__ == "__main__":
         run = fegen.run(CASES / f"{name}.toml", overrides={"mesh.level": "coarse"})
         with tempfile.TemporaryDirectory() as folder:
             against_every_state(run, cases=load_cases(sizes, Path(folder)), **options)
+
+
+if __name__ == "__main__":
+    for part in (hollow, filled):
+        if sys.argv[1:] in ([], [part.__name__]):
+            part()

@@ -60,7 +60,8 @@ def _of_numbers(values: Floats) -> Pattern | None:
 def _of_names(names: pd.Series) -> Pattern | None:
     """They belong to one history if they differ only in one count, as pos1 and pos2 do."""
     fields = zip_longest(*(_NUMBER.split(name[:100]) for name in names), fillvalue="")
-    if not (varying := [pd.Series(field) for field in fields if len(set(field)) > 1]):
+    varying = [pd.Series(field) for field in fields if len(set(field)) > 1]
+    if not varying:
         return None
     if len(varying) == 1 and all(map(_NUMBER.fullmatch, varying[0])):
         count = varying[0].astype(float)
@@ -82,9 +83,11 @@ def is_sorted(force: Floats) -> bool:
 
 def coded_row(values: Floats) -> int | None:
     """The first with a code for a missing value, unless the force passes through it as through any other."""
-    if not (coded := np.isin(abs(values), _CODES)).any():
+    coded = np.isin(abs(values), _CODES)
+    if not coded.any():
         return None
-    row, rest = int(coded.argmax()), values[~coded]
+    row = int(coded.argmax())
+    rest = values[~coded]
     leaps = abs(np.diff(values)).max(initial=0) > abs(np.diff(rest)).max(initial=0)
     near = np.unique(rest[np.isclose(rest, values[row], rtol=0.02)])
     return None if len(near) > 2 and np.ptp(rest) == np.ptp(values) and not leaps else row

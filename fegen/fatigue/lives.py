@@ -116,7 +116,7 @@ class _Rows:
 def _histogram(miner: MinerSum, point: ToePoint, dff: float) -> pd.DataFrame:
     if not point.damage or not point.damage.largest:
         return pd.DataFrame(columns=["least", "most", "cycles", "damage"], dtype=float)
-    edges, cycles, damages = miner.histogram(point.damage, point.wall, _BINS)
+    edges, cycles, damages = miner.histogram(point.damage.mode, point.wall, _BINS)
     damage = dff * damages if point.is_known else math.nan
     return pd.DataFrame({"least": edges[:-1], "most": edges[1:], "cycles": cycles, "damage": damage})
 

@@ -21,6 +21,7 @@ from ..loads.presets import alone, loads_of
 from ..loads.supports import holds
 from ..modelling import build_problems, check_case
 from ..modelling.limits import check_memory
+from ..modelling.probe import Probe
 from ..results.cautions import corrected_since
 from ..results.result import Result
 from ..solving.pipeline import Progress, real_load, solve_loads
@@ -64,9 +65,10 @@ class RowLayout:
 
 
 def _row(paths: Sequence[ToeStresses], hot_spot: HotSpot) -> Floats:
-    """From each toe's stresses under one load."""
+    """From each toe's stresses under one load; or rows, if those have a first axis for several states."""
     reading = hot_spot.rule, hot_spot.min_distance, hot_spot.cramped
-    return np.concatenate([point_tensors(stresses, *reading).ravel() for stresses in paths])
+    tensors = (point_tensors(stresses, *reading) for stresses in paths)
+    return np.concatenate([each.reshape(*each.shape[:-3], -1) for each in tensors], axis=-1)
 
 
 def _overload(load: Load, nominal: float) -> float:
@@ -84,6 +86,12 @@ def _rows(paths: Sequence[ToeStresses], loads: Sequence[Load], hot_spot: HotSpot
 
 def _toes(paths: Sequence[ToeStresses]) -> list[Toe]:
     return [toe.toe for toe in paths if toe.load == paths[0].load]
+
+
+def _probed(probe: Probe, states: Floats) -> ToeStresses:
+    """From the nodal stresses (states, nodes, 6), with a first axis for the states."""
+    through_wall = np.array(list(map(probe.read_wall, states))) if probe.wall else None
+    return ToeStresses("", probe.toe, 1.0, np.array(list(map(probe.read, states))), through_wall)
 
 
 def _vector(case: Case, load: Load) -> Floats:
@@ -194,10 +202,12 @@ class StateSolver:
         if not self._case.has_contact:
             self.solve_loads()
             return factors @ self._known(list(map(_described, self._loads)))
-        sizes, digits = np.linalg.norm(factors, axis=1, keepdims=True), 12
         if self._case.joint.has_clearance:  # every size of a state is then solved on its own
-            sizes, digits = np.ones_like(sizes), 9
-        units = (factors / sizes).round(digits) + 0.0
+            sizes = np.ones((len(factors), 1))
+            units = factors.round(9) + 0.0
+        else:
+            sizes = np.linalg.norm(factors, axis=1, keepdims=True)
+            units = (factors / sizes).round(12) + 0.0
         names = [str(unit) for unit in units.tolist()]
         new = [index for index, name in enumerate(names) if name not in self.states.rows]
         if new:
@@ -250,12 +260,9 @@ class StateSolver:
         nodes = np.unique(np.concatenate([probe.all_nodes for probe in problem.probes]))
         probes = [probe.among(nodes) for probe in problem.probes]
 
-        def read(stresses: Floats) -> Floats:
-            paths = [ToeStresses("", p.toe, 1.0, p.read(stresses), p.read_wall(stresses)) for p in probes]
-            return _row(paths, case.hot_spot)
-
         def solve(units: Floats) -> Floats:
-            return np.array(list(map(read, structure.states(units / overloads / size, nodes))))
+            states = structure.states(units / overloads / size, nodes)
+            return _row([_probed(probe, states) for probe in probes], case.hot_spot)
 
         return [probe.toe for probe in probes], solve
 

@@ -14,6 +14,7 @@ from postproc.flags import Caution, Flag
 from postproc.readout.hot_spots import station_cautions
 from postproc.readout.paths import Floats
 
+from ..loads.forces import Load
 from ..loads.supports import releases
 from ..results.cautions import run_cautions
 from ..results.life import Source
@@ -93,10 +94,9 @@ def _expansion(duty: Duty, solver: RunStates | StateSolver) -> Expansion:
 
 
 def _solved(
-    duty: Duty, run: Result | None, folders: Sequence[Path], progress: Progress | None
+    duty: Duty, loads: Sequence[Load], run: Result | None, folders: Sequence[Path], progress: Progress | None
 ) -> tuple[Expansion, RowLayout, Result | None]:
     """With the run, if its own loads gave the states. It gives all or none, as it may be from another solver."""
-    loads = duty.model_loads()
     if run:
         with suppress(NotInRunError):
             own = RunStates(run, duty.case, loads)
@@ -113,9 +113,9 @@ def by_fe(duty: Duty, run: Result | None, folders: Sequence[Path], progress: Pro
     case = duty.case
     if not case.has_contact:
         duty = duty.without_permanent()
-    found, layout, used = _solved(duty, run, folders, progress)
-
     loads = duty.model_loads()
+    found, layout, used = _solved(duty, loads, run, folders, progress)
+
     cautions = list(short_chord_cautions(case, duty.loads)) if duty.stated else []
     method = "The joint is linear, so the stress components of the forces are added."
     if case.has_contact:

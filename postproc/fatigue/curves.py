@@ -39,7 +39,8 @@ class Cidect:
 
     def cycles(self, ranges: ArrayLike, thickness: float, constant_amplitude: bool = False) -> Floats:
         """Endless below the constant-amplitude limit at 5e6 cycles, or else below the cut-off at 1e8."""
-        stress, thinness = np.log10(np.maximum(ranges, _LEAST_RANGE)), math.log10(16 / thickness)
+        stress = np.log10(np.maximum(ranges, _LEAST_RANGE))
+        thinness = math.log10(16 / thickness)
         steep = (12.476 - 3 * stress) / (1 - 0.18 * thinness)
         shallow = 16.327 - 5 * stress + 2.01 * thinness
         below_limit = steep > math.log10(5e6)

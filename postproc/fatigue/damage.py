@@ -20,8 +20,8 @@ EIGHT_POINTS = np.arange(0.0, 360, 45)  # degrees from the crown heel
 LEAST_CYCLES = 1e3  # the curves are for high-cycle fatigue, and start here
 # Numbers of stresses that are handled together. Products are quickest in large arrays, and the rest in the cache.
 _MULTIPLIED = 2_000_000
-_SCANNED = 1_000_000
-_COUNTED = 100_000
+_CACHED = 300_000
+_SCANNED_STEPS = 2500  # of a history, at a time, for its extremes
 
 
 def _parts(count: int, each: int, most: int) -> list[slice]:
@@ -67,7 +67,7 @@ class Cycles:
         states = self.amounts[0].size
         for many in _parts(len(modes), states, _MULTIPLIED):
             stresses = self.stresses(modes[many])
-            for few in _parts(len(stresses), states, _COUNTED):
+            for few in _parts(len(stresses), states, _CACHED):
                 ranges, counts, owners = self._count(stresses[few])
                 yield ranges, counts, owners + (many.start + few.start)
 
@@ -75,16 +75,17 @@ class Cycles:
         """The largest range under each of `modes` (n, m), in their precision. That needs no counting."""
         least, most, largest = np.zeros((3, len(modes)), modes.dtype)
         if self.counts is not None:
-            for blocks in _parts(len(self.counts), len(modes) * self.amounts.shape[1], _SCANNED):
+            for blocks in _parts(len(self.counts), len(modes) * self.amounts.shape[1], _CACHED):
                 changes = self.amounts[..., blocks] - self.amounts[:, :1, blocks]
                 stresses = np.tensordot(modes, changes.astype(modes.dtype), 1)
                 largest = np.maximum(largest, np.ptp(stresses, axis=1).max(axis=1))
             return largest
-        for steps in _parts(self.amounts.shape[1], max(modes.shape), _SCANNED):
-            changes = self.amounts[:, steps] - self.amounts[:, :1]
-            stresses = modes @ changes.astype(modes.dtype)
-            least = np.minimum(least, stresses.min(axis=1))
-            most = np.maximum(most, stresses.max(axis=1))
+        for steps in _parts(self.amounts.shape[1], 1, _SCANNED_STEPS):
+            changes = (self.amounts[:, steps] - self.amounts[:, :1]).astype(modes.dtype)
+            for few in _parts(len(modes), changes.shape[1], _CACHED):
+                stresses = modes[few] @ changes
+                least[few] = np.minimum(least[few], stresses.min(axis=1))
+                most[few] = np.maximum(most[few], stresses.max(axis=1))
         return most - least
 
     def extremes(self, mode: Floats) -> list[int]:
@@ -206,14 +207,16 @@ class MinerSum:
         found = map(Damage, largest.tolist(), totals.tolist(), low_cycle.tolist(), flat)
         return [list(islice(found, len(own))) for own in modes]
 
-    def histogram(self, damage: Damage, wall: float, bins: int) -> tuple[Floats, Floats, Floats]:
-        """The edges of equal bins up to its largest range, and the cycles and the damage in each."""
-        edges = np.linspace(0, damage.largest, bins + 1)
-        is_below_limit = damage.largest <= self.curve.limit(wall)
+    def histogram(self, mode: Floats, wall: float, bins: int) -> tuple[Floats, Floats, Floats]:
+        """The edges of equal bins up to the mode's largest range, and the cycles and the damage in each."""
+        modes = self.factor * mode[None]
+        (largest,) = largest_ranges(self.duty, modes)
+        edges = np.linspace(0, largest, bins + 1)
+        is_below_limit = largest <= self.curve.limit(wall)
         numbers, damages = np.zeros((2, bins))
         for cycles in self.duty:
-            for found, counts, _ in cycles.ranges(self.factor * damage.mode[None]):
-                ranges = np.minimum(found, damage.largest)  # which rounding may put just beyond the last bin
+            for found, counts, _ in cycles.ranges(modes):
+                ranges = np.minimum(found, largest)  # which rounding may put just beyond the last bin
                 allowed = self.curve.cycles(ranges, wall, constant_amplitude=is_below_limit)
                 numbers += np.histogram(ranges, edges, weights=counts)[0]
                 damages += np.histogram(ranges, edges, weights=counts / allowed)[0]

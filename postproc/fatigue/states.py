@@ -88,7 +88,8 @@ class _Interpolant:
         points = solved.units @ stretch
         sizes = size / np.linalg.norm(points, axis=1)
         amounts, self.modes = solved.in_modes(sizes, solved.gauges / scales, _NEGLIGIBLE_MODE)
-        self._spline, self._stretch = Spline(sizes[:, None] * points, amounts), stretch
+        self._spline = Spline(sizes[:, None] * points, amounts)
+        self._stretch = stretch
         self._at_gauges = np.nan_to_num(np.hstack(gauges(self.modes))).astype(np.float32)
 
     def amounts(self, forces: Floats) -> Floats:
@@ -120,7 +121,8 @@ def _trials(stresses: Floats, toes: Indices, random: np.random.Generator) -> Flo
 
 def _mean_products(duty: AllCycles) -> tuple[Floats, int]:
     """(forces, forces) over all states, and their number."""
-    products, count = np.zeros(()), 0
+    products = np.zeros(())
+    count = 0
     for cycles in duty:
         products = products + cycles.states.T @ cycles.states
         count += len(cycles.states)
@@ -131,7 +133,8 @@ def _candidates(duty: AllCycles, count: int, stretch: Floats, random: np.random.
     """Of the duty's `count` states: some by chance, and the largest."""
     among = min(count, _DRAWN_AMONG)
     drawn = random.permutation(among)[:_CANDIDATES] * count // among
-    states, numbers = np.zeros((0, len(stretch))), np.zeros(0, dtype=int)
+    states = np.zeros((0, len(stretch)))
+    numbers = np.zeros(0, dtype=int)  # of those states in the duty
     seen = 0
     for cycles in duty:
         states = np.vstack([states, cycles.states])

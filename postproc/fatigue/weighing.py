@@ -94,19 +94,18 @@ class Gauged:
             [np.where(self.toes == toe, totals, -1).argmax(axis=1) for toe in np.unique(self.toes)]
         )
 
-    def _ranges(self, gauge: int) -> tuple[Floats, Floats]:
-        alone = (replace(each, amounts=each.amounts[[gauge]]) for each in self.cycles)
-        found = (part for each in alone for part in each.ranges(np.ones((1, 1))))
-        ranges, counts, _ = map(np.concatenate, zip(*found, strict=True))
-        return ranges, counts
+    def _ranges(self, gauges: Indices) -> tuple[Floats, Floats, Indices]:
+        """Those that occur at these gauges, how often, and at which of them."""
+        chosen = (replace(each, amounts=each.amounts[gauges]) for each in self.cycles)
+        found = (part for each in chosen for part in each.ranges(np.eye(len(gauges))))
+        ranges, counts, owners = map(np.concatenate, zip(*found, strict=True))
+        return ranges, counts, owners
 
     def _damages(self, gauges: Indices) -> Floats:
         """(toes, slopes), at such gauges."""
-        found = np.empty(gauges.shape)
-        for (toe, slope), gauge in np.ndenumerate(gauges):
-            ranges, counts = self._ranges(int(gauge))
-            found[toe, slope] = counts @ ranges ** SLOPES[slope]
-        return found
+        ranges, counts, owners = self._ranges(gauges.ravel())
+        damages = counts * ranges ** SLOPES[owners % len(SLOPES)]
+        return np.bincount(owners, damages, gauges.size).astype(float).reshape(gauges.shape)
 
     def moved_from(self, earlier: "Gauged") -> float:
         """The largest share by which a toe's damage differs from that by other stresses in the same states."""
@@ -122,8 +121,11 @@ class Gauged:
 
     def scales(self) -> Floats:
         """(gauges,): the toe's largest range, or twice the range that does its damage if that is less."""
+        hottest = self.hottest()[:, 0]
+        ranges, counts, owners = self._ranges(hottest)
         found = []
-        for ranges, counts in map(self._ranges, self.hottest()[:, 0]):
-            damages = counts * ranges ** SLOPES[0]
-            found.append(min(ranges.max(initial=0), 2 * damages @ ranges / (damages.sum() or 1)))
+        for toe in range(len(hottest)):
+            own = ranges[owners == toe]
+            damages = counts[owners == toe] * own ** SLOPES[0]
+            found.append(min(own.max(initial=0), 2 * damages @ own / (damages.sum() or 1)))
         return np.maximum(found, _LEAST_SCALE * max(found) or 1)[self.toes]

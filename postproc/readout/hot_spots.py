@@ -78,7 +78,10 @@ def can_read(paths: ToeStresses, rule: str, min_distance: float, cramped: str) -
 
 
 def point_tensors(paths: ToeStresses, rule: str, min_distance: float, cramped: str) -> Floats:
-    """(stations, points, 3) MPa, linear in the stresses. A linearised stress stands at each of its station's points."""
+    """(stations, points, 3) MPa, linear in the stresses. A linearised stress stands at each of its station's points.
+
+    If the stresses have a first axis for several states, so has the result.
+    """
     if not can_read(paths, rule, min_distance, cramped):
         raise ValueError("these results hold no stresses through the wall")
     toe = paths.toe
@@ -86,7 +89,7 @@ def point_tensors(paths: ToeStresses, rule: str, min_distance: float, cramped: s
     if paths.through_wall is None:
         return tensors
     chosen = read_through_wall(toe, rule, min_distance, cramped)[:, None, None]
-    return np.where(chosen, paths.through_wall.sum(axis=1, keepdims=True), tensors)
+    return np.where(chosen, paths.through_wall.sum(axis=-2, keepdims=True), tensors)
 
 
 def station_cautions(

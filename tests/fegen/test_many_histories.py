@@ -97,7 +97,7 @@ def test_a_permanent_force_on_a_hollow_joint_is_listed_but_makes_no_range(solved
 @pytest.mark.parametrize("curve", ["cidect", "dnv-air", "en-90"])
 def test_miner_sums_in_batches_are_those_of_the_package_one_point_at_a_time(curve, monkeypatch):
     monkeypatch.setattr(damage, "_MULTIPLIED", 1500)
-    monkeypatch.setattr(damage, "_COUNTED", 600)
+    monkeypatch.setattr(damage, "_CACHED", 600)
     random = np.random.default_rng(0)
     duty = [damage.Cycles(size * random.normal(size=(3, 300)), None, 7 / size) for size in (1, 10, 3)]
     modes, walls = random.normal(size=(12, 3)) * np.geomspace(0.1, 3, 12)[:, None], [10, 24, 10] * 4
@@ -113,6 +113,24 @@ def test_miner_sums_in_batches_are_those_of_the_package_one_point_at_a_time(curv
         assert own.largest == pytest.approx(max(counts))
         assert own.total == pytest.approx(sum(list(counts.values()) / allowed), rel=1e-9, abs=0)
     assert any(own.total == 0 for (own,) in found) == (curve != "dnv-air")
+
+
+def test_a_histogram_ends_at_the_largest_range_of_the_direction_that_does_the_damage(solved):
+    """Frequent cycles normal to every toe do the damage. A rare one along the toes is larger."""
+    run = fegen.run(replace(solved[0], loads=("brace_tension", "chord_tension")))
+    factors = {"brace_tension": [5, 0, 0], "chord_tension": [0, 5, 0]}
+    paths = (
+        replace(each, stresses=each.nominal * np.ones_like(each.stresses) * factors[each.load])
+        for each in run.paths
+    )
+    blocks = pd.DataFrame({"cycles": [1e6, 1], "axial_max": [10, 0], "chord_axial_max": [0, 20]})
+    life = fegen.life(
+        replace(run, paths=tuple(paths)).reread(stress="principal"),
+        spectrum=blocks.assign(axial_min=0, chord_axial_min=0),
+        nominal=True,
+        curve="dnv-air",
+    )
+    assert (life.worst["stress_range"], life.histogram["most"].max()) == pytest.approx((100, 50))
 
 
 def peak_bytes(function):
@@ -161,3 +179,16 @@ def test_a_full_disk_says_where_the_histories_wait(monkeypatch):
     monkeypatch.setattr(pickle, "dump", full)
     with pytest.raises(OSError, match=r"No space left on device: .* set TMPDIR"):
         Spool([1, 2])
+
+
+def test_a_like_filled_joint_solves_none_of_the_same_states_again(coarse, tmp_path):
+    def life(name):
+        said = []
+        forces = {"axial_1": np.array([0, 1e5, 0, 5e4]), "chord_axial": np.array([0, -1e6, 0, -5e5])}
+        history = ForceTable(forces, None, False, {}), ForceInput("history", "", 4, None, {})
+        case = replace(coarse("t-filled"), name=name)
+        return life_of_joint(case, [history], CRITERIA, [tmp_path / "kind"], progress=said.append), said
+
+    (first, solved), (second, again) = life("first"), life("second")
+    assert (solved[-1], again) == ("solving 1 load states", [])
+    assert second.toe["damage"].tolist() == first.toe["damage"].tolist()
