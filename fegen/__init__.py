@@ -89,6 +89,7 @@ _HOMES = {
     "mesh": ".commands.mesh",
     "post": ".commands.post",
     "run": ".commands.run",
+    "structure": ".commands.structure",
     "sweep": ".commands.sweep",
     "validate": ".commands.validate",
 }

@@ -11,7 +11,7 @@ import typer
 
 import fegen
 
-from . import check, formula, joint, life, setup, study, sweep, validate
+from . import check, formula, joint, life, setup, structure, study, sweep, validate
 from .common import errors, say
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -22,6 +22,7 @@ for command in (
     joint.post,
     formula.formula,
     life.life,
+    structure.structure,
     sweep.sweep,
     study.compare,
     study.fit,

@@ -45,7 +45,7 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], left:
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for index, heading in enumerate(headings):
         table.add_column(
-            heading, justify="left" if index < left or heading == "note" else "right", no_wrap=True
+            heading, justify="left" if index < left or heading in ("note", "flags") else "right", no_wrap=True
         )
     for row in rows:
         table.add_row(*map(str, row))

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _MOST_INPUTS = 3  # whose reading is printed
 
 
-def _by_name(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
+def by_name(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
     values = {}
     for text in texts or ():
         name, _, value = (part.strip() for part in text.partition("="))
@@ -31,7 +31,7 @@ def _by_name(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
 
 def _ranges(texts: list[str] | None) -> dict[str, tuple[float, float]]:
     ranges, form = {}, "FORCE=FROM:TO, such as axial=-50e3:200e3"
-    for name, ends in _by_name("--range", texts, form).items():
+    for name, ends in by_name("--range", texts, form).items():
         try:
             low, high = map(float, ends.split(":"))
         except ValueError:
@@ -151,7 +151,7 @@ def life(
             spectrum=spectrum,
             history=history,
             cases=cases,
-            columns=_by_name("--column", columns, "FORCE=HEADING, such as axial_2=M41J1FKze") or None,
+            columns=by_name("--column", columns, "FORCE=HEADING, such as axial_2=M41J1FKze") or None,
             units=units,
             nominal=nominal,
             chord_forces=chord_forces.lower(),
@@ -163,7 +163,7 @@ def life(
             extra=extra or (),
             overrides=overrides(settings),
             progress=step,
-            where=_by_name("--where", where, "HEADING=VALUE, such as Bar=4") or None,
+            where=by_name("--where", where, "HEADING=VALUE, such as Bar=4") or None,
             start=start,
             end=end,
         )

@@ -30,8 +30,8 @@ class _Saying(logging.Handler):
 
 
 @contextmanager
-def _planning_shown() -> Iterator[None]:
-    log, handler = logging.getLogger("fegen.sweeps"), _Saying()
+def log_shown(name: str) -> Iterator[None]:
+    log, handler = logging.getLogger(name), _Saying()
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:
@@ -42,11 +42,11 @@ def _planning_shown() -> Iterator[None]:
 
 
 @contextmanager
-def progress_bar() -> Iterator[Callable[[int, int], None]]:
+def progress_bar(done: str = "cases solved") -> Iterator[Callable[[int, int], None]]:
     from rich import progress
 
     if not errors.is_terminal:
-        yield lambda ended, total: say(f"{ended} of {total} cases solved", errors) if total else None
+        yield lambda ended, total: say(f"{ended} of {total} {done}", errors) if total else None
         return
     columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn()
     with progress.Progress(*columns, console=errors, speed_estimate_period=3600, transient=True) as bar:
@@ -55,13 +55,12 @@ def progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 
 def what_remains(seconds: float, megabytes: float) -> str:
+    from ..sweeps.costs import duration
+
     if not seconds:
         return "Nothing remains to be solved."
-    size, unit = next(
-        each for each in ((3600, "hours"), (60, "minutes"), (1, "seconds")) if max(seconds, 2) >= 2 * each[0]
-    )
     disk = f"{megabytes / 1000:.1f} GB" if megabytes >= 1000 else f"{max(megabytes, 0.1):.1f} MB"
-    return f"Roughly {max(seconds, 2) / size:.0f} {unit} on one core and {disk} of disk remain."
+    return f"Roughly {duration(seconds)} on one core and {disk} of disk remain."
 
 
 def share_of(task: str | None) -> tuple[int, int] | None:
@@ -99,7 +98,7 @@ def sweep(
 ) -> None:
     """Solve every case of a sweep. The same command resumes."""
     folder = out_folder(out, case)
-    with _planning_shown(), progress_bar() as bar:
+    with log_shown("fegen.sweeps"), progress_bar() as bar:
         result = fegen.sweep(
             case,
             folder,

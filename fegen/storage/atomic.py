@@ -5,7 +5,7 @@ import math
 import os
 import secrets
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -34,6 +34,15 @@ def write_atomic(path: str | Path, content: str | bytes) -> None:
     """Text is written as UTF-8, with its line ends as they are."""
     with atomic_path(path) as temporary:
         temporary.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+def write_changed(path: Path, content: str | bytes) -> None:
+    """Leaves alone a file that has this content already."""
+    content = content.encode(errors="replace") if isinstance(content, str) else content
+    with suppress(OSError):
+        if path.read_bytes() == content:
+            return
+    write_atomic(path, content)
 
 
 def write_csv(frame: "DataFrame", path: str | Path, float_format: str | None = None) -> None:

@@ -54,6 +54,11 @@ def make_budget(jobs: int | None, threads: int | None, timeout: float | None) ->
     return Budget(workers, threads or 1)
 
 
+def check_share(task: tuple[int, int] | None) -> None:
+    if task and not 1 <= task[0] <= task[1]:
+        raise InputError(f"--task {task[0]}/{task[1]} is out of range: count from 1/{task[1]}")
+
+
 class _Worker:
     def __init__(self, threads: int, replies: queue.Queue) -> None:
         self.megabytes = 0.0  # of its largest job, whose memory it keeps

@@ -41,6 +41,14 @@ class Queue:
     unknown: Mapping[str, str] = field(default_factory=dict)  # likewise, where Slurm could not be asked
     notes: tuple[str, ...] = ()
 
+    def check_known(self, top: Path) -> None:
+        """Before a submission from that folder."""
+        if self.unknown:
+            raise AnalysisError(
+                f"{self.notes[-1]} Nothing was submitted, since they may still be queued. Try again later, or "
+                f"remove {top / 'slurm'} if their tasks are gone"
+            )
+
 
 def _tasks(arrays: Sequence[Array], elsewhere: str | None) -> dict[str, tuple[str, str]]:
     """The state of each task that is left, and the reason for it."""

@@ -1,0 +1,167 @@
+"""The command for a whole structure."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from itertools import zip_longest
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import fegen
+
+from .common import Settings, out_folder, overrides, print_table, say
+from .formula import Extra
+from .life import by_name
+from .sweep import Status, Task, log_shown, progress_bar, share_of
+from .sweep_options import SweepOptions, with_sweep_options
+
+if TYPE_CHECKING:
+    from ..results.structure import StructureLives
+
+_MOST_ROWS, _MOST_REASONS = 20, 10
+_WIDTHS = {"node": 12, "member": 12, "flags": 23}  # longer text goes on below, so that 100 columns do
+
+
+def _forces(text: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, help=text, rich_help_panel="Forces", **more)
+
+
+def _figure(value: float, style: str = ".3g") -> str:
+    return "" if math.isnan(value) else format(value, style).replace("inf", "unlimited")
+
+
+def _cells(row: dict[Any, Any], unit: str, shared_flags: set[str]) -> dict[str, str]:
+    flags = " ".join(flag for flag in row["flags"].split() if flag not in shared_flags)
+    if not unit:
+        counts = {name: _figure(row[name], ".0f") for name in ("braces", "kind")}
+        return {"node": row["node"], **counts, "flags": flags}
+    return {
+        "node": row["node"],
+        "member": row["member"],
+        "side": row["side"],
+        "range, MPa": _figure(row["stress_range"]),
+        f"life, {unit}": _figure(row["life"]) or f"at most {_figure(row['life_at_most'])}",
+        "imbalance": _figure(row["imbalance"], ".0%"),
+        "flags": flags,
+    }
+
+
+def _lines(cells: dict[str, str]) -> Iterator[Sequence[str]]:
+    columns = (textwrap.wrap(text, _WIDTHS.get(heading, 100)) for heading, text in cells.items())
+    return zip_longest(*columns, fillvalue="")
+
+
+def _print_joints(lives: "StructureLives") -> None:
+    table = lives.joints
+    say(f"{lives.name}: {lives.counts}. Kinds: {table['kind'].nunique()}.")
+    is_shown = table["life_at_most"].notna() | (table["status"] == "found")
+    shared_flags = {str(caution.flag) for caution in lives.cautions}
+    rows = [_cells(row, lives.unit, shared_flags) for row in table[is_shown].to_dict("records")]
+    if rows:
+        print_table(
+            list(rows[0]), [line for row in rows[:_MOST_ROWS] for line in _lines(row)], 3 if lives.unit else 1
+        )
+    if len(rows) > _MOST_ROWS:
+        say(f"These are the first {_MOST_ROWS} of {len(rows)}.")
+    without = table[table["status"].isin(["refused", "failed"]) | (~is_shown & (table["status"] == "done"))]
+    for row in without.head(_MOST_REASONS).to_dict("records"):
+        say(
+            f"Joint {row['node']} {'has no life' if row['status'] == 'done' else row['status']}: {row['note']}."
+        )
+    if len(without) > _MOST_REASONS:
+        say(f"joints.csv has the reasons for {len(without) - _MOST_REASONS} more joints.")
+    unbalanced = table.loc[table["flags"].str.contains("out_of_balance"), "node"]
+    if len(unbalanced):
+        say(f"Warning: the forces are out of balance at {textwrap.shorten(', '.join(unbalanced), 200)}.")
+    for caution in (each for each in lives.slips if each not in lives.cautions):
+        say(f"Warning: {caution.text}.")
+    for caution in lives.cautions:
+        say(f"Warning for all joints ({caution.flag}): {caution.text}.")
+
+
+@with_sweep_options
+def structure(
+    file: Annotated[
+        Path, typer.Argument(help="A structure's file, or SubDyn's input file.", show_default=False)
+    ],
+    options: SweepOptions,
+    history: Annotated[
+        Path | None, _forces("SubDyn's output, or a table of the members' end forces.")
+    ] = None,
+    cases: Annotated[
+        Path | None,
+        _forces("A table of such histories, for lives in years: history, and per_year or probability."),
+    ] = None,
+    axes: Annotated[
+        str | None, _forces("The axes of a table's forces, such as local.", show_default="global")
+    ] = None,
+    columns: Annotated[
+        list[str] | None, _forces("A column's heading; repeatable.", "--column", metavar="NAME=HEADING")
+    ] = None,
+    where: Annotated[
+        list[str] | None,
+        _forces("Keep only the rows that have this value; repeatable.", metavar="HEADING=VALUE"),
+    ] = None,
+    start: Annotated[float | None, _forces("Leave out what is earlier.", "--from", metavar="TIME")] = None,
+    end: Annotated[float | None, _forces("Leave out what is later.", "--to", metavar="TIME")] = None,
+    units: Annotated[str | None, _forces("The units of forces that state none, such as kN,kNm.")] = None,
+    curve: Annotated[
+        str | None,
+        typer.Option(help="An S-N curve or its file, for joints without their own.", show_default="cidect"),
+    ] = None,
+    factor: Annotated[
+        float | None, typer.Option(help="Safety factor on the ranges.", show_default="1")
+    ] = None,
+    dff: Annotated[float | None, typer.Option(help="Design fatigue factor.", show_default="1")] = None,
+    formula: Annotated[str | None, typer.Option(help="Take the SCFs from this formula, not from FE.")] = None,
+    extra: Extra = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only say what solving the joints needs.")
+    ] = False,
+    status: Status = False,
+    task: Task = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Folder for the results.", show_default="out/FILE")
+    ] = None,
+    settings: Settings = None,
+) -> None:
+    """Find the joints of a frame model, and rank them by fatigue life. The same command resumes."""
+    folder, means = out_folder(out, file), options.keywords()
+    if means.pop("solver") != "builtin":
+        raise fegen.InputError(
+            f"--solver {options.solver} cannot find lives: leave it out, and check a joint's case file with "
+            f"fegen run --solver {options.solver}"
+        )
+    with log_shown("fegen.structures"), progress_bar("solves and lives ended") as bar:
+        lives = fegen.structure(
+            file,
+            folder,
+            history=history,
+            cases=cases,
+            curve=curve,
+            factor=factor,
+            dff=dff,
+            formula=formula,
+            extra=extra or (),
+            axes=axes and axes.lower(),
+            columns=by_name("--column", columns, "NAME=HEADING, such as member=Bar") or None,
+            units=units,
+            where=by_name("--where", where, "HEADING=VALUE, such as Case=4") or None,
+            start=start,
+            end=end,
+            overrides=overrides(settings),
+            task=share_of(task),
+            dry_run=dry_run,
+            status_only=status,
+            progress=bar,
+            **means,
+        )
+    _print_joints(lives)
+    for sentence in (*lives.notes, *lives.messages):
+        say(sentence)
+    if not (dry_run or task):
+        say(f"Wrote joints.csv, structure.html and joints/ to {folder}")
+    states = set(lives.joints["status"])
+    raise typer.Exit("failed" in states or bool(lives.unit and states <= {"refused"}))

@@ -1,0 +1,131 @@
+"""The jobs of a structure, and what a worker does with them: solve a kind of joint, or find one joint's life."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import AnalysisError
+from ..fatigue.by_formula import by_formula
+from ..fatigue.duty import duty_of
+from ..fatigue.force_files import ForceTable
+from ..fatigue.lives import Criteria, life_of, life_of_joint
+from ..fatigue.load_states import has_unit_forces, solve_unit_forces
+from ..reports.life import life_report
+from ..results.formulae import load_kept
+from ..results.life import ForceInput, Life
+from ..storage.atomic import write_atomic
+from ..storage.cases import case_from_dict
+from ..storage.life_files import write_life
+from ..storage.revision import REVISION
+from ..storage.stored_histories import history_folder, read_columns, stored_history
+from ..storage.structure_folder import (
+    KINDS,
+    LIFE_PAGE,
+    PlannedJoint,
+    StructurePlan,
+    forget_life,
+    joint_folder,
+    read_plan,
+    stored_row,
+    write_row,
+)
+from ..storage.sweep_folder import Entry
+from ..storage.sweep_jobs import Job
+from ..sweeps import costs
+from .fingerprints import fingerprint
+from .ranking import joint_row
+
+_LIFE_MEGABYTES = 400.0
+_LIFE_SECONDS, _STEP_SECONDS = 0.5, 3e-6  # for a joint, and for each step and brace
+_CONTACT_SLOWER = 20  # all the states of a history, against one solve
+
+
+def solve_kind(job: Job) -> None:
+    solve_unit_forces(case_from_dict(job.case), Path(job.folder), job.options["threads"])
+
+
+def _histories(plan: StructurePlan, name: str, top: Path) -> Iterator[tuple[ForceTable, ForceInput]]:
+    for history in plan.histories:
+        folder = history_folder(top, history.id)
+        own = stored_history(folder).joints[name]
+        values = read_columns(folder, own.columns, history.input.rows)
+        table = ForceTable(values, None, False, own.origin, doubts=own.doubts)
+        yield table, replace(history.input, origin=own.origin, reading=(*history.input.reading, *own.notes))
+
+
+def _life(joint: PlannedJoint, plan: StructurePlan, top: Path) -> Life:
+    criteria = Criteria.checked(joint.curve, joint.factor, joint.dff)
+    if fingerprint(criteria) != joint.criteria:
+        raise AnalysisError(f"{joint.curve} has changed since the command began: run it again")
+    case, histories = case_from_dict(joint.case), _histories(plan, joint.name, top)
+    if not plan.formulae:
+        return life_of_joint(case, histories, criteria, [top / KINDS / joint.kind], joint.cautions)
+    duty = duty_of(case, histories, total_chord_forces=True)
+    duty = replace(duty, cautions=(*joint.cautions, *duty.cautions))
+    response = by_formula(duty, plan.formulae.name, load_kept(plan.formulae.extra), criteria.curve.floor)
+    return life_of(duty, response, criteria)
+
+
+def assess_joint(job: Job) -> None:
+    """By the folder's plan as it is now, which may have changed while the job was queued."""
+    folder = Path(job.folder)
+    top = folder.parent.parent
+    plan = read_plan(top)
+    joint = next((each for each in plan.joints if each.name == job.id), None)
+    if not joint or not joint.key or stored_row(folder, joint.key):
+        return
+    life = _life(joint, plan, top)
+    forget_life(folder)
+    write_atomic(folder / LIFE_PAGE, life_report(life))
+    write_life(life, folder)
+    write_row(folder, joint.key, joint_row(life, joint.members))
+    if read_plan(top).keys.get(joint.name) != joint.key:
+        forget_life(folder)
+
+
+def _solving(joint: PlannedJoint, top: Path, threads: int, timeout: float | None) -> Job:
+    entry = Entry(joint.kind, {}, "", joint.case, unknowns=joint.unknowns)
+    estimates = costs.megabytes(entry), costs.seconds(entry, "builtin")
+    folder, work = str(top / KINDS / joint.kind), f"{__name__}:solve_kind"
+    return Job(folder, joint.case or {}, {"threads": threads}, REVISION, *estimates, timeout, work)
+
+
+def make_jobs(
+    joints: Sequence[PlannedJoint], plan: StructurePlan, top: Path, threads: int, timeout: float | None
+) -> list[Job]:
+    """One for each joint, the largest first."""
+    top = top.absolute()
+    steps = sum(history.input.rows for history in plan.histories)
+    jobs, is_solved = [], {}
+    for joint in sorted(joints, key=lambda joint: -joint.unknowns):
+        case, solving = case_from_dict(joint.case), _solving(joint, top, threads, timeout)
+        job = replace(
+            solving,
+            folder=str(joint_folder(top, joint.name)),
+            case={},
+            seconds=_LIFE_SECONDS + _STEP_SECONDS * steps * len(joint.members),
+            work=f"{__name__}:assess_joint",
+        )
+        if plan.formulae:
+            jobs.append(replace(job, megabytes=_LIFE_MEGABYTES))
+            continue
+        if case.has_contact:  # which states it needs depends on its own forces
+            jobs.append(replace(job, seconds=job.seconds + _CONTACT_SLOWER * solving.seconds))
+            continue
+        if joint.kind not in is_solved:
+            is_solved[joint.kind] = has_unit_forces(case, Path(solving.folder))
+        jobs.append(replace(job, megabytes=_LIFE_MEGABYTES, first=None if is_solved[joint.kind] else solving))
+    return jobs
+
+
+def needs(jobs: Sequence[Job]) -> str:
+    """A sentence."""
+    if not jobs:
+        return "Nothing remains to be solved."
+    firsts = {job.first.folder: job.first for job in jobs if job.first}
+    every = [*firsts.values(), *jobs]
+    return (
+        f"Kinds of joint to solve: {len(firsts)}. Lives to find: {len(jobs)}. That takes roughly "
+        f"{costs.duration(sum(job.seconds for job in every))} on one core, and up to "
+        f"{max(job.megabytes for job in every) / 1000:.1f} GB for each core in use."
+    )

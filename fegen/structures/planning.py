@@ -1,0 +1,148 @@
+"""A structure's plan: each joint with its case and warnings, and a digest of all that its life rests on."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from postproc.flags import Caution, Flag
+
+from ..case import Case
+from ..errors import InputError
+from ..fatigue.lives import Criteria
+from ..fatigue.load_states import unit_loads
+from ..modelling import check_case
+from ..results.life import ForceInput
+from ..results.structure import Bar
+from ..storage.cases import case_to_dict
+from ..storage.solved_states import maker
+from ..storage.stored_histories import StoredJoint, history_folder, stored_history
+from ..storage.structure_folder import Formulae, PlannedHistory, PlannedJoint, StructurePlan
+from ..sweeps.planning import case_id
+from .fingerprints import fingerprint
+from .joints import FrameJoint, Structure
+from .storing import History, ways_by_name
+
+_MOST_TEXTS = 5  # of one flag, where every history may have its own
+
+
+def _unknowns(case: Case) -> int | str:
+    """Or why its unit forces cannot be solved."""
+    try:
+        held, loads = unit_loads(case)
+        return check_case(held, loads=loads)
+    except InputError as error:
+        return str(error)
+
+
+def _planned(name: str, way: FrameJoint, unknowns: dict[str, int | str]) -> PlannedJoint:
+    """`unknowns` keeps those of each kind."""
+    x, y, z = map(float, way.origin)
+    members = tuple(end.member for end in way.braces)
+    joint = PlannedJoint(way.name, name, (x, y, z), members, way.cautions, way.refusal or "")
+    if not way.case:
+        return joint
+    kind = case_id(way.case, "builtin")
+    if kind not in unknowns:
+        unknowns[kind] = _unknowns(way.case)
+    if isinstance(size := unknowns[kind], str):
+        return replace(joint, refusal=size)
+    curve = way.curve or "cidect"
+    criteria = Criteria.checked(curve, way.factor or 1.0, way.dff or 1.0)
+    return replace(
+        joint,
+        case=case_to_dict(way.case),
+        kind=kind,
+        unknowns=size,
+        curve=curve,
+        factor=criteria.factor,
+        dff=criteria.dff,
+        criteria=fingerprint(criteria),
+    )
+
+
+def plan_joints(structure: Structure, files: Mapping[str, str], formulae: Formulae | None) -> StructurePlan:
+    """Without forces. `files` has the digests of the inputs."""
+    frame, unknowns = structure.frame, dict[str, int | str]()
+    return StructurePlan(
+        structure.name,
+        dict(files),
+        {node: (float(x), float(y), float(z)) for node, (x, y, z) in frame.nodes.items()},
+        tuple(Bar(each.name, each.start, each.end, each.diameter or 0.0) for each in frame.members.values()),
+        tuple(_planned(name, way, unknowns) for name, way in ways_by_name(structure).items()),
+        notes=structure.reading,
+        formulae=formulae,
+    )
+
+
+@dataclass
+class _Warnings:
+    """Those of many histories. Of each flag, the first few stand for all."""
+
+    texts: dict[Flag, dict[str, None]] = field(default_factory=dict)
+
+    def add(self, cautions: Sequence[Caution]) -> None:
+        """Those of one history, which are kept together."""
+        open_flags = {each.flag for each in cautions if len(self.texts.get(each.flag, ())) < _MOST_TEXTS}
+        for caution in cautions:
+            if caution.flag in open_flags:
+                self.texts.setdefault(caution.flag, {})[caution.text] = None
+
+    def __iter__(self) -> Iterator[Caution]:
+        return (Caution(flag, text) for flag, texts in self.texts.items() for text in texts)
+
+
+@dataclass
+class _Forces:
+    """What the histories so far say of one joint."""
+
+    digest: str = ""
+    refusal: str = ""
+    is_loaded: bool = False
+    miss: float | None = None
+    of_balance: tuple[Caution, ...] = ()  # in the history with the largest miss that has any
+    flagged_miss: float = -1.0
+    others: _Warnings = field(default_factory=_Warnings)
+
+    def add(self, stored: StoredJoint, given: ForceInput) -> None:
+        own = replace(stored.columns, start=0), stored.origin, stored.doubts, stored.notes
+        self.digest = fingerprint(self.digest, own)
+        self.refusal = self.refusal or stored.refusal
+        self.is_loaded |= stored.is_loaded and given.per_year != 0
+        if stored.miss is not None:
+            self.miss = max(self.miss or 0.0, stored.miss)
+        of_balance = tuple(each for each in stored.cautions if each.flag is Flag.OUT_OF_BALANCE)
+        if of_balance and (stored.miss or 0.0) > self.flagged_miss:
+            self.of_balance = of_balance
+            self.flagged_miss = stored.miss or 0.0
+        self.others.add([each for each in stored.cautions if each not in of_balance])
+
+
+def _with_forces(joint: PlannedJoint, forces: _Forces, shared: str) -> PlannedJoint:
+    cautions = tuple(dict.fromkeys((*forces.of_balance, *forces.others, *joint.cautions)))
+    refusal = joint.refusal or forces.refusal
+    if not (refusal or forces.is_loaded):
+        refusal = "none of its members carries a force in any history"
+    key = "" if refusal else fingerprint(shared, joint.case, joint.criteria, cautions, forces.digest)
+    return replace(joint, cautions=cautions, refusal=refusal, imbalance=forces.miss, key=key)
+
+
+def plan_lives(plan: StructurePlan, histories: Sequence[History], top: Path) -> StructurePlan:
+    """The plan with these histories, which are stored in `top`."""
+    planned, slips, notes = [], _Warnings(), dict.fromkeys(plan.notes)
+    by_joint = {joint.name: _Forces() for joint in plan.joints}
+
+    for history in histories:
+        stored = stored_history(history_folder(top, history.id))
+        planned.append(PlannedHistory(history.id, stored.input))
+        slips.add(stored.cautions)
+        notes |= dict.fromkeys(stored.notes)
+        for name, forces in by_joint.items():
+            forces.add(stored.joints[name], stored.input)
+    shared = fingerprint(maker(), plan.formulae, [each.input for each in planned])
+    return replace(
+        plan,
+        joints=tuple(_with_forces(joint, by_joint[joint.name], shared) for joint in plan.joints),
+        histories=tuple(planned),
+        slips=tuple(slips),
+        notes=tuple(notes),
+    )
