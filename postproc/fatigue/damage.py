@@ -76,9 +76,9 @@ class Cycles:
         least, most, largest = np.zeros((3, len(modes)), modes.dtype)
         if self.counts is not None:
             for blocks in _parts(len(self.counts), len(modes) * self.amounts.shape[1], _CACHED):
-                changes = self.amounts[..., blocks] - self.amounts[:, :1, blocks]
-                stresses = np.tensordot(modes, changes.astype(modes.dtype), 1)
-                largest = np.maximum(largest, np.ptp(stresses, axis=1).max(axis=1))
+                paths = self.amounts[..., blocks] - self.amounts[:, :1, blocks]
+                ranges = np.ptp(np.tensordot(modes, paths.astype(modes.dtype), 1), axis=1)
+                largest = np.maximum(largest, ranges.max(axis=1))
             return largest
         for steps in _parts(self.amounts.shape[1], 1, _SCANNED_STEPS):
             changes = (self.amounts[:, steps] - self.amounts[:, :1]).astype(modes.dtype)
