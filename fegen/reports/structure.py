@@ -10,6 +10,7 @@ from urllib.parse import quote
 import numpy as np
 import pandas as pd
 
+from postproc.flags import Flag, flags_of
 from postproc.report import render
 from postproc.report.text import TextTable, number, sentence, significant
 
@@ -104,11 +105,13 @@ def _mark(row: Row, has_own_warning: bool, bands: Bands) -> tuple[str, str]:
     shape = "flagged" if has_own_warning else "plain"
     if row["status"] == Status.FOUND:
         return shape, FOUND_COLOUR
-    if row["status"] == Status.PENDING:
-        return "pending", NO_COLOUR
     if math.isnan(row["life_at_most"]):
-        return "none", REFUSED_COLOUR
-    return "bound" if math.isnan(row["life"]) else shape, bands.colour(row["life_at_most"])
+        return ("pending", NO_COLOUR) if row["status"] == Status.PENDING else ("none", REFUSED_COLOUR)
+    if Flag.OUT_OF_BALANCE in flags_of(row["flags"]):
+        shape = "unbalanced"
+    elif math.isnan(row["life"]):
+        shape = "bound"
+    return shape, bands.colour(row["life_at_most"])
 
 
 def _joint(row: Row, lives: StructureLives, bands: Bands) -> _Joint:
@@ -164,11 +167,25 @@ def _reservation(lives: StructureLives, joints: Sequence[_Joint]) -> str:
     if joints and joints[0].cells and joints[0].flags:
         sentences.append(f"It is flagged {', '.join(joints[0].flags)}.")
     unknown = [f"no life for {_count(missing, 'joint')}"] if missing else []
-    if marks["bound"]:
-        unknown.append(f"only an upper bound for {_count(marks['bound'], 'joint')}")
+    bounded = (lives.joints["life"].isna() & lives.joints["life_at_most"].notna()).sum()
+    if bounded:
+        unknown.append(f"only an upper bound for {_count(bounded, 'joint')}")
     if unknown and missing < len(joints):
         sentences.append(f"There is {' and '.join(unknown)}, so the structure's life may be shorter.")
     return " ".join(sentences)
+
+
+def _warnings(lives: StructureLives) -> list[str]:
+    unbalanced = sum(Flag.OUT_OF_BALANCE in flags_of(cell) for cell in lives.joints["flags"])
+    warnings = [f"Warning: {sentence(slip.text)}" for slip in lives.slips]
+    if unbalanced:
+        where = _count(unbalanced, "joint")
+        warnings.append(
+            f"Warning: the forces are out of balance at {where}, so the lives there may be far off."
+        )
+    return warnings + [
+        f"Warning for all joints ({each.flag}): {sentence(each.text)}" for each in lives.cautions
+    ]
 
 
 def _legend(lives: StructureLives, joints: Sequence[_Joint], bands: Bands) -> list[tuple[str, str, str]]:
@@ -178,6 +195,7 @@ def _legend(lives: StructureLives, joints: Sequence[_Joint], bands: Bands) -> li
     shapes = [
         ("flagged", NO_COLOUR if lives.unit else FOUND_COLOUR, "own warning"),
         ("bound", NO_COLOUR, "upper bound"),
+        ("unbalanced", NO_COLOUR, "out of balance"),
         ("none", REFUSED_COLOUR, "no life" if lives.unit else "refused"),
         ("pending", NO_COLOUR, "not yet solved"),
     ]
@@ -251,7 +269,7 @@ def structure_report(lives: StructureLives) -> str:
         subtitle=f"{size}.{method} fegen {__version__}.",
         headline=_headline(lives, ranked_rows),
         reservation=_reservation(lives, joints),
-        warnings=[f"Warning for all joints ({each.flag}): {sentence(each.text)}" for each in lives.cautions],
+        warnings=_warnings(lives),
         unit=_unit(lives),
         marks=MARKS,
         legend=_legend(lives, joints, bands),

@@ -93,6 +93,19 @@ def test_each_doubt_has_its_mark_and_qualifies_the_headline():
     assert "3.1 %, at joint short" in text
 
 
+def test_forces_that_do_not_balance_are_said_above_the_picture():
+    slip = Caution(Flag.OUT_OF_BALANCE, "member 7 is reversed")
+    lives = lives_of(
+        done("sound", 10.0),
+        done("slipped", 170.0, note=slip.text, flags=slip.flag),
+        done("half solved", math.nan, life_at_most=200.0, status="pending"),
+        slips=(slip,),
+    )
+    assert marks_of(lives) == {"sound": "plain", "slipped": "unbalanced", "half solved": "bound"}
+    top = text_of(lives).split("The structure")[0]
+    assert "Warning: member 7 is reversed. Warning: the forces are out of balance at 1 joint" in top
+
+
 @pytest.mark.parametrize(
     ("lives", "words"),
     [
