@@ -17,7 +17,7 @@ from .end_forces import EndForces, all_ends
 from .frame import Frame, MemberEnd
 from .free_bodies import FORCE, MOMENT, FreeBodies, free_bodies, sizes
 from .joints import FrameJoint, Structure
-from .slips import Slip, find_slips, mixed
+from .slips import Slip, find_slips
 
 FAR = 0.1  # the miss at which a life is flagged: a third of that life, if all of it is one member's error
 _NOTABLE = 0.02  # a force at a node that is told of
@@ -104,6 +104,7 @@ class _Judge:
     peaks: _Peaks
     totals: Floats  # (ends, 2) the largest sizes of both parts together, which were rounded
     trusts_loads: bool
+    is_constant: bool
 
     @cached_property
     def resistances(self) -> Floats:
@@ -147,10 +148,8 @@ class _Judge:
                 if self.misses[group, MOMENT] > FAR * moments.max()
                 else None
             )
-        own = self.bodies.members_of[[group]].nonzero()[1]
-        force = mixed(self.forces.values[own, :3].sum(axis=0))[:, 1:]
-        spreads = np.append(np.linalg.svd(force, compute_uv=False), 0)
-        is_steady = spreads[1] <= 0.05 * spreads[0] + 2 * self.forces.rounding * self.totals[own, FORCE].sum()
+        spreads = np.append(np.linalg.svd(self._miss_of_force(group), compute_uv=False), 0)
+        is_steady = spreads[1] <= 0.05 * spreads[0] or self.is_constant
         return None if is_steady else "it changes its direction, and the joint has no moments to check"
 
     def at_node(self, joint: FrameJoint, group: int) -> tuple[float, list[str], list[str]]:
@@ -177,15 +176,28 @@ class _Judge:
         note = f"Its forces miss by up to {size:.3g} kN, which is taken for a load at the node."
         return moment, [], [note] if force > _NOTABLE else []
 
+    def _miss_of_force(self, body: int) -> Floats:
+        """(3, steps) about its mean."""
+        force = self.forces.values[self.bodies.members_of[[body]].nonzero()[1], :3].sum(axis=0)
+        if body in self.bodies.loads:
+            force -= self.bodies.loads[body][:3]
+        return np.asarray(force - force.mean(axis=1, keepdims=True))
+
+    def _is_wrong_at(self, place: int) -> bool:
+        """A wrong force at one end looks like a load on the member just there, and its opposite on the node."""
+        group, own = self.bodies.owners[:, place]
+        peaks = self.peaks.bodies[own]
+        is_at_end = peaks[_ABOUT_START + place % 2] < 0.1 * peaks[FORCE] * self.bodies.reaches[own]
+        if not is_at_end or self.bodies.is_held[group] or not self.bodies.is_whole[group]:
+            return False
+        of_member = self._miss_of_force(own)
+        square = np.vdot(of_member, of_member)
+        return bool(abs(np.vdot(self._miss_of_force(group), of_member) - square) < 0.3 * square)
+
     def of_member(self, joint: FrameJoint, end: MemberEnd) -> tuple[float, list[str]]:
         place = self.forces.places[end]
-        group, own = self.bodies.owners[:, place]
-        force, moment = self.share(joint, self.misses[own], [place])
-        peaks = self.peaks.bodies[own]
-        # A wrong force at one end looks like a load on the member just there, and its opposite on the node.
-        is_at_end = peaks[_ABOUT_START + place % 2] < 0.1 * peaks[FORCE] * self.bodies.reaches[own]
-        is_shared = not self.bodies.is_held[group] and self.misses[group, FORCE] > peaks[FORCE] / 2
-        if force > FAR and is_at_end and is_shared:
+        force, moment = self.share(joint, self.misses[self.bodies.owners[1, place]], [place])
+        if force > FAR and self._is_wrong_at(place):
             return force, [
                 f"the force of member {end.member} at node {end.node} fits neither that node nor the member's "
                 f"other end, by {force:.0%} of the joint's stress: check it"
@@ -242,7 +254,7 @@ def _of_joint(joint: FrameJoint, group: int, judges: Sequence[_Judge], slips: Se
         notes.append(f"Its own balance is not checked, as {reason}. Its members' is.")
         cautions += [Caution(Flag.DOUBTFUL_INPUT, clause) for clause in _unchecked(joint, forces)][:1]
     return JointBalance(
-        float(max(misses)) if is_checked or clauses else np.nan, tuple(cautions), tuple(notes[:1])
+        float(max(misses)) if is_checked or max(misses) > FAR else np.nan, tuple(cautions), tuple(notes[:1])
     )
 
 
@@ -254,7 +266,9 @@ def check_balance(structure: Structure, forces: EndForces) -> Balance:
     # Where nothing varies beyond the file's last digit, the constant forces are all that there is to check.
     is_static = (varying.ends.max(axis=0) <= 4 * forces.rounding * totals.max(axis=0)).all()
     parts = (varying, constant) if is_static else (varying,)
-    judges = [_Judge(forces, bodies, part, totals, len(slips) < _MANY_SLIPS) for part in parts]
+    judges = [
+        _Judge(forces, bodies, part, totals, len(slips) < _MANY_SLIPS, part is constant) for part in parts
+    ]
     joints = {
         joint.name: _of_joint(joint, group, judges, slips) for group, joint in enumerate(structure.joints)
     }

@@ -23,6 +23,8 @@ _VARYING, _CONSTANT = 0, 1
 _BALANCED = 3e-3  # of a body's forces: no smaller miss is better evidence
 _FAINT = 1e-4  # of the frame's forces: what a table's last decimal may be
 _NODE_ERROR = 1.0  # mm
+_LEAST_LEVER = 100.0  # mm, from the rounding of a force to that of a moment
+_MOST_MISS = 1e6  # of a given load on members that carry nothing
 # By how much a correction must cut a miss. The constant part is one step, which chance fits more easily.
 _MENDS = np.array([5.0, 20.0])
 _UPSETS = 4.0
@@ -110,15 +112,27 @@ class _Evidence:
         whole = self.bodies.is_whole
         return np.stack([whole & ~self.bodies.is_held, whole], axis=1)[..., None]
 
+    def _noise(self, scales: Floats, bodies: np.ndarray | slice) -> Floats:
+        noise = 3 * self.rounding * scales.sum(axis=-1, keepdims=True) + np.full(2, np.finfo(float).tiny)
+        noise[..., FORCE, :] += self._faint
+        lever = self.bodies.reaches[bodies][..., None] + _LEAST_LEVER
+        noise[..., MOMENT, :] += noise[..., FORCE, :] * lever + _NODE_ERROR * scales[..., FORCE, :]
+        return np.asarray(noise)
+
     def shares(self, squares: Floats, totals: Floats, bodies: np.ndarray | slice = slice(None)) -> Floats:
         """Misses beyond the rounding, over the forces that should cancel, from the squares of both."""
         scales = np.sqrt(totals.clip(0))
-        noise = 3 * self.rounding * scales.sum(axis=-1, keepdims=True) + np.zeros(2)
-        noise[..., FORCE, :] += self._faint
-        lever = self.bodies.reaches[bodies][..., None] + 100 * _NODE_ERROR
-        noise[..., MOMENT, :] += noise[..., FORCE, :] * lever + _NODE_ERROR * scales[..., FORCE, :]
-        shares = (np.sqrt(squares.clip(0)) - noise).clip(0) / (scales + noise + np.finfo(float).tiny)
-        return np.asarray(shares * self._counts[bodies] + _BALANCED)
+        noise = self._noise(scales, bodies)
+        beyond = (np.sqrt(squares.clip(0)) - noise).clip(0) * self._counts[bodies]
+        return np.asarray(beyond / np.maximum(scales + noise, beyond / _MOST_MISS) + _BALANCED)
+
+    @cached_property
+    def _unknown(self) -> Floats:
+        """The miss of a node that the rounding could hide."""
+        scales = np.sqrt(self.totals)
+        noise = self._noise(scales, slice(None))
+        noise[len(self.bodies.groups) :] = 0
+        return np.asarray(noise / (scales + noise).clip(np.finfo(float).tiny))
 
     @cached_property
     def misses(self) -> Floats:
@@ -131,10 +145,14 @@ class _Evidence:
         return np.column_stack([at_nodes[::2], at_nodes[1::2], own[::2]])
 
     def _after(self, sums: Floats, totals: Floats, bodies: np.ndarray | slice = slice(None)) -> Floats:
-        """A miss counts as cut only as far as it falls itself, and not just beside forces that were made larger."""
-        squares = _squares(sums)
-        beside_old = self.shares(squares, self.totals[bodies], bodies)
-        return np.maximum(self.shares(squares, totals, bodies), np.minimum(beside_old, self.misses[bodies]))
+        """The misses after a correction, as far as their change is evidence."""
+        squares, before = _squares(sums), self.misses[bodies]
+        after = self.shares(squares, totals, bodies)
+        # A miss is cut only if it falls itself, and not just beside forces that were made larger.
+        fall = np.maximum(after, self.shares(squares, self.totals[bodies], bodies)) / before
+        # A node whose moments were lost in the rounding was not shown to balance.
+        rise = after / np.maximum(before, self._unknown[bodies])
+        return np.asarray(before * np.where(after < before, fall.clip(max=1), rise.clip(min=1)))
 
     def tried(self, correction: Floats) -> tuple[Floats, Floats]:
         """The misses of all bodies if all members are corrected, and of its three if each is alone."""
@@ -147,14 +165,15 @@ class _Evidence:
         return with_all, np.concatenate([at_ends.reshape(-1, 2, 2, 2), with_all[own[::2], None]], axis=1)
 
 
-def _gain(before: Floats, after: Floats) -> Floats:
+def _gain(before: Floats, after: Floats, is_held: np.ndarray, least_mended: int) -> Floats:
     """(...) from misses (..., bodies, 2, 2): how well a correction explains them, or 0 if it does not."""
     within = (-3, -2)
     gains = np.log(before / after).sum(axis=within)
     mended = (before > _MENDS * after).sum(axis=within)
-    upset = (after > _UPSETS * (before + _BALANCED)).sum(axis=within)
+    # A support may have balanced by chance.
+    upset = ((after > _UPSETS * (before + _BALANCED)) & ~is_held[..., None, None]).sum(axis=within)
     # Among many bodies, a few may be upset by another slip.
-    explains = (gains > _DECISIVE) & (mended > 6 * upset)
+    explains = (gains > _DECISIVE) & (mended >= least_mended + 6 * upset)
     is_found = explains[..., _VARYING] | (explains[..., _CONSTANT] & (upset[..., _VARYING] == 0))
     return np.where(is_found, (gains * explains).sum(axis=-1), 0.0)
 
@@ -162,8 +181,9 @@ def _gain(before: Floats, after: Floats) -> Floats:
 def _gains(evidence: _Evidence, kind: SlipKind) -> tuple[float, Floats]:
     """If all members have this slip, and if each has it alone."""
     with_all, alone = evidence.tried(kind.correction)
-    of_all = _gain(evidence.misses, with_all) * kind.of_all
-    of_each = _gain(evidence.misses[evidence.touched], alone) * kind.of_one
+    is_held, touched = evidence.bodies.is_held, evidence.touched
+    of_all = _gain(evidence.misses, with_all, is_held, least_mended=2) * kind.of_all
+    of_each = _gain(evidence.misses[touched], alone, is_held[touched], least_mended=1) * kind.of_one
     if kind.removal is not None and (of_all or of_each.any()):
         without_all, without_each = evidence.tried(kind.removal)
         of_all *= np.log(without_all / with_all).sum() > _DECISIVE
@@ -284,7 +304,8 @@ def find_slips(structure: Structure, forces: EndForces, bodies: FreeBodies) -> l
         if not (evidence.misses > _MENDS * _BALANCED).any():
             break
         found, correction = _round(evidence, structure, forces.axes)
-        if not found:
+        # A correction that is wanted twice was not the right one.
+        if not found or {slip.text for slip in found} & {slip.text for slip in slips}:
             break
         slips += found
         evidence = _Evidence(bodies, evidence.corrected(correction), loads, forces.rounding)
