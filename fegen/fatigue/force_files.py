@@ -222,7 +222,7 @@ def _by_force(given: Mapping[str, Value], known: Sequence[str]) -> dict[str, Val
 
 def _open(source: Source, kind: str, names: Sequence[str]) -> Table:
     if isinstance(source, Mapping):
-        source = _as_frame(source, kind)
+        source = as_frame(source, kind)
     if isinstance(source, pd.DataFrame):
         return frame_table(f"the {kind}", source)
     if not is_path(source):
@@ -231,7 +231,7 @@ def _open(source: Source, kind: str, names: Sequence[str]) -> Table:
     return open_table(Path(source), is_among(names), MOST_ROWS)
 
 
-def _as_frame(columns: Mapping[str, Any], kind: str) -> pd.DataFrame:
+def as_frame(columns: Mapping[str, Any], kind: str) -> pd.DataFrame:
     try:
         return pd.DataFrame(dict(columns))
     except (TypeError, ValueError):

@@ -12,7 +12,7 @@ from ..results.life import ForceInput, MomentsAt
 from .actions import known_forces
 from .duty import Duty, duty_of
 from .force_files import ForceTable, Options, Quantity, Source, read_history, read_range, read_spectrum
-from .load_cases import SECONDS_IN_YEAR, CaseTable, read_cases
+from .load_cases import CaseTable, read_cases, times_a_year
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +67,8 @@ def _read_cases(
         table = read_history(file, known, cases.are_shares, **options)
         per_year = weight
         if table.seconds:
-            per_year = weight * SECONDS_IN_YEAR / table.seconds
-            reading.append(
-                f"It lasts {table.seconds:g} s and fills {weight:g} of the time: {per_year:.5g} times a year."
-            )
+            per_year, sentence = times_a_year(weight, table.seconds)
+            reading.append(sentence)
         table = replace(table, reading=(*table.reading, *reading), doubts=(*cases.doubts, *table.doubts))
         yield _with_input("history", file, table, per_year)
         reading = []

@@ -19,6 +19,7 @@ from .words import listed
 SPACES = " "  # as a separator: any run of spaces and tabs
 _LOOK_AHEAD = 100  # lines within which the headings must stand
 _MOST_SUBHEADINGS = 30  # a data logger writes its units, then each channel's settings
+_WIDE_LINE = 5000  # characters
 _DECLARED = re.compile(r'"?sep=([^" ])"?[,;\t ]*', re.IGNORECASE)  # a first line that Excel obeys
 _WORD = re.compile(r'(?:"[^"]*"|\([^)]*\)|\[[^\]]*\]|\S)+')
 _OPEN_CELL = re.compile(r'(^|[,;\t])"[^"]*$')
@@ -123,6 +124,12 @@ def text_table(
 def _first_lines(name: str, text: str) -> dict[int, str]:
     """By number. A quoted cell that holds a line end is joined up."""
     lines = dict(enumerate(text.split("\n", 2 * _LOOK_AHEAD)[: 2 * _LOOK_AHEAD], 1))
+    # Each line is split in every way. Wide ones are no titles, so these reach past the subheadings.
+    if (
+        len(wide := [number for number, line in lines.items() if len(line) > _WIDE_LINE])
+        > 2 * _MOST_SUBHEADINGS
+    ):
+        lines = {number: line for number, line in lines.items() if number < wide[_MOST_SUBHEADINGS + 10]}
     for number, line in lines.items():
         if len(line) > LONGEST_LINE:
             raise InputError(f"{name}, line {number} {TOO_WIDE}")

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from .units import Quantity, Unit, find_unit, is_doubtful, is_ours, may_be_of_force, moment_of
 
@@ -31,6 +32,7 @@ class Heading:
     rest: str  # all but that
 
 
+@lru_cache(maxsize=2**14)  # several stages ask after each of a jacket's channels
 def split_heading(text: str) -> Heading:
     """As in `axial (kN)`, `axial [kN].1`, `axial_kN` or `axial in kN`."""
     text = " ".join(unicodedata.normalize("NFKC", text[:200]).lstrip("# ").split())

@@ -7,6 +7,7 @@ joint's largest nominal stress. Both are those of the varying part, which is wha
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from .end_forces import EndForces, all_ends
 from .frame import Frame, MemberEnd
 from .free_bodies import FORCE, MOMENT, FreeBodies, free_bodies, sizes
 from .joints import FrameJoint, Structure
+from .member_axes import SUBDYN
 from .slips import Slip, find_slips
 
 FAR = 0.1  # the miss at which a life is flagged: a third of that life, if all of it is one member's error
@@ -29,6 +31,14 @@ _MOST_TOLD = 3
 _AT_ONCE = 200_000  # values, which stay in the cache
 _ACROSS, _ABOUT_START, _ABOUT_END = 2, 3, 4  # after FORCE and MOMENT
 _NAME_IT = "if a load acts there, list the node under loaded in the structure's file"
+# Its end forces lack the load on each member's last element, which falls with the square of that one's length.
+_DIVIDE = ", or if waves act there, raise NDiv in SubDyn"
+
+
+class _Finding(NamedTuple):
+    miss: float
+    clause: str = ""  # on a miss that is too large
+    note: str = ""  # a sentence on what was allowed for
 
 
 @dataclass(frozen=True)
@@ -152,29 +162,23 @@ class _Judge:
         is_steady = spreads[1] <= 0.05 * spreads[0] or self.is_constant
         return None if is_steady else "it changes its direction, and the joint has no moments to check"
 
-    def at_node(self, joint: FrameJoint, group: int) -> tuple[float, list[str], list[str]]:
-        """The miss, clauses on it, and sentences on what was allowed for."""
+    def at_node(self, joint: FrameJoint, group: int) -> _Finding:
         ends = [self.forces.places[end] for end in _modelled(joint, self.forces.frame)]
         force, moment = self.share(joint, self.misses[group], ends)
-        far = "out of balance by {:.0%} of its stress"
+        mend = f"check its members' forces, or {_NAME_IT}{_DIVIDE if self.forces.axes == SUBDYN else ''}"
         if moment > FAR:
-            return (
-                moment,
-                [f"the joint's moments are {far.format(moment)}: check its members' forces, or {_NAME_IT}"],
-                [],
+            return _Finding(
+                moment, f"the joint's moments are out of balance by {moment:.0%} of its stress: {mend}"
             )
+        missed = f"the joint's forces are out of balance by {force:.0%} of its stress"
         if group in self.bodies.loads:
-            clause = f"with the load that is given, the joint's forces are {far.format(force)}: check both"
-            return max(force, moment), [clause] if force > FAR else [], []
+            clause = f"{missed}, with the load that is given: check both"
+            return _Finding(max(force, moment), clause if force > FAR else "")
         if force > _LARGE and (doubt := self._doubt_of_load(group, ends)):
-            return (
-                force,
-                [f"the joint's forces are {far.format(force)}, and {doubt}: check them, or {_NAME_IT}"],
-                [],
-            )
+            return _Finding(force, f"{missed}, and {doubt}: {mend}")
         size = self.peaks.bodies[group, FORCE] / 1000
         note = f"Its forces miss by up to {size:.3g} kN, which is taken for a load at the node."
-        return moment, [], [note] if force > _NOTABLE else []
+        return _Finding(moment, note=note if force > _NOTABLE else "")
 
     def _miss_of_force(self, body: int) -> Floats:
         """(3, steps) about its mean."""
@@ -194,19 +198,20 @@ class _Judge:
         square = np.vdot(of_member, of_member)
         return bool(abs(np.vdot(self._miss_of_force(group), of_member) - square) < 0.3 * square)
 
-    def of_member(self, joint: FrameJoint, end: MemberEnd) -> tuple[float, list[str]]:
+    def of_member(self, joint: FrameJoint, end: MemberEnd) -> _Finding:
         place = self.forces.places[end]
         force, moment = self.share(joint, self.misses[self.bodies.owners[1, place]], [place])
         if force > FAR and self._is_wrong_at(place):
-            return force, [
+            clause = (
                 f"the force of member {end.member} at node {end.node} fits neither that node nor the member's "
                 f"other end, by {force:.0%} of the joint's stress: check it"
-            ]
+            )
+            return _Finding(force, clause)
         clause = (
             f"the end moments of member {end.member} do not fit its shears and any load along it, "
             f"by {moment:.0%} of the joint's stress: check its forces, their units and its length"
         )
-        return moment, [clause] if moment > FAR else []
+        return _Finding(moment, clause if moment > FAR else "")
 
 
 def _modelled(joint: FrameJoint, frame: Frame) -> list[MemberEnd]:
@@ -227,23 +232,20 @@ def _of_joint(joint: FrameJoint, group: int, judges: Sequence[_Judge], slips: Se
     forces, bodies = judges[0].forces, judges[0].bodies
     is_checked = bodies.is_whole[group] and not bodies.is_held[group]
     ends = _modelled(joint, forces.frame)
-    misses, clauses, notes = [], [], []
-    for judge in judges:
-        if is_checked:
-            miss, said, allowed = judge.at_node(joint, group)
-            misses.append(miss)
-            clauses += said
-            notes += allowed
-        for end in ends:
-            miss, said = judge.of_member(joint, end)
-            misses.append(miss)
-            clauses += said
-    members = [forces.places[end] // 2 for end in ends]
+    places = np.array([forces.places[end] for end in ends])
+    findings = [judge.at_node(joint, group) for judge in judges if is_checked]
+    findings += [judge.of_member(joint, end) for judge in judges for end in ends]
+    miss = max(each.miss for each in findings)
+    clauses = [each.clause for each in findings if each.clause]
+    notes = [each.note for each in findings if each.note][:1]
     # A slip says more than the misses that it leaves, and those are no loads.
-    if named := [slip.text for slip in slips if slip.members[members].any()]:
-        clauses, notes = named, []
-        places = [forces.places[end] for end in ends]
-        misses += [judge.share(joint, judge.misses[group], places).max() for judge in judges if is_checked]
+    if named := [slip.text for slip in slips if slip.members[places // 2].any()]:
+        clauses = named
+        notes = []
+        if is_checked:
+            miss = max(
+                miss, *(judge.share(joint, judge.misses[group], places.tolist()).max() for judge in judges)
+            )
     cautions = [Caution(Flag.OUT_OF_BALANCE, clause) for clause in list(dict.fromkeys(clauses))[:_MOST_TOLD]]
     if not is_checked:
         reason = (
@@ -251,11 +253,9 @@ def _of_joint(joint: FrameJoint, group: int, judges: Sequence[_Judge], slips: Se
             if bodies.is_held[group]
             else "some of its ends have no forces"
         )
-        notes.append(f"Its own balance is not checked, as {reason}. Its members' is.")
+        notes.append(f"Only its members are checked for balance, as {reason}.")
         cautions += [Caution(Flag.DOUBTFUL_INPUT, clause) for clause in _unchecked(joint, forces)][:1]
-    return JointBalance(
-        float(max(misses)) if is_checked or max(misses) > FAR else np.nan, tuple(cautions), tuple(notes[:1])
-    )
+    return JointBalance(float(miss) if is_checked or miss > FAR else np.nan, tuple(cautions), tuple(notes))
 
 
 def check_balance(structure: Structure, forces: EndForces) -> Balance:

@@ -63,7 +63,7 @@ def _components(table: Table, mapped: Mapping[str, str]) -> tuple[dict[str, Choi
 
 
 def _key(rows: Rows, name: str, mapped: Mapping[str, str]) -> Label | None:
-    """The column that says which member a row is of, or which of its ends."""
+    """The column that --column gives this name, or else one that is headed like it."""
     if name in mapped:
         if (place := place_of(rows.table, [label.heading for label in rows.labels], mapped[name])) is None:
             raise no_column(rows.table, mapped[name], name)
@@ -195,15 +195,21 @@ def _ends(rows: Rows, frame: Frame, mapped: Mapping[str, str]) -> np.ndarray:
     return _by_sides(rows, members, label) if kind == "end" else _by_stations(rows, frame, members, label)
 
 
-def _steps(rows: Rows) -> tuple[np.ndarray, Label]:
-    """Each row's step. Numbers give their own order, and other times come in the order of their first rows."""
-    clocks = rows.with_role("time", "step", "date", "case")
-    if not clocks:
+def _clock(rows: Rows, mapped: Mapping[str, str]) -> Label:
+    """The column that tells the steps apart."""
+    if "time" in mapped and (named := _key(rows, "time", mapped)):
+        named.role = "time"
+        return named
+    if not (clocks := rows.with_role("time", "step", "date", "case")):
         raise InputError(f"{rows.table.name} has no column time: name it with --column time=HEADING")
-    clock = next(
-        (label for label in clocks if len(label.values.head(1)) and label.values.nunique() > 1), clocks[0]
-    )
-    return pd.factorize(_filled(rows, clock), sort=not clock.is_text)[0], clock
+    clock = next((label for label in clocks if label.values.nunique() > 1), clocks[0])
+    if clock.role == "case" and not clock.is_text:
+        clock.role = "step"
+        rows.table.doubts.append(
+            f"the load cases of {clock.name} are taken as the steps of one history: if they are, as a lorry's "
+            f"positions may be, add --column time={clock.heading}"
+        )
+    return clock
 
 
 def _check_repeats(rows: Rows, cells: np.ndarray, clock: Label) -> None:
@@ -232,8 +238,8 @@ def _history(
     """The steps that are kept, oldest first, and their duration. One row of each is checked as a history's are."""
     firsts = np.empty(steps.max() + 1, int)
     firsts[steps[::-1]] = np.arange(len(steps))[::-1]
-    # A column that names a member says nothing of the steps, and a load case that is counted is their time.
-    labels = [replace(clock, role="time" if clock.role == "case" and not clock.is_text else clock.role)]
+    # Copies, as they lose rows. A column that names a member says nothing of the steps.
+    labels = [replace(clock)]
     labels += [replace(label) for label in rows.labels if label.role == "case" and label is not clock]
     # The sum of all ends stands for a step, as one end alone may rest.
     totals = pd.DataFrame({"all": np.bincount(steps, rows.forces.to_numpy() @ np.arange(1, 7) ** 0.5)})
@@ -259,7 +265,7 @@ def _missing(ends: Iterable[MemberEnd], given: np.ndarray, times: Sequence[str])
 def read_force_table(table: Table, structure: Structure, options: ForceOptions, timed: bool) -> EndForces:
     frame, mapped = structure.frame, options.mapped(NAMES)
     chosen, implied = _components(table, mapped)
-    time = named_columns(table, {"time": mapped["time"]})["time"].place if "time" in mapped else None
+    time = place_of(table, table.headings, mapped["time"]) if "time" in mapped else None
     rows = read_rows(table, chosen, options.where or {}, time, (), MOST_ROWS)
     sizes, origin = sizes_of_units(rows, options.units)
     places = _ends(rows, frame, mapped)
@@ -268,7 +274,9 @@ def read_force_table(table: Table, structure: Structure, options: ForceOptions, 
     if (places == _IGNORED).any():
         rows.keep(places != _IGNORED)
         places = places[places != _IGNORED]
-    steps, clock = _steps(rows)
+    clock = _clock(rows, mapped)
+    # Numbers give their own order, and other times come in the order of their first rows.
+    steps, _ = pd.factorize(_filled(rows, clock), sort=not clock.is_text)
     ends = all_ends(frame)
     loaded = np.unique(places[places >= len(ends)])
     places = np.where(places < len(ends), places, len(ends) + np.searchsorted(loaded, places))

@@ -1,17 +1,18 @@
 """The histories that a structure is given, each read by itself so that one is in memory at a time."""
 
-import os
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from ..arguments import is_path, wrong_type
 from ..errors import InputError
 from ..fatigue.force_columns import is_among
-from ..fatigue.force_files import Source
-from ..fatigue.load_cases import read_cases, times_a_year
-from ..inputs import words
+from ..fatigue.force_files import Source, as_frame
+from ..fatigue.load_cases import CaseTable, read_cases, times_a_year
+from ..inputs import PathLike, words
 from ..inputs.layout import Table
 from ..inputs.sources import frame_table, open_table
 from .end_forces import COMPONENTS, MOST_ROWS, EndForces, ForceOptions
@@ -27,7 +28,7 @@ _LARGEST = 1e18  # N or N mm: beyond any structure, and small enough to square
 class Listed:
     """A history that has not been read yet."""
 
-    source: Source
+    source: PathLike | pd.DataFrame
     weight: float | None = None  # times a year, or a share of the time
     is_share: bool = False
     reading: tuple[str, ...] = ()  # of the table of cases
@@ -38,24 +39,29 @@ class Listed:
         return "" if isinstance(self.source, pd.DataFrame) else Path(self.source).name
 
 
-def listed(history: Source | None, cases: Source | None) -> list[Listed]:
-    if cases is not None and history is None:
-        table = read_cases(cases)
-        return [
-            # How the table was read is told once, with its first history.
-            Listed(file, weight, table.are_shares, () if row else tuple(table.reading), tuple(table.doubts))
-            for row, (file, weight) in enumerate(zip(table.files, table.weights, strict=True))
-        ]
-    if history is None or cases is not None:
+def _path_or_frame(history: Source) -> PathLike | pd.DataFrame:
+    if isinstance(history, Mapping):
+        return as_frame(history, "history")
+    if not isinstance(history, pd.DataFrame) and not is_path(history):
+        raise wrong_type("history", history, "a file's path, a DataFrame or a dict of columns")
+    return history
+
+
+def listed(history: Source | None, cases: CaseTable | None) -> list[Listed]:
+    if history is not None and cases is None:
+        return [Listed(_path_or_frame(history))]
+    if history is not None or cases is None:
         raise InputError("give the forces in one way: --history FILE or --cases FILE")
-    if not isinstance(history, str | os.PathLike | pd.DataFrame):
-        raise TypeError(
-            f"a history should be a file's path or a pandas DataFrame, not {type(history).__name__}"
-        )
-    return [Listed(history)]
+    table = read_cases(cases)
+    histories = [
+        Listed(_path_or_frame(file), weight, table.are_shares, doubts=tuple(table.doubts))
+        for file, weight in zip(table.files, table.weights, strict=True)
+    ]
+    # How the table was read is told once, with its first history.
+    return [replace(histories[0], reading=tuple(table.reading)), *histories[1:]]
 
 
-def _open(source: Source, options: ForceOptions) -> Table:
+def _open(source: PathLike | pd.DataFrame, options: ForceOptions) -> Table:
     if isinstance(source, pd.DataFrame):
         return frame_table("the history", source)
     is_named = is_among([*COMPONENTS, *SAP_HEADINGS, *options.mapped(NAMES).values()])

@@ -71,7 +71,9 @@ def test_an_end_may_be_named_by_its_letter_or_with_its_member_and_case():
     rows = table(VALUES)
     is_right(read(rows.drop(columns="node").assign(end=["I", "J"] * (len(rows) // 2))))
     together = rows["member"] + "/ " + rows["node"] + "/ " + (2 * rows["time"]).astype(int).astype(str)
-    is_right(read(rows[FORCES].assign(**{"Bar/Node/Case": together})))
+    rows = rows[FORCES].assign(**{"Bar/Node/Case": together})
+    assert "add --column time=Case" in read(rows).doubts[0]
+    is_right(read(rows, columns={"time": "Case"}))
 
 
 def test_load_cases_with_names_are_doubted_as_steps():
@@ -242,3 +244,12 @@ def test_a_table_of_cases_may_be_a_file_or_a_frame(tmp_path):
     (tmp_path / "cases.csv").write_text("history,probability\na.csv,1\n")
     (case,) = listed(None, tmp_path / "cases.csv")
     assert read_listed(truss(), case, ForceOptions()).per_year == pytest.approx(365.25 * 86_400 / 2.5)
+    cases = listed(
+        None,
+        pd.DataFrame(
+            [{"History": each, "per_year": 7} for each in (table(VALUES).to_dict("list"), tmp_path / "a.csv")]
+        ),
+    )
+    for case in cases:
+        is_right(forces := read_listed(truss(), case, ForceOptions()))
+        assert forces.per_year == 7

@@ -1,5 +1,7 @@
 """The check of equilibrium: that loads pass, and that slips are caught and named."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -200,3 +202,32 @@ def test_subdyns_slips_are_named_from_its_five_digits(tmp_path, varies):
     found = checked(channels)
     assert "every member seem 1,000 times too small, as when kN m is read as N m" in slip(found)
     assert flagged(found) == set(found.joints)
+
+
+def test_small_moments_are_named_though_a_supports_seem_to_balance():
+    values = history(solved({"T2": (0, 9e3, -1e5)})) / [1, 1, 1, 1e6, 1e6, 1e6]
+    assert "every member seem 1,000,000 times too small" in slip(balance(values))
+
+
+def test_a_load_along_a_post_is_no_wrong_force_at_its_end():
+    assert is_clean(balance(history(solved({"T0": (0, 0, -5e4)}, {"14": (0, 0, -20)}))))
+
+
+def test_a_joint_without_the_forces_of_a_member_that_is_not_modelled_is_doubted():
+    structure = truss()
+    joint = next(each for each in structure.joints if each.name == "B1")
+    structure = replace(structure, joints=(replace(joint, braces=joint.braces[:1], others=joint.braces[1:]),))
+    forces = EndForces(structure.frame, as_ours(usual()), {joint.braces[1]: "it has no such row"})
+    (caution,) = check_balance(structure, forces).joints["B1"].cautions
+    assert "cannot be checked without member" in caution.text
+
+
+def test_two_merged_nodes_balance_under_a_force_at_either():
+    structure = truss()
+    one, other = (next(each for each in structure.joints if each.name == name) for name in ("T1", "T2"))
+    merged = replace(
+        one, nodes=("T1", "T2"), chord_left=None, chord_right=None, braces=one.braces + other.braces
+    )
+    structure = replace(structure, joints=(merged,))
+    assert is_clean(balance(usual(), structure))
+    assert flagged(balance(history(solved({"T2": (0, 0, 0, 0, 3e7, 0)})), structure)) == {"T1"}
