@@ -64,20 +64,19 @@ class Bordered:
                 cholmod.options.clear()
                 cholmod.options.update(options)
 
-    def interior(self, loads: Floats, border: Floats) -> Floats:
+    def _interior_under(self, loads: Floats, border: Floats) -> Floats:
+        """A^-1 (loads - B^T border)."""
         columns = matrix(np.asfortranarray(np.vstack([loads, _RIGID * border])))
         cholmod.solve(self._factor, columns)
         return np.array(columns)[: self._interior]
 
-    def passed_on(self, loads: Floats) -> Floats:
-        return -self._rows[:, : self._interior] @ self.interior(
-            loads, np.zeros((self._rows.shape[0], loads.shape[1]))
-        )
+    def solve(self, loads: Floats) -> Floats:
+        return self._interior_under(loads, np.zeros((len(self._sizes), loads.shape[1])))
 
     def _times(self, border: Floats) -> Floats:
         """The condensed matrix times columns, by solving."""
         corner = self._rows[:, self._interior :]
-        interior = self.interior(np.zeros((self._interior, border.shape[1])), border)
+        interior = self._interior_under(np.zeros((self._interior, border.shape[1])), border)
         return (
             self._rows @ np.vstack([interior, border])
             + corner.T @ border

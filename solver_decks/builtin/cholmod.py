@@ -8,6 +8,7 @@ its updates and is the condensed matrix. Structures are those of the public chol
 import ctypes
 from ctypes import byref, c_double, c_int, c_size_t, c_void_p
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from cvxopt import cholmod
@@ -97,10 +98,8 @@ def library() -> ctypes.CDLL | None:
         trial = Stopped(csr_array([[4.0, 0, 0], [2, 5, 0], [6, 1, 0]]), 1, found)
     except (OSError, AttributeError, ArithmeticError, Unsuited):
         return None
-    right = np.allclose(np.triu(trial.dense()), [[4, -2], [0, -9]]) and np.allclose(
-        trial.interior(np.ones((1, 1)), np.ones((2, 1))), -1.75
-    )
-    return found if right else None
+    is_condensed = np.allclose(np.triu(trial.dense()), [[4, -2], [0, -9]])
+    return found if is_condensed and np.allclose(trial.solve(np.ones((1, 1))), 0.25) else None
 
 
 def _with_stop(lower: csr_array, interior: int) -> tuple[Integers, Integers, Floats]:
@@ -143,10 +142,9 @@ class Stopped:
             functions.cholmod_l_finish(common)
         if self._factor.minor != interior:
             raise ArithmeticError
-        self._factor.nsuper -= 1  # solves leave the border out
 
     def _own_factor(self, plan: Supernodes) -> Supernodes:
-        """The plan with the border as one supernode, in numpy's memory, whose large pages fault far less often."""
+        """The plan with the border as one supernode."""
         interior, border = self._interior, np.arange(self._interior, plan.n)
         self._order = plan.array("Perm", plan.n).copy()
         if (self._order[interior:] != border).any():
@@ -154,53 +152,53 @@ class Stopped:
         firsts, row_starts = plan.array("super", plan.nsuper + 1), plan.array("pi", plan.nsuper + 1)
         count = int(np.searchsorted(firsts, interior))
         rows = np.append(plan.array("s", plan.ssize)[: row_starts[count]], border)
-        firsts, row_starts = (
+        factor = Supernodes(n=plan.n, minor=plan.n, ordering=plan.ordering, itype=plan.itype, xtype=_REAL)
+        self._lay_out(
+            factor,
             np.append(firsts[:count], [interior, plan.n]),
             np.append(row_starts[: count + 1], len(rows)),
+            rows,
         )
-        value_starts = np.append(0, (np.diff(firsts) * np.diff(row_starts)).cumsum())
-        self._values = np.empty(value_starts[-1])
-        self._layout = {"Perm": self._order, "super": firsts, "pi": row_starts, "px": value_starts, "s": rows}
-        factor = Supernodes(n=plan.n, minor=plan.n, ordering=plan.ordering, itype=plan.itype, xtype=_REAL)
-        for name, array in (self._layout | {"x": self._values}).items():
-            setattr(factor, name, array.ctypes.data)
-        factor.nsuper, factor.ssize = count + 1, len(rows)
         factor.is_ll = factor.is_super = factor.is_monotonic = 1
-        factor.maxcsize, factor.maxesize = (
-            max(plan.maxcsize, len(border) ** 2),
-            max(plan.maxesize, len(border)),
-        )
+        factor.maxcsize = max(plan.maxcsize, len(border) ** 2)
+        factor.maxesize = max(plan.maxesize, len(border))
         # At a negative pivot CHOLMOD clears the values from there up to `xsize`, so that ends before the border.
-        factor.xsize = value_starts[-2]
+        factor.xsize = self._layout["px"][-2]
         return factor
 
+    def _lay_out(self, factor: Supernodes, firsts: Integers, row_starts: Integers, rows: Integers) -> None:
+        """Gives the factor these supernodes in numpy's memory, whose large pages fault far less often."""
+        value_starts = np.append(0, (np.diff(firsts) * np.diff(row_starts)).cumsum())
+        self._layout = {"Perm": self._order, "super": firsts, "pi": row_starts, "px": value_starts, "s": rows}
+        self._layout["x"] = np.empty(value_starts[-1])
+        for name, array in self._layout.items():
+            setattr(factor, name, array.ctypes.data)
+        factor.nsuper, factor.ssize, factor.xsize = len(firsts) - 1, len(rows), value_starts[-1]
+
     def dense(self) -> Floats:
-        size, end = self._factor.n - self._interior, self._factor.xsize
-        result = self._values[end:].reshape(size, size)[1:, 1:].copy()
-        self._values.resize(max(end, 1), refcheck=False)
-        self._factor.x = self._values.ctypes.data
+        """Also drops the border's rows from the factor, which are half of it, and which A alone does not need."""
+        size, whole = self._factor.n - self._interior, self._layout
+        result = whole["x"][self._factor.xsize :].reshape(size, size)[1:, 1:].copy()
+        inside = whole["s"] < self._interior
+        row_starts = np.append(0, inside.cumsum())[whole["pi"][:-1]]
+        self._lay_out(self._factor, whole["super"][:-1], row_starts, whole["s"][inside])
+        self._factor.n = self._factor.minor = self._interior
+        widths, kept = np.diff(whole["super"]).tolist(), self._layout
+        panels = zip(widths, pairwise(whole["px"].tolist()), pairwise(kept["px"].tolist()), strict=False)
+        for width, (start, stop), (new_start, new_stop) in panels:
+            panel = kept["x"][new_start:new_stop].reshape(width, -1)
+            panel[:] = whole["x"][start:stop].reshape(width, -1)[:, : panel.shape[1]]
         return result
 
-    def _sweep(self, name: str, columns: Floats) -> None:
-        """Forward or back through the interior's columns of the factor. `columns` are (s, unknowns)."""
-        work = np.empty((len(columns), self._factor.maxesize))
-        arguments = self._factor, _Dense.of(columns.T), _Dense.of(work.T), self._common
-        getattr(self._functions, f"cholmod_l_super_{name}")(*map(byref, arguments))
-
-    def _forward(self, loads: Floats) -> Floats:
-        columns = np.zeros((loads.shape[1], self._factor.n))
-        if loads.any():
-            columns[:, : self._interior] = loads[self._order[: self._interior]].T
-            self._sweep("lsolve", columns)
-        return columns
-
-    def passed_on(self, loads: Floats) -> Floats:
-        return self._forward(loads)[:, self._interior + 1 :].T
-
-    def interior(self, loads: Floats, border: Floats) -> Floats:
-        columns = self._forward(loads)
-        columns[:, self._interior + 1 :] = border.T
-        self._sweep("ltsolve", columns)
-        result = np.empty(loads.shape)
-        result[self._order[: self._interior]] = columns[:, : self._interior].T
+    def solve(self, loads: Floats) -> Floats:
+        order, result = self._order[: self._interior], np.empty(loads.shape)
+        columns = np.asfortranarray(loads[order])
+        work = np.empty((self._factor.maxesize, loads.shape[1]), order="F")
+        arguments = [
+            byref(each) for each in (self._factor, _Dense.of(columns), _Dense.of(work), self._common)
+        ]
+        if columns.size:
+            self._functions.cholmod_l_super_lsolve(*arguments)
+            self._functions.cholmod_l_super_ltsolve(*arguments)
+        result[order] = columns
         return result

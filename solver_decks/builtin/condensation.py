@@ -13,24 +13,24 @@ from .lapack import NOT_HELD
 
 
 class Condensation(Protocol):
-    """Loads and unknowns have one column for each load state."""
-
     def dense(self) -> Floats:
-        """C - B A^-1 B^T, of which only the upper triangle counts. It can be taken once."""
+        """C - B A^-1 B^T, of which only the upper triangle counts. It is taken once, before any `solve`."""
 
-    def passed_on(self, loads: Floats) -> Floats:
-        """-B A^-1 loads: what loads on the interior add to the border's."""
-
-    def interior(self, loads: Floats, border: Floats) -> Floats:
-        """A^-1 (loads - B^T border)."""
+    def solve(self, loads: Floats) -> Floats:
+        """A^-1 loads, which have one column for each load state."""
 
 
-def condensation(lower: csr_array, sizes: Floats) -> Condensation:
-    """`lower` is the lower triangle, in the order of elimination. `sizes` are rough values of `dense`'s diagonal."""
+def _factorised(lower: csr_array, sizes: Floats) -> Condensation:
+    if functions := cholmod.library():
+        with suppress(cholmod.Unsuited):
+            return cholmod.Stopped(lower, lower.shape[0] - len(sizes), functions)
+    return Bordered(lower, sizes)
+
+
+def condensation(lower: csr_array, sizes: Floats) -> tuple[Condensation, Floats]:
+    """With its dense matrix, whose diagonal `sizes` roughly give. `lower` is in the order of elimination."""
     try:
-        if functions := cholmod.library():
-            with suppress(cholmod.Unsuited):
-                return cholmod.Stopped(lower, lower.shape[0] - len(sizes), functions)
-        return Bordered(lower, sizes)
+        factorised = _factorised(lower, sizes)
     except ArithmeticError as error:
         raise SolverError(NOT_HELD) from error
+    return factorised, factorised.dense()

@@ -3,13 +3,15 @@
 import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..errors import SolverError
-from ..model import Floats
+from ..model import Flags, Floats
 from .coulomb import TOLERANCE, residuals
-from .flexibility import Resolvent
+from .flexibility import Resolvent, TooRough
 from .interface import Interface
 from .newton import newton
 from .reduced import Reduced
@@ -36,8 +38,12 @@ class ContactStates:
 
 
 class Contact:
-    def __init__(self, reduced: Reduced, interface: Interface, workers: Workers) -> None:
-        self._flexibility, self._free_gaps, self._workers = reduced.flexibility(), reduced.free_gaps, workers
+    """`loads` are (degrees of freedom, load cases)."""
+
+    def __init__(self, reduced: Reduced, interface: Interface, loads: csr_array, workers: Workers) -> None:
+        self._reduced, self._flexibility, self._workers = reduced, reduced.flexibility(), workers
+        self._dofs = loads.shape[0]
+        self._free_gaps = reduced.gaps_under(loads, np.zeros((loads.shape[1], reduced.rows.size)))
         self._clearances = reduced.clearances
         if self._clearances.any():
             # As one more load case, whose factor is 1, they make the forces proportional to the factors again.
@@ -47,15 +53,26 @@ class Contact:
         self._areas = np.bincount(patches.ravel(), np.tile(interface.areas, len(patches)))
         self._friction = np.empty(len(self._areas))
         self._friction[patches] = interface.friction
-        self._resolvent: Resolvent | None = None
         self._lock = threading.Lock()
         self._solved, self._points = np.empty((0, len(self._free_gaps))), np.empty((0, reduced.rows.size))
 
-    def resolvent(self) -> Resolvent:
-        """Made on first use, as a load that closes no patch needs none."""
-        with self._lock:
-            self._resolvent = self._resolvent or Resolvent(self._flexibility, self._workers)
-            return self._resolvent
+    @cached_property
+    def _resolvent(self) -> Resolvent:
+        return Resolvent(self._flexibility, self._workers)
+
+    def _closing(self, free_gaps: Floats) -> Flags:
+        return residuals(np.zeros_like(free_gaps), free_gaps, self._friction) > 0
+
+    def prepare(self, factors: Floats) -> None:
+        """Makes the resolvent with all threads, before they `solve`. Loads that close no patch need none."""
+        if self._closing(self._with_clearances(factors) @ self._free_gaps).any():
+            _ = self._resolvent
+
+    def _gaps_from(self, forces: Floats) -> Floats:
+        """F times `forces` (s, rows), in full precision."""
+        if self._reduced.is_rough:
+            return self._reduced.gaps_under(csr_array((self._dofs, len(forces))), forces)
+        return self._flexibility.times(forces)
 
     def _with_clearances(self, factors: Floats) -> Floats:
         return np.pad(factors, ((0, 0), (0, len(self._free_gaps) - factors.shape[1])), constant_values=1)
@@ -69,7 +86,7 @@ class Contact:
         if not len(self._solved):
             return np.tile(self._clearances, (len(factors), 1))
         # Loads are compared by the forces that they would give if springs held every patch.
-        metric = np.linalg.qr(self.resolvent().times(self._free_gaps).T).R.T
+        metric = np.linalg.qr(self._resolvent.times(self._free_gaps).T).R.T
         wanted, solved = factors @ metric, self._solved @ metric
         wanted_size, size = (
             np.linalg.norm(each, axis=1, keepdims=True).clip(1e-100) for each in (wanted, solved)
@@ -90,15 +107,18 @@ class Contact:
         factors = self._with_clearances(factors)
         free_gaps = factors @ self._free_gaps
         forces, gaps, steps = np.zeros_like(free_gaps), free_gaps.copy(), np.zeros(len(factors), dtype=int)
-        if (closing := residuals(forces, gaps, self._friction) > 0).any():
+        closing = self._closing(free_gaps)
+        if closing.any():
             # Single precision has a narrow range, so each state is solved at unit size.
             size = np.abs(free_gaps[closing]).max(axis=1, keepdims=True)
             start = self._start(factors[closing]) / size
             *found, steps[closing] = split(
-                self._flexibility, self.resolvent(), self._friction, free_gaps[closing] / size, start
+                self._gaps_from, self._resolvent, self._friction, free_gaps[closing] / size, start
             )
             forces[closing], gaps[closing] = size * np.array(found)
         if len(unsettled := np.flatnonzero(~(residuals(forces, gaps, self._friction) <= TOLERANCE))):
+            if self._reduced.is_rough:
+                raise TooRough
             with self._lock:  # one dense copy at a time
                 dense = self._flexibility.dense()
                 for state in unsettled:

@@ -1,94 +1,99 @@
-"""Dense symmetric matrices on numbered unknowns: their sums, and the elimination of some of the unknowns.
+"""Dense symmetric matrices, worked on in tiles so that all threads share the work.
 
 Only a matrix's upper triangle counts, so all matrices list the unknowns that they share in the same order.
 """
 
 import mmap
-from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from ..model import Floats, Integers
-from .lapack import cholesky, substitute
+from . import lapack
 from .workers import Workers
 
-_TILE = 192  # rows that one thread updates at a time
+_TILE = 512  # columns that one thread works on at a time
+_CACHED_ROWS = 64
+_SMALL_PAGES = 4000  # from this size on, the rows of a triangle are several pages long
 
 
-@dataclass(frozen=True, eq=False)
-class Dense:
-    unknowns: Integers
-    matrix: Floats
+def tiles(count: int) -> list[slice]:
+    """The last first, since in a triangle it is the longest."""
+    return [slice(start, min(start + _TILE, count)) for start in reversed(range(0, count, _TILE))]
 
 
-@dataclass(frozen=True, eq=False)
-class Elimination:
-    """Of `unknowns` x from A x + B y = loads, where y are the `others`."""
-
-    unknowns: Integers
-    others: Integers
-    factor: Floats  # R, with A = R^T R
-    coupling: Floats  # R^-T B
-
-    @classmethod
-    def of(cls, own: Dense, others: Integers, towards_others: Floats, workers: Workers) -> "Elimination":
-        factor = cholesky(own.matrix)
-        parts = workers.map(
-            partial(substitute, factor), np.array_split(towards_others, workers.threads, axis=1)
-        )
-        return cls(own.unknowns, others, factor, np.hstack(parts))
-
-    def update(self, target: Dense, workers: Workers) -> None:
-        """Adds -B^T A^-1 B to a matrix that has all the others."""
-        own = target if len(target.unknowns) == len(self.others) else zeros(self.others)
-
-        def update_rows(start: int) -> None:
-            rows = slice(start, start + _TILE)
-            own.matrix[rows, start:] -= self.coupling[:, rows].T @ self.coupling[:, start:]
-
-        workers.map(update_rows, range(0, len(self.others), _TILE))
-        if own is not target:
-            add(target, own, workers)
-
-    def pass_on(self, loads: Floats) -> None:
-        """Adds their loads to the others', in `loads` (all unknowns, s), and leaves R^-T times their own."""
-        if (own := loads[self.unknowns]).any():
-            loads[self.unknowns] = own = substitute(self.factor, own)
-            loads[self.others] -= self.coupling.T @ own
-
-    def fill(self, passed: Floats, values: Floats) -> None:
-        """Finds them in `values` from the others, and from the loads that `pass_on` left."""
-        remaining = passed[self.unknowns] - self.coupling @ values[self.others]
-        values[self.unknowns] = substitute(self.factor, remaining, back=True)
+def triangle(size: int, precision: DTypeLike = float) -> Floats:
+    """Zeros. A large one is in small pages, unlike numpy's own, so that its lower triangle takes no memory."""
+    if size < _SMALL_PAGES:
+        return np.zeros((size, size), precision)
+    pages = mmap.mmap(-1, np.dtype(precision).itemsize * size**2, access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, precision).reshape(size, size)
 
 
-def add(target: Dense, source: Dense, workers: Workers) -> None:
-    """The target must have all the source's unknowns."""
-    order = target.unknowns.argsort()
-    places = order[np.searchsorted(target.unknowns, source.unknowns, sorter=order)]
-
-    def add_rows(start: int) -> None:
-        rows, columns = places[start : start + _TILE], places[start:]
-        values = source.matrix[start : start + _TILE, start:]
-        if columns[-1] - columns[0] == len(columns) - 1:
-            target.matrix[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1] += values
-        else:
-            np.add.at(target.matrix.ravel(), (len(order) * rows[:, None] + columns).ravel(), values.ravel())
-
-    workers.map(add_rows, range(0, len(places), _TILE))
+def _by_rows(matrix: Floats, work: Callable[[slice, slice], None], workers: Workers) -> None:
+    """Works on the upper triangle, a few rows at a time."""
+    starts = range(0, len(matrix), _CACHED_ROWS)
+    workers.map(lambda start: work(slice(start, start + _CACHED_ROWS), slice(start, None)), starts)
 
 
-def zeros(unknowns: Integers) -> Dense:
-    return Dense(unknowns, np.zeros((len(unknowns),) * 2))
-
-
-def total(unknowns: Integers, parts: Sequence[Dense], workers: Workers) -> Dense:
-    """In small pages, unlike numpy's own large arrays, so that the unused lower triangle takes no memory."""
-    size = len(unknowns)
-    pages = mmap.mmap(-1, 8 * size**2 + 8, access=mmap.ACCESS_COPY)
-    result = Dense(unknowns, np.frombuffer(pages, count=size**2).reshape(size, size))
-    for part in parts:
-        add(result, part, workers)
+def copy(matrix: Floats, workers: Workers) -> Floats:
+    result = triangle(len(matrix), matrix.dtype)
+    _by_rows(matrix, lambda rows, columns: np.copyto(result[rows, columns], matrix[rows, columns]), workers)
     return result
+
+
+def scale(matrix: Floats, factors: Floats, workers: Workers) -> None:
+    """Multiplies the rows and the columns."""
+    factors = factors.astype(matrix.dtype)
+
+    def multiply(rows: slice, columns: slice) -> None:
+        matrix[rows, columns] *= factors[rows, None] * factors[columns]
+
+    _by_rows(matrix, multiply, workers)
+
+
+def add(target: Floats, rows: Integers, columns: Integers, source: Floats, upper: bool = False) -> None:
+    """Adds `source`, or its `upper` triangle, to those rows and columns, which ascend in a few unbroken runs."""
+    if not source.size:
+        return
+    starts = np.diff(columns, prepend=-2) != 1
+    if upper:
+        starts[:: _TILE // 2] = True
+    is_one_run = rows[-1] - rows[0] == len(rows) - 1
+    for start, stop in pairwise([*np.flatnonzero(starts).tolist(), len(columns)]):
+        count = stop if upper else len(rows)
+        own_rows = slice(rows[0], rows[0] + count) if is_one_run else rows[:count]
+        target[own_rows, columns[start] : columns[start] + stop - start] += source[:count, start:stop]
+
+
+def substitute(factor: Floats, columns: Floats, workers: Workers) -> None:
+    """Overwrites `columns` with R^-T times them."""
+    workers.map(lambda tile: lapack.substitute(factor, columns[:, tile]), tiles(columns.shape[1]))
+
+
+def subtract_product(target: Floats, left: Floats, right: Floats, workers: Workers) -> None:
+    """target -= left^T right."""
+    workers.map(
+        lambda tile: lapack.subtract_product(target[:, tile], left, right[:, tile]), tiles(right.shape[1])
+    )
+
+
+def subtract_square(target: Floats, columns: Floats, workers: Workers) -> None:
+    """target -= columns^T columns."""
+
+    def subtract(tile: slice) -> None:
+        lapack.subtract_product(target[: tile.start, tile], columns[:, : tile.start], columns[:, tile])
+        lapack.subtract_square(target[tile, tile], columns[:, tile])
+
+    workers.map(subtract, tiles(len(target)))
+
+
+def cholesky(matrix: Floats, workers: Workers) -> Floats:
+    """Overwrites a positive definite matrix with R, where matrix = R^T R."""
+    for tile in reversed(tiles(len(matrix))):
+        beyond = slice(tile.stop, None)
+        substitute(lapack.cholesky(matrix[tile, tile]), matrix[tile, beyond], workers)
+        subtract_square(matrix[beyond, beyond], matrix[tile, beyond], workers)
+    return matrix

@@ -1,5 +1,7 @@
 """Stiffness, stresses and internal forces of solid elements."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
@@ -8,6 +10,7 @@ from ..model import Floats, Integers, Model
 
 _VOIGT = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])
 _CACHED = 32 * 60**2  # entries of element matrices that stay in cache
+_SUMMED = 512  # elements whose stresses are summed at the nodes at a time
 
 
 def elastic_constants(model: Model) -> tuple[Floats, Floats]:
@@ -81,39 +84,52 @@ class Solids:
         rows, columns = np.divmod(keys[by_key[starts]], self._node_count)
         return rows, columns, (summing @ blocks.reshape(-1, 9)).reshape(-1, 3, 3)
 
+    def _at_own_nodes(self, chunk: slice, motions: Floats, at_nodes: Floats) -> None:
+        """Writes those elements' stresses and forces into `at_nodes` (e, nodes, 9 s), from `motions` (n, 3 s)."""
+        (size, points), states = self._to_nodes.shape, motions.shape[1] // 3
+        gradients = self._gradients[chunk].reshape(-1, 3 * points, size)
+        slopes = (gradients @ motions[self._elements[chunk]]).reshape(-1, points, 3, 3, states)
+        stresses = slopes + slopes.swapaxes(2, 3)
+        stresses *= self._shear[chunk, None, None, None, None]
+        swelling = self._lame[chunk, None, None] * (
+            slopes[:, :, 0, 0] + slopes[:, :, 1, 1] + slopes[:, :, 2, 2]
+        )
+        for axis in range(3):
+            stresses[:, :, axis, axis] += swelling
+        components = stresses[:, :, *_VOIGT].reshape(-1, points, 6 * states)
+        np.matmul(self._to_nodes, components, out=at_nodes[..., : 6 * states])
+        stresses *= self._volumes[chunk, :, None, None, None]
+        weighted = stresses.reshape(-1, 3 * points, 3 * states)
+        np.matmul(gradients.swapaxes(1, 2), weighted, out=at_nodes[..., 6 * states :])
+
+    @cached_property
+    def _summings(self) -> list[tuple[slice, Integers, csc_array]]:
+        """Blocks of elements, their nodes, and what sums the elements' values at those."""
+        found = []
+        for start in range(0, len(self._elements), _SUMMED):
+            block = slice(start, min(start + _SUMMED, len(self._elements)))
+            nodes, places = np.unique(self._elements[block].ravel(), return_inverse=True)
+            found.append(
+                (block, nodes, csc_array((np.ones(len(places)), places, np.arange(len(places) + 1))))
+            )
+        return found
+
     def recover(self, displacements: Floats) -> tuple[Floats, Floats]:
         """Stresses (n, 6, s) averaged at the nodes, and the internal forces (n, 3, s) that they balance.
 
         `displacements` are (n, 3, s), for s load states.
         """
-        count, states = len(self._elements), displacements.shape[2]
-        size, points = self._to_nodes.shape
-        at_nodes, forces = np.empty((count, size, 6 * states)), np.empty((count, size, 3 * states))
-        gradients = self._gradients.reshape(count, -1, size)
+        (size, points), states = self._to_nodes.shape, displacements.shape[2]
         motions = displacements.reshape(self._node_count, -1)
-        step = max(256, 4096 // states) // points
-        for chunk in (slice(start, start + step) for start in range(0, count, step)):
-            slopes = (gradients[chunk] @ motions[self._elements[chunk]]).reshape(-1, points, 3, 3, states)
-            stresses = slopes + slopes.swapaxes(2, 3)
-            stresses *= self._shear[chunk, None, None, None, None]
-            swelling = self._lame[chunk, None, None] * (
-                slopes[:, :, 0, 0] + slopes[:, :, 1, 1] + slopes[:, :, 2, 2]
-            )
-            for axis in range(3):
-                stresses[:, :, axis, axis] += swelling
-            np.matmul(
-                self._to_nodes, stresses[:, :, *_VOIGT].reshape(-1, points, 6 * states), out=at_nodes[chunk]
-            )
-            stresses *= self._volumes[chunk, :, None, None, None]
-            np.matmul(
-                gradients[chunk].swapaxes(1, 2),
-                stresses.reshape(-1, 3 * points, 3 * states),
-                out=forces[chunk],
-            )
-        nodes = self._elements.ravel()
-        summing = csc_array(
-            (np.ones(len(nodes)), nodes, np.arange(len(nodes) + 1)), (self._node_count, len(nodes))
-        )
-        sharing = np.bincount(nodes, minlength=self._node_count).clip(1)[:, None]
-        nodal = summing @ at_nodes.reshape(len(nodes), -1) / sharing
-        return nodal.reshape(-1, 6, states), (summing @ forces.reshape(len(nodes), -1)).reshape(-1, 3, states)
+        stresses, forces = np.zeros((self._node_count, 6 * states)), np.zeros((self._node_count, 3 * states))
+        at_nodes, step = np.empty((_SUMMED, size, 9 * states)), max(256, 4096 // states) // points
+        for block, nodes, summing in self._summings:
+            own = at_nodes[: block.stop - block.start]
+            for start in range(0, len(own), step):
+                chunk = slice(block.start + start, min(block.start + start + step, block.stop))
+                self._at_own_nodes(chunk, motions, own[start : start + step])
+            summed = summing @ own.reshape(-1, 9 * states)
+            stresses[nodes] += summed[:, : 6 * states]
+            forces[nodes] += summed[:, 6 * states :]
+        stresses /= np.bincount(self._elements.ravel(), minlength=self._node_count).clip(1)[:, None]
+        return stresses.reshape(-1, 6, states), forces.reshape(-1, 3, states)

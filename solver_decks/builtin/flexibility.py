@@ -8,41 +8,47 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import get_blas_funcs
 from scipy.sparse import csr_array
 
-from ..model import Flags, Floats
-from .lapack import invert
+from ..errors import SolverError
+from ..model import Flags, Floats, Integers
+from .clusters import ClusteredInverse
+from .lapack import symmetric, times_symmetric
+from .terms import Term
 from .workers import Workers
 
 _SINGLE_PRECISION = 1e6  # the largest condition number, as bounded by the trace, that it can bear
-_FEW_STATES = 3
 
 
-def _times_symmetric(states: Floats, matrix: Floats) -> Floats:
-    if len(states) > _FEW_STATES or not matrix.flags.c_contiguous:
-        return states @ matrix
-    product = get_blas_funcs("symv", (matrix,))  # reads half of the matrix, and memory sets the pace
-    return np.array([product(1, matrix.T, state) for state in states])
+class TooRough(SolverError):
+    """A flexibility in single precision does not do for this model."""
 
 
 @dataclass(frozen=True, eq=False)
 class Flexibility:
-    blocks: Sequence[Floats]  # for each sector (c, c), not yet multiplied by -1 and on both sides by `scale`
+    blocks: Sequence[Sequence[Term]]  # for each sector, before the compliances and `scale` on both sides
+    compliances: Floats  # (c,)
+    clusters: Integers  # their bounds among the c rows
     scale: Floats  # (c,)
     to_sectors: csr_array  # U, (sectors c, rows); empty for what cannot move
     ends: Floats  # W, (rows, free motions of the rigid ends)
 
-    def by_sector(self, matrices: Sequence[Floats], states: Floats, scale: Floats | float = 1.0) -> Floats:
-        """`states` (s, rows) times U^T diag(scale matrices scale) U."""
-        parts = (self.to_sectors @ states.T).T.reshape(len(states), len(matrices), -1) * scale
-        for sector, matrix in enumerate(matrices):
-            parts[:, sector] = _times_symmetric(parts[:, sector].astype(matrix.dtype, order="C"), matrix)
-        parts *= scale
-        return np.ascontiguousarray((self.to_sectors.T @ parts.reshape(len(states), -1).T).T)
+    def by_sector(self, states: Floats) -> Floats:
+        """(s, sectors, c) from (s, rows)."""
+        return (self.to_sectors @ states.T).T.reshape(len(states), len(self.blocks), len(self.scale))
+
+    def from_sectors(self, parts: Floats) -> Floats:
+        return np.ascontiguousarray(
+            (self.to_sectors.T @ parts.reshape(len(parts), self.to_sectors.shape[0]).T).T
+        )
 
     def times(self, forces: Floats) -> Floats:
-        return forces @ self.ends @ self.ends.T - self.by_sector(self.blocks, forces, self.scale)
+        """Like `dense`, this needs each block as one term."""
+        parts = self.by_sector(forces) * self.scale
+        for sector, (block,) in enumerate(self.blocks):
+            own = parts[:, sector]
+            parts[:, sector] = times_symmetric(own, block.matrix) + self.compliances * own
+        return forces @ self.ends @ self.ends.T + self.from_sectors(parts * self.scale)
 
     def moving(self) -> Flags:
         """(sectors, c)."""
@@ -51,40 +57,45 @@ class Flexibility:
     def dense(self) -> Floats:
         """(rows, rows), with 1 on the diagonal of a row that cannot move."""
         result, size = self.ends @ self.ends.T, len(self.scale)
-        for sector, block in enumerate(self.blocks):
+        for sector, (block,) in enumerate(self.blocks):
+            whole = symmetric(block.matrix.copy())
+            whole[np.diag_indices(size)] += self.compliances
             spread = csr_array(self.to_sectors[sector * size : (sector + 1) * size].T.multiply(self.scale))
-            result -= spread @ (spread @ block).T
+            result += spread @ (spread @ whole).T
         still = np.flatnonzero(abs(self.to_sectors).sum(axis=0) == 0)
         result[still, still] = 1
         return result
 
 
 class Resolvent:
-    """(F + I)^-1, by Woodbury's identity. It may be in single precision, so its user must refine."""
+    """(F + I)^-1, by Woodbury's identity. It may be rough or in single precision, so its user must refine."""
 
     def __init__(self, flexibility: Flexibility, workers: Workers) -> None:
-        def inverse(sector: tuple[Floats, Flags]) -> Floats:
-            block, scale = sector[0], flexibility.scale * sector[1]
-            single = -block.diagonal() @ scale**2 < _SINGLE_PRECISION
-            shifted = np.empty(block.shape, np.float32 if single else float)
-            np.multiply(block, -scale, out=shifted, casting="same_kind")
-            shifted *= scale[:, None].astype(shifted.dtype)
-            shifted[np.diag_indices_from(shifted)] += 1
-            return invert(shifted)
+        def inverse(sector: tuple[Sequence[Term], Flags]) -> ClusteredInverse:
+            terms, scale = sector[0], flexibility.scale * sector[1]
+            is_rough = terms[0].matrix.dtype == np.float32
+            trace = sum(term.diagonal() @ scale[term.rows] ** 2 for term in terms)
+            if is_rough and trace > _SINGLE_PRECISION:
+                raise TooRough
+            precision = np.float64 if trace > _SINGLE_PRECISION else np.float32
+            try:
+                return ClusteredInverse(
+                    terms, flexibility.compliances, scale, flexibility.clusters, precision, workers
+                )
+            except SolverError as error:
+                raise TooRough if is_rough else error from None
 
         self._flexibility, ends = flexibility, flexibility.ends
         self._inverses = workers.map(inverse, zip(flexibility.blocks, flexibility.moving(), strict=True))
-        self._softened = ends.T
-        self._weights: Floats = np.eye(ends.shape[1])
-        if ends.size:
-            # W can be large, so this product is refined against the blocks themselves.
-            softened = flexibility.by_sector(self._inverses, ends.T)
-            missed = (
-                ends.T - softened + flexibility.by_sector(flexibility.blocks, softened, flexibility.scale)
-            )
-            self._softened = softened + flexibility.by_sector(self._inverses, missed)
-            self._weights = np.linalg.inv(self._weights + self._softened @ ends)
+        self._softened = self._with_ends_held(ends.T)
+        self._weights = np.linalg.inv(np.eye(ends.shape[1]) + self._softened @ ends)
+
+    def _with_ends_held(self, gaps: Floats) -> Floats:
+        parts = self._flexibility.by_sector(gaps)
+        for sector, inverse in enumerate(self._inverses):
+            parts[:, sector] = inverse.times(parts[:, sector])
+        return self._flexibility.from_sectors(parts)
 
     def times(self, gaps: Floats) -> Floats:
-        through_ends = gaps @ self._softened.T @ self._weights @ self._softened
-        return self._flexibility.by_sector(self._inverses, gaps) - through_ends
+        forces = self._with_ends_held(gaps)
+        return forces - forces @ self._flexibility.ends @ self._weights @ self._softened

@@ -34,6 +34,12 @@ class Interface:
         both = held[3 * self.nodes[:, :, None] + self.axes[:, None]].all(axis=1)
         return (both & (self.axes >= 0)).ravel()
 
+    def sorted_by(self, groups: Integers) -> "Interface":
+        """With its patches in the order of their nodes' `groups` (n,), so that a substructure's lie together."""
+        order, components = np.lexsort(groups[self.nodes].T), self.axes.shape[1]
+        rows = (components * order[:, None] + np.arange(components)).ravel()
+        return Interface(self.gaps[rows], *(getattr(self, field.name)[order] for field in fields(self)[1:]))
+
     def copies(self, dofs: Copies) -> Copies:
         """The rows in each copy of the piece, three by three. Their directions are mirrored with the copy."""
         count, components = self.axes.shape

@@ -1,4 +1,4 @@
-"""LAPACK on numpy's own arrays while other threads run, which scipy's Python wrappers do not allow."""
+"""LAPACK in place on blocks of numpy's arrays while other threads run, which scipy's Python wrappers do not allow."""
 
 import ctypes
 from functools import cache
@@ -12,6 +12,7 @@ from ..model import Floats
 
 NOT_HELD = "the stiffness is singular: some part of the model is not held"
 _TILE = 128  # rows of a block whose transpose stays in cache
+_FEW_ROWS = 3  # up to so many vectors go one by one, which spares BLAS a copy of the matrix
 
 
 def capsule_address(capsule: object) -> int:
@@ -28,31 +29,27 @@ def _routine(name: str) -> Any:
     )
 
 
-def _call(name: str, *arguments: bytes | int | np.ndarray) -> None:
-    """Fortran takes everything by address, and sees a C array transposed."""
+def _call(name: str, *arguments: bytes | int | float | np.ndarray) -> None:
+    """In the precision of the arrays. Fortran takes everything by address, and sees a C array transposed.
 
-    def address(value: bytes | int | np.ndarray) -> object:
+    A matrix may be a block of a larger one, and is followed by the distance between its rows.
+    """
+    kind = next(each.dtype for each in arguments if isinstance(each, np.ndarray))
+    real = ctypes.c_float if kind == np.float32 else ctypes.c_double
+    addresses: list[object] = []
+    for value in arguments:
         if isinstance(value, np.ndarray):
-            assert value.flags.c_contiguous
-            return ctypes.c_void_p(value.ctypes.data)
-        return value if isinstance(value, bytes) else ctypes.byref(ctypes.c_int(value))
-
-    _routine(name)(*map(address, arguments))
-
-
-def _in_place(name: str, matrix: Floats) -> None:
-    """On the upper triangle, which is Fortran's lower."""
-    failed = np.zeros(1, np.intc)
-    _call(
-        ("s" if matrix.dtype == np.float32 else "d") + name,
-        b"L",
-        len(matrix),
-        matrix,
-        max(len(matrix), 1),
-        failed,
-    )
-    if failed[0]:
-        raise SolverError(NOT_HELD)
+            addresses.append(ctypes.c_void_p(value.ctypes.data))
+            if value.ndim == 2:
+                assert value.dtype == kind and (value.shape[1] == 1 or value.strides[1] == value.itemsize)
+                addresses.append(
+                    ctypes.byref(ctypes.c_int(max(value.strides[0] // value.itemsize, value.shape[1])))
+                )
+        elif isinstance(value, bytes):
+            addresses.append(value)
+        else:
+            addresses.append(ctypes.byref(real(value) if isinstance(value, float) else ctypes.c_int(value)))
+    _routine(("s" if kind == np.float32 else "d") + name)(*addresses)
 
 
 def symmetric(matrix: Floats) -> Floats:
@@ -64,37 +61,53 @@ def symmetric(matrix: Floats) -> Floats:
     return matrix
 
 
-def invert(matrix: Floats) -> Floats:
-    """Of a positive definite matrix, which is overwritten."""
-    _in_place("potrf", matrix)
-    _in_place("potri", matrix)
-    return symmetric(matrix)
-
-
 def cholesky(matrix: Floats) -> Floats:
-    """R, with matrix = R^T R. Only its upper triangle counts."""
-    factor = np.array(matrix, float, order="C")
-    _in_place("potrf", factor)
-    return factor
+    """Overwrites the upper triangle of a positive definite matrix with R, where matrix = R^T R."""
+    failed = np.zeros(1, np.intc)
+    if matrix.size:
+        _call("potrf", b"L", len(matrix), matrix, failed)
+    if failed[0]:
+        raise SolverError(NOT_HELD)
+    return matrix
 
 
 def substitute(factor: Floats, columns: Floats, back: bool = False) -> Floats:
-    """R^-T times `columns`, or R^-1 times them on the way `back`."""
-    result = np.array(columns, float, order="C")
-    if result.size:
-        rows, count = result.shape
-        _call(
-            "dtrsm",
-            b"R",
-            b"L",
-            b"N" if back else b"T",
-            b"N",
-            count,
-            rows,
-            np.ones(1),
-            factor,
-            rows,
-            result,
-            count,
-        )
-    return result
+    """Overwrites `columns` with R^-T times them, or with R^-1 times them on the way `back`."""
+    if columns.size:
+        _call("trsm", b"R", b"L", b"N" if back else b"T", b"N", *columns.shape[::-1], 1.0, factor, columns)
+    return columns
+
+
+def substitute_rows(factor: Floats, rows: Floats, back: bool = False) -> Floats:
+    """`substitute` for vectors that are the `rows` of an array."""
+    way = b"T" if back else b"N"
+    if len(rows) <= _FEW_ROWS:
+        for row in rows:
+            _call("trsv", b"L", way, b"N", len(row), factor, row, 1)
+    else:
+        _call("trsm", b"L", b"L", way, b"N", *rows.shape[::-1], 1.0, factor, rows)
+    return rows
+
+
+def times_symmetric(rows: Floats, matrix: Floats) -> Floats:
+    """rows @ matrix, of which only the upper triangle counts."""
+    rows = np.ascontiguousarray(rows)
+    products = np.zeros_like(rows)
+    if len(rows) <= _FEW_ROWS:
+        for row, product in zip(rows, products, strict=True):
+            _call("symv", b"L", len(row), 1.0, matrix, row, 1, 0.0, product, 1)
+    else:
+        _call("symm", b"L", b"L", *rows.shape[::-1], 1.0, matrix, rows, 0.0, products)
+    return products
+
+
+def subtract_product(target: Floats, left: Floats, right: Floats) -> None:
+    """target -= left^T right."""
+    if target.size and left.size:
+        _call("gemm", b"N", b"T", *target.shape[::-1], len(left), -1.0, right, left, 1.0, target)
+
+
+def subtract_square(target: Floats, columns: Floats) -> None:
+    """target -= columns^T columns, in the upper triangle."""
+    if columns.size:
+        _call("syrk", b"L", b"N", *columns.shape[::-1], -1.0, columns, 1.0, target)

@@ -1,17 +1,20 @@
-"""Find the coordinate planes in which a model is its own mirror image, and cut out the piece between them.
+"""Find the planes in which a model is its own mirror image, and cut out the piece between them.
 
+They are the coordinate planes, which may be turned about x.
 Only the structure has to be symmetric. Loads and what the rigid ends hold may be anything.
 """
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array, eye_array, kron, vstack
 from scipy.spatial import KDTree
 
 from ..expansion import Constraints, connector_forces
+from ..expansion import constraints as constraints_of
 from ..model import Connectors, Flags, Floats, Integers, Model, Surface
 from .elasticity import elastic_constants, spring_stiffness
+from .turning import likely_turn, turned
 
 _TOLERANCE = 1e-10  # of the model's size
 _ANY_DIRECTION = np.array([0.5377, 0.3188, 0.7805])  # along which no two nodes of an element coincide
@@ -64,6 +67,14 @@ class Mirrored:
     constraints: Constraints  # on the piece's degrees of freedom
     ends: tuple[str, ...]  # the rigid ends that reach into the piece
     springs: Floats  # (n,) the piece's share of the stiffness to ground
+    turn: Floats | None = None  # (3, 3) whose columns are the piece's axes, where they are not the model's
+
+    def spread(self, sector: int) -> csr_array:
+        """As that of `dofs`, but in the model's own axes."""
+        spread = self.dofs.spread(sector)
+        if self.turn is None:
+            return spread
+        return kron(eye_array(self.dofs.size // 3), csr_array(self.turn), format="csr") @ spread
 
     def free(self, sector: int) -> Flags:
         """(3n,) the degrees of freedom of independent nodes that can move in that sector."""
@@ -109,6 +120,10 @@ def _same(first: Floats, second: Floats) -> bool:
     return first.shape == second.shape and np.allclose(
         first, second, rtol=1e-8, atol=_TOLERANCE * np.abs(first).max(initial=0)
     )
+
+
+def _tolerance(model: Model) -> float:
+    return _TOLERANCE * np.ptp(model.nodes, axis=0).max()
 
 
 def _node_images(model: Model, axis: int, tolerance: float) -> Integers | None:
@@ -166,7 +181,7 @@ def _contact_marks(model: Model) -> list[Floats]:
 
 def _dof_images(model: Model, constraints: Constraints, axis: int) -> tuple[Integers, Floats] | None:
     """Which degree of freedom each becomes, and with which sign; None unless the model is symmetric."""
-    tolerance = _TOLERANCE * np.ptp(model.nodes, axis=0).max()
+    tolerance = _tolerance(model)
     if (nodes := _node_images(model, axis, tolerance)) is None:
         return None
     if (ends := _end_images(model, axis, nodes, tolerance)) is None:
@@ -235,7 +250,21 @@ def _cut(model: Model, axes: list[int]) -> tuple[Model, Integers]:
 
 def mirrored(model: Model, constraints: Constraints) -> Mirrored:
     """A model without symmetry is its own piece."""
-    found = {axis: mirror for axis in range(3) if (mirror := _dof_images(model, constraints, axis))}
+    found = _planes(model, constraints)
+    if not found.keys() & {1, 2} and (turn := likely_turn(model)) is not None:
+        other = turned(model, turn)
+        if _node_images(other, 1, _tolerance(other)) is not None:
+            other_constraints = constraints_of(other)
+            if 1 in (turned_planes := _planes(other, other_constraints)):
+                return replace(_between(turned_planes, other, other_constraints), turn=turn)
+    return _between(found, model, constraints)
+
+
+def _planes(model: Model, constraints: Constraints) -> dict[int, tuple[Integers, Floats]]:
+    return {axis: mirror for axis in range(3) if (mirror := _dof_images(model, constraints, axis))}
+
+
+def _between(found: dict[int, tuple[Integers, Floats]], model: Model, constraints: Constraints) -> Mirrored:
     piece, dofs = _cut(model, list(found))
     places, signs = dofs[None], np.ones((1, len(dofs)))
     for images, reversal in found.values():

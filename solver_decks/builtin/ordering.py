@@ -1,34 +1,46 @@
-"""An order of elimination that keeps the factor sparse, and groups of elements to factorise side by side."""
+"""An order of elimination that keeps the factor sparse, and the tree of substructures that follows from it."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import block_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from ..expansion import Constraints
-from ..model import Flags, Floats, Integers, Model
+from ..model import Flags, Integers, Model
 
-_FEW_VERTICES = 1500  # a group with fewer is not worth halving
-_MOST_THREADS = 4  # cuts for more would make a dense problem that costs more than they save
+_MOST_VERTICES = 900  # corner nodes inside one group of elements
+_LEAST_SHARE = 0.15  # of a substructure's vertices, in either of its halves
 
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    body: int  # groups of different bodies have only rigid ends in common
+    """Elements that are factorised together."""
+
     elements: Integers
-    nodes: Integers
-    dofs: Integers  # the unknowns that move them, in their order of elimination, with the kept ones last
+    nodes: Integers  # theirs and those that they follow, in their order of elimination; dependent ones last
+    unknowns: Integers  # those that move them, ascending
 
 
 @dataclass(frozen=True, eq=False)
 class Division:
-    groups: list[Group]  # the dearest first
-    order: (
-        Integers  # the nodes: the eliminated ones in their order, then those on cuts, special and dependent
-    )
-    kept: Flags  # the degrees of freedom that no group eliminates
-    cuts: Integers  # those among them that are kept only because two groups meet there
+    """A tree for each body. Its leaves are groups, and each other substructure joins two earlier ones.
+
+    Unknowns are numbered in their order of elimination. The special ones come last, and no substructure has them.
+    """
+
+    dofs: Integers  # the degree of freedom of each unknown
+    groups: dict[int, Group]  # by substructure
+    parents: Integers  # (substructures,) -1 for a whole body; bodies have only rigid ends in common
+    stops: Integers  # (substructures,) each eliminates the unknowns from the last one's stop to its own
+    first_groups: Integers  # (n,) the first that has each node
+
+    def clusters(self, groups: Integers, most: int) -> Integers:
+        """Bounds that part items, which lie in these ascending `groups`, into substructures with at `most` so many."""
+        stops = np.searchsorted(groups, np.arange(len(self.parents)), "right")
+        counts = stops - np.searchsorted(groups, _first_held(self.parents))
+        is_split = counts > most
+        return np.unique([0, *stops[(self.parents < 0) | is_split[self.parents]]])
 
 
 def _order_graph(graph: csr_array) -> Integers:
@@ -52,96 +64,122 @@ def _incidence(elements: Integers, count: int) -> csr_array:
     return csr_array((np.ones(elements.size, dtype=bool), elements.ravel(), starts), (len(elements), count))
 
 
-def _first_half(graph: csr_array) -> int:
-    """How many vertices, in their order, to part from the rest so that the fewest of the rest adjoin them."""
+def _halves(graph: csr_array) -> tuple[Integers, Integers]:
+    """The first vertices in their order, and the rest without those that adjoin them, which are to be few."""
     count = graph.shape[0]
     earliest = np.minimum.reduceat(graph.indices, graph.indptr[:-1])
-    adjoining = np.bincount(earliest, minlength=count).cumsum() - np.arange(1, count + 1)
-    start, stop = int(0.2 * count), int(0.8 * count)
-    return start + 1 + int(adjoining[start:stop].argmin())
+    firsts = np.arange(int(_LEAST_SHARE * count) + 1, int((1 - _LEAST_SHARE) * count) + 1)
+    adjoining = np.bincount(earliest, minlength=count).cumsum()[firsts - 1] - firsts
+    first = firsts[np.where(firsts + adjoining < count, adjoining, count).argmin()]
+    return np.arange(first), np.flatnonzero(earliest >= first)
 
 
-def _groups(touched: csr_array, graph: csr_array, in_contact: Flags, threads: int) -> list[Integers]:
-    """The elements of each body, or of its parts where it would keep the other threads waiting.
+def _trees(graph: csr_array, bodies: list[Integers]) -> tuple[Integers, Integers]:
+    """The group of each vertex, or -1 on a cut, and each substructure's parent. `bodies` list their vertices."""
+    group, parents = np.full(graph.shape[0], -1), list[int]()
 
-    `touched` (e, corners) has the eliminated corners first, in their order, and `graph` is theirs.
-    """
-    count = graph.shape[0]
-    # An element goes with its earliest corner. One that has only kept corners goes with the last group.
-    earliest = np.minimum.reduceat(np.append(touched.indices, count), touched.indptr[:-1]).clip(
-        0, max(count - 1, 0)
-    )
-    bodies, body = connected_components(graph, directed=False)
-    parts = [np.flatnonzero(body == number) for number in range(bodies)] or [np.zeros(1, dtype=int)]
-    while True:
-        groups = [np.flatnonzero(np.isin(earliest, part)) for part in parts]
-        used = np.array([touched[elements].sum(axis=0) > 0 for elements in groups])
-        on_border = (used.sum(axis=0) > 1) | (np.arange(used.shape[1]) >= count)
-        # A rough fit to counted arithmetic. A corner on the border brings about three nodes with it.
-        costs = used.sum(axis=1) * (300.0 + used @ (in_contact + 3.0 * on_border)) ** 2
-        dearest = int(costs.argmax())
-        if (
-            costs[dearest] <= 1.25 * costs.sum() / min(threads, _MOST_THREADS)
-            or len(parts[dearest]) <= _FEW_VERTICES
-        ):
-            return [groups[number] for number in np.argsort(-costs) if len(groups[number])]
-        part = parts.pop(dearest)
-        parts += np.split(part, [_first_half(graph[part][:, part])])
+    def grow(vertices: Integers, own: csr_array) -> int:
+        halves = _halves(own) if len(vertices) > _MOST_VERTICES else ()
+        if halves and len(halves[1]):
+            for child in [grow(vertices[half], own[half][:, half]) for half in halves]:
+                parents[child] = len(parents)
+        else:
+            group[vertices] = len(parents)
+        parents.append(-1)
+        return len(parents) - 1
+
+    for vertices in bodies:
+        grow(vertices, graph[vertices][:, vertices])
+    return group, np.array(parents)
 
 
-def _dissect(
-    model: Model, constraints: Constraints, special: Flags, touching: Integers, threads: int
-) -> tuple[Floats, list[Integers]]:
-    """Each node's rank in the elimination, and the groups of elements.
+def _largest(incidence: csr_array, values: Integers) -> Integers:
+    """For each row, the largest of the `values` of its columns; -1 if it has none."""
+    found = np.maximum.reduceat(np.append(values[incidence.indices], -1), incidence.indptr[:-1])
+    return np.where(np.diff(incidence.indptr) > 0, found, -1)
+
+
+def _dissect(model: Model, constraints: Constraints, special: Flags) -> tuple[Integers, Integers, Integers]:
+    """Each node's rank in the elimination, each element's group, and each substructure's parent.
 
     Only corner nodes are ordered, which is a quarter of the graph or less. A mid-side node is in no element that
     lacks the ends of its edge, so it can go just before the earlier of them without adding fill.
     """
     count, corners = len(model.nodes), model.corners
-    vertices = np.flatnonzero((np.bincount(corners.ravel(), minlength=count) > 0) & ~constraints.dependent)
-    inner, touched = vertices[~special[vertices]], _incidence(corners, count) @ constraints.follows
-    graph = (touched.T @ touched).tocsr()[inner][:, inner]
+    is_corner = np.bincount(corners.ravel(), minlength=count) > 0
+    vertices = np.flatnonzero(is_corner & ~constraints.dependent & ~special)
+    touched = (_incidence(corners, count) @ constraints.follows)[:, vertices]
+    graph = (touched.T @ touched).tocsr()
     edges = graph.copy()
     edges.setdiag(False)
     edges.eliminate_zeros()
-    order = _order_graph(edges) if edges.nnz else np.arange(len(inner))
-    rank = np.full(count, float(count))
-    rank[inner[order]] = np.arange(len(inner))
+    order = _order_graph(edges) if edges.nnz else np.arange(len(vertices))
+    rank = np.full(count, 2 * count)
+    rank[vertices[order]] = 2 * np.arange(len(order))
     rank[model.elements[:, model.element.corner_count :]] = (
-        rank[corners[:, model.element.edges]].min(axis=2) - 0.5
+        rank[corners[:, model.element.edges]].min(axis=2) - 1
     )
-    vertices = np.append(inner[order], vertices[special[vertices]])
-    return rank, _groups(touched[:, vertices], graph[order][:, order], np.isin(vertices, touching), threads)
+
+    moved_by = _incidence(model.elements, count) @ constraints.follows
+    labels = connected_components(block_array([[None, moved_by], [moved_by.T, None]]), directed=False)[1]
+    of_element, of_vertex = labels[: len(corners)], labels[len(corners) + vertices[order]]
+    bodies, body = np.unique(of_element, return_inverse=True)
+    group, parents = _trees(graph[order][:, order], [np.flatnonzero(of_vertex == each) for each in bodies])
+    # An element that lies wholly on cuts goes with a neighbour, or else with its body's first group.
+    own = _largest(touched[:, order], group)
+    neighbours = _largest(moved_by, _largest(moved_by.T.tocsr(), own))
+    firsts = np.append(0, np.flatnonzero(parents < 0) + 1)
+    return rank, np.select([own >= 0, neighbours >= 0], [own, neighbours], firsts[body]), parents
 
 
-def divide(
-    model: Model, constraints: Constraints, moving: Flags, special: Flags, touching: Integers, threads: int
-) -> Division:
-    """The unknowns are the `moving` degrees of freedom. Nodes with a `special` one are kept, as are rigid ends.
+def _first_held(parents: Integers) -> Integers:
+    """Each substructure holds those from this one up to itself."""
+    first = np.arange(len(parents))
+    for child in np.flatnonzero(parents >= 0):
+        first[parents[child]] = min(first[parents[child]], first[child])
+    return first
 
-    `touching` are the nodes of the contact patches.
-    """
+
+def _lowest_common(parents: Integers) -> Integers:
+    """(substructures, substructures) the smallest one that holds both."""
+    first = _first_held(parents)
+    common = np.full((len(parents),) * 2, len(parents))
+    for number in reversed(range(len(parents))):
+        held = slice(first[number], number + 1)
+        common[held, held] = number
+    return common
+
+
+def divide(model: Model, constraints: Constraints, moving: Flags, special: Flags) -> Division:
+    """The unknowns are the `moving` degrees of freedom. Nodes with a `special` one are kept, as are rigid ends."""
     count = len(model.nodes)
+    is_special = special[: 3 * count].reshape(-1, 3).sum(axis=1) > 0
+    rank, group_of, parents = _dissect(model, constraints, is_special)
 
-    def by_node(dofs: Flags) -> Flags:
-        return np.logical_or.reduce([dofs[..., axis : 3 * count : 3] for axis in range(3)])
+    elements = {number: np.flatnonzero(group_of == number) for number in np.unique(group_of).tolist()}
+    nodes, dofs = {}, {}
+    first, last = (
+        np.full(count, len(parents) - 1),
+        np.zeros(count, dtype=int),
+    )  # of the groups that have a node
+    for number, own in elements.items():
+        at = np.unique(model.elements[own])
+        moved_by = np.unique(constraints.expansion[(3 * at[:, None] + np.arange(3)).ravel()].indices)
+        dofs[number] = moved_by[moving[moved_by]]
+        nodes[number] = at = np.union1d(at, moved_by[moved_by < 3 * count] // 3)
+        first[at], last[at] = np.minimum(first[at], number), number
+    home = np.where(is_special, len(parents), _lowest_common(parents)[first, last])
+    home[constraints.dependent] = len(parents) + 1
+    order = np.lexsort((rank, last, first, home))
 
-    special = by_node(special)
-    rank, elements = _dissect(model, constraints, special, touching, threads)
-    nodes = [np.flatnonzero(np.bincount(model.elements[each].ravel())) for each in elements]
-    used = np.zeros((len(elements), len(moving)), dtype=bool)
-    for marks, each in zip(used, nodes, strict=True):
-        marks[constraints.expansion[(3 * each[:, None] + np.arange(3)).ravel()].indices] = True
-    kept = special | (by_node(used).sum(axis=0) > 1)
-    order = np.lexsort((rank * ~kept, kept, special, constraints.dependent))
-    dofs = np.append(3 * order[:, None] + np.arange(3), np.arange(3 * count, len(moving)))
-    shared = by_node(used)[:, kept]
-    bodies = connected_components(shared @ shared.T, directed=False)[1]
-    groups = [
-        Group(int(body), own, at, dofs[(marks & moving)[dofs]])
-        for body, own, at, marks in zip(bodies, elements, nodes, used, strict=True)
-    ]
-    ends = np.ones(len(moving) - 3 * count, dtype=bool)
-    return Division(
-        groups, order, np.append(kept.repeat(3), ends), np.flatnonzero((kept & ~special).repeat(3))
-    )
+    ordered = np.append(3 * order[:, None] + np.arange(3), np.arange(3 * count, len(moving)))
+    ordered = ordered[moving[ordered]]
+    unknown = np.empty(len(moving), dtype=int)
+    unknown[ordered] = np.arange(len(ordered))
+    place = order.argsort()
+    groups = {
+        number: Group(own, order[np.sort(place[nodes[number]])], np.sort(unknown[dofs[number]]))
+        for number, own in elements.items()
+    }
+    homes = home[ordered[ordered < 3 * count] // 3]
+    return Division(ordered, groups, parents, np.searchsorted(homes, np.arange(len(parents)), "right"), first)

@@ -1,9 +1,10 @@
 """A whole model, reduced to its contact rows: gaps = clearances + free gaps + flexibility @ forces (docs/solver.md)."""
 
 from functools import reduce
+from operator import iadd
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array, hstack, vstack
 
 from ..expansion import Constraints
 from ..model import Floats
@@ -16,19 +17,14 @@ _PROJECTION = 0.03  # stiffness that weighs gaps against forces, over that of th
 
 
 class Reduced:
-    """`loads` are (degrees of freedom, load cases). Gaps and contact forces are scaled to the same unit."""
+    """Gaps and contact forces are scaled to the same unit."""
 
-    def __init__(self, model: Mirrored, constraints: Constraints, piece: Piece, loads: Floats) -> None:
+    def __init__(self, model: Mirrored, constraints: Constraints, piece: Piece) -> None:
         self._model, self._piece, self._expansion = model, piece, constraints.expansion
-        copies, count = len(model.dofs), len(piece.local)
+        self.is_rough, copies = piece.is_rough, len(model.dofs)
         self._sectors = [piece.sector(model, number) for number in range(copies)]
-        self._spreads = [model.dofs.spread(number) for number in range(copies)]
+        self._spreads = [model.spread(number) for number in range(copies)]
         self._scale_rows()
-        loads = self._expansion.T @ loads / copies
-        self._loads = [
-            piece.passed_on(s, spread.T @ loads)
-            for s, spread in zip(self._sectors, self._spreads, strict=True)
-        ]
 
         # A sector's part (its ends, the model's free ends) of the motions of the rigid ends.
         first_own, first = model.piece.nodes.size, 3 * len(constraints.dependent)
@@ -36,22 +32,12 @@ class Reduced:
         share = model.dofs.sharing()[first_own:, None] / copies
         self._shares = [share * spread[free][:, first_own:].T.toarray() for spread in self._spreads]
 
-        stiffness, end_loads = np.zeros((len(free),) * 2), np.zeros((len(free), loads.shape[1]))
-        coupling, gaps = np.zeros((self.rows.size, len(free))), np.zeros((self.rows.size, loads.shape[1]))
-        for sector, share, rows, passed in zip(
-            self._sectors, self._shares, self._row_spreads, self._loads, strict=True
-        ):
-            outer = passed[len(passed) - len(sector.matrix) :]
-            stiffness += copies * share.T @ sector.matrix[count:, count:] @ share
-            coupling += rows @ (sector.matrix[:count, count:] @ share)
-            end_loads += copies * share.T @ outer[count:]
-            gaps -= rows @ outer[:count]
+        stiffness, coupling = np.zeros((len(free),) * 2), np.zeros((len(free), self.rows.size))
+        for sector, share, rows in zip(self._sectors, self._shares, self._row_spreads, strict=True):
+            stiffness += copies * share.T @ sector.stiffness @ share
+            coupling += share.T @ sector.gaps @ rows.T
         self._factor = cholesky(stiffness)
-        self._end_loads, self._coupling = (
-            substitute(self._factor, end_loads),
-            substitute(self._factor, coupling.T),
-        )
-        self.free_gaps = gaps.T + self._end_loads.T @ self._coupling  # (load cases, rows)
+        self._coupling = substitute(self._factor, coupling)
         # Clearances are alike in all copies, as the first sector is.
         clearances = piece.contact.clearances.ravel() if piece.contact else np.zeros(0)
         self.clearances = self._row_spreads[0] @ clearances  # (rows,)
@@ -80,14 +66,16 @@ class Reduced:
         ]
 
     def flexibility(self) -> Flexibility:
-        copies, count = len(self._sectors), len(self._scale)
+        assert self._piece.contact
+        copies = len(self._sectors)
         to_unit = (self._scale > 0) * np.sqrt(self.rows.sharing() / copies)
         to_sectors = vstack(
             [self.rows.spread(number).multiply(to_unit).T for number in range(copies)], format="csr"
         )
-        blocks = [sector.matrix for sector in self._sectors]
+        blocks = [sector.flexibility for sector in self._sectors]
+        compliances = self._piece.contact.compliances.ravel()
         return Flexibility(
-            [block[:count, :count] for block in blocks], self._scale, to_sectors, self._coupling.T
+            blocks, compliances, self._piece.clusters, self._scale, to_sectors, self._coupling.T
         )
 
     def _piece_forces(self, forces: Floats) -> list[Floats]:
@@ -119,14 +107,22 @@ class Reduced:
         """(s,) a generous bound on the norm of the rounding errors in `gaps`."""
         return 1e-9 * np.linalg.norm(self._scale) * np.abs(motions).max(axis=0)
 
-    def motions(self, factors: Floats, forces: Floats) -> Floats:
-        """(degrees of freedom, s) under the load cases times `factors` (s, load cases) and `forces` (s, rows)."""
-        ends = substitute(self._factor, self._end_loads @ factors.T + self._coupling @ forces.T, back=True)
-        outer = [
-            np.vstack([-own, share @ ends])
-            for own, share in zip(self._piece_forces(forces), self._shares, strict=True)
-        ]
-        by_sector = self._piece.motions(self._sectors, [loads @ factors.T for loads in self._loads], outer)
-        return self._expansion @ sum(
-            spread @ own for spread, own in zip(self._spreads, by_sector, strict=True)
-        )
+    def motions(self, loads: csr_array, forces: Floats) -> Floats:
+        """(degrees of freedom, s) under `loads` (degrees of freedom, s) and contact `forces` (s, rows)."""
+        copies, independent = len(self._sectors), self._expansion.T @ loads
+        by_sector = hstack([spread.T @ independent / copies for spread in self._spreads], format="csr")
+        values = self._piece.passed_on(self._sectors, by_sector, np.hstack(self._piece_forces(forces)))
+
+        at_ends = np.hsplit(values[len(values) - len(self._shares[0]) :], copies)
+        end_loads = copies * reduce(np.add, (s.T @ own for s, own in zip(self._shares, at_ends, strict=True)))
+        ends = substitute(self._factor, substitute(self._factor, end_loads), back=True)
+        for share, own in zip(self._shares, at_ends, strict=True):
+            own[:] = share @ ends
+        motions = np.hsplit(self._piece.motions(self._sectors, values), copies)
+        del values, at_ends, own
+        whole = reduce(iadd, (spread @ own for spread, own in zip(self._spreads, motions, strict=True)))
+        return self._expansion @ whole
+
+    def gaps_under(self, loads: csr_array, forces: Floats) -> Floats:
+        """(s, rows) without the clearances, by a solve that is exact even if the flexibility is rough."""
+        return self.gaps(self.motions(loads, forces), forces)

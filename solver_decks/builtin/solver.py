@@ -1,12 +1,13 @@
 """Solve the load cases of models, and accept a solution only if it is in equilibrium."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import product
 from typing import TypeVar
 
 import numpy as np
+from scipy.sparse import csr_array, vstack
 
 from ..balance import Statics, load_vector
 from ..clearances import openings
@@ -14,6 +15,7 @@ from ..errors import SolverError
 from ..model import Floats, Integers, Model, Solution
 from .contact import Contact, ContactStates
 from .elasticity import Solids, spring_stiffness
+from .flexibility import TooRough
 from .mirrors import Mirrored, mirrored
 from .piece import Piece
 from .reduced import Reduced
@@ -30,6 +32,26 @@ _MOST_BATCHES = 4
 _RECOVERED_NODES = 2_000_000  # nodes times load states at any one time
 
 
+def _reverses(loads: csr_array) -> dict[int, int]:
+    """For each column of `loads` that is minus an earlier one, which that is."""
+    columns = loads[np.diff(loads.indptr) > 0].toarray().T
+    firsts: dict[bytes, int] = {}
+    reverses = {}
+    for case, column in enumerate(columns + 0.0):  # the sum has no negative zeros
+        first = firsts.get((0.0 - column).tobytes())
+        if first is None:
+            firsts[column.tobytes()] = case
+        else:
+            reverses[case] = first
+    return reverses
+
+
+def _reversed(solution: Solution, name: str) -> Solution:
+    """Of a model without contact, under the opposite load."""
+    reactions = {end: tuple(0.0 - each for each in own) for end, own in solution.reactions.items()}
+    return Solution(name, -solution.displacements, -solution.stresses, reactions, solution.checks)
+
+
 class Structure:
     """A factorised model, which solves any number of load states."""
 
@@ -37,17 +59,22 @@ class Structure:
         self, model: Model, statics: Statics, mirror: Mirrored, piece: Piece, workers: Workers
     ) -> None:
         self._model, self._statics, self._workers = model, statics, workers
-        self._under = partial(Reduced, mirror, statics.constraints, piece)
         with workers.stage("assemble"):
             self._solids, self._springs = Solids(model), spring_stiffness(model)
-            self._applied = np.stack([load_vector(model, case) for case in model.load_cases])
-            self._reduced = self._under(self._applied.T)
-            self._contact = piece.contact and Contact(self._reduced, piece.contact, workers)
+            by_case = [csr_array(load_vector(model, case)[None]) for case in model.load_cases]
+            self._applied = vstack(by_case, format="csr").T.tocsr()  # (degrees of freedom, load cases)
+            self._reduced = Reduced(mirror, statics.constraints, piece)
+            self._contact = piece.contact and Contact(self._reduced, piece.contact, self._applied, workers)
 
     def solutions(self) -> tuple[Solution, ...]:
         """One for each of the model's load cases. The first carries the timings of the work they share."""
         model, names = self._model, [case.name for case in self._model.load_cases]
-        solutions = self._solve(np.eye(len(names)), names, lambda solution: solution)
+        reverses = {} if self._contact else _reverses(self._applied)
+        cases = [case for case in range(len(names)) if case not in reverses]
+        found = self._solve(np.eye(len(names))[cases], [names[case] for case in cases], lambda each: each)
+        by_case = dict(zip(cases, found, strict=True))
+        by_case |= {case: _reversed(by_case[first], names[case]) for case, first in reverses.items()}
+        solutions = [by_case[case] for case in range(len(names))]
         with self._workers.stage("recover"):
             if (gaps := openings(model, np.array([each.displacements for each in solutions]))) is not None:
                 solutions = [replace(each, openings=own) for each, own in zip(solutions, gaps, strict=True)]
@@ -76,7 +103,8 @@ class Structure:
             return ContactStates(np.zeros((len(names), 0)), np.zeros((len(names), 0)), [{} for _ in names])
         others = f" and {len(names) - 1} more" if names[1:] else ""
         with self._workers.stage("contact", f"contact under {names[0]}{others}"):
-            batches = self._batches(len(names), _CONTACT_BATCH, least=8)
+            contact.prepare(factors)
+            batches = self._batches(len(names), _CONTACT_BATCH, least=1 if self._reduced.is_rough else 8)
             states = ContactStates.joined(
                 self._workers.map(lambda batch: contact.solve(factors[batch], names[batch]), batches)
             )
@@ -111,13 +139,14 @@ class Structure:
                 )
 
     def _recover(self, factors: Floats, contact: ContactStates, names: list[str]) -> list[Solution]:
-        motions = self._reduced.motions(factors, contact.forces)
-        solutions, needed = self._balanced(motions, factors, contact, names)
+        loads = self._applied @ csr_array(factors.T)
+        motions = self._reduced.motions(loads, contact.forces)
+        solutions, needed = self._balanced(motions, loads, contact, names)
         if _LIMITS["residual"] < max(each.checks["residual"] for each in solutions) < _ROUNDING:
-            unbalanced = self._applied.T @ factors.T
+            unbalanced = loads.toarray()
             unbalanced[: len(needed)] -= needed
-            motions += self._under(unbalanced).motions(np.eye(len(names)), np.zeros_like(contact.forces))
-            solutions, _ = self._balanced(motions, factors, contact, names)
+            motions += self._reduced.motions(csr_array(unbalanced), np.zeros_like(contact.forces))
+            solutions, _ = self._balanced(motions, loads, contact, names)
         for solution, (check, limit) in product(solutions, _LIMITS.items()):
             if not solution.checks[check] <= limit:
                 raise SolverError(
@@ -129,7 +158,7 @@ class Structure:
         return solutions
 
     def _balanced(
-        self, motions: Floats, factors: Floats, contact: ContactStates, names: list[str]
+        self, motions: Floats, loads: csr_array, contact: ContactStates, names: list[str]
     ) -> tuple[list[Solution], Floats]:
         """The solutions, and the forces (3n, s) that their nodes need.
 
@@ -143,10 +172,10 @@ class Structure:
         needed[sprung] += in_springs
         if self._contact:
             needed -= self._reduced.nodal_forces(contact.forces)[: self._model.nodes.size].reshape(shape)
-        solutions = []
+        solutions, by_state = [], loads.T.tocsr()
         for state, name in enumerate(names):
             balance = self._statics.balance(
-                factors[state] @ self._applied, np.ascontiguousarray(needed[..., state])
+                by_state[[state]].toarray()[0], np.ascontiguousarray(needed[..., state])
             )
             share = float(np.abs(in_springs[..., state]).sum() / balance.load)
             checks = {"residual": balance.residual, "equilibrium": balance.equilibrium, "spring_share": share}
@@ -177,6 +206,16 @@ def _families(models: Sequence[Model], workers: Workers) -> list[dict[int, tuple
     return families
 
 
+def _solve_family(
+    models: Sequence[Model], family: dict[int, tuple[Statics, Mirrored]], workers: Workers, rough: bool
+) -> dict[int, tuple[Solution, ...]]:
+    piece = Piece([mirror for _, mirror in family.values()], workers, rough)
+    return {
+        number: Structure(models[number], statics, mirror, piece, workers).solutions()
+        for number, (statics, mirror) in family.items()
+    }
+
+
 def factorise(model: Model, threads: int | None = None, progress: Progress | None = None) -> Structure:
     """Assembles and factorises once, for `Structure.solutions` and `Structure.states`."""
     workers = Workers(threads, progress)
@@ -188,15 +227,16 @@ def solve_all(
     models: Sequence[Model], threads: int | None = None, progress: Progress | None = None
 ) -> list[tuple[Solution, ...]]:
     """Each model's solutions. Models that differ only in symmetry and supports share one factorisation."""
-    workers, solved = Workers(threads, progress), {}
+    workers = Workers(threads, progress)
+    solved: dict[int, tuple[Solution, ...]] = {}
     for family in _families(models, workers):
-        piece = Piece([mirror for _, mirror in family.values()], workers)
-        for number, (statics, mirror) in family.items():
-            solved[number] = Structure(models[number], statics, mirror, piece, workers).solutions()
-        del piece
+        for rough in (True, False):
+            with suppress(TooRough):
+                solved |= _solve_family(models, family, workers, rough)
+                break
     return [solved[number] for number in range(len(models))]
 
 
 def solve(model: Model, threads: int | None = None, progress: Progress | None = None) -> tuple[Solution, ...]:
     """One solution for each load case. The first carries the timings of the work they share."""
-    return factorise(model, threads, progress).solutions()
+    return solve_all([model], threads, progress)[0]

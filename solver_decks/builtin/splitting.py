@@ -4,14 +4,18 @@ One step is a product with (F + I)^-1 and a projection, so nothing is factorised
 Anderson's mixing of the last steps cuts their number several times. Arrays are (load states, rows).
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..model import Floats, Integers
 from .coulomb import TOLERANCE, admissible, residuals
-from .flexibility import Flexibility, Resolvent
+from .flexibility import Resolvent
 
 MOST_STEPS = 600
-_ROUND = 16  # steps between two checks in full precision
+_ROUND = 8  # steps between two looks at the residuals
+_GAIN = 300  # by so much they may fall before the forces are corrected in full precision
+_MOST_ROUNDS = 12  # between two corrections
 _MEMORY = 12  # steps that are mixed
 _RELAXATION = 1.6
 
@@ -49,29 +53,36 @@ class _Mixer:
 
 @np.errstate(over="ignore", invalid="ignore")  # a state that diverges is left to Newton's method
 def split(
-    flexibility: Flexibility, resolvent: Resolvent, friction: Floats, free_gaps: Floats, start: Floats
+    flexibility: Callable[[Floats], Floats],
+    resolvent: Resolvent,
+    friction: Floats,
+    free_gaps: Floats,
+    start: Floats,
 ) -> tuple[Floats, Floats, Integers]:
     """Forces, gaps and the number of steps of each state, which has not converged if that is MOST_STEPS.
 
     The method moves the point z = forces + gaps, from `start`. The forces (F + I)^-1 (z - free gaps) are always
-    in step with the gaps, and z changes until they are also admissible.
+    in step with the gaps, and z changes until they are also admissible. `flexibility` multiplies forces by F in
+    full precision, which may be dear, so it corrects the forces only now and then.
     """
     all_forces, all_gaps, steps = np.zeros_like(start), free_gaps.copy(), np.zeros(len(start), dtype=int)
     waiting, point, mixer = np.arange(len(start)), start, _Mixer(*start.shape)
     forces = resolvent.times(point - free_gaps)
+    goals, corrected = residuals(forces, point - forces, friction) / _GAIN, 0
     for count in range(0, MOST_STEPS + 1, _ROUND):
-        forces += resolvent.times(point - forces - free_gaps[waiting] - flexibility.times(forces))
-        close = residuals(forces, point - forces, friction) <= TOLERANCE
-        if (last := count + _ROUND > MOST_STEPS) or close.any():
-            gaps = free_gaps[waiting] + flexibility.times(forces)
+        is_last = count + _ROUND > MOST_STEPS
+        reached = residuals(forces, point - forces, friction) <= goals.clip(0.5 * TOLERANCE)
+        if is_last or reached.mean() >= 0.5 or count - corrected >= _MOST_ROUNDS * _ROUND:
+            gaps = free_gaps[waiting] + flexibility(forces)
             all_forces[waiting], all_gaps[waiting], steps[waiting] = forces, gaps, count
-            close = residuals(forces, gaps, friction) <= TOLERANCE
-        going = np.flatnonzero(~close)
-        if last or not len(going):
-            steps[waiting[going]] = MOST_STEPS
-            break
-        waiting, point, forces = waiting[going], point[going], forces[going]
-        mixer.keep(going)
+            going = np.flatnonzero(~(residuals(forces, gaps, friction) <= TOLERANCE))
+            if is_last or not len(going):
+                steps[waiting[going]] = MOST_STEPS
+                break
+            waiting, point, forces = waiting[going], point[going], forces[going]
+            forces += resolvent.times(point - forces - gaps[going])
+            goals, corrected = residuals(forces, point - forces, friction) / _GAIN, count
+            mixer.keep(going)
         for _ in range(_ROUND):
             move = mixer.step(point, _RELAXATION * (admissible(2 * forces - point, friction) - forces))
             point = point + move

@@ -1,4 +1,4 @@
-"""One group of elements, factorised and condensed onto what it shares: kept unknowns and contact rows."""
+"""One group of elements, assembled, factorised and condensed onto its border and the contact rows."""
 
 from dataclasses import dataclass
 
@@ -6,70 +6,87 @@ import numpy as np
 from scipy.sparse import bsr_array, csr_array, diags_array, tril, vstack
 
 from ..expansion import Constraints
-from ..model import Flags, Floats, Integers, Model
+from ..model import Floats, Integers, Model
 from .condensation import Condensation, condensation
 from .elasticity import Solids
-
-
-@dataclass(frozen=True, eq=False)
-class Stiffness:
-    lower: csr_array  # its lower triangle
-    dofs: Integers  # of its rows, in their order of elimination, with the kept ones last
+from .joining import Condensed
+from .ordering import Group
+from .terms import Term
 
 
 @dataclass(frozen=True, eq=False)
 class Substructure:
-    """Its unknowns are numbered as the piece's: the degrees of freedom, then the contact rows."""
+    """Its unknowns x obey A x + B^T y = loads, where y are the `border`."""
 
-    interior: Integers  # those that are eliminated
-    border: Integers  # the kept degrees of freedom, then the contact rows that it moves
-    local: Floats  # its part of each contact row's flexibility, if all other nodes were held
+    interior: slice
+    border: Integers
+    coupling: csr_array  # B
     condensation: Condensation
+
+    def passed_on(self, loads: Floats) -> Floats:
+        """What its part of `loads` (all unknowns, s) adds to the border's."""
+        own = loads[self.interior]
+        if not own.any():
+            return np.zeros((len(self.border), loads.shape[1]))
+        return -(self.coupling @ self.condensation.solve(own))
+
+    def fill(self, values: Floats) -> None:
+        """In `values`, replaces its loads by its motions, once it has those of the border."""
+        remaining = values[self.interior] - self.coupling.T @ values[self.border]
+        values[self.interior] = self.condensation.solve(remaining)
 
 
 def assemble(
-    model: Model,
-    elements: Integers,
-    constraints: Constraints,
-    order: Integers,
-    springs: Floats,
-    dofs: Integers,
-) -> Stiffness:
-    """The stiffness of `elements` and of `springs` (n,), on the independent `dofs`.
-
-    `order` lists the model's nodes with the dependent ones last, and `dofs` follow it.
-    """
-    count = len(model.nodes)
-    rows, columns, blocks = Solids(model, elements).stiffness(order.argsort())
+    model: Model, constraints: Constraints, group: Group, dofs: Integers, springs: Floats
+) -> csr_array:
+    """The lower triangle of the stiffness of the group and of `springs` (n,), on its independent `dofs`."""
+    nodes, count = group.nodes, len(group.nodes)
+    number = np.empty(len(model.nodes), dtype=int)
+    number[nodes] = np.arange(count)
+    rows, columns, blocks = Solids(model, group.elements).stiffness(number)
     diagonal = rows == columns
-    blocks[diagonal] = np.tril(blocks[diagonal]) + springs[order[rows[diagonal]], None, None] * np.eye(3)
+    blocks[diagonal] = np.tril(blocks[diagonal]) + springs[nodes[rows[diagonal]], None, None] * np.eye(3)
 
     def matrix(chosen: slice) -> csr_array:
         starts = np.searchsorted(rows[chosen], np.arange(count + 1))
         return bsr_array((blocks[chosen], columns[chosen], starts), shape=(3 * count,) * 2).tocsr()
 
-    by_node = (3 * order[:, None] + np.arange(3)).ravel()
-    first_dependent = int(np.searchsorted(rows, count - constraints.dependent.sum()))
-    places = by_node.argsort()[dofs[dofs < 3 * count]]
-    lower = matrix(slice(first_dependent))[places][:, places]
+    independent = count - int(constraints.dependent[nodes].sum())
+    first_dependent = int(np.searchsorted(rows, independent))
+    lower, at_nodes = matrix(slice(first_dependent)), dofs[dofs < model.nodes.size]
+    if len(at_nodes) < 3 * independent:  # some are held
+        places = 3 * number[at_nodes // 3] + at_nodes % 3
+        lower = lower[places][:, places]
+    lower = csr_array((lower.data, lower.indices, lower.indptr[: len(at_nodes) + 1]), (len(at_nodes),) * 2)
     lower.resize((len(dofs),) * 2)
+    if independent == count:
+        return lower
     # Only the blocks at dependent nodes need the full transformation.
-    mapping = constraints.expansion[by_node][:, dofs]
+    mapping = constraints.expansion[(3 * nodes[:, None] + np.arange(3)).ravel()][:, dofs]
     linked = matrix(slice(first_dependent, None))
     linked = mapping.T.tocsr() @ ((linked - diags_array(linked.diagonal() / 2)).tocsr() @ mapping)
     linked = tril(linked + linked.T, format="csr")
     linked.sort_indices()
-    return Stiffness(lower + linked, dofs)
+    return lower + linked
 
 
-def condense(stiffness: Stiffness, is_kept: Flags, gaps: csr_array) -> tuple[Substructure, Floats]:
-    """Also returns the condensed matrix, of [[K, G^T], [G, 0]] with G the substructure's share of the `gaps`."""
-    count, diagonal, moved = len(stiffness.dofs), stiffness.lower.diagonal(), gaps[:, stiffness.dofs]
-    interior = count - int(is_kept[stiffness.dofs].sum())
-    local = moved.power(2) @ (1 / diagonal)  # each row's flexibility if all other nodes were held
+def condense(
+    lower: csr_array, unknowns: Integers, interior: slice, gaps: csr_array, precision: type
+) -> tuple[Substructure, Condensed, Term]:
+    """Eliminates the `interior` from [[K, G^T], [G, 0]]. K has that `lower` triangle, and `gaps` are all of G^T."""
+    count, diagonal = interior.stop - interior.start, lower.diagonal()
+    border, moved = unknowns[count:], gaps[interior].T.tocsr()
+    local = moved.power(2) @ (1 / diagonal[:count])  # each row's flexibility if all other nodes were held
     rows = np.flatnonzero(local)
-    lower = vstack([stiffness.lower, moved[rows]], format="csr")
-    lower.resize((count + len(rows),) * 2)
-    condensed = condensation(lower, np.append(diagonal[interior:], local[rows]))
-    dofs = np.append(stiffness.dofs, len(is_kept) + rows)
-    return Substructure(dofs[:interior], dofs[interior:], local, condensed), condensed.dense()
+    coupling = lower[count:, :count]
+    if len(rows):
+        moved.resize((moved.shape[0], len(unknowns)))
+        lower = vstack([lower, moved[rows]], format="csr")
+        lower.resize((len(unknowns) + len(rows),) * 2)
+    factorised, matrix = condensation(lower, np.append(diagonal[count:], local[rows]))
+    size = len(border)
+    return (
+        Substructure(interior, border, coupling, factorised),
+        Condensed(border, matrix[:size, :size], rows, matrix[:size, size:].astype(precision, copy=False)),
+        Term(rows, np.negative(np.triu(matrix[size:, size:]), dtype=precision), is_factor=False),
+    )

@@ -218,10 +218,10 @@ def test_cholmod_is_called_directly():
 def test_portable_fallbacks_give_the_same_solution(monkeypatch):
     model = slider((200, 100))
     (usual,) = solve(model)
-    columns, plain = [], bordered.Bordered.interior
+    columns, plain = [], bordered.Bordered._interior_under
     monkeypatch.setattr(
         bordered.Bordered,
-        "interior",
+        "_interior_under",
         lambda b, *arrays: columns.append(arrays[0].shape[1]) or plain(b, *arrays),
     )
     monkeypatch.setattr(cholmod, "library", lambda: None)

@@ -1,4 +1,4 @@
-"""What the built-in solver does for speed changes no answer: mirror planes, shared factors, threads and batches.
+"""What the built-in solver does for speed changes no answer: mirror planes, shared factors, substructures and clusters.
 
 The reference is the same model moved off the coordinate planes, which is solved whole, in one part and alone.
 """
@@ -9,7 +9,17 @@ import numpy as np
 import pytest
 
 from solver_decks import SolverError, calculix
-from solver_decks.builtin import factorise, ordering, solve, solve_all, solver
+from solver_decks.builtin import (
+    clusters,
+    factorise,
+    flexibility,
+    ordering,
+    piece,
+    solve,
+    solve_all,
+    solver,
+    splitting,
+)
 from solver_decks.builtin.elasticity import Solids
 from solver_decks.builtin.mirrors import mirrored
 from solver_decks.builtin.reduced import Reduced
@@ -132,23 +142,90 @@ def test_models_that_differ_in_symmetry_supports_plates_and_springs_share_one_fa
     softer = replace(whole, contacts=(replace(whole.contacts[0], friction=0.1),))
     models = [stiffened, whole, propped, sprung, half, softer]
     expected = [reference(model) for model in models]
-    families, piece = [], solver.Piece
+    families, whole_piece = [], solver.Piece
     monkeypatch.setattr(
-        solver, "Piece", lambda models, workers: families.append(len(models)) or piece(models, workers)
+        solver, "Piece", lambda models, *others: families.append(len(models)) or whole_piece(models, *others)
     )
     for solutions, wanted in zip(solve_all(models), expected, strict=True):
         assert_same(solutions, wanted)
     assert sorted(families) == [1, 5]
 
 
-@pytest.mark.parametrize("threads", [4, 8])
-def test_bodies_that_are_split_among_threads_give_the_same_answer(threads, element, monkeypatch):
-    model = laminate(element=element)
+@pytest.mark.parametrize("contact", [{}, {"tied": True}], ids=str)
+@pytest.mark.parametrize("most", [3, 20])
+def test_a_tree_of_substructures_gives_the_same_answer(most, contact, element, monkeypatch):
+    model = laminate(**contact, element=element, cells=(16, 8, 2))
     expected = reference(model)
-    monkeypatch.setattr(ordering, "_FEW_VERTICES", 5)
-    structure = factorise(model, threads)
-    assert len(structure._reduced._piece._substructures) > 2
-    assert_same(structure.solutions(), expected)
+    monkeypatch.setattr(ordering, "_MOST_VERTICES", most)
+    structure = factorise(model, threads=3)
+    assert len(structure._reduced._piece._tree._cuts) >= 3
+    found = structure.solutions()
+    assert_same(found, expected)
+    if contact:  # contact's iterations go in batches by the threads
+        alone = solve(model, threads=1)
+        assert np.abs(found[0].stresses - alone[0].stresses).max() < 1e-9 * np.abs(alone[0].stresses).max()
+
+
+@pytest.fixture
+def rough_pieces(monkeypatch):
+    """Small models are treated as large ones are. Lists whether each piece that is made is rough."""
+    made, whole_piece = [], solver.Piece
+
+    def noting(*arguments):
+        made.append((found := whole_piece(*arguments)).is_rough)
+        return found
+
+    monkeypatch.setattr(solver, "Piece", noting)
+    monkeypatch.setattr(ordering, "_MOST_VERTICES", 20)
+    monkeypatch.setattr(piece, "_MANY_ROWS", 0)
+    monkeypatch.setattr(piece, "_CLUSTER_ROWS", 40)
+    monkeypatch.setattr(clusters, "_SAMPLES", 26)  # too few at first
+    return made
+
+
+@pytest.mark.parametrize("shift", [0, 100], ids=["mirrored", "whole"])
+def test_a_rough_flexibility_gives_the_same_answer(shift, element, request):
+    model = laminate(element=element, cells=(12, 6, 2))
+    expected = reference(model)
+    rough_pieces = request.getfixturevalue("rough_pieces")
+    ends = tuple(replace(end, point=tuple(np.add(end.point, shift))) for end in model.rigid_ends)
+    found = solve(replace(model, nodes=model.nodes + shift, rigid_ends=ends))
+    assert rough_pieces == [True]
+    assert_same(found, expected)
+    assert all(each.checks["contact_residual"] <= 1e-6 for each in found)
+
+
+@pytest.mark.parametrize("limit", [(flexibility, "_SINGLE_PRECISION"), (splitting, "MOST_STEPS")])
+def test_where_a_rough_flexibility_does_not_do_the_exact_one_is_made(limit, request, monkeypatch):
+    model = laminate()
+    expected = reference(model)
+    rough_pieces = request.getfixturevalue("rough_pieces")
+    monkeypatch.setattr(*limit, 0)
+    assert_same(solve(model), expected)
+    assert rough_pieces == [True, False]
+
+
+@pytest.mark.parametrize("degrees", [25, 130])
+def test_a_slanting_mirror_plane_is_found(degrees, element):
+    """The end that is held in z alone has no image in that plane."""
+    model = laminate(element=element)
+    sine, cosine = np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
+    turn = np.array([[1, 0, 0], [0, cosine, -sine], [0, sine, cosine]])
+    left, right = (replace(end, point=tuple(end.point @ turn)) for end in model.rigid_ends)
+    model = replace(model, nodes=model.nodes @ turn, rigid_ends=(left, replace(right, held=(2,))))
+    assert planes(model) == (0, 1)
+    assert_same(solve(model), reference(model))
+
+
+def test_an_opposite_load_is_not_solved_again():
+    pull = (90, 0, -70, 0, 0, 400)
+    cases = (LoadCase("pull", {"RIGHT": pull}), LOADS[1], LoadCase("push", {"RIGHT": tuple(-np.array(pull))}))
+    for tied in (True, False):
+        model = replace(laminate(tied=tied), load_cases=cases)
+        pulled, _, pushed = solve(model)
+        assert pushed.load == "push"
+        assert_same([pushed], reference(replace(model, load_cases=cases[2:])))
+        assert np.array_equal(pushed.stresses, -pulled.stresses) == tied
 
 
 def test_many_states_equal_their_own_solves(monkeypatch):
@@ -166,10 +243,12 @@ def test_many_states_equal_their_own_solves(monkeypatch):
 
 
 def test_a_wrong_flexibility_or_stiffness_is_caught(monkeypatch):
-    flexibility, stiffness = Reduced.flexibility, Solids.stiffness
+    true_flexibility, stiffness = Reduced.flexibility, Solids.stiffness
     with monkeypatch.context() as patched:
         patched.setattr(
-            Reduced, "flexibility", lambda own: replace(right := flexibility(own), scale=1.05 * right.scale)
+            Reduced,
+            "flexibility",
+            lambda own: replace(right := true_flexibility(own), scale=1.05 * right.scale),
         )
         with pytest.raises(SolverError, match="do not give the gaps"):
             solve(laminate())
