@@ -7,7 +7,7 @@ import numpy as np
 from .joint import Joint, Rib
 from .overlaps import meeting_pairs
 from .section import Floats
-from .tube import brace_tube
+from .tube import brace_tube, sine_and_cosine
 
 AXES = "xyz"
 
@@ -64,6 +64,24 @@ def mirror_partners(joint: Joint, plane: str) -> tuple[int, ...] | None:
         if any((partners[first - 1] + 1, partners[second - 1] + 1) not in pairs for first, second in pairs):
             return None
     return tuple(partners)
+
+
+def turned(points: Floats, degrees: float) -> Floats:
+    """(..., 3) turned about the chord's axis, the way in which `plane` rises."""
+    sine, cosine = sine_and_cosine(degrees)
+    return points @ np.array([[1, 0, 0], [0, cosine, -sine], [0, sine, cosine]])
+
+
+def turned_planes(joint: Joint) -> tuple[float, tuple[str, ...]]:
+    """By how many degrees the coordinate planes must turn about the chord to be mirror planes, and which then are."""
+    planes = mirror_planes(joint)
+    is_round = joint.chord.section.shape == "chs" and not (joint.has_plates or joint.studs or joint.void)
+    if is_round and not {"y", "z"} & set(planes):
+        for turn in dict.fromkeys((joint.braces[0].plane + other.plane) / 2 % 90 for other in joint.braces):
+            braces = tuple(replace(brace, plane=(brace.plane - turn) % 360) for brace in joint.braces)
+            if (found := mirror_planes(replace(joint, braces=braces))) != planes:
+                return turn, found
+    return 0, planes
 
 
 def mirror_planes(joint: Joint) -> tuple[str, ...]:

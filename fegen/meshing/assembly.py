@@ -20,7 +20,8 @@ class Block:
     solid: Hashable
     body: Body
     bricks: Floats  # (e, 20, 3)
-    boundaries: Mapping[Boundary, tuple[Flags, int]] = field(default_factory=dict)  # which bricks, which face
+    # Which bricks (e,) and which face, or which (e, k) of their k faces.
+    boundaries: Mapping[Boundary, tuple[Flags, int | tuple[int, ...]]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +51,8 @@ def assemble(blocks: Sequence[Block], symmetry: Sequence[str], tolerance: float)
             bricks.append(block.bricks[kept])
             sets[block.body].append(numbers)
             for boundary, (mask, face) in block.boundaries.items():
-                chosen = numbers[mask[kept]]
-                faces[boundary].append(np.stack([chosen, np.full_like(chosen, face)]))
+                chosen, which = np.nonzero(mask.reshape(len(mask), np.size(face))[kept])
+                faces[boundary].append(np.stack([numbers[chosen], np.ravel(face)[which]]))
         if sum(map(len, bricks)):
             points, connectivity = merge(np.concatenate(bricks), tolerance)
             nodes.append(points)

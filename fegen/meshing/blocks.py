@@ -3,11 +3,13 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from solver_decks.model import Integers
+from solver_decks.model import Flags, Integers
 
 from ..geometry.joint import Joint
 from ..geometry.section import Floats, Section
+from ..geometry.symmetry import turned
 from ..geometry.tube import chord_tube
 from .assembly import Block, modelled
 from .bodies import Body, Boundary, Face, Kind
@@ -16,11 +18,18 @@ from .cells import sweep
 from .core import heart_section, outer_depths, outer_positions
 from .grading import with_middles
 from .layout import Layout
-from .levels import Fineness
+from .levels import Fineness, thins_chord
+from .walls import wall_blocks
 from .weld import leg_fractions, weld_bricks
 from .zone import Zone
 
 _FIRST, _LAST, _SECOND_EDGE = 0, 1, 3  # faces S1, S2 and S4 of swept bricks
+_UNDER_PLUG = 0.4  # walls from a brace's inner face
+
+
+def _layered_reach(rings: Floats) -> float:
+    """From a toe: into the first ring beyond the last point that is read."""
+    return float(rings[-3] + rings[-2]) / 2
 
 
 def _layers(positions: Floats) -> Integers:
@@ -40,8 +49,21 @@ def _centring(section: Section, arcs: Floats) -> Floats:
     return np.hstack([np.zeros_like(starts), centred - (starts + ends) / 2]) / section.thickness
 
 
+def _beyond_rings(zones: Sequence[Zone], quads: Floats) -> Flags:
+    """For quadrilaterals (f, 8, 3) of the chord's face: whether they keep that far from every weld and wall."""
+    beyond = np.ones(len(quads), dtype=bool)
+    for zone in zones:
+        meeting = zone.intersection
+        inner_edge = meeting.footprint(meeting.samples, meeting.brace.section.thickness)[1]
+        reaches = _layered_reach(zone.chord_rings), _UNDER_PLUG * meeting.chord_tube.section.thickness
+        for edge, reach in zip((meeting.sampled_toe[0], inner_edge), reaches, strict=True):
+            distances = KDTree(meeting.chord_tube.at(edge)).query(quads, distance_upper_bound=reach)[0]
+            beyond &= np.isinf(distances).all(axis=1)
+    return beyond
+
+
 def chord_blocks(
-    joint: Joint, layout: Layout, fineness: Fineness, symmetry: Sequence[str]
+    joint: Joint, layout: Layout, zones: Sequence[Zone], fineness: Fineness, symmetry: Sequence[str]
 ) -> Iterator[Block]:
     tube = chord_tube(joint.chord)
     groups = [layout.outside, layout.covered, *layout.plugs]
@@ -53,19 +75,16 @@ def chord_blocks(
     if joint.chord.can and tube.section.shape != "chs":
         arc = arc + depths * _centring(joint.chord.thickest, arc)
     positions = tube.point(along, arc, depths)
-    layer = _layers(positions)
-    outermost = np.where(layer == 0, np.resize(group, len(layer)), -1)
-    surfaces = {
-        Boundary(Face.OUTER): (outermost == 0, _FIRST),
-        Boundary(Face.INNER): (layer == layer[-1], _LAST),
-    }
     is_filled = np.abs(along.mean(axis=1)) < joint.chord.filled_length / 2
+    outer = {Boundary(Face.OUTER): group == 0}
+    outer |= {Boundary(Face.PLUG, number): group == number + 1 for number in range(1, len(zones) + 1)}
+    inner = {Boundary(Face.INNER): np.ones_like(is_filled)}
     if joint.chord.fill_length:
-        surfaces[Boundary(Face.WETTED)] = (layer == layer[-1]) & np.resize(is_filled, len(layer)), _LAST
-    surfaces |= {
-        Boundary(Face.PLUG, n): (outermost == n + 1, _FIRST) for n in range(1, len(layout.plugs) + 1)
-    }
-    yield Block("steel", Body(Kind.WALL), sweep(positions), surfaces)
+        inner[Boundary(Face.WETTED)] = is_filled
+    is_plain = np.zeros_like(is_filled)
+    if thins_chord(joint, fineness):
+        is_plain = _beyond_rings(zones, positions[0]) & (group != 1)
+    yield from wall_blocks(Body(Kind.WALL), positions, is_plain, outer, inner)
     if joint.chord.filled:
         yield from _core_blocks(joint, layout, fineness, positions[-1, is_filled])
 
@@ -86,7 +105,7 @@ def _core_blocks(joint: Joint, layout: Layout, fineness: Fineness, inner_face: F
     if joint.inner_tube:
         yield _inner_tube(joint.inner_tube, positions[-1])
     else:
-        yield heart_block(joint, layout.cross_sections, fineness)
+        yield heart_block(joint, layout.cross_sections, fineness, layout.turn)
 
 
 def inner_tube_positions(tube: Section, outer_face: Floats) -> Floats:
@@ -103,12 +122,12 @@ def _inner_tube(tube: Section, outer_face: Floats) -> Block:
     return Block("inner tube", Body(Kind.INNER_TUBE), sweep(positions), faces)
 
 
-def heart_block(joint: Joint, cross_sections: Floats, fineness: Fineness) -> Block:
+def heart_block(joint: Joint, cross_sections: Floats, fineness: Fineness, turn: float = 0) -> Block:
     quads, on_rim = heart_section(joint.chord.thickest, fineness)
     along = with_middles(cross_sections[np.abs(cross_sections) <= joint.chord.filled_length / 2])
     heart = np.empty((len(along), len(quads), 8, 3))
     heart[..., 0], heart[..., 1:] = along[:, None, None], quads
-    bricks = sweep(heart)
+    bricks = sweep(turned(heart, turn))
     return Block(
         "heart",
         Body(Kind.CORE),
@@ -119,14 +138,15 @@ def heart_block(joint: Joint, cross_sections: Floats, fineness: Fineness) -> Blo
 
 def brace_blocks(number: int, zone: Zone, plug: Floats, fineness: Fineness) -> Iterator[Block]:
     positions = wall_positions(zone, fineness)
-    layer = _layers(positions)
-    row = np.resize(np.arange(positions.shape[1]) // (len(zone.arcs) // 2), len(layer))
-    above_weld = row >= len(leg_fractions(fineness)) - 1
-    faces = {
-        Boundary(Face.OUTER, number): ((layer == 0) & above_weld, _FIRST),
-        Boundary(Face.INNER, number): (layer == layer[-1], _LAST),
-    }
-    yield Block("steel", Body(Kind.WALL, number), sweep(positions), faces)
+    row = np.arange(positions.shape[1]) // (len(zone.arcs) // 2)
+    on_weld = len(leg_fractions(fineness)) - 1
+    yield from wall_blocks(
+        Body(Kind.WALL, number),
+        positions,
+        is_plain=(row >= on_weld + len(zone.brace_rings)) & fineness.thins_walls,
+        outer={Boundary(Face.OUTER, number): row >= on_weld},
+        inner={Boundary(Face.INNER, number): row >= 0},
+    )
     yield Block("steel", Body(Kind.WELD, number), weld_bricks(zone, fineness))
     if zone.intersection.brace.filled:
         bricks = core_bricks(zone, fineness, zone.intersection.chord_tube.at(plug))

@@ -25,6 +25,8 @@ class Face(Enum):
     CORE_BASE = "{member}_CORE_BASE"  # of a brace's core, towards the plug
     SEAM_FINE = "SEAM_FINE"  # where the outer part of the chord's core ends
     SEAM_HEART = "SEAM_HEART"  # and where its coarse heart begins
+    SEAM_LAYERS = "SEAM_LAYERS"  # where a wall's layers end
+    SEAM_ONE_LAYER = "SEAM_ONE_LAYER"  # and where it goes on in one
     CORE_BORE = "CHORD_CORE_BORE"  # towards an inner tube
     TUBE_OUTER = "INNER_TUBE_OUTER"
     TUBE_INNER = "INNER_TUBE_INNER"

@@ -6,8 +6,10 @@ from ..geometry.curves import lengths_along
 from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
 from .far_field import grid_lines, window
-from .levels import fineness_for, fineness_of_tetrahedra
+from .levels import fineness_for, fineness_of_tetrahedra, thins_chord
 from .zone import plan_zones, ring_distances
+
+_ONE_LAYER = 7  # nodes for each face
 
 
 def estimate_nodes(joint: Joint, level: str, min_distance: float) -> float:
@@ -21,11 +23,16 @@ def estimate_nodes(joint: Joint, level: str, min_distance: float) -> float:
     through_chord, through_brace = 4 * len(fineness.chord_wall) - 1, 4 * len(fineness.brace_wall) - 1
     on_weld = 2 * (len(fineness.weld) - 1)
     nodes = 0.0
+    if thins_chord(joint, fineness):
+        nodes -= chord_faces * (through_chord - _ONE_LAYER)
     for zone, brace in zip(zones, joint.braces, strict=True):
         stations = len(zone.arcs) // 2
         chord_faces += stations * (len(zone.chord_rings) + on_weld + len(fineness.brace_wall) + 4)
-        rows = on_weld + len(zone.brace_rings) + 2 + brace.length / brace.section.perimeter * 2.5
+        far_rows = 2 + brace.length / brace.section.perimeter * 2.5
+        rows = on_weld + len(zone.brace_rings) + far_rows
         nodes += stations * rows * (through_brace + 20 * brace.filled)
+        if fineness.thins_walls:
+            nodes -= stations * far_rows * (through_brace - _ONE_LAYER)
     through_core = 4 * fineness.core_layers + (14 if joint.inner_tube else 1)
     if joint.has_plates:
         from .stiffeners import stiffener_blocks  # which loads scipy

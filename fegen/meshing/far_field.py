@@ -12,7 +12,7 @@ from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
 from ..geometry.section import Flags, Floats, Section
 from ..geometry.stiffeners import beside_rib, from_rings
-from ..geometry.symmetry import mirror_planes
+from ..geometry.symmetry import turned_planes
 from .grading import divide, with_middles
 from .levels import Fineness
 from .voids import void_edges
@@ -26,10 +26,11 @@ class Window:
     low: tuple[float, float]
     high: tuple[float, float]
     cut: float | None  # where the tube is slit, if neither y nor z is a plane
+    turn: float  # degrees by which the planes y and z are turned about the chord
 
 
 def window(joint: Joint) -> Window:
-    planes = mirror_planes(joint)
+    turn, planes = turned_planes(joint)
     perimeter, end = joint.chord.section.perimeter, joint.chord.length / 2
     cut = None
     if "z" in planes:
@@ -39,7 +40,8 @@ def window(joint: Joint) -> Window:
     else:
         cut = _clearest_line(joint)
         start, stop = cut, cut + perimeter
-    return Window(planes, (0 if "x" in planes else -end, start), (end, stop), cut)
+    arc = turn / 360 * perimeter
+    return Window(planes, (0 if "x" in planes else -end, arc + start), (end, arc + stop), cut, turn)
 
 
 def _clearest_line(joint: Joint) -> float:
@@ -58,14 +60,14 @@ def _clearest_line(joint: Joint) -> float:
         planes = ", ".join(f"{brace.plane:g}" for brace in joint.braces)
         raise InputError(
             f"the braces in planes {planes} leave no straight line along the chord free of welds, which the "
-            "mesher needs unless the joint is symmetric about plane 0 or 90: narrow or turn a brace"
+            "mesher needs unless the joint is symmetric about a plane along the chord: narrow or turn a brace"
         )
     return float(lines[clearance.argmax()])
 
 
 def cell_size(polygon: Floats, fineness: Fineness) -> float:
     """Of the grid beside a brace's outermost ring."""
-    return float(lengths_along(polygon)[-1] / 14 * fineness.far_field)
+    return float(lengths_along(polygon)[-1] / 14 * fineness.far_field * fineness.grid)
 
 
 def taper_cell(section: Section, fineness: Fineness) -> float:

@@ -26,6 +26,7 @@ class Layout:
     covered: Floats  # under the braces' walls and welds
     plugs: tuple[Floats, ...]  # inside each brace
     cross_sections: Floats  # x of the far-field grid's lines, over the whole length
+    turn: float  # of its mirror planes about the chord, degrees
 
 
 def _edges(polygon: Floats, anticlockwise: bool) -> Floats:
@@ -84,7 +85,8 @@ def _size_function(
 
 
 def _mirrored(quads: Floats, view: Window, perimeter: float) -> Floats:
-    mirrors = {"x": ([-1, 1], [0, 0]), "y": ([1, -1], [0, 0]), "z": ([1, -1], [0, perimeter / 2])}
+    twice = 2 * view.turn / 360 * perimeter
+    mirrors = {"x": ([-1, 1], [0, 0]), "y": ([1, -1], [0, twice]), "z": ([1, -1], [0, twice + perimeter / 2])}
     for plane in view.planes:
         factor, shift = np.array(mirrors[plane])
         quads = np.concatenate([quads, anticlockwise(quads * factor + shift)])
@@ -123,4 +125,5 @@ def lay_out(joint: Joint, zones: Sequence[Zone], view: Window, fineness: Finenes
         covered=np.concatenate([ring.covered for ring in ringed]),
         plugs=tuple(np.concatenate([r.inside, free[plug]]) for r, plug in zip(ringed, in_plug, strict=True)),
         cross_sections=np.concatenate([-along[:0:-1], along]) if "x" in view.planes else along,
+        turn=view.turn,
     )

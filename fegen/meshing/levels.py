@@ -21,6 +21,8 @@ class Fineness:
     weld: tuple[float, ...]  # division of each of the bead's three blocks, from its corner
     far_field: float  # scales element sizes beyond the rings
     core_layers: int  # in the outer part of the chord's core
+    thins_walls: bool = False  # to one layer, beyond the rings
+    grid: float = 1  # further scales the cells of the grid beside the braces
 
 
 _THREE, _FOUR, _FIVE = (0, 0.12, 0.42, 1), (0, 0.07, 0.24, 0.55, 1), (0, 0.06, 0.17, 0.35, 0.62, 1)
@@ -109,6 +111,9 @@ def fineness_for(joint: Joint, level: str, min_distance: float) -> Fineness:
     """The level's sizes, made finer where benchmarks/convergence.py shows that such joints need it."""
     sizes, finer = LEVELS[level], _NEXT[level]
     sizes = replace(sizes, brace_wall=_brace_layers(joint).get(level, sizes.brace_wall))
+    # Smaller joints are quick as they are, and their decks are spared a seam's equations.
+    if len(joint.braces) > 2:
+        sizes = replace(sizes, thins_walls=True, grid=1.5)
     if any(brace.filled for brace in joint.braces):
         # The core presses on the wall just behind the toe.
         sizes = replace(sizes, first_ring=finer.first_ring)
@@ -122,10 +127,16 @@ def fineness_for(joint: Joint, level: str, min_distance: float) -> Fineness:
     return sizes
 
 
+def thins_chord(joint: Joint, fineness: Fineness) -> bool:
+    """A square chord's corners and a stiffener's foot need the layers wherever they are."""
+    return fineness.thins_walls and joint.chord.section.shape == "chs" and not joint.has_plates
+
+
 def fineness_of_tetrahedra(joint: Joint, level: str, min_distance: float) -> Fineness:
     """With the next level's layers, since a toe's notch reaches farther in tetrahedra than in bricks.
 
     Their edges along a toe are also never so long that they sag across a narrow row.
     """
     sizes, layers = fineness_for(joint, level, min_distance), _NEXT[level].chord_wall
+    sizes = replace(sizes, thins_walls=False, grid=1)
     return replace(sizes, chord_wall=layers, brace_wall=layers, along_toe=min(sizes.along_toe, 1.4))

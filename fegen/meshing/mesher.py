@@ -48,6 +48,7 @@ class JointMesh:
     figures: Mapping[str, float]
     joint: Joint
     element: Element = BRICK
+    turn: float = 0  # degrees by which its mirror planes are turned about the chord
 
     @property
     def element_sets(self) -> dict[str, Integers]:
@@ -119,7 +120,7 @@ def _bricks(joint: Joint, level: str, symmetry: Sequence[str], min_distance: flo
             if attempt == len(_ATTEMPTS):
                 raise
             continue
-        blocks = list(chord_blocks(joint, layout, sizes, symmetry))
+        blocks = list(chord_blocks(joint, layout, zones, sizes, symmetry))
         for number, (zone, plug) in enumerate(zip(zones, layout.plugs, strict=True), start=1):
             blocks += brace_blocks(number, zone, plug, sizes)
         blocks += stiffener_blocks(joint, sizes)
@@ -130,7 +131,7 @@ def _bricks(joint: Joint, level: str, symmetry: Sequence[str], min_distance: flo
             break
     _refuse_inverted(parts, quality)
     parts = replace(parts, nodes=nodes, boundaries=parts.boundaries | _core_walls(parts, tolerance))
-    return _finished(joint, parts, seams, symmetry, zones, sizes, quality)
+    return replace(_finished(joint, parts, seams, symmetry, zones, sizes, quality), turn=view.turn)
 
 
 def _finished(
@@ -180,17 +181,19 @@ def _refuse_inverted(parts: Assembly, quality: Floats) -> None:
 
 
 def _seams(parts: Assembly, element: Element) -> tuple[Floats, tuple[Seam, ...]]:
-    """In the chord's core, and under each stiffener. Their nodes move onto the faces, so rotations strain nothing."""
-    sides = {"CHORD_CORE_SEAM": (Boundary(Face.SEAM_FINE), Boundary(Face.SEAM_HEART))}
+    """In the core and the walls, and under stiffeners. Their nodes move onto the faces, so rotations strain nothing."""
+    sides = {
+        "WALL_SEAM": (Boundary(Face.SEAM_LAYERS), Boundary(Face.SEAM_ONE_LAYER)),
+        "CHORD_CORE_SEAM": (Boundary(Face.SEAM_FINE), Boundary(Face.SEAM_HEART)),
+    }
     for body in (body for body in parts.bodies if body.is_stiffener):
         sides[f"{body.name}_WELD"] = Boundary(Face.FOOT, stiffener=body), Boundary(Face.INNER)
     nodes, seams = parts.nodes.copy(), []
     for name, (own, other) in sides.items():
         if own in parts.boundaries:
-            joined = np.unique(element.face_nodes(parts.elements, parts.boundaries[own]))
-            masters, weights = locate(
-                nodes[joined], nodes, element.face_nodes(parts.elements, parts.boundaries[other])
-            )
+            faces = element.face_nodes(parts.elements, parts.boundaries[other])
+            joined = np.setdiff1d(element.face_nodes(parts.elements, parts.boundaries[own]), faces)
+            masters, weights = locate(nodes[joined], nodes, faces)
             on_plane = nodes[joined] == 0
             nodes[joined] = np.where(on_plane, 0, np.einsum("km,kmi->ki", weights, nodes[masters]))
             seams.append(Seam(name, joined, masters, weights))

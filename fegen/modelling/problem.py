@@ -27,7 +27,7 @@ from ..case import Case
 from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
 from ..geometry.overlaps import free_length
-from ..geometry.symmetry import AXES
+from ..geometry.symmetry import AXES, turned
 from ..loads.ends import end_loads, end_points
 from ..loads.forces import Action, Force, Load
 from ..loads.presets import loads_of
@@ -138,6 +138,7 @@ def _springs(case: Case, mesh: JointMesh) -> Springs:
     faces = (Face.CORE_BORE, Face.TUBE_INNER) if case.joint.inner_tube else (Face.SEAM_HEART,)
     bodies = [np.unique(mesh.faces(Boundary(face))[:, : mesh.element.face.corner_count]) for face in faces]
     diagonals = np.array(list(product((-1, 1), repeat=3))) * [1, 1, 1.01]  # so that no two nodes tie
+    diagonals = turned(diagonals, mesh.turn)
     nodes = np.unique([own[(mesh.nodes[own] @ diagonals.T).argmax(axis=0)] for own in bodies])
     section = case.joint.chord.section
     stiffness = _SPRING * case.joint.concrete.young * section.width

@@ -5,10 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fegen import AnalysisError, InputError
+from fegen import AnalysisError, InputError, load_case
 from fegen.geometry.section import Section
 from fegen.geometry.symmetry import mirror_planes
 from fegen.meshing import mesh_joint, mesher
+from fegen.meshing.bodies import Boundary, Face
 from fegen.meshing.levels import LEVELS
 from fegen.modelling import build_problems, estimate_unknowns
 from solver_decks.elements import BRICK
@@ -91,6 +92,30 @@ def test_random_joints_mesh_whole_and_joined(seed):
 def test_examples_mesh_whole_and_joined(name, coarse):
     joint = coarse(name, chord__filled=True).joint
     check_mesh(joint, "coarse")
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_one_layer_joins_the_others_without_a_crack(seed):
+    random = np.random.default_rng(seed)
+    braces = [
+        {"plane": plane + random.uniform(-20, 20), "position": random.uniform(-300, 300), "angle": angle}
+        for plane, angle in zip((0, 120, 240), random.uniform(35, 90, 3), strict=True)
+    ]
+    chord = {"diameter": 600, "thickness": 16, "length": 3600}
+    brace = {"diameter": random.uniform(150, 330), "thickness": 12}
+    joint = load_case({"joint": "custom", "chord": chord, "brace": brace, "braces": braces}).joint
+    level = "coarse" if seed % 4 else "normal"
+    check_mesh(joint, level)
+    mesh = mesh_joint(joint, level)
+    layers, plain = (mesh.faces(Boundary(face)) for face in (Face.SEAM_LAYERS, Face.SEAM_ONE_LAYER))
+    areas = [np.linalg.norm(BRICK.face.areas(mesh.nodes[faces]), axis=-1).sum() for faces in (layers, plain)]
+    assert areas[0] == pytest.approx(areas[1], rel=1e-5)
+    (seam,) = mesh.seams
+    assert set(layers.ravel()) - set(plain.ravel()) == set(seam.nodes)
+    assert not set(seam.masters.ravel()) & set(seam.nodes)
+    assert np.einsum("km,kmi->ki", seam.weights, mesh.nodes[seam.masters]) == pytest.approx(
+        mesh.nodes[seam.nodes], abs=1e-6
+    )
 
 
 def test_weld_has_the_volume_of_its_swept_triangle(coarse):
