@@ -21,7 +21,8 @@ from postproc.comparison.pairing import pair
 
 ROOT = Path(__file__).parents[1]
 CASES = ROOT / "cases"
-OWN = sorted(path for path in CASES.rglob("*.csv") if "published" not in (path.stem, path.parent.name))
+NOT_RESULTS = {"published", "structures"}  # the papers' own tables, and the example frames
+OWN = sorted(p for p in CASES.rglob("*.csv") if not NOT_RESULTS & {p.stem, *p.relative_to(CASES).parts})
 PLACE = ["load", "brace", "side", "location"]
 INCLINED = 45  # degrees. The heel of such a brace is the first to feel a change of mesh or weld.
 SHARE = 0.01  # another release of gmsh may pave the far field otherwise
