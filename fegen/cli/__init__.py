@@ -56,7 +56,7 @@ def _options(
 def _tune_process() -> None:
     """Settings that shorten start and exit, for a process that runs nothing but this command."""
     # Imports make many objects and no garbage, and at exit none is worth collecting.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     atexit.register(gc.freeze)
     # The solver has its own threads. Those of BLAS would spin on every core as soon as numpy loads.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

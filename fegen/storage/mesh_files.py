@@ -1,5 +1,6 @@
 """Meshes and solutions for gmsh and ParaView."""
 
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +14,12 @@ from .atomic import atomic_path
 if TYPE_CHECKING:
     from ..meshing import JointMesh
 
+_VTK_CELLS = {10: 24, 20: 25}  # the quadratic tetrahedron and hexahedron, by their nodes
+_VTK_NUMBERS = {"float64": "Float64", "float32": "Float32", "int32": "Int32", "uint8": "UInt8"}
+_VTU_HEAD = """<?xml version="1.0"?>
+<VTKFile type="UnstructuredGrid" version="1.0" byte_order="{order}Endian" header_type="UInt64">
+<UnstructuredGrid><Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"""
+
 
 def _set_numbers(mesh: "JointMesh") -> np.ndarray:
     numbers = np.zeros(len(mesh.elements), dtype=np.int32)
@@ -22,13 +29,36 @@ def _set_numbers(mesh: "JointMesh") -> np.ndarray:
 
 
 def write_vtu(mesh: "JointMesh", fields: Mapping[str, Floats], path: Path) -> None:
-    import meshio
-
-    cells = [(mesh.element.meshio_name, mesh.elements.astype(np.int32))]
-    data = {name: values.astype(np.float32) for name, values in fields.items()}
-    with atomic_path(path) as temporary:
-        content = meshio.Mesh(mesh.nodes, cells, data, {"part": [_set_numbers(mesh)]})
-        meshio.write(temporary, content, compression=None)
+    """With raw appended data, which meshio cannot write, and which takes a fifth of the time of its base64."""
+    count, size = mesh.elements.shape
+    sections = {
+        "Points": {"Points": mesh.nodes},
+        "Cells": {
+            "connectivity": mesh.elements.ravel().astype(np.int32),
+            "offsets": size * np.arange(1, count + 1, dtype=np.int32),
+            "types": np.full(count, _VTK_CELLS[size], np.uint8),
+        },
+        "PointData": {name: values.astype(np.float32, order="C") for name, values in fields.items()},
+        "CellData": {"part": _set_numbers(mesh)},
+    }
+    lines, offset = [_VTU_HEAD.format(order=sys.byteorder.title(), points=len(mesh.nodes), cells=count)], 0
+    for section, arrays in sections.items():
+        lines.append(f"<{section}>")
+        for name, values in arrays.items():
+            components = f' NumberOfComponents="{values.shape[1]}"' if values.ndim == 2 else ""
+            kind = _VTK_NUMBERS[values.dtype.name]
+            lines.append(
+                f'<DataArray type="{kind}" Name="{name}"{components} format="appended" offset="{offset}"/>'
+            )
+            offset += 8 + values.nbytes
+        lines.append(f"</{section}>")
+    lines.append('</Piece></UnstructuredGrid>\n<AppendedData encoding="raw">\n_')
+    with atomic_path(path) as temporary, temporary.open("wb") as file:
+        file.write("\n".join(lines).encode())
+        for values in (values for arrays in sections.values() for values in arrays.values()):
+            file.write(values.nbytes.to_bytes(8, sys.byteorder))
+            file.write(np.ascontiguousarray(values).data)
+        file.write(b"\n</AppendedData></VTKFile>\n")
 
 
 def write_solution(mesh: "JointMesh", solution: Solution, path: Path) -> None:
