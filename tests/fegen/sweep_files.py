@@ -30,7 +30,7 @@ def make_older(case_folder):
     (case_folder / "result.json").write_text(json.dumps(summary))
 
 
-def count_solves(folder, monkeypatch, first=""):
+def count_solves(folder, monkeypatch, first="", written="result.json"):
     """Every Python that starts from now on runs `first`. Returns a function that lists the cases they solve."""
     hooks, record = folder / "hooks", folder / "solves.txt"
     hooks.mkdir()
@@ -39,7 +39,7 @@ def count_solves(folder, monkeypatch, first=""):
 import os, sys
 {first}
 def note(event, arguments):
-    if event == "os.rename" and str(arguments[1]).endswith("result.json"):
+    if event == "os.rename" and str(arguments[1]).endswith({written!r}):
         with open({str(record)!r}, "a") as file:
             file.write(os.path.basename(os.path.dirname(arguments[1])) + " ")
 sys.addaudithook(note)

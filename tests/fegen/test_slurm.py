@@ -15,6 +15,7 @@ from pathlib import Path
 import pytest
 
 import fegen
+from tests.fegen.cantilevers import Brace, Cantilever, Z
 from tests.fegen.sweep_files import AWKWARD_NAME, count_solves, make_older, write_program, write_sweep
 
 CONFIGURATION = """
@@ -264,3 +265,22 @@ def test_tasks_that_the_first_release_queued_are_followed_and_still_run(cluster,
     output("scontrol", "release", f"{number}_0")
     drained()
     assert states(fegen.sweep(case, out, status_only=True)) == ["done", "failed"]
+
+
+def test_a_structure_solves_each_kind_once_and_resubmits_a_cancelled_joint(cluster, tmp_path, monkeypatch):
+    source, history = Cantilever([Brace("B", 200, 10, Z), Brace("C", 200, 10, Z)]).model().write(tmp_path)
+    out, solves = tmp_path / "out", count_solves(tmp_path, monkeypatch, written="life_states.npz")
+    output("scontrol", "update", "PartitionName=main", "State=DOWN")
+    for _ in range(2):  # what is queued is not submitted again
+        lives = fegen.structure(source, out, history=history, slurm=fegen.Slurm())
+    (array,) = out.glob("slurm/*/*.active")
+    assert lives.joints["status"].tolist() == ["pending"] * 2
+    output("scancel", f"{array.stem}_1")
+    output("scontrol", "update", "PartitionName=main", "State=UP")
+    drained()
+    joints = fegen.structure(source, out, status_only=True).joints
+    assert (joints["status"].tolist(), "cancelled" in joints["note"][1]) == (["done", "failed"], True)
+    fegen.structure(source, out, history=history, slurm=fegen.Slurm())
+    drained()
+    assert fegen.structure(source, out, status_only=True).joints["life"].notna().all()
+    assert len(solves()) == 1
