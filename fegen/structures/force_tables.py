@@ -13,7 +13,7 @@ from ..fatigue.force_rows import Label, Rows, read_rows
 from ..fatigue.row_order import duration, keep_between, put_in_order
 from ..geometry.section import Floats
 from ..inputs import shown
-from ..inputs.columns import spelt
+from ..inputs.columns import finite, spelt
 from ..inputs.guarding import unguarded
 from ..inputs.layout import Table
 from ..inputs.words import listed
@@ -212,6 +212,16 @@ def _clock(rows: Rows, mapped: Mapping[str, str]) -> Label:
     return clock
 
 
+def _steps(rows: Rows, clock: Label) -> np.ndarray:
+    """Each row's. Numbers give their own order, and other times come in the order of their first rows."""
+    steps, times = pd.factorize(_filled(rows, clock), sort=not clock.is_text)
+    if clock.is_text and pd.to_numeric(times, errors="coerce").notna()[steps].mean() > 0.5:
+        finite(
+            clock.values.drop_duplicates(), clock.heading, rows.table.at
+        )  # names the cell that is no number
+    return np.asarray(steps)
+
+
 def _check_repeats(rows: Rows, cells: np.ndarray, clock: Label) -> None:
     """`cells` numbers each row's end and step together."""
     if np.bincount(cells).max() == 1:
@@ -275,8 +285,7 @@ def read_force_table(table: Table, structure: Structure, options: ForceOptions, 
         rows.keep(places != _IGNORED)
         places = places[places != _IGNORED]
     clock = _clock(rows, mapped)
-    # Numbers give their own order, and other times come in the order of their first rows.
-    steps, _ = pd.factorize(_filled(rows, clock), sort=not clock.is_text)
+    steps = _steps(rows, clock)
     ends = all_ends(frame)
     loaded = np.unique(places[places >= len(ends)])
     places = np.where(places < len(ends), places, len(ends) + np.searchsorted(loaded, places))
@@ -296,6 +305,12 @@ def read_force_table(table: Table, structure: Structure, options: ForceOptions, 
         values, given = values.take(kept, axis=2), given[:, kept]
     times = clock.values.groupby(steps).first().to_numpy()[kept] if not given[: len(ends)].all() else []
     missing = _missing(ends, given, [f"{clock.heading} {spelt(each)}" for each in times])
+    if len(missing) == len(ends):
+        rarest = spelt(times[int(given.sum(axis=0).argmin())])
+        raise InputError(
+            f"{table.name} has no end with a row at every time, and the fewest at {clock.heading} {rarest}: "
+            "give every end at the same times"
+        )
     axes = options.axes or implied
     for member, matrix in enumerate(to_global(frame, axes, structure.turn) * np.tile(sizes, 2)):
         own = values[2 * member : 2 * member + 2]

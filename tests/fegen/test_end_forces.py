@@ -110,6 +110,11 @@ def test_gaps_and_strangers_are_shown():
         (lambda rows: rows.assign(member="E" + rows["member"]), "name them alike"),
         (lambda rows: rows.assign(node=rows["node"].mask(rows.index == 4)), "row 5: node is empty"),
         (lambda rows: rows.assign(fy=rows["fy"].mask(rows.index == 4)), "row 5: fy is"),
+        (
+            lambda rows: rows.assign(time=rows["time"].astype(str).mask(rows.index == 4, "#REF!")),
+            "row 5: time is",
+        ),
+        (lambda rows: rows.assign(time=rows["time"].mask(rows.index == 4, 7)), "the fewest at time 7"),
         (lambda rows: rows.assign(fy=1e300), "check its values"),
         (lambda rows: rows.rename(columns={"fx": "fx (kN)"}), "has no unit, while others are in kN"),
         (lambda rows: rows.rename(columns={"mx": "mx (kN)"}), "where a moment is needed"),
