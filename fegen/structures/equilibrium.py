@@ -177,7 +177,8 @@ class _Judge:
         if force > _LARGE and (doubt := self._doubt_of_load(group, ends)):
             return _Finding(force, f"{missed}, and {doubt}: {mend}")
         size = self.peaks.bodies[group, FORCE] / 1000
-        note = f"Its forces miss by up to {size:.3g} kN, which is taken for a load at the node."
+        amount = f"{size:.3g} kN" if self.is_constant else f"up to {size:.3g} kN about their mean"
+        note = f"Its forces miss by {amount}, which is taken for a load at the node."
         return _Finding(moment, note=note if force > _NOTABLE else "")
 
     def _miss_of_force(self, body: int) -> Floats:
