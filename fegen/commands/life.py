@@ -150,13 +150,15 @@ def life(
         raise InputError(
             "--formula, --extra and --set apply to a case file, not to a run: give the case file"
         )
-    duty = forces.duty(joint.case if isinstance(joint, Result) else joint, chord_forces == "total")
+    load_cycles = forces.load_cycles(
+        joint.case if isinstance(joint, Result) else joint, chord_forces == "total"
+    )
     folder = None if out is None else make_folder(out)
 
     if isinstance(joint, Result):
         keeping_states = [Path(each) for each in (source, out) if isinstance(each, str | os.PathLike)]
-        response = by_fe(duty, joint, keeping_states, progress)
+        response = by_fe(load_cycles, joint, keeping_states, progress)
     else:
-        response = by_formula(duty, *_with_own_formula(formula, extra), criteria.curve.floor)
-    result = life_of(duty, response, criteria)
+        response = by_formula(load_cycles, *_with_own_formula(formula, extra), criteria.curve.floor)
+    result = life_of(load_cycles, response, criteria)
     return _write(result, folder) if folder else result

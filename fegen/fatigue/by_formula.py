@@ -1,4 +1,4 @@
-"""The hot-spot stresses round every toe under a duty, from a formula."""
+"""The hot-spot stresses round every toe under the load cycles, from a formula."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -18,8 +18,8 @@ from ..results.cautions import case_cautions
 from ..results.formulae import Extra
 from ..results.life import Source
 from .actions import forces_of
-from .duty import Duty
 from .from_formula import FormulaInfluences, from_formula
+from .load_cycles import LoadCycles
 from .responses import Response, ToeResponse
 
 # The shares of the heel and of the toe at each point
@@ -37,7 +37,7 @@ class _Part:
 
     load: Load
     sign: int
-    shares: Floats  # (loads,) what each of the duty's loads adds to the force
+    shares: Floats  # (loads,) what each given load adds to the force
     reach: Floats  # (braces, 8) its share at each point
 
     @property
@@ -45,36 +45,40 @@ class _Part:
         return self.load.name, self.sign
 
 
-def _by_sign(duty: Duty, load: Load, shares: Floats, reach: Floats, negligible: float = 0) -> Iterator[_Part]:
-    (least,), (most,) = extents(duty.cycles, shares[None])
+def _by_sign(
+    load_cycles: LoadCycles, load: Load, shares: Floats, reach: Floats, negligible: float = 0
+) -> Iterator[_Part]:
+    (least,), (most,) = extents(load_cycles.cycles, shares[None])
     if most > negligible:
         yield _Part(load, 1, shares, reach)
     if least < -negligible:
         yield _Part(load, -1, shares, reach)
 
 
-def _given_parts(duty: Duty) -> Iterator[_Part]:
-    everywhere = np.ones((len(duty.case.joint.braces), 8))
-    for index in duty.changing():
-        yield from _by_sign(duty, duty.loads[index], np.eye(len(duty.loads))[index], everywhere)
+def _given_parts(load_cycles: LoadCycles) -> Iterator[_Part]:
+    everywhere = np.ones((len(load_cycles.case.joint.braces), 8))
+    for index in load_cycles.changing():
+        yield from _by_sign(
+            load_cycles, load_cycles.loads[index], np.eye(len(load_cycles.loads))[index], everywhere
+        )
 
 
-def _chord_parts(duty: Duty) -> Iterator[_Part]:
+def _chord_parts(load_cycles: LoadCycles) -> Iterator[_Part]:
     """Under total chord forces, each stretch of the chord between the braces has forces of its own."""
-    case = duty.case
+    case = load_cycles.case
     numbers = range(1, len(case.joint.braces) + 1)
     at_crowns = [
-        [chord_stresses_at_crowns(case, load, number, duty.stated) for load in duty.loads]
+        [chord_stresses_at_crowns(case, load, number, load_cycles.stated) for load in load_cycles.loads]
         for number in numbers
     ]
     for force in (Force(CHORD, action) for action in STRETCHING):
         shares = np.array([[own[force] for own in by_load] for by_load in at_crowns])  # (braces, loads, 2)
-        rows = shares.transpose(0, 2, 1).reshape(-1, len(duty.loads)).round(12) + 0.0
+        rows = shares.transpose(0, 2, 1).reshape(-1, len(load_cycles.loads)).round(12) + 0.0
         stretches, of_crown = np.unique(rows, axis=0, return_inverse=True)
         for index, stretch in enumerate(stretches):
-            if duty.changes(stretch) > 1e-6:
+            if load_cycles.changes(stretch) > 1e-6:
                 reach = (of_crown.reshape(-1, 2) == index) @ _CROWNS
-                yield from _by_sign(duty, alone(force, case, force.name), stretch, reach, _ROUNDING)
+                yield from _by_sign(load_cycles, alone(force, case, force.name), stretch, reach, _ROUNDING)
 
 
 def _left_out(
@@ -116,18 +120,20 @@ def _signs(unplaced: Sequence[str], parts: Sequence[_Part]) -> Floats:
     return np.array([[flip.get(part.load.name, 1) for part in parts] for flip in flips])
 
 
-def by_formula(duty: Duty, name: str | None, extra: Iterable[Extra], floor: float | None) -> Response:
-    total = bool(duty.stated)
-    parts = list(_given_parts(duty))
-    on_chord = list(_chord_parts(duty)) if total else []
+def by_formula(
+    load_cycles: LoadCycles, name: str | None, extra: Iterable[Extra], floor: float | None
+) -> Response:
+    total = bool(load_cycles.stated)
+    parts = list(_given_parts(load_cycles))
+    on_chord = list(_chord_parts(load_cycles)) if total else []
     # No formula has SCFs for torsion or shear. Such parts get no stresses, and so are flagged as left out.
-    left_out = [part for part in parts if part.load.shears and forces_of(duty.case, part.load.name)]
+    left_out = [part for part in parts if part.load.shears and forces_of(load_cycles.case, part.load.name)]
     needed = [(part.load, part.sign) for part in parts if part not in left_out]
     if not needed:
         names = ", ".join(dict.fromkeys(part.load.name for part in left_out))
         raise InputError(f"no formula covers {names}, nor any torsion or shear: give the folder of a run")
     implied = {part.key: (part.load, part.sign) for part in on_chord}
-    found = from_formula(duty.case, needed, name, extra, floor, total, list(implied.values()))
+    found = from_formula(load_cycles.case, needed, name, extra, floor, total, list(implied.values()))
     method = [
         f"SCFs are from {found.formula}, with its code factors and minima, at eight points.",
         found.source,
@@ -144,10 +150,10 @@ def by_formula(duty: Duty, name: str | None, extra: Iterable[Extra], floor: floa
     toes = []
     for toe in next(iter(found.stresses.values())):
         modes = np.array([_stresses(found, part, toe) for part in parts])
-        on = np.full(len(EIGHT_POINTS), duty.case.joint.through) if toe[1] == "through" else None
+        on = np.full(len(EIGHT_POINTS), load_cycles.case.joint.through) if toe[1] == "through" else None
         toes.append(ToeResponse(*toe, EIGHT_POINTS, modes, _left_out(found, parts, toe), on=on))
-    cautions = [*found.cautions, *case_cautions(duty.case)]
-    if duty.case.has_contact:
+    cautions = [*found.cautions, *case_cautions(load_cycles.case)]
+    if load_cycles.case.has_contact:
         text = (
             "a formula ignores any permanent chord force, which on a filled joint can raise the stress range by "
             "half or more: give the folder of a run"
@@ -155,7 +161,7 @@ def by_formula(duty: Duty, name: str | None, extra: Iterable[Extra], floor: floa
         cautions.append(Caution(Flag.PERMANENT_FORCE_IGNORED, text))
     signed = np.array([part.sign * part.shares for part in parts])
     return Response(
-        converted(duty.cycles, lambda states: (signed @ states.T).clip(0).T),
+        converted(load_cycles.cycles, lambda states: (signed @ states.T).clip(0).T),
         tuple(toes),
         Source(found.formula, tuple(method)),
         tuple(cautions),

@@ -1,4 +1,4 @@
-"""The forces as `life` is given them, read into a duty."""
+"""The forces as `life` is given them, read into load cycles."""
 
 import os
 from collections.abc import Iterator, Mapping
@@ -10,9 +10,9 @@ from ..case import Case
 from ..errors import InputError
 from ..results.life import ForceInput, MomentsAt
 from .actions import known_forces
-from .duty import Duty, duty_of
 from .force_files import ForceTable, Options, Quantity, Source, read_history, read_range, read_spectrum
 from .load_cases import CaseTable, read_cases, times_a_year
+from .load_cycles import LoadCycles, load_cycles_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +41,8 @@ class Forces:
                 "--from and --to keep a part of a history: leave them out, or give --history or --cases"
             )
 
-    def duty(self, case: Case, total_chord_forces: bool) -> Duty:
-        return duty_of(case, self._read(case), total_chord_forces, self.moments_at)
+    def load_cycles(self, case: Case, total_chord_forces: bool) -> LoadCycles:
+        return load_cycles_of(case, self._read(case), total_chord_forces, self.moments_at)
 
     def _read(self, case: Case) -> Iterator[tuple[ForceTable, ForceInput]]:
         known = known_forces(case)

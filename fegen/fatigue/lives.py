@@ -20,8 +20,8 @@ from ..inputs import suggestion
 from ..results.conventions import conventions
 from ..results.life import ChordForces, ForceInput, Life, MemberForce, Resistance
 from ..solving.pipeline import Progress
-from .duty import Duty, duty_of
 from .force_files import ForceTable
+from .load_cycles import LoadCycles, load_cycles_of
 from .own_curve import CurveSource, curve_from_dict, read_curve
 from .responses import Response, by_fe
 from .toe_points import ToePoint, points_by_toe, worst_point
@@ -121,19 +121,19 @@ def _histogram(miner: MinerSum, point: ToePoint, dff: float) -> pd.DataFrame:
     return pd.DataFrame({"least": edges[:-1], "most": edges[1:], "cycles": cycles, "damage": damage})
 
 
-def _largest_range(duty: Duty, response: Response, point: ToePoint) -> pd.DataFrame:
+def _largest_range(load_cycles: LoadCycles, response: Response, point: ToePoint) -> pd.DataFrame:
     """The two states of the point's largest range: each force's nominal stress and, where they add, its share."""
     columns = ["force", "nominal_from", "nominal_to", "hot_spot_from", "hot_spot_to"]
     if not point.damage:
         return pd.DataFrame(columns=columns)
     mode = point.damage.mode
     found = []
-    for given, cycles in zip(response.forces or duty.cycles, response.cycles, strict=True):
+    for given, cycles in zip(response.forces or load_cycles.cycles, response.cycles, strict=True):
         ends = cycles.extremes(mode)
         found.append((given.states[ends], cycles.states[ends]))
     nominal, amounts = max(found, key=lambda pair: np.ptp(pair[1] @ mode))
     rows = []
-    for load, own in zip(duty.loads, nominal.T, strict=True):
+    for load, own in zip(load_cycles.loads, nominal.T, strict=True):
         terms = [index for index, owner in enumerate(response.owners) if owner == load.name]
         shares = amounts[:, terms] @ mode[terms] if terms else (math.nan, math.nan)
         rows.append((load.name, *own, *shares))
@@ -155,40 +155,47 @@ def _sentence(clause: str) -> str:
     return f"Warning: {clause}{'' if clause.endswith('?') else '.'}"
 
 
-def life_of(duty: Duty, response: Response, criteria: Criteria) -> Life:
+def life_of(load_cycles: LoadCycles, response: Response, criteria: Criteria) -> Life:
     curve = criteria.curve
     miner = MinerSum(response.cycles, curve, criteria.factor)
-    toes = points_by_toe(duty, response, miner)
+    toes = points_by_toe(load_cycles, response, miner)
     points = [point for toe in toes for point in toe]
     worst = worst_point(points)
-    cautions = tuple(dict.fromkeys((*duty.cautions, *response.cautions)))
-    rows = _Rows(criteria.dff, response.source.name, cautions, in_years=duty.inputs[0].per_year is not None)
+    cautions = tuple(dict.fromkeys((*load_cycles.cautions, *response.cautions)))
+    rows = _Rows(
+        criteria.dff, response.source.name, cautions, in_years=load_cycles.inputs[0].per_year is not None
+    )
 
-    forces = tuple(duty.member_forces())
-    chord_forces: ChordForces = "total" if duty.stated else "additional"
-    meanings = conventions(duty.case, forces, duty.moments_at, duty.stated)
-    notes = [*response.source.method, curve.source, _stated(duty.case, forces), _CHORD_FORCES[chord_forces]]
+    forces = tuple(load_cycles.member_forces())
+    chord_forces: ChordForces = "total" if load_cycles.stated else "additional"
+    meanings = conventions(load_cycles.case, forces, load_cycles.moments_at, load_cycles.stated)
+    notes = [
+        *response.source.method,
+        curve.source,
+        _stated(load_cycles.case, forces),
+        _CHORD_FORCES[chord_forces],
+    ]
     notes += meanings
     notes += [_sentence(caution.text) for caution in cautions]
     return Life(
         governing=pd.DataFrame(map(rows.governing_row, toes)),
         toe=pd.DataFrame(map(rows.row, points)),
         notes=tuple(notes),
-        case=duty.case,
+        case=load_cycles.case,
         source=response.source,
         resistance=Resistance(
             criteria.curve_name, curve.source, curve.equation, criteria.factor, criteria.dff
         ),
-        inputs=duty.inputs,
+        inputs=load_cycles.inputs,
         chord_forces=chord_forces,
         forces=forces,
         cautions=cautions,
         worst=pd.Series(rows.row(worst)),
-        largest_range=_largest_range(duty, response, worst),
+        largest_range=_largest_range(load_cycles, response, worst),
         histogram=_histogram(miner, worst, criteria.dff),
         wall=worst.wall,
         joined={(toe.brace, toe.side): toe.joined for toe in response.toes},
-        moments_at=duty.moments_at,
+        moments_at=load_cycles.moments_at,
         conventions=meanings,
     )
 
@@ -206,6 +213,6 @@ def life_of_joint(
     Solved states are looked for in the `folders`, and kept in the first that can be written. The `cautions` flag
     every row; they are read after the histories.
     """
-    duty = duty_of(case, histories, total_chord_forces=True)
-    duty = replace(duty, cautions=(*cautions, *duty.cautions))
-    return life_of(duty, by_fe(duty, None, folders, progress), criteria)
+    load_cycles = load_cycles_of(case, histories, total_chord_forces=True)
+    load_cycles = replace(load_cycles, cautions=(*cautions, *load_cycles.cautions))
+    return life_of(load_cycles, by_fe(load_cycles, None, folders, progress), criteria)

@@ -1,4 +1,4 @@
-"""The hot-spot stresses round every toe under a duty, and how FE gives them."""
+"""The hot-spot stresses round every toe under the load cycles, and how FE gives them."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -22,7 +22,7 @@ from ..results.result import Result
 from ..solving.pipeline import Progress
 from ..storage.revision import REVISION
 from .actions import short_chord_cautions
-from .duty import Duty
+from .load_cycles import LoadCycles
 from .load_states import NotInRunError, RowLayout, RunStates, StateSolver, in_any_proportion
 
 MOST_DIRECT = {"history": 200, "blocks": 1000}  # directions of the forces that are each solved
@@ -51,7 +51,7 @@ class Response:
     cautions: tuple[Caution, ...]
     owners: tuple[str, ...] = ()  # the force of each mode, where stresses add
     signs: Floats | None = None  # (variants, m): the worst of these factors on the modes counts
-    # Where `cycles` have more states than the duty gives, the forces in those states
+    # Where `cycles` have more states than the load cycles give, the forces in those states
     forces: AllCycles | None = None
 
 
@@ -85,38 +85,46 @@ def _interpolation_cautions(accuracy: Accuracy) -> Iterator[Caution]:
         yield Caution(Flag.INTERPOLATION_ERROR, text)
 
 
-def _expansion(duty: Duty, solver: RunStates | StateSolver) -> Expansion:
-    if not duty.case.has_contact:
-        return Expansion(duty.cycles, duty.cycles, solver(np.eye(len(duty.loads))), Accuracy(0))
-    most = MOST_DIRECT["history" if duty.inputs[0].kind == "history" else "blocks"]
-    expanded = expand_with_gap if duty.case.joint.has_clearance else expand
-    return expanded(duty.cycles, solver, lambda rows: solver.layout.gauges(rows), most)
+def _expansion(load_cycles: LoadCycles, solver: RunStates | StateSolver) -> Expansion:
+    if not load_cycles.case.has_contact:
+        return Expansion(
+            load_cycles.cycles, load_cycles.cycles, solver(np.eye(len(load_cycles.loads))), Accuracy(0)
+        )
+    most = MOST_DIRECT["history" if load_cycles.inputs[0].kind == "history" else "blocks"]
+    expanded = expand_with_gap if load_cycles.case.joint.has_clearance else expand
+    return expanded(load_cycles.cycles, solver, lambda rows: solver.layout.gauges(rows), most)
 
 
 def _solved(
-    duty: Duty, loads: Sequence[Load], run: Result | None, folders: Sequence[Path], progress: Progress | None
+    load_cycles: LoadCycles,
+    loads: Sequence[Load],
+    run: Result | None,
+    folders: Sequence[Path],
+    progress: Progress | None,
 ) -> tuple[Expansion, RowLayout, Result | None]:
     """With the run, if its own loads gave the states. It gives all or none, as it may be from another solver."""
     if run:
         with suppress(NotInRunError):
-            own = RunStates(run, duty.case, loads)
-            return _expansion(duty, own), own.layout, run
-    solver = StateSolver(duty.case, loads, folders, progress, run=run)
+            own = RunStates(run, load_cycles.case, loads)
+            return _expansion(load_cycles, own), own.layout, run
+    solver = StateSolver(load_cycles.case, loads, folders, progress, run=run)
     try:
-        return _expansion(duty, solver), solver.layout, None
+        return _expansion(load_cycles, solver), solver.layout, None
     finally:  # so also after Ctrl-C
         solver.keep()
 
 
-def by_fe(duty: Duty, run: Result | None, folders: Sequence[Path], progress: Progress | None) -> Response:
+def by_fe(
+    load_cycles: LoadCycles, run: Result | None, folders: Sequence[Path], progress: Progress | None
+) -> Response:
     """Solved states are looked for in the `folders`, and kept in the first that can be written."""
-    case = duty.case
+    case = load_cycles.case
     if not case.has_contact:
-        duty = duty.without_permanent()
-    loads = duty.model_loads()
-    found, layout, used = _solved(duty, loads, run, folders, progress)
+        load_cycles = load_cycles.without_permanent()
+    loads = load_cycles.model_loads()
+    found, layout, used = _solved(load_cycles, loads, run, folders, progress)
 
-    cautions = list(short_chord_cautions(case, duty.loads)) if duty.stated else []
+    cautions = list(short_chord_cautions(case, load_cycles.loads)) if load_cycles.stated else []
     method = "The joint is linear, so the stress components of the forces are added."
     if case.has_contact:
         method = _with_contact(found.accuracy)
@@ -124,7 +132,7 @@ def by_fe(duty: Duty, run: Result | None, folders: Sequence[Path], progress: Pro
             method += (
                 " With a gap or a void the stresses are not proportional, so each state has its real size."
             )
-        if not duty.stated:
+        if not load_cycles.stated:
             cautions += [
                 Caution(Flag.OTHER_SET_UP, text) for text in releases(case, in_any_proportion(loads))
             ]

@@ -17,7 +17,7 @@ from ..geometry.joint import Joint
 from ..geometry.section import Section
 from ..geometry.tube import cracked_section
 from ..loads.forces import STRETCHING, Force
-from .duty import Duty
+from .load_cycles import LoadCycles
 from .responses import Response, ToeResponse
 
 _SHEAR_SUSPECTED = 1.05  # in a rough scan, after which the suspect stations are counted
@@ -123,15 +123,15 @@ def _shear_cautions(
 
 
 def _floor_cautions(
-    parts: Sequence[_ToeOnWall], damages: Sequence[Sequence[Damage]], duty: Duty, miner: MinerSum
+    parts: Sequence[_ToeOnWall], damages: Sequence[Sequence[Damage]], load_cycles: LoadCycles, miner: MinerSum
 ) -> Iterator[tuple[_ToeOnWall, Caution]]:
     """Codes set a least SCF, which a formula's values get. FE values stay as they are."""
     floor = miner.curve.floor
     if not floor:
         return
-    braces = range(1, len(duty.case.joint.braces) + 1)
-    shares = np.array([duty.shares(Force(brace, action) for action in STRETCHING) for brace in braces])
-    nominal_ranges = duty.changes(shares).max(axis=1)
+    braces = range(1, len(load_cycles.case.joint.braces) + 1)
+    shares = np.array([load_cycles.shares(Force(brace, action) for action in STRETCHING) for brace in braces])
+    nominal_ranges = load_cycles.changes(shares).max(axis=1)
     for part, own in zip(parts, damages, strict=True):
         nominal = nominal_ranges[part.toe.brace - 1]
         largest = worst(own).largest / miner.factor if own else math.inf
@@ -168,14 +168,14 @@ def _points(part: _ToeOnWall, damages: Sequence[Damage], shared: Sequence[Cautio
         yield point
 
 
-def points_by_toe(duty: Duty, response: Response, miner: MinerSum) -> list[list[ToePoint]]:
-    stress = duty.case.hot_spot.stress
-    parts = [part for toe in response.toes for part in _on_walls(duty.case.joint, toe)]
+def points_by_toe(load_cycles: LoadCycles, response: Response, miner: MinerSum) -> list[list[ToePoint]]:
+    stress = load_cycles.case.hot_spot.stress
+    parts = [part for toe in response.toes for part in _on_walls(load_cycles.case.joint, toe)]
     damages = _damages(parts, response, stress, miner)
     shared = {part: _curve_cautions(miner.curve, part.section) for part in parts}
     if response.signs is None:  # from FE
         in_shear = _shear_cautions(parts, damages, miner) if stress == "normal" else ()
-        for part, caution in (*in_shear, *_floor_cautions(parts, damages, duty, miner)):
+        for part, caution in (*in_shear, *_floor_cautions(parts, damages, load_cycles, miner)):
             shared[part].append(caution)
     by_toe: dict[ToeResponse, list[ToePoint]] = {toe: [] for toe in response.toes}
     for part, own in zip(parts, damages, strict=True):

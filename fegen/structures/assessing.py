@@ -6,9 +6,9 @@ from pathlib import Path
 
 from ..errors import AnalysisError
 from ..fatigue.by_formula import by_formula
-from ..fatigue.duty import duty_of
 from ..fatigue.force_files import ForceTable
 from ..fatigue.lives import Criteria, life_of, life_of_joint
+from ..fatigue.load_cycles import load_cycles_of
 from ..fatigue.load_states import has_unit_forces, solve_unit_forces
 from ..reports.life import life_report
 from ..results.formulae import load_kept
@@ -60,10 +60,12 @@ def _life(joint: PlannedJoint, plan: StructurePlan, top: Path) -> Life:
     case, histories = case_from_dict(joint.case), _histories(plan, joint.name, top)
     if not plan.formulae:
         return life_of_joint(case, histories, criteria, [top / KINDS / joint.kind], joint.cautions)
-    duty = duty_of(case, histories, total_chord_forces=True)
-    duty = replace(duty, cautions=(*joint.cautions, *duty.cautions))
-    response = by_formula(duty, plan.formulae.name, load_kept(plan.formulae.extra), criteria.curve.floor)
-    return life_of(duty, response, criteria)
+    load_cycles = load_cycles_of(case, histories, total_chord_forces=True)
+    load_cycles = replace(load_cycles, cautions=(*joint.cautions, *load_cycles.cautions))
+    response = by_formula(
+        load_cycles, plan.formulae.name, load_kept(plan.formulae.extra), criteria.curve.floor
+    )
+    return life_of(load_cycles, response, criteria)
 
 
 def assess_joint(job: Job) -> None:

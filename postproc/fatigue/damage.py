@@ -119,25 +119,25 @@ class Cycles:
 AllCycles = Collection[Cycles]
 
 
-def converted(duty: AllCycles, convert: Callable[[Floats], Floats]) -> Spool[Cycles]:
+def converted(all_cycles: AllCycles, convert: Callable[[Floats], Floats]) -> Spool[Cycles]:
     """The same cycles with other amounts, which `convert` gives (states, n) for their states (states, m)."""
-    return Spool(cycles.with_states(convert(cycles.states)) for cycles in duty)
+    return Spool(cycles.with_states(convert(cycles.states)) for cycles in all_cycles)
 
 
-def largest_ranges(duty: AllCycles, modes: Floats) -> Floats:
+def largest_ranges(all_cycles: AllCycles, modes: Floats) -> Floats:
     """(...) under `modes` (..., m)."""
     flat = modes.reshape(-1, modes.shape[-1])
     largest = np.zeros(len(flat))
-    for cycles in duty:
+    for cycles in all_cycles:
         np.maximum(largest, cycles.largest(flat), out=largest)
     return largest.reshape(modes.shape[:-1])
 
 
-def extents(duty: AllCycles, modes: Floats) -> tuple[Floats, Floats]:
+def extents(all_cycles: AllCycles, modes: Floats) -> tuple[Floats, Floats]:
     """The least and the greatest stress under each of a few `modes` (n, m)."""
     least = np.full(len(modes), np.inf)
     most = -least
-    for cycles in duty:
+    for cycles in all_cycles:
         for part in _parts(len(modes), cycles.amounts[0].size, _MULTIPLIED):
             stresses = modes[part] @ cycles.states.T
             np.minimum(least[part], stresses.min(axis=1), out=least[part])
@@ -179,19 +179,19 @@ def worst(damages: Iterable[Damage]) -> Damage:
 
 @dataclass(frozen=True, eq=False)
 class MinerSum:
-    """The damage that a duty does by one S-N curve. Every stress range is multiplied by `factor`."""
+    """The damage that these cycles do by one S-N curve. Every stress range is multiplied by `factor`."""
 
-    duty: AllCycles
+    all_cycles: AllCycles
     curve: Curve
     factor: float = 1.0
 
     def damages(self, modes: Sequence[Sequence[Floats]], walls: Sequence[float]) -> list[list[Damage]]:
-        """For each point, under each of its `modes`, in its wall. It goes through the duty once for them all."""
+        """For each point, under each of its `modes`, in its wall. It goes through the cycles once for them all."""
         flat = np.array([mode for own in modes for mode in own])
         flat_walls = np.repeat(walls, [len(own) for own in modes])
         on_wall = {wall: np.flatnonzero(flat_walls == wall) for wall in set(flat_walls.tolist())}
         largest, totals = np.zeros((2, len(flat)))
-        for cycles in self.duty if on_wall else ():
+        for cycles in self.all_cycles if on_wall else ():
             for wall, places in on_wall.items():
                 for ranges, counts, owners in cycles.ranges(self.factor * flat[places]):
                     allowed = np.maximum(self.curve.cycles(ranges, wall), LEAST_CYCLES)
@@ -210,11 +210,11 @@ class MinerSum:
     def histogram(self, mode: Floats, wall: float, bins: int) -> tuple[Floats, Floats, Floats]:
         """The edges of equal bins up to the mode's largest range, and the cycles and the damage in each."""
         modes = self.factor * mode[None]
-        (largest,) = largest_ranges(self.duty, modes)
+        (largest,) = largest_ranges(self.all_cycles, modes)
         edges = np.linspace(0, largest, bins + 1)
         is_below_limit = largest <= self.curve.limit(wall)
         numbers, damages = np.zeros((2, bins))
-        for cycles in self.duty:
+        for cycles in self.all_cycles:
             for found, counts, _ in cycles.ranges(modes):
                 ranges = np.minimum(found, largest)  # which rounding may put just beyond the last bin
                 allowed = self.curve.cycles(ranges, wall, constant_amplitude=is_below_limit)

@@ -61,10 +61,10 @@ class SolvedDirections:
             self._add(units[new])
         return sizes, np.array([self._places[key] for key in keys])[numbers]
 
-    def find_all(self, duty: AllCycles, most: float) -> None:
-        """Solves all the directions of a duty together, or none if they are over `most`."""
+    def find_all(self, all_cycles: AllCycles, most: float) -> None:
+        """Solves all the directions of these cycles together, or none if they are over `most`."""
         forces = self.units[:0]  # one for each direction so far
-        for cycles in duty:
+        for cycles in all_cycles:
             forces = np.vstack([forces, cycles.states])
             forces = forces[_directions(forces)[1]] if forces.any() else forces[:0]
             if len(forces) > most:

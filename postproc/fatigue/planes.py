@@ -71,13 +71,13 @@ class _MohrCircle:
 
 @dataclass(frozen=True, eq=False)
 class Planes:
-    """The search for the worst direction. Each step takes all stations together, as it goes through the duty."""
+    """The search for the worst direction. Each step takes all stations together, as it goes through the cycles."""
 
     miner: MinerSum
 
     @cached_property
     def _spreads(self) -> Floats:
-        return np.asarray(sum(cycles.spreads() for cycles in self.miner.duty))
+        return np.asarray(sum(cycles.spreads() for cycles in self.miner.all_cycles))
 
     @cached_property
     def _in_proportion(self) -> bool:
@@ -132,7 +132,7 @@ class Planes:
         tensors = np.array([station.at_toe for toe in toes for station in toe])
         modes = on_planes(tensors, _WITHIN_IIW).swapaxes(1, 2)  # (stations, angles, m)
         # Single precision is twice as quick, and enough to choose stations by.
-        largest = largest_ranges(self.miner.duty, modes.astype(np.float32))
+        largest = largest_ranges(self.miner.all_cycles, modes.astype(np.float32))
         deviations = np.sqrt((modes * (modes @ self._spreads[1])).sum(axis=2).clip(0))
         by_toe = np.split(np.stack([largest, deviations]), np.cumsum(list(map(len, toes)))[:-1], axis=1)
         return [

@@ -46,7 +46,7 @@ class Accuracy:
 class Expansion:
     """The readings in a state are its amounts @ modes."""
 
-    forces: AllCycles  # the duty, with the states inside its cycles
+    forces: AllCycles  # the given cycles, with the states inside them
     cycles: AllCycles  # of the amounts in the same states
     modes: Floats  # (m, readings); NaN where a solve gave that
     accuracy: Accuracy
@@ -56,17 +56,17 @@ def _gauged(sample: Iterable[Cycles], stresses: Stresses, toes: Indices) -> Gaug
     return Gauged([cycles.with_states(stresses(cycles.states)) for cycles in sample], toes)
 
 
-def _followed(duty: AllCycles, gauging: Gauging) -> Iterator[Cycles]:
-    for cycles in duty:
+def _followed(all_cycles: AllCycles, gauging: Gauging) -> Iterator[Cycles]:
+    for cycles in all_cycles:
         yield from followed(cycles, gauging)
 
 
-def _each_solved(duty: AllCycles, solved: SolvedDirections, most_direct: int) -> Expansion:
-    solved.find_all(duty, most_direct)
+def _each_solved(all_cycles: AllCycles, solved: SolvedDirections, most_direct: int) -> Expansion:
+    solved.find_all(all_cycles, most_direct)
     most = len(solved) + _MOST_INSIDE
-    scales = _gauged(sample_of(duty), solved.stresses, solved.toes).scales()
+    scales = _gauged(sample_of(all_cycles), solved.stresses, solved.toes).scales()
     gauging = Gauging(lambda states: solved.stresses(states, most), solved.toes, scales)
-    forces = Spool(_followed(duty, gauging))
+    forces = Spool(_followed(all_cycles, gauging))
     solved.find_all(forces, np.inf)
     exact = len(solved) * sum(len(each.states) for each in forces) < 1e8  # or else the amounts are too many
     scaled = solved.readings / (np.abs(solved.gauges).max() or 1)
@@ -119,24 +119,24 @@ def _trials(stresses: Floats, toes: Indices, random: np.random.Generator) -> Flo
     return weights
 
 
-def _mean_products(duty: AllCycles) -> tuple[Floats, int]:
+def _mean_products(all_cycles: AllCycles) -> tuple[Floats, int]:
     """(forces, forces) over all states, and their number."""
     products = np.zeros(())
     count = 0
-    for cycles in duty:
+    for cycles in all_cycles:
         products = products + cycles.states.T @ cycles.states
         count += len(cycles.states)
     return products / count, count
 
 
-def _candidates(duty: AllCycles, count: int, stretch: Floats, random: np.random.Generator) -> Floats:
-    """Of the duty's `count` states: some by chance, and the largest."""
+def _candidates(all_cycles: AllCycles, count: int, stretch: Floats, random: np.random.Generator) -> Floats:
+    """Of all `count` states: some by chance, and the largest."""
     among = min(count, _DRAWN_AMONG)
     drawn = random.permutation(among)[:_CANDIDATES] * count // among
     states = np.zeros((0, len(stretch)))
-    numbers = np.zeros(0, dtype=int)  # of those states in the duty
+    numbers = np.zeros(0, dtype=int)  # of those states among them all
     seen = 0
-    for cycles in duty:
+    for cycles in all_cycles:
         states = np.vstack([states, cycles.states])
         numbers = np.append(numbers, seen + np.arange(len(cycles.states)))
         seen += len(cycles.states)
@@ -146,11 +146,11 @@ def _candidates(duty: AllCycles, count: int, stretch: Floats, random: np.random.
     return states
 
 
-def _interpolated(duty: AllCycles, solved: SolvedDirections, gauges: Gauges) -> Expansion:
+def _interpolated(all_cycles: AllCycles, solved: SolvedDirections, gauges: Gauges) -> Expansion:
     random = np.random.default_rng(0)
-    products, count = _mean_products(duty)
+    products, count = _mean_products(all_cycles)
     stretch = stretching(products)
-    given = _candidates(duty, count, stretch, random)
+    given = _candidates(all_cycles, count, stretch, random)
     sizes = np.linalg.norm(given @ stretch, axis=1)
 
     def choose(forces: Floats, weights: Floats, count: int) -> Floats:
@@ -160,7 +160,7 @@ def _interpolated(duty: AllCycles, solved: SolvedDirections, gauges: Gauges) -> 
         return _Interpolant(solved, gauges, stretch, sizes.max(), scales)
 
     solved.find(choose(given, sizes, 2 * _ROUND))
-    sample = sample_of(duty)
+    sample = sample_of(all_cycles)
     interpolant = fit(np.ones(len(solved.toes)))  # of 1 MPa, as the ranges are not known yet
     for _ in range(_MOST_ROUNDS):
         scales = _gauged(sample, interpolant, solved.toes).scales()
@@ -182,26 +182,26 @@ def _interpolated(duty: AllCycles, solved: SolvedDirections, gauges: Gauges) -> 
         accuracy = Accuracy(len(solved), len(tried), typical, float(np.abs(errors).max()), moved)
         if typical <= TARGET and moved <= DAMAGE_TARGET:
             break
-    forces = Spool(_followed(duty, Gauging(interpolant, solved.toes, scales)))
+    forces = Spool(_followed(all_cycles, Gauging(interpolant, solved.toes, scales)))
     return Expansion(forces, converted(forces, interpolant.amounts), interpolant.modes, accuracy)
 
 
-def expand(duty: AllCycles, solve: Solve, gauges: Gauges, most_direct: int) -> Expansion:
-    """The amounts of `duty` are forces. If it has over `most_direct` directions, not all of them are solved."""
-    solved = SolvedDirections(solve, gauges, len(next(iter(duty)).amounts))
+def expand(all_cycles: AllCycles, solve: Solve, gauges: Gauges, most_direct: int) -> Expansion:
+    """The amounts of `all_cycles` are forces. With over `most_direct` directions, not all are solved."""
+    solved = SolvedDirections(solve, gauges, len(next(iter(all_cycles)).amounts))
     with suppress(TooManyError):
-        return _each_solved(duty, solved, most_direct)
-    return _interpolated(duty, solved, gauges)
+        return _each_solved(all_cycles, solved, most_direct)
+    return _interpolated(all_cycles, solved, gauges)
 
 
 def _largest(states: Floats) -> Floats:
     return states[np.linalg.norm(states, axis=1).argmax()].copy()
 
 
-def expand_with_gap(duty: AllCycles, solve: Solve, gauges: Gauges, most_direct: int) -> Expansion:
+def expand_with_gap(all_cycles: AllCycles, solve: Solve, gauges: Gauges, most_direct: int) -> Expansion:
     """As `expand`, for stresses that are not proportional. `solve` gets states at their real size, and never zero."""
-    gap = np.sqrt(np.trace(_mean_products(duty)[0]))  # as large as the states are
-    largest = _largest(np.array([_largest(cycles.states) for cycles in duty]))
+    gap = np.sqrt(np.trace(_mean_products(all_cycles)[0]))  # as large as the states are
+    largest = _largest(np.array([_largest(cycles.states) for cycles in all_cycles]))
 
     def solve_scaled(states: Floats) -> Floats:
         scales = states[:, -1:] / gap
@@ -209,7 +209,7 @@ def expand_with_gap(duty: AllCycles, solve: Solve, gauges: Gauges, most_direct: 
         loaded = real.any(axis=1, keepdims=True)
         return scales * loaded * solve(np.where(loaded, real, largest))
 
-    with_gap = converted(duty, lambda states: np.pad(states, ((0, 0), (0, 1)), constant_values=gap))
+    with_gap = converted(all_cycles, lambda states: np.pad(states, ((0, 0), (0, 1)), constant_values=gap))
     found = expand(with_gap, solve_scaled, gauges, most_direct)
     forces = converted(found.forces, lambda states: states[:, :-1])
     return Expansion(forces, found.cycles, found.modes, found.accuracy)

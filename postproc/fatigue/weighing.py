@@ -1,4 +1,4 @@
-"""Where a duty does its damage, for choosing the states to solve and for judging the rest.
+"""Where the cycles do their damage, for choosing the states to solve and for judging the rest.
 
 Damage is here the sum of the ranges to a power. That needs no S-N curve, so another curve needs no other solves.
 """
@@ -14,9 +14,9 @@ from .rainflow import Indices
 from .spool import Spool
 
 SLOPES = np.array([3, 5])  # of the codes' curves, above and below their knees
-_SAMPLE = 4000  # states of a duty, about
+_SAMPLE = 4000  # states in all, about
 _LEAST_SAMPLE = 400  # states of one history or spectrum
-_MOST_SAMPLE = 20_000  # states of a duty, however many histories it has
+_MOST_SAMPLE = 20_000  # states in all, however many histories there are
 _WINDOW = 200  # steps of a history that stay together
 _LEAST_SCALE = 0.02  # of the largest toe's, so that the solver's rounding on an idle toe is not chased
 _TINY = np.finfo(float).tiny
@@ -54,10 +54,10 @@ def _likely_damage(cycles: Cycles) -> float:
     return float(cycles.repeats * np.sum(counts * sizes**3))
 
 
-def sample_of(duty: AllCycles) -> list[Cycles]:
+def sample_of(all_cycles: AllCycles) -> list[Cycles]:
     """Cycles of the forces that do about the same damage, in few enough states to go through many times."""
-    most = max(_SAMPLE // len(duty), _LEAST_SAMPLE)
-    parts = Spool(part for cycles in duty for part in _sample(cycles, most))
+    most = max(_SAMPLE // len(all_cycles), _LEAST_SAMPLE)
+    parts = Spool(part for cycles in all_cycles for part in _sample(cycles, most))
     states = sum(part.amounts[0].size for part in parts)
     if states <= _MOST_SAMPLE:
         return list(parts)

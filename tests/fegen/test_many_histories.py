@@ -99,12 +99,12 @@ def test_miner_sums_in_batches_are_those_of_the_package_one_point_at_a_time(curv
     monkeypatch.setattr(damage, "_MULTIPLIED", 1500)
     monkeypatch.setattr(damage, "_CACHED", 600)
     random = np.random.default_rng(0)
-    duty = [damage.Cycles(size * random.normal(size=(3, 300)), None, 7 / size) for size in (1, 10, 3)]
+    all_cycles = [damage.Cycles(size * random.normal(size=(3, 300)), None, 7 / size) for size in (1, 10, 3)]
     modes, walls = random.normal(size=(12, 3)) * np.geomspace(0.1, 3, 12)[:, None], [10, 24, 10] * 4
-    found = damage.MinerSum(Spool(duty), CURVES[curve], 1.5).damages(modes[:, None], walls)
+    found = damage.MinerSum(Spool(all_cycles), CURVES[curve], 1.5).damages(modes[:, None], walls)
     for mode, wall, (own,) in zip(modes, walls, found, strict=True):
         counts = Counter()
-        for cycles in duty:
+        for cycles in all_cycles:
             stresses = 1.5 * mode @ cycles.amounts
             loop = [*np.roll(stresses, -stresses.argmax()), stresses.max()]
             counts.update({size: number * cycles.repeats for size, number in rainflow.count_cycles(loop)})

@@ -23,8 +23,8 @@ def two_toes(readings):
     return [readings[:, :3], readings[:, 3:]]
 
 
-def states_of(duty):
-    return np.vstack([cycles.states for cycles in duty])
+def states_of(all_cycles):
+    return np.vstack([cycles.states for cycles in all_cycles])
 
 
 def expanded(forces, function, most_direct=200):
@@ -46,9 +46,9 @@ def in_fine_steps(cycles, steps=200):
     return np.array([np.interp(times, np.arange(len(force)), force) for force in closed]).T
 
 
-def miner_sums(duty, modes, slope):
+def miner_sums(all_cycles, modes, slope):
     """At each reading but the one without a value."""
-    counted = (part for cycles in duty for part in cycles.ranges(modes.T[[0, 1, 2, 3, 5]]))
+    counted = (part for cycles in all_cycles for part in cycles.ranges(modes.T[[0, 1, 2, 3, 5]]))
     return sum(np.bincount(owners, counts * ranges**slope, 5) for ranges, counts, owners in counted)
 
 
@@ -106,13 +106,13 @@ def test_small_cycles_on_other_permanent_forces_get_their_damage(steps, most_sam
         )
 
     random = np.random.default_rng(steps)
-    duty = [Cycles(random.normal(size=(4, steps)))]
-    duty += [
+    all_cycles = [Cycles(random.normal(size=(4, steps)))]
+    all_cycles += [
         Cycles(0.05 * random.normal(size=(4, steps)) + random.normal(size=(4, 1)), None, 1e9)
         for _ in range(3)
     ]
-    found = expand(duty, curved, two_toes, 200)
-    truth = [Cycles(curved(in_fine_steps(each, 4)).T, None, each.repeats) for each in duty]
+    found = expand(all_cycles, curved, two_toes, 200)
+    truth = [Cycles(curved(in_fine_steps(each, 4)).T, None, each.repeats) for each in all_cycles]
     for slope in (3, 5):
         ours, expected = miner_sums(found.cycles, found.modes, slope), miner_sums(truth, np.eye(6), slope)
         assert (ours[:3].max(), ours[3:].max()) == pytest.approx(

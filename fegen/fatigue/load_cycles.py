@@ -33,7 +33,7 @@ _MOST_DOUBTS = 5  # each stands in every row's note
 
 
 @dataclass(frozen=True, eq=False)
-class Duty:
+class LoadCycles:
     case: Case  # on supports that suit the forces
     loads: tuple[Load, ...]  # one for each force, at 1 MPa
     cycles: AllCycles  # whose amounts are those loads' nominal stresses
@@ -61,7 +61,7 @@ class Duty:
         """Where stresses add, a load that never changes makes no range. The places of the others, or of the first."""
         return np.flatnonzero(self.changes(np.eye(len(self.loads)))).tolist() or [0]
 
-    def without_permanent(self) -> "Duty":
+    def without_permanent(self) -> "LoadCycles":
         changing = self.changing()
         if len(changing) == len(self.loads):
             return self
@@ -131,12 +131,12 @@ def _small_forces(loads: Sequence[Load], peaks: Floats, assumed: Collection[str]
             yield Caution(Flag.SMALL_FORCE, text)
 
 
-def duty_of(
+def load_cycles_of(
     case: Case,
     tables: Iterable[tuple[ForceTable, ForceInput]],
     total_chord_forces: bool,
     moments_at: MomentsAt = "face",
-) -> Duty:
+) -> LoadCycles:
     """The tables are taken one at a time, and wait on disk. A force that one of them lacks is zero there."""
     inputs: list[ForceInput] = []
     named: set[str] = set()  # even if zero throughout
@@ -171,4 +171,4 @@ def duty_of(
         peaks = np.abs(extents(cycles, np.eye(len(loads)))).max(axis=0)
         cautions += _small_forces(loads, peaks, {name for table in occurring for name in table.assumed})
     stated = stated_chord_forces(case, named) if total_chord_forces else frozenset()
-    return Duty(case, loads, cycles, tuple(cautions), stated, tuple(inputs), moments_at)
+    return LoadCycles(case, loads, cycles, tuple(cautions), stated, tuple(inputs), moments_at)
