@@ -25,7 +25,7 @@ _WORDS = ("member", "toe", "curve")  # the table's other columns hold numbers
 
 @dataclass(frozen=True)
 class _Joint:
-    """One joint as the page shows it. Its notes leave out the warnings of the whole structure."""
+    """One joint as the page shows it. Its notes are clauses, without the warnings of the whole structure."""
 
     node: str
     status: str
@@ -66,12 +66,12 @@ def _is_ranked(joints: pd.DataFrame) -> pd.Series:
     return joints["life_at_most"].notna() | (joints["status"] == Status.FOUND)
 
 
-def _cells(row: Row, unit: str) -> dict[str, str]:
-    if not unit:
+def _cells(row: Row, lives: StructureLives) -> dict[str, str]:
+    if not lives.unit:
         place = {f"{axis}, mm": number(row[axis], 0) for axis in "xyz"}
         return {"braces": number(row["braces"], 0), "kind": number(row["kind"], 0)} | place
     return {
-        f"life, {unit}": _life(row),
+        f"life, {lives.unit}": _life(row),
         "range, MPa": significant(row["stress_range"]),
         "member": row["member"],
         "toe": row["side"],
@@ -132,14 +132,35 @@ def _joint(row: Row, lives: StructureLives, bands: Bands) -> _Joint:
         status=row["status"],
         mark=mark,
         colour=colour,
-        cells=_cells(row, lives.unit) if mark not in ("none", "pending") else {},
+        cells=_cells(row, lives) if mark not in ("none", "pending") else {},
         lines=_lines(row, _unit(lives)),
-        notes=[sentence(note)] if note else [],
+        notes=note.split("; ") if note else [],
         flags=flags,
         groups=groups,
         page=quote(row["page"]),
         case_file=quote(row["case_file"]),
     )
+
+
+def _headings(ranked: Sequence[_Joint]) -> list[str]:
+    """One curve for all needs no column, as the notes name it."""
+    headings = list(ranked[0].cells) if ranked else []
+    if len({joint.cells.get("curve") for joint in ranked}) == 1:
+        return [heading for heading in headings if heading != "curve"]
+    return headings
+
+
+def _footnotes(joints: Sequence[_Joint]) -> tuple[list[str], list[list[int]]]:
+    """The texts, and each joint's numbers. What several joints share is said once, and the rest under its name."""
+    uses = Counter(note for joint in joints for note in set(joint.notes))
+    texts: dict[str, int] = {}
+    numbers = []
+    for joint in joints:
+        said = [sentence(note) for note in joint.notes if uses[note] > 1]
+        if own := "; ".join(note for note in joint.notes if uses[note] == 1):
+            said.insert(0, f"Joint {joint.node}: {sentence(own)}")
+        numbers.append(sorted({texts.setdefault(text, len(texts) + 1) for text in said}))
+    return list(texts), numbers
 
 
 def _headline(lives: StructureLives, ranked: Sequence[Row]) -> str:
@@ -216,10 +237,12 @@ def _equilibrium(joints: pd.DataFrame) -> str:
         return ""
     worst = checked.iloc[checked["imbalance"].argmax()]
     return (
-        f"The members' end forces were added up at {len(checked):,} of {_count(len(joints), 'joint')}, through every "
-        "history. A joint's imbalance is the largest remainder, as a share of those forces. The largest of all is "
-        f"{_percent(worst['imbalance'])}, at joint {worst['node']}. A support or a load at the node leaves a "
-        "remainder too. Equilibrium cannot show an error that all forces share, such as a common factor."
+        f"The balance of {len(checked):,} of {_count(len(joints), 'joint')} was checked through every history: the "
+        "members' end forces must add up at the joint, and each member's end moments must fit its shears. A joint's "
+        "imbalance is the nominal stress that its largest miss would cause, over its own nominal stress. The largest "
+        f"is {_percent(worst['imbalance'])}, at joint {worst['node']}. A force that is taken for a load at the node "
+        "does not count, and a node that is known to take loads has no figure. Equilibrium cannot show an error "
+        "that all forces share, such as a common factor."
     )
 
 
@@ -257,10 +280,7 @@ def structure_report(lives: StructureLives) -> str:
     bands = life_bands(table["life_at_most"].to_numpy(float))
     joints = [_joint(row, lives, bands) for row in rows]
     ranked = joints[: len(ranked_rows)]
-    footnotes: dict[str, int] = {}
-    note_numbers = [
-        [footnotes.setdefault(note, len(footnotes) + 1) for note in joint.notes] for joint in ranked
-    ]
+    footnotes, note_numbers = _footnotes(ranked)
     size = f"{_count(len(joints), 'joint')} in a frame of {_count(len(lives.bars), 'member')}"
     method = " Fatigue lives by the hot-spot stress method." if lives.unit else ""
     return render(
@@ -276,9 +296,10 @@ def structure_report(lives: StructureLives) -> str:
         groups=_groups(joints),
         ranked=ranked,
         missing=joints[len(ranked) :],
+        headings=_headings(ranked),
         words=_WORDS,
         note_numbers=note_numbers,
-        footnotes=list(footnotes),
+        footnotes=footnotes,
         notes=lives.notes,
         inputs=_inputs(lives),
         readings=readings(lives.inputs),

@@ -7,7 +7,7 @@
   const rows = joints.map((_, index) => byId(`joint-${index}`));
   const shapes = Object.fromEntries(Object.entries(marks).map(([name, path]) => [name, new Path2D(path)]));
   const VIEWS = { oblique: [0.42, 0.25], front: [0, 0], side: [-Math.PI / 2, 0], plan: [0, Math.PI / 2] };
-  const WIDTH = 780, MARGIN = 50, SHARPNESS = 2, MOST_NAMES = 60, REACH = 14;
+  const WIDTH = 780, MARGIN = 50, SHARPNESS = 2, MOST_NAMES = 60, RING = 12, REACH = 14;
   const camera = {}, request = steer(canvas, camera, draw);
   let height, places, screen, shown, hovered, picked, travel = 0;
 
@@ -69,7 +69,8 @@
     const taken = visible.map(at).map(([x, y]) => [x - radius, y - radius, x + radius, y + radius]);
     for (const index of indices) {
       const [x, y] = at(index), name = joints[index].node, wide = context.measureText(name).width;
-      const boxes = [x + radius + 3, x - radius - 3 - wide].map((left) => [left, y - half, left + wide, y + half]);
+      const clear = index === picked ? RING + 3 : radius + 3;
+      const boxes = [x + clear, x - clear - wide].map((left) => [left, y - half, left + wide, y + half]);
       const box = boxes.find((own) => !taken.some((t) => own[0] < t[2] && t[0] < own[2] && own[1] < t[3] && t[1] < own[3]));
       if (!box) continue;
       taken.push(box);
@@ -102,7 +103,7 @@
       drawMark(index, 1);
       Object.assign(context, { strokeStyle: "#0b62c4", lineWidth: index === picked ? 2.5 : 1 });
       context.beginPath();
-      context.arc(...at(index), 12, 0, 2 * Math.PI);
+      context.arc(...at(index), RING, 0, 2 * Math.PI);
       context.stroke();
     }
     drawAxes();

@@ -11,6 +11,7 @@ import fegen
 from benchmarks.jacket_files import JACKET, script
 from fegen.errors import InputError
 from fegen.storage.bundled import examples
+from fegen.structures.structure_file import read_structure
 
 
 def test_a_structure_is_listed_and_never_copied_over_other_content(tmp_path):
@@ -52,3 +53,10 @@ def test_the_jackets_piles_take_the_turbines_thrust_and_its_moment():
     thrust = factors[:, 1]
     assert forces[..., 0].sum(axis=1) == pytest.approx(-thrust, rel=1e-6)
     assert moments[:, 1] == pytest.approx(-thrust * 90_550, rel=1e-6)
+
+
+@pytest.mark.parametrize(("example", "joints", "kinds"), [("oc4-jacket", 40, 10), ("filled-truss", 9, 3)])
+def test_every_joint_of_an_example_can_be_modelled(example, joints, kinds, tmp_path):
+    found = read_structure(fegen.example(example, tmp_path)).joints
+    assert [joint.refusal for joint in found] == [None] * joints
+    assert len({joint.kind for joint in found}) == kinds

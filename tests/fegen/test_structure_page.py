@@ -5,6 +5,7 @@ import json
 import math
 import re
 from dataclasses import replace
+from urllib.parse import unquote, urlsplit
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import fegen
 from fegen.reports.structure import structure_report
 from fegen.reports.structure_marks import COLOURS, life_bands
 from fegen.results.structure import COLUMNS, Bar, StructureLives
@@ -89,8 +91,43 @@ def test_each_doubt_has_its_mark_and_qualifies_the_headline():
     )
     assert "at most 300" in text
     assert text.count(COARSE.text) == 1
-    assert "at 2 of 5 joints" in text
+    assert "balance of 2 of 5 joints" in text
     assert "3.1 %, at joint short" in text
+
+
+def test_a_note_that_joints_share_is_said_once():
+    lives = lives_of(done("a", 1.0, note="it is bent; it is cut"), done("b", 2.0, note="it is cut"))
+    text = text_of(lives)
+    assert re.search(r"1 a 1 .* \(1\) \(2\) show 2 b 2 [^(]* \(2\) show", text)
+    assert "Notes Joint a: it is bent. it is cut. What was read" in text
+
+
+def test_every_link_leads_to_its_own_joints_file(tmp_path):
+    """Two posts on a beam are pushed down on their bearings, by 10 and 20 kN."""
+    first, second = "B #1/?", "c%20 ü"
+    places = {"A": (0, 0), first: (3, 0), second: (6, 0), "D": (9, 0), "E": (3, 2), "F": (6, 2)}
+    nodes = [(name, 1000 * x, 0, 1000 * z) for name, (x, z) in places.items()]
+    members = [(1, "A", first, 400), (2, first, second, 400), (3, second, "D", 400)]
+    members += [(4, first, "E", 200), (5, second, "F", 200)]
+    pushes = {4: 1e4, 5: 2e4}
+    forces = [
+        (time, member, node, 0, 0, sign * time * pushes.get(member, 0), 0, 0, 0)
+        for time in (0, 1)
+        for member, start, end, _ in members
+        for node, sign in ((start, 1), (end, -1))
+    ]
+    source = {
+        "nodes": pd.DataFrame(nodes, columns=["node", *"xyz"]),
+        "members": pd.DataFrame(members, columns=["member", "start", "end", "diameter"]).assign(thickness=12),
+    }
+    history = pd.DataFrame(forces, columns=["time", "member", "node", "fx", "fy", "fz", "mx", "my", "mz"])
+    fegen.structure(source, tmp_path, history=history, formula="efthymiou", curve="dnv-air", jobs=1)
+    rows = re.findall(r'(?s)<tr id="joint-.*?</tr>', (tmp_path / "structure.html").read_text("utf-8"))
+    for row, post, push in zip(rows, (5, 4), ("-20 kN", "-10 kN"), strict=True):
+        links = [urlsplit(html.unescape(link)).path for link in re.findall(r'href="([^#"][^"]*)"', row)]
+        life, case = ((tmp_path / unquote(link)).read_text("utf-8") for link in links)
+        assert push in life
+        assert f"member {post}." in case
 
 
 def test_forces_that_do_not_balance_are_said_above_the_picture():
