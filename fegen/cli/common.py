@@ -3,16 +3,16 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from textwrap import wrap
 from typing import Annotated, Any
 
 import typer
-from rich import box
 from rich.console import Console
-from rich.table import Table
 
 # Without markup, a user's [brackets] stay text.
 console = Console(markup=False, highlight=False, emoji=False)
 errors = Console(markup=False, highlight=False, emoji=False, stderr=True)
+_LEAST_WIDTH = 60  # of a terminal that tables are fitted to
 
 CaseArgument = Annotated[Path, typer.Argument(metavar="CASE", help="A case file.", show_default=False)]
 Out = Annotated[
@@ -40,16 +40,35 @@ def say(text: object, to: Console = console) -> None:
     to.print("".join(c if c.isprintable() else " " for c in str(text)), soft_wrap=True)
 
 
+def _width() -> int:
+    from postproc.report.widths import PAGE
+
+    return max(console.width, _LEAST_WIDTH) if console.is_terminal else PAGE
+
+
+def tell(sentences: str, indent: str = "") -> None:
+    """Wrapped like the tables that they explain. A word is never broken."""
+    lines = wrap(
+        sentences,
+        _width(),
+        initial_indent=indent,
+        subsequent_indent="  ",
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+    for line in lines:
+        say(line)
+
+
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int) -> None:
-    """The first `left` columns and a note are words. Nothing is ever cut to fit the terminal."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for index, heading in enumerate(headings):
-        table.add_column(
-            heading, justify="left" if index < left or heading in ("note", "flags") else "right", no_wrap=True
-        )
-    for row in rows:
-        table.add_row(*map(str, row))
-    Console(markup=False, highlight=False, emoji=False, width=10_000).print(table)
+    """The first `left` columns, a note and flags are words. It fits the terminal, or a page, and nothing is cut."""
+    from postproc.report.text import TextTable
+
+    from .tables import table_lines
+
+    table = TextTable(list(headings), [list(map(str, row)) for row in rows], words=left)
+    for line in table_lines(table, _width()):
+        say(line)
 
 
 @contextmanager

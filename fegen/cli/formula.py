@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..errors import InputError
-from .common import CaseArgument, Out, Settings, out_folder, overrides, print_table, say
+from .common import CaseArgument, Out, Settings, out_folder, overrides, print_table, say, tell
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -31,11 +31,12 @@ def formula(case: CaseArgument, out: Out = None, settings: Settings = None, extr
     from ..results.formulae import extra_notes, load_formulae, parameters
     from ..results.stiffening import is_stiffened
 
-    resolved, folder = load_case(case, overrides(settings)), out_folder(out, case)
+    resolved = load_case(case, overrides(settings))
+    folder = out_folder(out, case)
     added = load_formulae(extra or ())
     values = evaluate(resolved, folder, added)
     ratios = ", ".join(f"{name} {value:.4g}" for name, value in parameters(resolved).items())
-    say(f"{resolved.name}: {ratios}")
+    tell(f"{resolved.name}: {ratios}")
     for name, rows in values.groupby("formula", sort=False):
         say("")
         say(f"{name} ({rows.rule.iloc[0]} rule, {rows.stress.iloc[0]} stress)")
@@ -45,8 +46,9 @@ def formula(case: CaseArgument, out: Out = None, settings: Settings = None, extr
         say(f"Note: {note}")
     covered = set(values.load[values.as_assumed] if is_stiffened(resolved.joint) else values.load)
     bare: list[str] = [load for load in resolved.loads if load not in covered]
-    if bare := bare + [load.name for load in resolved.combined]:
-        say(f"No formula covers this joint under {', '.join(bare)}: use `fegen run`.")
+    bare += [load.name for load in resolved.combined]
+    if bare:
+        tell(f"No formula covers this joint under {', '.join(bare)}: use `fegen run`.")
     say(f"Wrote {folder / 'formulae.csv'}")
     if (folder / "result.json").exists():
         from ..storage.run_folder import load_result, same_joint
@@ -60,7 +62,9 @@ def formula(case: CaseArgument, out: Out = None, settings: Settings = None, extr
 
 def _print_values(values: "DataFrame") -> None:
     """The design value is shown only where a minimum or factor changes one."""
-    columns = ["scf", "design_scf"] if ((values.design_scf - values.scf).abs() > 0).any() else ["scf"]
+    columns = {"scf": "SCF"}
+    if ((values.design_scf - values.scf).abs() > 0).any():
+        columns["design_scf"] = "design"
     footnotes: dict[str, int] = defaultdict(lambda: len(footnotes) + 1)
     rows = []
     for row in values.to_dict("records"):
@@ -68,7 +72,7 @@ def _print_values(values: "DataFrame") -> None:
         place = [row[key] for key in ("load", "brace", "side", "location", "equation")]
         figures = [figure(row[column]) for column in columns]
         rows.append([*place, *figures, "yes" if row["in_range"] else "NO", "".join(marks)])
-    headings = ["load", "brace", "side", "location", "equation", *["SCF", "design"][: len(columns)]]
+    headings = ["load", "brace", "side", "location", "equation", *columns.values()]
     print_table([*headings, "in range", ""], rows, left=5)
     for note, number in footnotes.items():
-        say(f"[{number}] {note}")
+        tell(f"[{number}] {note}")

@@ -1,7 +1,7 @@
 """The commands for one joint."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -20,6 +20,7 @@ from .common import (
     print_table,
     progress,
     say,
+    tell,
 )
 from .formula import Extra
 from .scfs import print_result
@@ -27,6 +28,10 @@ from .scfs import print_result
 Figures = Annotated[
     str | None, typer.Option(metavar="png|svg", help="Also write the report's plots as files.")
 ]
+AllFormulae = Annotated[
+    bool, typer.Option("--all-formulae", help="Print every formula, and not just those that suit the joint.")
+]
+_FEW_LOADS = 4  # whose fields are named one by one
 
 
 def _name_others(folder: Path, own: str) -> None:
@@ -50,9 +55,30 @@ def _naming_earlier_run(folder: Path) -> Iterator[None]:
         raise
 
 
-def _files(result: "fegen.Result") -> str:
-    more = "stiffeners.csv, " if len(result.stiffeners) else ""
-    return f"scf.csv, toe.csv, {more}result.json and report.html"
+def _stamps(folder: Path) -> dict[str, tuple[int, int]]:
+    """By name, what changes when a file is written."""
+    stamps = {}
+    with suppress(OSError):
+        for path in folder.iterdir():
+            with suppress(OSError):
+                status = path.stat()
+                stamps[path.name] = status.st_ino, status.st_mtime_ns
+    return stamps
+
+
+def _name_written(result: "fegen.Result", folder: Path, before: dict[str, tuple[int, int]]) -> None:
+    from ..storage.derived import RUN_TABLES
+    from ..storage.run_folder import PATHS, SUMMARY, VIEW
+
+    written = {name for name, stamp in _stamps(folder).items() if stamp != before.get(name)}
+    tables = sorted(RUN_TABLES.names, key=lambda name: not name.endswith((".csv", ".html")))
+    names = [name for name in (*tables, SUMMARY, PATHS, VIEW) if name in written]
+    fields = [f"{load}.vtu" for load in result.scf["load"].unique() if f"{load}.vtu" in written]
+    names += fields if len(fields) <= _FEW_LOADS else [f"LOAD.vtu for each of the {len(fields)} loads"]
+    if fields and result.summary["solver"] == "calculix":
+        names.append("CalculiX's own files in calculix/")
+    say(f"Wrote to {folder}:")
+    tell(", ".join(names), indent="  ")
 
 
 def run(
@@ -73,11 +99,14 @@ def run(
     out: Out = None,
     settings: Settings = None,
     extra: Extra = None,
+    all_formulae: AllFormulae = False,
 ) -> None:
     """Mesh and solve a joint, and print its SCFs beside the formulae."""
     from ..casefile import read_document
 
-    folder, changes = out_folder(out, case), overrides(settings)
+    folder = out_folder(out, case)
+    changes = overrides(settings)
+    before = _stamps(folder)
     with _naming_earlier_run(folder), progress() as step:
         result = fegen.run(
             case,
@@ -91,23 +120,22 @@ def run(
             extra=extra or (),
             weld_tolerance=weld_tolerance,
         )
-    print_result(result)
-    for note in result.formula_notes:
-        say(f"Note: {note}")
+    print_result(result, all_formulae)
     if "sweep" in read_document(case):
         say("This is the file's own joint. `fegen sweep` solves its [sweep].")
     _name_others(folder, "result.json")
-    say(f"Wrote {_files(result)} to {folder}")
+    _name_written(result, folder, before)
 
 
 def mesh(case: CaseArgument, out: Out = None, settings: Settings = None) -> None:
     """Write the whole joint's mesh for gmsh and ParaView."""
-    summary = fegen.mesh(case, out_folder(out, case), overrides=overrides(settings))
+    folder = out_folder(out, case)
+    summary = fegen.mesh(case, folder, overrides=overrides(settings))
     print_table(["group", "cells"], summary.groups.items(), left=1)
     for name, value in summary.figures.items():
         say(f"{name.replace('_', ' ')}: {round(value, 3):,}")
-    _name_others(out_folder(out, case), "mesh.json")
-    say(f"Wrote joint.msh and joint.vtu to {out_folder(out, case)}")
+    _name_others(folder, "mesh.json")
+    say(f"Wrote joint.msh, joint.vtu and mesh.json to {folder}")
 
 
 def deck(
@@ -142,20 +170,21 @@ def post(
     out: Annotated[Path | None, typer.Option(help="Folder for the results.", show_default="DIR")] = None,
     settings: Settings = None,
     extra: Extra = None,
+    all_formulae: AllFormulae = False,
 ) -> None:
     """Read SCFs from results solved elsewhere, or again by another rule."""
     changes = overrides(settings)
-    rule, stress = changes.pop("hot_spot.rule", rule), changes.pop("hot_spot.stress", stress)
+    rule = changes.pop("hot_spot.rule", rule)
+    stress = changes.pop("hot_spot.stress", stress)
     cramped = changes.pop("hot_spot.cramped", cramped)
     if changes:
         raise fegen.InputError(
             f"{next(iter(changes))} cannot change without solving again: post sets hot_spot.rule, .stress and .cramped"
         )
+    before = _stamps(out or folder)
     result = fegen.post(
         folder, out, rule=rule, stress=stress, figures=figures, cramped=cramped, extra=extra or ()
     )
-    print_result(result)
-    for note in result.formula_notes:
-        say(f"Note: {note}")
+    print_result(result, all_formulae)
     say(f"Read {', '.join(result.summary.get('sources', {}).values()) or 'the stored run'} in {folder}")
-    say(f"Wrote {_files(result)} to {out or folder}")
+    _name_written(result, out or folder, before)

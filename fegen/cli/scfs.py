@@ -3,11 +3,14 @@
 from collections.abc import Container
 from typing import TYPE_CHECKING
 
-from .common import print_table, say
+from .common import print_table, say, tell
 
 if TYPE_CHECKING:
+    from pandas import Series
+
     from postproc.report.text import TextTable
 
+    from ..reports.overview import Overview
     from ..results.result import Result
 
 _SCREEN = 48  # a table of more rows would push the governing SCFs out of sight
@@ -15,34 +18,50 @@ _SCREEN = 48  # a table of more rows would push the governing SCFs out of sight
 
 def _print(title: str, table: "TextTable", said: Container[str] = ()) -> None:
     say("")
-    say(title)
+    tell(title)
     print_table(table.headings, table.rows, left=table.words)
     for note in table.notes:
         if note not in said:
-            say(note)
+            tell(note)
 
 
-def print_result(result: "Result") -> None:
+def _print_locations(result: "Result", shown: "Overview", all_formulae: bool) -> None:
     from postproc.report.governing import matrix_table
 
-    from ..reports.overview import beside_formulae, governing_beside_formulae, overview
+    from ..reports.overview import beside_formulae, formula_choice, under_governing_loads, with_values
+
+    def compared(rows: "Series[bool]") -> "TextTable":
+        return beside_formulae(result, rows, left_out, as_read=False)
+
+    distinct = result.scf["load"].isin(shown.loads)
+    choice = formula_choice(result, distinct)
+    left_out = () if all_formulae else choice.others
+    everything = compared(distinct)
+    if len(everything.rows) <= _SCREEN or len(shown.loads) == 1:
+        _print("At each location", everything, shown.governing.notes)
+    else:
+        _print("Largest SCF of each toe (brace number and side) under each load", matrix_table(shown.peaks))
+        governing = compared(under_governing_loads(result, shown) & with_values(result, left_out))
+        if governing.rows:
+            _print("Each toe under its governing load, beside the formulae", governing)
+        say("report.html has every location under every load.")
+    if left_out:
+        tell(f"Not shown: {choice.reasons}. See formulae.csv, or add --all-formulae.")
+
+
+def print_result(result: "Result", all_formulae: bool = False) -> None:
+    from ..reports.overview import overview
 
     hot_spot, shown = result.case.hot_spot, overview(result)
-    say(f"{result.case.name}: hot-spot SCFs ({hot_spot.rule} rule, {hot_spot.stress} stress)")
+    tell(f"{result.case.name}: hot-spot SCFs ({hot_spot.rule} rule, {hot_spot.stress} stress)")
     for warning in shown.warnings:
-        say(warning)
+        tell(warning)
     _print("What governs each toe", shown.governing)
     if shown.throats.rows:
         _print("Across each fillet's throat", shown.throats)
     if shown.stiffeners.rows:
         _print("In the stiffeners", shown.stiffeners)
-    everything = beside_formulae(result, result.scf["load"].isin(shown.loads), as_read=False)
-    if len(everything.rows) <= _SCREEN or len(shown.loads) == 1:
-        _print("At each location", everything, shown.governing.notes)
-    else:
-        _print("Largest SCF of each toe (brace number and side) under each load", matrix_table(shown.peaks))
-        if (compared := governing_beside_formulae(result, shown)).rows:
-            _print("Each toe under its governing load, beside the formulae", compared)
-        say("report.html has every location under every load.")
-    if shown.repeats:
-        say(shown.repeats)
+    _print_locations(result, shown, all_formulae)
+    tell(shown.repeats)
+    for note in result.formula_notes:
+        say(f"Note: {note}")  # an equation stays on one line, to be copied

@@ -7,7 +7,7 @@ import typer
 
 import fegen
 
-from .common import print_table, progress, say
+from .common import print_table, progress, say, tell
 
 
 def validate(
@@ -28,18 +28,16 @@ def validate(
         validations = fegen.validate(paper and paper.lower(), level=level, progress=step)
     for each in validations:
         say(each.paper)
-        table = (
-            each.table.drop(
-                columns=["angle", "note"] + ([] if (each.table["flags"] != "").any() else ["flags"])
-            )
-            .dropna(axis=1, how="all")
-            .rename(columns={"scf": "fegen"})
-        )
+        table = each.table.drop(columns=["angle", "note"]).dropna(axis=1, how="all")
+        table = table.rename(columns={"scf": "fegen"})
+        if (table["flags"] == "").all():
+            table = table.drop(columns="flags")
         rows = [
             [number(cell) if isinstance(cell, float) else cell for cell in row] for row in table.to_numpy()
         ]
         print_table(list(table), rows, left=5)
-        for finding in (*each.findings, ""):
-            say(finding)
+        for finding in each.findings:
+            tell(finding)
+        say("")
         if folder:
             write_csv(each.table, folder / f"{each.paper}.csv", DIGITS)

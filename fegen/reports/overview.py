@@ -1,6 +1,6 @@
 """What the terminal and the report both say of a run."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -10,6 +10,8 @@ from postproc.report.governing import Peak, governing, governing_table, peaks, r
 from postproc.report.scf_rows import scf_rows
 from postproc.report.text import TextTable, sentence
 
+from ..results.formulae import load_kept
+from ..results.leading import Choice, choose_formulae
 from ..results.result import Result
 from ..results.stiffening import is_stiffened
 from .stiffeners import stiffener_rows
@@ -35,7 +37,8 @@ class Overview:
 
 
 def _about_errors(result: Result) -> Iterator[str]:
-    if longer := result.summary.get("weld_tolerance"):
+    longer = result.summary.get("weld_tolerance")
+    if longer:
         sizes = " or ".join(dict.fromkeys(f"{size:.3g}" for size in longer))
         mesh = "error is the mesh's. " if result.coarser else ""
         yield f"{mesh}weld is how far the SCF can rise and fall if either leg, or both, are {sizes} mm longer."
@@ -55,25 +58,38 @@ def overview(result: Result) -> Overview:
         [f"Warning: {sentence(caution.text)}" for caution in result.cautions],
         found,
         replace(table, notes=[*table.notes, *_about_errors(result)]),
-        pairs and f"Loads with the same SCFs are shown once: {pairs}.",
+        f"Loads with the same SCFs are shown once: {pairs}." if pairs else "",
         throat_rows(result.throat, {peak.load for peak in found}),
         stiffener_rows(result.stiffeners, {peak.load for peak in found}),
     )
 
 
-def beside_formulae(result: Result, chosen: "pd.Series[bool]", as_read: bool = True) -> TextTable:
+def formula_choice(result: Result, chosen: "pd.Series[bool]") -> Choice:
+    """For the chosen rows of `result.scf`."""
+    own = [formula.name for formula in load_kept(result.extra)]
+    return choose_formulae(result.formulae.merge(result.scf.loc[chosen, KEYS]), own)
+
+
+def beside_formulae(
+    result: Result, chosen: "pd.Series[bool]", without: Collection[str] = (), as_read: bool = True
+) -> TextTable:
     """For the chosen rows of `result.scf`. `as_read` notes their typed equations, which the terminal lists apart."""
     hot_spot = result.case.hot_spot
-    formulae = result.formulae if as_read else result.formulae.drop(columns="as_read", errors="ignore")
+    formulae = result.formulae[~result.formulae["formula"].isin(without)]
+    if not as_read:
+        formulae = formulae.drop(columns="as_read", errors="ignore")
     return scf_rows(
         result.scf, formulae, hot_spot.rule, hot_spot.stress, chosen, is_stiffened(result.case.joint)
     )
 
 
-def governing_beside_formulae(result: Result, shown: Overview) -> TextTable:
-    """Each toe under its governing load, at the locations for which a formula has a value."""
+def with_values(result: Result, without: Collection[str] = ()) -> "pd.Series[bool]":
+    """The rows of `result.scf` for which a formula has a value."""
+    given = result.formulae[~result.formulae["formula"].isin(without)].dropna(subset="scf")
+    return pd.Series(result.scf.set_index(KEYS).index.isin(given.set_index(KEYS).index))
+
+
+def under_governing_loads(result: Result, shown: Overview) -> "pd.Series[bool]":
+    """The rows of `result.scf` of each toe under its own governing load."""
     tops = {(peak.load, *peak.toe) for peak in governing(shown.peaks)}
-    given = result.formulae.dropna(subset="scf").set_index(KEYS).index
-    places = result.scf.set_index(KEYS).index
-    chosen = pd.Series(places.isin(given) & places.droplevel("location").isin(tops))
-    return beside_formulae(result, chosen, as_read=False)
+    return pd.Series(result.scf.set_index(["load", "brace", "side"]).index.isin(tops))

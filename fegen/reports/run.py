@@ -1,29 +1,33 @@
 """The report of one joint."""
 
 import json
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
 from postproc.report import render
-from postproc.report.governing import by_load, governing
+from postproc.report.governing import Peak, by_load, governing
 from postproc.report.plots import around_plots, read_out_plots
 from postproc.report.svg import svg
 from postproc.report.text import TextTable
+from postproc.report.widths import columns_of, panels
 
+from ..loads.forces import Load
 from ..loads.presets import loads_of
 from ..results.result import Result
 from .joint import LoadText, figures, joint_text, load_text
 from .open_toes import open_toe_views
-from .overview import Overview, beside_formulae, overview
+from .overview import Overview, beside_formulae, formula_choice, overview, with_values
 from .welds import section_drawings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _FEW_PLOTS = 6  # up to this many, every load's read-out is plotted
+_BRACES_ACROSS = 4  # in a printed matrix of toes and loads
 
 
 @dataclass(frozen=True)
@@ -31,32 +35,54 @@ class _LoadSection:
     name: str
     text: LoadText
     carried: str  # the members' real nominal stresses, if the supports add to those applied
-    scfs: TextTable
+    scfs: list[TextTable]  # beside the formulae that suit the joint, in parts that fit a page
+    others: list[TextTable]  # beside the rest
+    why_others: str
     around: list[str]  # SVG
 
 
-def _sections(result: Result, names: list[str]) -> Iterator[_LoadSection]:
-    for load in loads_of(result.case):
-        if load.name not in names:
-            continue
-        real = result.summary.get("member_stresses", {}).get(load.name, {})
-        real = {name: round(stress, 1) for name, stress in real.items() if round(stress, 1)}
-        applied = {force.name: round(stress, 1) for force, stress in load.stresses.items()}
-        carried = ", ".join(f"{name} = {figures(stress)}" for name, stress in real.items()) * (
-            real != applied
-        )
-        table = beside_formulae(result, result.scf["load"] == load.name)
-        table = replace(table, headings=table.headings[1:], rows=[row[1:] for row in table.rows], words=3)
-        plots = around_plots(
-            [toe for toe in result.paths if toe.load == load.name], **vars(result.case.hot_spot)
-        )
-        yield _LoadSection(
-            load.name, load_text(result.case, load), carried, table, [svg(plot) for plot in plots]
-        )
+def _carried(result: Result, load: Load) -> str:
+    real = result.summary.get("member_stresses", {}).get(load.name, {})
+    real = {name: round(stress, 1) for name, stress in real.items() if round(stress, 1)}
+    if real == {force.name: round(stress, 1) for force, stress in load.stresses.items()}:
+        return ""
+    return ", ".join(f"{name} = {figures(stress)}" for name, stress in real.items())
+
+
+def _tables(result: Result, rows: "pd.Series[bool]", without: Collection[str]) -> list[TextTable]:
+    """Of one load, which its heading names."""
+    table = beside_formulae(result, rows, without)
+    return panels(columns_of(table, range(1, len(table.headings))))
+
+
+def _section(result: Result, load: Load) -> _LoadSection:
+    rows = result.scf["load"] == load.name
+    choice = formula_choice(result, rows)
+    others = []
+    if choice.others:
+        others = _tables(result, rows & with_values(result, choice.leading), choice.leading)
+    plots = around_plots([toe for toe in result.paths if toe.load == load.name], **vars(result.case.hot_spot))
+    return _LoadSection(
+        load.name,
+        load_text(result.case, load),
+        _carried(result, load),
+        _tables(result, rows, choice.others),
+        others,
+        choice.reasons,
+        [svg(plot) for plot in plots],
+    )
+
+
+def _matrices(found: list[Peak]) -> list[dict[str, list[Peak]]]:
+    """Each load's peaks, for a few braces at a time."""
+    parts: dict[int, list[Peak]] = {}
+    for peak in found:
+        parts.setdefault((peak.brace - 1) // _BRACES_ACROSS, []).append(peak)
+    return [by_load(part) for part in parts.values()]
 
 
 def _headline(shown: Overview) -> str:
-    peak, is_partial = shown.largest, any(peak.is_bound for peak in shown.peaks)
+    peak = shown.largest
     if np.isnan(peak.scf):
         return "No toe has room for the read-out, so there is no SCF."
     value = f"{peak.scf:.2f}"
@@ -64,8 +90,9 @@ def _headline(shown: Overview) -> str:
         value += f" \N{PLUS-MINUS SIGN} {peak.error:.2f} (mesh)"
     if peak.weld_text:
         value += f" {peak.weld_text} (weld)"
+    which = "SCF that can be read" if any(each.is_bound for each in shown.peaks) else "SCF"
     return (
-        f"The largest SCF {'that can be read ' * is_partial}is {value}, on the {peak.side} side of "
+        f"The largest {which} is {value}, on the {peak.side} side of "
         f"brace {peak.brace}'s weld ({peak.place}), under {peak.load}."
     )
 
@@ -91,8 +118,10 @@ def _checks(summary: Mapping[str, Any]) -> TextTable:
 
 def run_report(result: Result, view: str | None) -> str:
     """`view` is the text from `view_data`."""
-    case, summary, shown = result.case, result.summary, overview(result)
-    sections, tops = list(_sections(result, shown.loads)), governing(shown.peaks)
+    case, summary = result.case, result.summary
+    shown = overview(result)
+    sections = [_section(result, load) for load in loads_of(case) if load.name in shown.loads]
+    tops = governing(shown.peaks)
     plotted = shown.peaks if len(shown.peaks) <= 2 * _FEW_PLOTS else tops
     wanted = {(peak.load, *peak.toe) for peak in plotted}
     fitted = [each for each in result.paths if (each.load, each.toe.brace, each.toe.side) in wanted]
@@ -107,7 +136,7 @@ def run_report(result: Result, view: str | None) -> str:
         headline=_headline(shown),
         governing=shown.governing,
         leading=next(section for section in sections if section.name == shown.largest.load),
-        matrix=by_load(shown.peaks) if len(sections) > 1 and len(shown.peaks) > 4 else None,
+        matrices=_matrices(shown.peaks) if len(sections) > 1 and len(shown.peaks) > 4 else [],
         open_toes=open_toe_views(
             case.joint, [each.toe for each in result.paths if each.load == sections[0].name]
         ),
