@@ -6,8 +6,6 @@ from typing import TYPE_CHECKING
 from .common import print_table, say, tell
 
 if TYPE_CHECKING:
-    from pandas import Series
-
     from postproc.report.text import TextTable
 
     from ..reports.overview import Overview
@@ -25,25 +23,20 @@ def _print(title: str, table: "TextTable", said: Container[str] = ()) -> None:
             tell(note)
 
 
-def _print_locations(result: "Result", shown: "Overview", all_formulae: bool) -> None:
+def _print_locations(shown: "Overview", all_formulae: bool) -> None:
     from postproc.report.governing import matrix_table
 
-    from ..reports.overview import beside_formulae, formula_choice, under_governing_loads, with_values
-
-    def compared(rows: "Series[bool]") -> "TextTable":
-        return beside_formulae(result, rows, left_out, as_read=False)
-
-    distinct = result.scf["load"].isin(shown.loads)
-    choice = formula_choice(result, distinct)
+    choice = shown.choice(shown.loads)
     left_out = () if all_formulae else choice.others
-    everything = compared(distinct)
+    everything = shown.beside_formulae(shown.locations, left_out, as_read=False)
     if len(everything.rows) <= _SCREEN or len(shown.loads) == 1:
         _print("At each location", everything, shown.governing.notes)
     else:
         _print("Largest SCF of each toe (brace number and side) under each load", matrix_table(shown.peaks))
-        governing = compared(under_governing_loads(result, shown) & with_values(result, left_out))
-        if governing.rows:
-            _print("Each toe under its governing load, beside the formulae", governing)
+        governing = shown.with_values(shown.under_governing_loads, left_out)
+        if governing:
+            compared = shown.beside_formulae(governing, left_out, as_read=False)
+            _print("Each toe under its governing load, beside the formulae", compared)
         say("report.html has every location under every load.")
     if left_out:
         tell(f"Not shown: {choice.reasons}. See formulae.csv, or add --all-formulae.")
@@ -61,7 +54,7 @@ def print_result(result: "Result", all_formulae: bool = False) -> None:
         _print("Across each fillet's throat", shown.throats)
     if shown.stiffeners.rows:
         _print("In the stiffeners", shown.stiffeners)
-    _print_locations(result, shown, all_formulae)
+    _print_locations(shown, all_formulae)
     tell(shown.repeats)
     for note in result.formula_notes:
         say(f"Note: {note}")  # an equation stays on one line, to be copied

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from .common import out_folder, overrides, print_table, say, tell
+from .common import out_folder, overrides, print_table, say
 from .formula import Extra, figure
 
 Source = Annotated[
@@ -61,7 +61,7 @@ def compare(
         print_table([*_PLACE, *(key.replace("_", " ") for key in statistics)], cells, left=4)
         say("")
     for note in comparison.notes:
-        tell(f"Note: {note}")
+        say(f"Note: {note}")
     say(f"Wrote {folder / 'comparison.csv'}, with the pairs and any figures beside it")
 
 

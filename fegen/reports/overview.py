@@ -1,17 +1,17 @@
 """What the terminal and the report both say of a run."""
 
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import pandas as pd
-
-from postproc.readout.hot_spots import KEYS
+from postproc.readout.remembering import remembered
 from postproc.report.governing import Peak, governing, governing_table, peaks, repeated_loads
-from postproc.report.scf_rows import scf_rows
+from postproc.report.scf_rows import Record, paired_rows, place_of, scf_rows
 from postproc.report.text import TextTable, sentence
 
+from ..case import HotSpot
 from ..results.formulae import load_kept
-from ..results.leading import Choice, choose_formulae
+from ..results.leading import FormulaChoice, choose_formulae
 from ..results.result import Result
 from ..results.stiffening import is_stiffened
 from .stiffeners import stiffener_rows
@@ -26,6 +26,10 @@ class Overview:
     repeats: str
     throats: TextTable  # without rows unless a weld is a fillet
     stiffeners: TextTable  # without rows unless the chord has any
+    locations: list[Record]  # the rows of scf.csv, without the loads that repeat another
+    paired: list[Record]  # those of formulae.csv
+    own_formulae: list[str]  # the user's
+    hot_spot: HotSpot
 
     @property
     def loads(self) -> list[str]:
@@ -34,6 +38,30 @@ class Overview:
     @property
     def largest(self) -> Peak:
         return max(governing(self.peaks), key=lambda peak: peak.size)
+
+    @property
+    def under_governing_loads(self) -> list[Record]:
+        """The locations of each toe under its own governing load."""
+        tops = {(peak.load, *peak.toe) for peak in governing(self.peaks)}
+        return [row for row in self.locations if (row["load"], row["brace"], row["side"]) in tops]
+
+    def choice(self, loads: Collection[str]) -> FormulaChoice:
+        return choose_formulae((row for row in self.paired if row["load"] in loads), self.own_formulae)
+
+    def with_values(self, locations: Sequence[Record], without: Collection[str]) -> list[Record]:
+        """Those for which some other formula has a value."""
+        given = (row for row in self.paired if row["formula"] not in without and not math.isnan(row["scf"]))
+        places = set(map(place_of, given))
+        return [row for row in locations if place_of(row) in places]
+
+    def beside_formulae(
+        self, locations: Sequence[Record], without: Collection[str], as_read: bool = True
+    ) -> TextTable:
+        """`as_read` notes the typed equations, which the terminal lists apart."""
+        paired = [row for row in self.paired if row["formula"] not in without]
+        if not as_read:
+            paired = [row | {"as_read": ""} for row in paired]
+        return scf_rows(locations, paired, self.hot_spot.rule, self.hot_spot.stress)
 
 
 def _about_errors(result: Result) -> Iterator[str]:
@@ -44,6 +72,7 @@ def _about_errors(result: Result) -> Iterator[str]:
         yield f"{mesh}weld is how far the SCF can rise and fall if either leg, or both, are {sizes} mm longer."
 
 
+@remembered
 def overview(result: Result) -> Overview:
     repeated = repeated_loads(result.toe)
     # A load keeps its place if a formula tells it from the one that it repeats.
@@ -61,35 +90,8 @@ def overview(result: Result) -> Overview:
         f"Loads with the same SCFs are shown once: {pairs}." if pairs else "",
         throat_rows(result.throat, {peak.load for peak in found}),
         stiffener_rows(result.stiffeners, {peak.load for peak in found}),
+        [row for row in result.scf.to_dict("records") if row["load"] not in repeated],
+        paired_rows(result.scf, result.formulae, is_stiffened(result.case.joint)),
+        [formula.name for formula in load_kept(result.extra)],
+        result.case.hot_spot,
     )
-
-
-def formula_choice(result: Result, chosen: "pd.Series[bool]") -> Choice:
-    """For the chosen rows of `result.scf`."""
-    own = [formula.name for formula in load_kept(result.extra)]
-    return choose_formulae(result.formulae.merge(result.scf.loc[chosen, KEYS]), own)
-
-
-def beside_formulae(
-    result: Result, chosen: "pd.Series[bool]", without: Collection[str] = (), as_read: bool = True
-) -> TextTable:
-    """For the chosen rows of `result.scf`. `as_read` notes their typed equations, which the terminal lists apart."""
-    hot_spot = result.case.hot_spot
-    formulae = result.formulae[~result.formulae["formula"].isin(without)]
-    if not as_read:
-        formulae = formulae.drop(columns="as_read", errors="ignore")
-    return scf_rows(
-        result.scf, formulae, hot_spot.rule, hot_spot.stress, chosen, is_stiffened(result.case.joint)
-    )
-
-
-def with_values(result: Result, without: Collection[str] = ()) -> "pd.Series[bool]":
-    """The rows of `result.scf` for which a formula has a value."""
-    given = result.formulae[~result.formulae["formula"].isin(without)].dropna(subset="scf")
-    return pd.Series(result.scf.set_index(KEYS).index.isin(given.set_index(KEYS).index))
-
-
-def under_governing_loads(result: Result, shown: Overview) -> "pd.Series[bool]":
-    """The rows of `result.scf` of each toe under its own governing load."""
-    tops = {(peak.load, *peak.toe) for peak in governing(shown.peaks)}
-    return pd.Series(result.scf.set_index(["load", "brace", "side"]).index.isin(tops))

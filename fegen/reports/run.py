@@ -1,12 +1,11 @@
 """The report of one joint."""
 
 import json
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from postproc.report import render
 from postproc.report.governing import Peak, by_load, governing
@@ -20,7 +19,7 @@ from ..loads.presets import loads_of
 from ..results.result import Result
 from .joint import LoadText, figures, joint_text, load_text
 from .open_toes import open_toe_views
-from .overview import Overview, beside_formulae, formula_choice, overview, with_values
+from .overview import Overview, overview
 from .welds import section_drawings
 
 if TYPE_CHECKING:
@@ -49,24 +48,23 @@ def _carried(result: Result, load: Load) -> str:
     return ", ".join(f"{name} = {figures(stress)}" for name, stress in real.items())
 
 
-def _tables(result: Result, rows: "pd.Series[bool]", without: Collection[str]) -> list[TextTable]:
+def _parts(table: TextTable) -> list[TextTable]:
     """Of one load, which its heading names."""
-    table = beside_formulae(result, rows, without)
     return panels(columns_of(table, range(1, len(table.headings))))
 
 
-def _section(result: Result, load: Load) -> _LoadSection:
-    rows = result.scf["load"] == load.name
-    choice = formula_choice(result, rows)
+def _section(result: Result, shown: Overview, load: Load) -> _LoadSection:
+    rows = [row for row in shown.locations if row["load"] == load.name]
+    choice = shown.choice([load.name])
     others = []
     if choice.others:
-        others = _tables(result, rows & with_values(result, choice.leading), choice.leading)
+        others = _parts(shown.beside_formulae(shown.with_values(rows, choice.leading), choice.leading))
     plots = around_plots([toe for toe in result.paths if toe.load == load.name], **vars(result.case.hot_spot))
     return _LoadSection(
         load.name,
         load_text(result.case, load),
         _carried(result, load),
-        _tables(result, rows, choice.others),
+        _parts(shown.beside_formulae(rows, choice.others)),
         others,
         choice.reasons,
         [svg(plot) for plot in plots],
@@ -120,7 +118,7 @@ def run_report(result: Result, view: str | None) -> str:
     """`view` is the text from `view_data`."""
     case, summary = result.case, result.summary
     shown = overview(result)
-    sections = [_section(result, load) for load in loads_of(case) if load.name in shown.loads]
+    sections = [_section(result, shown, load) for load in loads_of(case) if load.name in shown.loads]
     tops = governing(shown.peaks)
     plotted = shown.peaks if len(shown.peaks) <= 2 * _FEW_PLOTS else tops
     wanted = {(peak.load, *peak.toe) for peak in plotted}

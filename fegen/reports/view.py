@@ -12,7 +12,6 @@ from solver_decks.model import Floats, Integers, Solution
 from ..geometry.joint import Joint
 from ..geometry.stiffeners import HEAD
 from ..geometry.symmetry import AXES
-from ..modelling.stiffener_probe import largest_principal
 from .stiffener_drawing import stud_axes
 
 if TYPE_CHECKING:
@@ -57,7 +56,8 @@ def _surface(mesh: "JointMesh", faces: Integers) -> tuple[Integers, dict[str, An
 
 def _steel_surface(mesh: "JointMesh") -> tuple[Integers, dict[str, Any]]:
     """The first `outer` faces are those that a cut-away may remove. The rest are of rings and ribs."""
-    faces, in_plate = steel_faces(mesh), np.zeros(len(mesh.nodes), dtype=bool)
+    faces = steel_faces(mesh)
+    in_plate = np.zeros(len(mesh.nodes), dtype=bool)
     for body in (body for body in mesh.bodies if body.is_stiffener):
         in_plate[mesh.elements[mesh.bodies[body]]] = True
     is_inside = in_plate[faces[:, 0]]
@@ -69,13 +69,30 @@ def _inside(joint: Joint) -> dict[str, Any]:
     """The camera for a cut-away, and the studs, which have no mesh."""
     if not (joint.has_plates or joint.studs):
         return {}
-    section, places = joint.chord.section, [brace.position for brace in joint.braces]
+    section = joint.chord.section
+    places = [brace.position for brace in joint.braces]
     span = max(1.9 * section.width, 1.9 * section.height, max(places) - min(places))
     found: dict[str, Any] = {"inside": {"centre": [float(np.mean(places)), 0, 0], "span": span, "tilt": 0.2}}
-    if studs := joint.studs:
-        radius = studs.diameter / 2
+    if joint.studs:
+        radius = joint.studs.diameter / 2
         found["studs"] = {"axes": _encoded(stud_axes(joint), "<f4"), "shank": radius, "head": HEAD * radius}
     return found
+
+
+def rough_principal(stresses: Floats) -> Floats:
+    """(n,) the principal stress of largest size, from (n, 6), to three digits and much quicker than by eigenvalues."""
+    xx, yy, zz, xy, xz, yz = np.ascontiguousarray(stresses.T, np.float32)
+    mean = (xx + yy + zz) / 3
+    radius = np.sqrt(
+        ((xx - mean) ** 2 + (yy - mean) ** 2 + (zz - mean) ** 2) / 6 + (xy**2 + xz**2 + yz**2) / 3
+    )
+    scale = 1 / radius.clip(1e-12)
+    xx, yy, zz, xy, xz, yz = (scale * each for each in (xx - mean, yy - mean, zz - mean, xy, xz, yz))
+    determinant = xx * (yy * zz - yz**2) - xy * (xy * zz - yz * xz) + xz * (xy * yz - yy * xz)
+    angle = np.arccos((determinant / 2).clip(-1, 1)) / 3  # Lode's
+    highest = mean + 2 * radius * np.cos(angle)
+    lowest = mean + 2 * radius * np.cos(angle + 2 * np.pi / 3)
+    return np.where(highest >= -lowest, highest, lowest)
 
 
 def _stress_field(values: Floats) -> dict[str, Any]:
@@ -92,14 +109,14 @@ def view_data(joint: Joint, solved: Sequence[tuple["Problem", Solution]]) -> str
     used: dict[str, Integers] = {}
     loads = []
     for problem, solution in solved:
-        mesh, load = problem.mesh, dict[str, Any](name=solution.load)
+        mesh = problem.mesh
+        load: dict[str, Any] = {"name": solution.load}
         steel, core = (f"{field}-{''.join(mesh.symmetry)}" for field in ("stress", "opening"))
         if steel not in surfaces:
             used[steel], surfaces[steel] = _steel_surface(mesh)
         nominal = abs(problem.loads[solution.load].nominal[0])
-        load["stress"] = {"surface": steel} | _stress_field(
-            largest_principal(solution.stresses[used[steel]]) / nominal
-        )
+        principal = rough_principal(solution.stresses[used[steel]])
+        load["stress"] = {"surface": steel} | _stress_field(principal / nominal)
         if solution.openings is not None:
             if core not in surfaces:
                 faces = [problem.model.faces(pair.slave) for pair in problem.model.contacts]

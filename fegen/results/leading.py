@@ -1,9 +1,9 @@
 """Which formulae stand beside a run's SCFs. The others are named, with the reason."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-
-import pandas as pd
+from typing import Any
 
 from postproc.flags import Flag, flags_of
 
@@ -16,7 +16,7 @@ _OBJECTIONS = {  # from the mildest
 
 
 @dataclass(frozen=True)
-class Choice:
+class FormulaChoice:
     leading: list[str]
     others: dict[str, str]  # why each does not lead
 
@@ -29,25 +29,30 @@ class Choice:
         return "; ".join(f"{', '.join(names)} ({reason})" for reason, names in by_reason.items())
 
 
-def _gravest_objection(flags: str) -> int:
+def _gravest_objection(cell: str) -> int:
     """From 1; 0 for none."""
-    return max((rank for rank, flag in enumerate(_OBJECTIONS, start=1) if flag in flags_of(flags)), default=0)
+    flags = flags_of(cell)
+    return max((rank for rank, flag in enumerate(_OBJECTIONS, start=1) if flag in flags), default=0)
 
 
-def choose_formulae(values: pd.DataFrame, own: Collection[str] = ()) -> Choice:
+def choose_formulae(values: Iterable[Mapping[str, Any]], own: Collection[str] = ()) -> FormulaChoice:
     """From rows of formulae.csv: the user's `own`, those that suit the joint, and the nearest for any other load."""
-    values = values[values["scf"].notna()]
-    values = values.assign(objection=values["flags"].map(_gravest_objection))
-    overall = values.groupby("formula", sort=False)["objection"].min()
-    bundled = values[~values["formula"].isin(own)]
-    suited = [str(name) for name in overall.index[overall == 0] if name not in own]
-    leading = suited[:_MOST]
-    for _, rows in bundled.groupby("load", sort=False):
-        nearest = rows["formula"][rows["objection"] == rows["objection"].min()]
-        if not nearest.isin(leading).any():
-            leading.append(nearest.iloc[0])
-    leading += [str(name) for name in overall.index if name in own]
+    overall: dict[str, int] = {}  # the objection to each formula's best value
+    by_load: dict[str, dict[str, int]] = {}  # the same under each load, for the bundled ones
+    for row in values:
+        if math.isnan(row["scf"]):
+            continue
+        name, objection = row["formula"], _gravest_objection(row["flags"])
+        overall[name] = min(objection, overall.get(name, objection))
+        if name not in own:
+            of_load = by_load.setdefault(row["load"], {})
+            of_load[name] = min(objection, of_load.get(name, objection))
+    leading = [name for name, objection in overall.items() if not objection and name not in own][:_MOST]
+    for of_load in by_load.values():
+        nearest = [name for name, objection in of_load.items() if objection == min(of_load.values())]
+        if set(nearest).isdisjoint(leading):
+            leading.append(nearest[0])
+    leading += [name for name in overall if name in own]
     reasons = ["suitable too", *_OBJECTIONS.values()]
-    return Choice(
-        leading, {str(name): reasons[rank] for name, rank in overall.items() if name not in leading}
-    )
+    others = {name: reasons[objection] for name, objection in overall.items() if name not in leading}
+    return FormulaChoice(leading, others)

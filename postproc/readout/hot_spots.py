@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ..flags import Caution, Flag, flags_cell, note_cell
 from .measures import STRESSES, measured, shear_cautions
 from .paths import Floats, Toe, ToeStresses
+from .remembering import remembered
 from .rules import LINEARISED, extrapolate, read_out_distances
 
 CRAMPED = ("empty", LINEARISED)  # what a surface rule gives where it has no room
@@ -92,6 +93,7 @@ def point_tensors(paths: ToeStresses, rule: str, min_distance: float, cramped: s
     return np.where(chosen, paths.through_wall.sum(axis=-2, keepdims=True), tensors)
 
 
+@remembered
 def station_cautions(
     toe: Toe, rule: str, min_distance: float, cramped: str = "empty"
 ) -> tuple[tuple[Caution, ...], ...]:
@@ -101,14 +103,15 @@ def station_cautions(
 
 def _rule_cautions(toe: Toe, rule: str, min_distance: float, cramped: str) -> tuple[tuple[Caution, ...], ...]:
     ahead = np.zeros(len(toe.angles)) if toe.root_ahead is None else toe.root_ahead
-    of_cut = [(_SLANTED_CUT,) * bool(each > _ROOT_AHEAD * toe.wall) for each in ahead]
+    of_cut = [(_SLANTED_CUT,) if is_slanted else () for is_slanted in ahead > _ROOT_AHEAD * toe.wall]
     if rule == LINEARISED:
         return tuple(of_cut)
-    distances, wall = read_out_distances(toe, rule, min_distance), toe.thicknesses.min()
+    distances = read_out_distances(toe, rule, min_distance)
+    thicknesses = toe.thicknesses
+    wall = thicknesses.min()
     moved: tuple[Caution, ...] = ()
-    if (
-        distances[toe.thicknesses.argmin(), 0] == min_distance > wall
-    ):  # so the first point lies where the last one should
+    first = distances[thicknesses.argmin(), 0]
+    if first == min_distance > wall:  # so the first point lies where the last one should
         text = (
             f"hot_spot.min_distance = {min_distance:g} mm moves the read-out from 0.4 to {min_distance / wall:.3g} "
             f"walls from the toe, which misses the peak: is the wall of {wall:g} really in mm?"
@@ -141,6 +144,7 @@ def _linearised(paths: ToeStresses, stress: str) -> tuple[Floats, Floats]:
     return measured(outer, np.zeros((1, 1)), stress)[:, 0], share
 
 
+@remembered
 def read_out(
     paths: ToeStresses, rule: str, stress: str, min_distance: float, cramped: str = "empty"
 ) -> ReadOut:
@@ -150,7 +154,8 @@ def read_out(
     distances = read_out_distances(paths.toe, rule, min_distance)
     tensors = point_tensors(paths, *reading) / paths.nominal
     values = measured(tensors, distances, stress)
-    scf, by_iiw = extrapolate(distances, values), extrapolate(distances, measured(tensors, distances, "iiw"))
+    scf = extrapolate(distances, values)
+    by_iiw = extrapolate(distances, measured(tensors, distances, "iiw"))
     return ReadOut(
         distances,
         values,
@@ -193,7 +198,8 @@ def _hot_spots(toe: Toe, read: ReadOut) -> Iterator[_Spot]:
 
     for location, stations in toe.locations.items():
         yield spot(location, stations[_largest(read.scf[list(stations)])])
-    empty, peak = np.isnan(read.scf), spot("max", _largest(np.nan_to_num(read.scf)))
+    empty = np.isnan(read.scf)
+    peak = spot("max", _largest(np.nan_to_num(read.scf)))
     if not empty.any():
         yield replace(peak, cautions=(*partly_linearised(peak.cautions, chain(*read.cautions)), *read.of_toe))
         return
@@ -237,20 +243,34 @@ def toe_table(
     cramped: str = "empty",
 ) -> pd.DataFrame:
     """The SCF at every station of every toe. Where a toe is open, `stretch` and `on_brace` are added."""
-    toes, frames = list(toes), []
-    has_open_toe = any(paths.toe.is_open for paths in toes)
-    for paths in toes:
-        toe, read = paths.toe, read_out(paths, rule, stress, min_distance, cramped)
-        place = {"load": paths.load, "brace": toe.brace, "side": toe.side, "angle": toe.angles}
-        point = dict(zip("xyz", toe.points.T, strict=True))
-        remarks = {
-            "note": [note_cell(own) for own in read.cautions],
-            "flags": [flags_cell((*own, *read.of_toe, *general)) for own in read.cautions],
+    toes = list(toes)
+    reads = [read_out(paths, rule, stress, min_distance, cramped) for paths in toes]
+    counts = [len(paths.toe.angles) for paths in toes]
+    notes: list[str] = []
+    flags: list[str] = []
+    for read in reads:
+        cells = {
+            own: (note_cell(own), flags_cell((*own, *read.of_toe, *general))) for own in set(read.cautions)
         }
-        through_wall = dict(zip(THROUGH_WALL, (read.linearised, read.degree_of_bending), strict=True))
-        frame = pd.DataFrame(place | point | {"scf": read.scf} | remarks | through_wall)
-        if has_open_toe:
-            under = pd.Series(toe.on, frame.index, dtype="Int64")
-            frame = frame.assign(stretch=toe.stretches, on_brace=under)
-        frames.append(frame)
-    return pd.concat(frames, ignore_index=True)
+        notes += [cells[own][0] for own in read.cautions]
+        flags += [cells[own][1] for own in read.cautions]
+    columns = {
+        "load": np.repeat([paths.load for paths in toes], counts).tolist(),
+        "brace": np.repeat([paths.toe.brace for paths in toes], counts),
+        "side": np.repeat([paths.toe.side for paths in toes], counts).tolist(),
+        "angle": np.concatenate([paths.toe.angles for paths in toes]),
+        **dict(zip("xyz", np.concatenate([paths.toe.points for paths in toes]).T, strict=True)),
+        "scf": np.concatenate([read.scf for read in reads]),
+        "note": notes,
+        "flags": flags,
+        "linearised": np.concatenate([read.linearised for read in reads]),
+        "degree_of_bending": np.concatenate([read.degree_of_bending for read in reads]),
+    }
+    if any(paths.toe.is_open for paths in toes):
+        columns["stretch"] = np.concatenate([paths.toe.stretches for paths in toes])
+        columns["on_brace"] = pd.array([on for paths in toes for on in _on_braces(paths.toe)], dtype="Int64")
+    return pd.DataFrame(columns)
+
+
+def _on_braces(toe: Toe) -> list[int | None]:
+    return [None] * len(toe.angles) if toe.on is None else toe.on.tolist()

@@ -25,9 +25,8 @@ def measured(tensors: Floats, distances: Floats, stress: str) -> Floats:
         return normal
     mean, half_difference = (normal + along_toe) / 2, (normal - along_toe) / 2
     radius = np.hypot(half_difference, shear)
-    upper_wins = np.abs(extrapolate(distances, mean + radius)) >= np.abs(
-        extrapolate(distances, mean - radius)
-    )
+    upper, lower = extrapolate(distances, mean + radius), extrapolate(distances, mean - radius)
+    upper_wins = np.abs(upper) >= np.abs(lower)
     principal = mean + np.where(upper_wins, 1, -1)[..., None] * radius
     if stress == "principal":
         return principal

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .paths import Floats, Side, Toe, Walls
+from .remembering import remembered
 
 LINEARISED = "linearised"  # through the wall at the toe itself; the others read the surface
 RULES = ("linear", "quadratic", "cidect", "dnv", LINEARISED)
@@ -43,14 +44,24 @@ def _distances(walls: Walls, side: Side, rule: str, min_distance: float) -> Floa
     return np.array([[first, max(last, least)] for last in far])
 
 
-def read_out_distances(toe: Toe, rule: str, min_distance: float = 4.0) -> Floats:
-    """(stations, points), varying linearly with the angle from crown to saddle."""
+def _by_station(toe: Toe, rule: str, min_distance: float) -> Floats:
+    """(2, stations or 1, points) the `_distances` for the wall that each is on."""
+    if toe.on is None:
+        return _distances(toe.walls, toe.side, rule, min_distance)[:, None]
     stations = toe.station_walls
     own = {walls: _distances(walls, toe.side, rule, min_distance) for walls in set(stations)}
     if len({each.shape for each in own.values()}) > 1:  # CIDECT's, on a circular and a rectangular brace
         own = {walls: _distances(walls, toe.side, "quadratic", min_distance) for walls in own}
-    crown, saddle = np.stack([own[walls] for walls in stations], axis=1)
-    return crown + (1 - np.abs(toe.angles[:, None] % 180 - 90) / 90) * (saddle - crown)
+    return np.stack([own[walls] for walls in stations], axis=1)
+
+
+@remembered
+def read_out_distances(toe: Toe, rule: str, min_distance: float = 4.0) -> Floats:
+    """(stations, points), varying linearly with the angle from crown to saddle."""
+    crown, saddle = _by_station(toe, rule, min_distance)
+    distances = crown + (1 - np.abs(toe.angles[:, None] % 180 - 90) / 90) * (saddle - crown)
+    distances.flags.writeable = False
+    return distances
 
 
 def chord_reach(walls: Walls, rule: str, min_distance: float) -> float:

@@ -1,5 +1,6 @@
 """What governs: the largest SCF of each toe under each load, and over all loads."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -20,6 +21,7 @@ _SHORT = {
     Flag.MOVED_READ_OUT: "read too far from the toe",
     Flag.TOE_END: "still rising towards the corner",
 }
+_SAID_IN_SHORT = {Flag.NO_ROOM, Flag.ON_CORNER, Flag.LINEARISED, Flag.TOE_END}  # and need no footnote
 
 
 @dataclass(frozen=True)
@@ -44,13 +46,15 @@ class Peak:
     @property
     def size(self) -> float:
         """Rounded, so that the first of two mirror values wins."""
-        return round(float(np.nan_to_num(abs(self.scf))), 4)
+        return 0.0 if math.isnan(self.scf) else round(abs(float(self.scf)), 4)
 
     @property
     def text(self) -> str:
         if np.isnan(self.scf):
             return "no room"
-        return ("<=" if self.scf < 0 else ">=") * self.is_bound + number(self.scf)
+        if not self.is_bound:
+            return number(self.scf)
+        return ("<=" if self.scf < 0 else ">=") + number(self.scf)
 
     @property
     def weld_text(self) -> str:
@@ -74,14 +78,16 @@ def place_name(toe: Toe, angle: float) -> str:
 def peaks(scf: pd.DataFrame, round_toe: pd.DataFrame, paths: Iterable[ToeStresses]) -> list[Peak]:
     """From the rows of scf.csv and toe.csv."""
     toes = {(each.toe.brace, each.toe.side): each.toe for each in paths}
-    stations = round_toe.groupby(["load", "brace", "side"])
+    stations = round_toe.groupby(["load", "brace", "side"]).indices
+    angles, scfs = round_toe["angle"].to_numpy(), round_toe["scf"].to_numpy()
     found = []
     for row in scf[scf["location"] == "max"].to_dict("records"):
-        load, brace, side, is_bound = row["load"], row["brace"], row["side"], bool(np.isnan(row["scf"]))
+        load, brace, side = row["load"], row["brace"], row["side"]
+        is_bound = bool(np.isnan(row["scf"]))
         value, angle = row["at_least" if is_bound else "scf"], row["angle"]
         if is_bound and not np.isnan(value):
-            around = stations.get_group((load, brace, side))
-            angle = around["angle"][(around["scf"] - value).abs().idxmin()]
+            around = stations[load, brace, side]
+            angle = angles[around[np.nanargmin(np.abs(scfs[around] - value))]]
         place = "" if np.isnan(angle) else place_name(toes[brace, side], angle)
         remarks = flags_of(row["flags"]), row["note"], row.get("error", np.nan)
         span = (row["weld_low"], row["weld_high"]) if "weld_low" in row else None
@@ -95,40 +101,33 @@ def governing(found: Sequence[Peak]) -> list[Peak]:
     return [max((peak for peak in found if peak.toe == toe), key=lambda peak: peak.size) for toe in toes]
 
 
+def _warning(peak: Peak, general: frozenset[Flag], footnotes: Footnotes) -> str:
+    flags = peak.flags - general
+    warning = "; ".join(_SHORT.get(flag, flag.replace("_", " ")) for flag in sorted(flags))
+    if flags - _SAID_IN_SHORT and peak.note:
+        warning += f" ({footnotes.marks([peak.note])})"
+    return warning
+
+
 def governing_table(found: Sequence[Peak], general: Iterable[Flag] = ()) -> TextTable:
     """The largest comes first. The `general` flags are on every row, and are left for the caller to say once."""
     leading = sorted(governing(found), key=lambda peak: -peak.size)
-    errors = {
+    general = frozenset(general)
+    footnotes = Footnotes()
+    columns = {
+        "brace": [str(peak.brace) for peak in leading],
+        "side": [peak.side for peak in leading],
+        "SCF": [peak.text for peak in leading],
         "error": [number(peak.error) for peak in leading],
         "weld": [peak.weld_text for peak in leading],
+        "load": [peak.load for peak in leading],
+        "where": [peak.place for peak in leading],
+        "warning": [_warning(peak, general, footnotes) for peak in leading],
     }
-    errors = {heading: cells for heading, cells in errors.items() if any(cells)}
-    own_flags = [sorted(peak.flags - set(general)) for peak in leading]
-    footnotes, rows = Footnotes(), []
-    for row, (peak, flags) in enumerate(zip(leading, own_flags, strict=True)):
-        warning = "; ".join(_SHORT.get(flag, flag.replace("_", " ")) for flag in flags)
-        if (
-            set(flags) - {Flag.NO_ROOM, Flag.ON_CORNER, Flag.LINEARISED, Flag.TOE_END} and peak.note
-        ):  # whose words say it all
-            warning += f" ({footnotes.marks([peak.note])})"
-        cells = [
-            str(peak.brace),
-            peak.side,
-            peak.text,
-            *(cells[row] for cells in errors.values()),
-            peak.load,
-            peak.place,
-        ]
-        rows.append([*cells, *[warning] * any(own_flags)])
-    headings = [
-        "brace",
-        "side",
-        "SCF",
-        *errors,
-        "load",
-        "where",
-        *["warning"] * any(own_flags),
-    ]
+    for heading in ("error", "weld", "warning"):
+        if not any(columns[heading]):
+            del columns[heading]
+    rows = map(list, zip(*columns.values(), strict=True))
     notes = footnotes.lines
     if any(peak.side == "through" for peak in leading):
         notes.append(THROUGH)
@@ -138,7 +137,7 @@ def governing_table(found: Sequence[Peak], general: Iterable[Flag] = ()) -> Text
         )
     if any(peak.is_bound for peak in leading):
         notes.append(f"Where there is no room, {FALLBACK}.")
-    return TextTable(headings, folded(rows, 0), notes, words=len(headings))
+    return TextTable(list(columns), folded(rows, 0), notes, words=len(columns))
 
 
 def repeated_loads(round_toe: pd.DataFrame) -> dict[str, str]:
@@ -152,7 +151,8 @@ def repeated_loads(round_toe: pd.DataFrame) -> dict[str, str]:
             for name, others in distinct.items()
             if others.shape == values.shape and np.allclose(others, values, rtol=0, atol=1e-3, equal_nan=True)
         )
-        if earlier := next(alike, None):
+        earlier = next(alike, None)
+        if earlier:
             repeated[str(load)] = earlier
         else:
             distinct[str(load)] = values

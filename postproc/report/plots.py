@@ -51,10 +51,8 @@ def around_plots(
     """For each load and brace, the SCF round its toes."""
     plots: dict[str, Plot] = {}
     for paths in toes:
-        title, scfs = (
-            f"{paths.load}, brace {paths.toe.brace}",
-            read_out(paths, rule, stress, min_distance, cramped).scf,
-        )
+        title = f"{paths.load}, brace {paths.toe.brace}"
+        scfs = read_out(paths, rule, stress, min_distance, cramped).scf
         plot = plots.setdefault(title, toe_plot(title, "SCF"))
         plot.series.append(round_toe(paths.toe.side, paths.toe.angles, scfs, paths.toe.joined))
     return list(plots.values())

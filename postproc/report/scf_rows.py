@@ -1,7 +1,8 @@
 """The SCFs at named locations beside the formulae, with mirror rows shown once."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import groupby
+from typing import Any
 
 import pandas as pd
 
@@ -11,6 +12,12 @@ from ..readout.hot_spots import KEYS
 from ..readout.rules import LINEARISED
 from ..readout.uncertainty import WELD_SPAN
 from .text import Footnotes, TextTable, folded, number
+
+Record = dict[Any, Any]  # a row of scf.csv or formulae.csv; small tables are much quicker without pandas
+
+
+def place_of(row: Record) -> tuple[Any, ...]:
+    return tuple(row[key] for key in KEYS)
 
 
 def _as_one(first: list[str], second: list[str]) -> list[str] | None:
@@ -27,7 +34,8 @@ def _without_mirrors(rows: list[list[str]], formulae: slice) -> list[list[str]]:
     for _, toe in groupby(rows, key=lambda row: row[:3]):
         values = {row[3]: row for row in toe}
         heel, crown_toe, largest = (values.get(name) for name in ("crown_heel", "crown_toe", "max"))
-        if heel and crown_toe and (both := _as_one(heel[4:], crown_toe[4:])):
+        both = _as_one(heel[4:], crown_toe[4:]) if heel and crown_toe else None
+        if heel and both:
             values["crown_heel"] = [*heel[:3], "both crowns", *both]
             del values["crown_toe"]
         if largest and largest[4] and not any(largest[formulae]):
@@ -38,7 +46,7 @@ def _without_mirrors(rows: list[list[str]], formulae: slice) -> list[list[str]]:
     return folded(kept, 1)
 
 
-def _about_formulae(values: list[dict], shown: list[str], rule: str, stress: str) -> Iterator[str]:
+def _about_formulae(values: list[Record], shown: list[str], rule: str, stress: str) -> Iterator[str]:
     if any(row["is_compared"] and row["formula"] in shown for row in values):
         yield "f/FE is the formula to its left over FE. Below 1, the formula is unsafe."
     if any(pd.notna(row["scf"]) and not row["is_compared"] for row in values):
@@ -55,7 +63,7 @@ def _about_formulae(values: list[dict], shown: list[str], rule: str, stress: str
             yield f"{row['formula']}, {row['equation']} is read as SCF = {row['as_read']}"
 
 
-def _formula_cells(given: dict) -> list[str]:
+def _formula_cells(given: Record) -> list[str]:
     value = ("" if given["in_range"] else "*") + number(given["scf"])
     if given["is_compared"]:
         return [value, number(given["ratio"])]
@@ -74,55 +82,54 @@ _THROUGH_WALL = {
 }
 
 
-def _through_wall(listed: pd.DataFrame, rule: str) -> list[str]:
+def _through_wall(listed: Sequence[Record], rule: str) -> list[str]:
     """The columns worth their width: a second opinion beside doubtful values, and the bending in linearised ones."""
-    flags = frozenset().union(*map(flags_of, set(listed.get("flags", ()))))
-    wanted = {
-        "linearised": Flag.ON_CORNER in flags,
-        "degree_of_bending": rule == LINEARISED or Flag.LINEARISED in flags,
-    }
-    return [name for name in wanted if wanted[name] and name in listed and listed[name].notna().any()]
+    flags = frozenset().union(*map(flags_of, {row.get("flags") for row in listed}))
+    wanted = []
+    if Flag.ON_CORNER in flags:
+        wanted.append("linearised")
+    if rule == LINEARISED or Flag.LINEARISED in flags:
+        wanted.append("degree_of_bending")
+    return [name for name in wanted if any(pd.notna(row.get(name)) for row in listed)]
 
 
-def scf_rows(
-    scf: pd.DataFrame,
-    formulae: pd.DataFrame,
-    rule: str,
-    stress: str,
-    chosen: "pd.Series[bool] | None" = None,
-    only_as_assumed: bool = False,
-) -> TextTable:
-    """Of the `chosen` rows of scf.csv, or of all. A formula may stand for a row that is not chosen.
+def paired_rows(scf: pd.DataFrame, formulae: pd.DataFrame, only_as_assumed: bool = False) -> list[Record]:
+    """The rows of formulae.csv that have one in scf.csv, with their `ratio` to it.
 
-    With `only_as_assumed`, a value for another set-up is bracketed, and has no ratio to FE.
+    With `only_as_assumed`, a value for another set-up is not compared with FE, and will be bracketed.
     """
-    listed = scf if chosen is None else scf[chosen]
-    values = formulae.merge(listed[KEYS])
+    if formulae.empty:
+        return []
+    values = formulae.merge(scf[KEYS])
     values["is_compared"] = values["as_assumed"] | (not only_as_assumed)
-    values = values.merge(pair(values, scf)[["formula", *KEYS, "ratio"]], how="left").to_dict("records")
-    by_place = {(row["formula"], *map(row.get, KEYS)): row for row in values}
+    return values.merge(pair(values, scf)[["formula", *KEYS, "ratio"]], how="left").to_dict("records")
+
+
+def scf_rows(listed: Sequence[Record], paired: Sequence[Record], rule: str, stress: str) -> TextTable:
+    """Some rows of scf.csv, beside those of the `paired_rows` that are for the same places."""
+    places = set(map(place_of, listed))
+    values = [row for row in paired if place_of(row) in places]
+    by_place = {(row["formula"], *place_of(row)): row for row in values}
     names = list(dict.fromkeys(row["formula"] for row in values if pd.notna(row["scf"])))
     compared = {row["formula"] for row in values if row["is_compared"]}
     columns = {name: [name, "f/FE"] if name in compared else [name] for name in names}
-    own, through_wall = (
-        [column for column in ("scf", "error", *WELD_SPAN) if column in scf],
-        _through_wall(listed, rule),
-    )
+    errors = [column for column in ("error", *WELD_SPAN) if any(column in row for row in listed)]
+    through_wall = _through_wall(listed, rule)
     footnotes, rows = Footnotes(), []
-    for row in listed.to_dict("records"):
-        place = tuple(map(row.get, KEYS))
-        cells, remarks = (
-            [*map(str, place), *(number(row[column]) for column in own + through_wall)],
-            [row["note"]],
-        )
+    for row in listed:
+        place = place_of(row)
+        cells = [*map(str, place), *(number(row[column]) for column in ("scf", *errors, *through_wall))]
+        remarks = [row["note"]]
         for name in names:
-            if given := by_place.get((name, *place)):
-                cells += _formula_cells(given)[: len(columns[name])]
-                remarks.append(given["note"] and f"{name}: {given['note']}")
-            else:
+            given = by_place.get((name, *place))
+            if given is None:
                 cells += [""] * len(columns[name])
+                continue
+            cells += _formula_cells(given)[: len(columns[name])]
+            if given["note"]:
+                remarks.append(f"{name}: {given['note']}")
         rows.append([*cells, footnotes.marks(remarks)])
-    headings = [*KEYS, "FE", *own[1:], *(_THROUGH_WALL[column][0] for column in through_wall)]
+    headings = [*KEYS, "FE", *errors, *(_THROUGH_WALL[column][0] for column in through_wall)]
     formula_cells = slice(len(headings), -1)
     headings += [*(heading for name in names for heading in columns[name]), "note"]
     notes = [

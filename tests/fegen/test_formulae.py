@@ -16,7 +16,7 @@ from fegen.results.formulae import describe
 from fegen.storage.bundled import cases_folder
 from postproc.comparison.pairing import pair
 from postproc.formulae import scf, table
-from postproc.report.scf_rows import scf_rows
+from postproc.report.scf_rows import paired_rows, scf_rows
 
 CHORD = Chord(Section.circular(600, 12), 3600)
 FILLED = replace(CHORD, filled=True)
@@ -150,9 +150,8 @@ def test_chen_k_is_shown_against_the_largest_mid_wall_value():
     formulae = formula(cases_folder() / "chen-k" / "sweep.toml").query("formula == 'chen-k'")
     places = [(1, "crown_heel", 0.2), (2, "crown_toe", -1.8), (1, "max", 2.5)]
     scf = pd.DataFrame(places, columns=["brace", "location", "scf"])
-    shown = scf_rows(
-        scf.assign(load="balanced_axial", side="chord", note=""), formulae, "quadratic", "normal"
-    )
+    scf = scf.assign(load="balanced_axial", side="chord", note="")
+    shown = scf_rows(scf.to_dict("records"), paired_rows(scf, formulae), "quadratic", "normal")
     value, ratio = map(float, shown.rows[0][5:7])
     assert value / ratio == pytest.approx(1.8, abs=0.04)
 

@@ -14,6 +14,7 @@ import fegen
 from fegen.loads.presets import loads_of
 from fegen.reports.drawing import COLOURS
 from fegen.reports.joint import gaps, joint_text, load_text
+from fegen.reports.view import rough_principal
 from postproc.report.governing import Peak, governing_table
 
 
@@ -23,6 +24,10 @@ def crowded(coarse, tmp_path_factory):
     folder = tmp_path_factory.mktemp("crowded")
     fegen.run(coarse("kt-hollow", loads=["all"], braces__1__position=-295), folder, threads=1)
     return folder
+
+
+def unwrapped(output):
+    return output.replace("\n  ", " ")
 
 
 def section(output, title):
@@ -35,7 +40,8 @@ def test_the_terminal_leads_with_each_toes_largest_scf(crowded, command, tmp_pat
     _, output = command("post", crowded, "--out", tmp_path / "again")
     stations = pd.read_csv(crowded / "toe.csv")
     rows = section(output, "What governs")
-    assert len(rows) == 6 and len(output.splitlines()) < 64
+    assert len(rows) == 6 and len(unwrapped(output).splitlines()) < 64
+    assert max(map(len, output.split("Read the")[0].splitlines())) <= 100
     for brace, side, value, load, where, *warning in rows:
         toe = stations[(stations.brace == int(brace)) & (stations.side == side)]
         assert abs(float(value.lstrip("<>="))) == pytest.approx(toe.scf.abs().max(), abs=0.006)
@@ -51,7 +57,7 @@ def test_the_matrix_has_every_toe_under_every_distinct_load(crowded, command, tm
     _, output = command("post", crowded, "--out", tmp_path / "again")
     largest = pd.read_csv(crowded / "scf.csv").query("location == 'max'")
     rows = section(output, "under each load")
-    assert len(rows) == 12 and "brace2_compression = brace2_tension" in output
+    assert len(rows) == 12 and "brace2_compression = brace2_tension" in unwrapped(output)
     for load, *cells in rows:
         own = largest[largest.load == load]
         shown = [float(cell.lstrip("<>=")) for cell in cells]
@@ -85,6 +91,14 @@ def test_the_view_keeps_the_stresses_in_one_byte(crowded):
     field = loads["chord_tension"]
     values = np.frombuffer(base64.b64decode(field["values"]), np.int8) * field["step"]
     assert np.median(values[values > 0.6]) == pytest.approx(1, abs=0.05)
+
+
+def test_the_views_principal_stress_is_the_largest_eigenvalue():
+    special = [[0, 0, 0, 0, 0, 0], [-5, -5, -5, 0, 0, 0], [7, 0, 0, 0, 0, 0], [3, 3, 0, 0, 0, 0]]
+    stresses = np.vstack([special, 100 * np.random.default_rng(1).normal(size=(500, 6))])
+    principals = np.linalg.eigvalsh(stresses[:, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]])
+    largest = principals[np.arange(len(stresses)), np.abs(principals).argmax(axis=1)]
+    assert rough_principal(stresses) == pytest.approx(largest, rel=1e-3)
 
 
 def test_gaps_by_hand(coarse):

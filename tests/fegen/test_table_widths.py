@@ -34,15 +34,15 @@ def widest(text):
     ],
 )
 def test_the_formulae_that_suit_the_joint_lead(coarse, name, leading, other, reason):
-    choice = choose_formulae(fegen.formula(coarse(name)))
+    choice = choose_formulae(fegen.formula(coarse(name)).to_dict("records"))
     assert choice.leading == leading
     assert reason in choice.others[other] if other else not choice.others
 
 
 def test_a_users_formula_always_leads_and_no_load_goes_without(coarse):
-    values = fegen.formula(coarse("k-filled"))
+    values = fegen.formula(coarse("k-filled")).to_dict("records")
     assert "efthymiou" in choose_formulae(values, own=["efthymiou"]).leading
-    only_hollow = values[values["formula"].eq("api-chord") | values["load"].ne("chord_ipb")]
+    only_hollow = [row for row in values if row["formula"] == "api-chord" or row["load"] != "chord_ipb"]
     assert "api-chord" in choose_formulae(only_hollow).leading
 
 
