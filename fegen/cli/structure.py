@@ -128,7 +128,9 @@ def structure(
     settings: Settings = None,
 ) -> None:
     """Find the joints of a frame model, and rank them by fatigue life. The same command resumes."""
-    folder, means = out_folder(out, file), options.keywords()
+    # Every example's file is structure.toml, in a folder that has its name.
+    folder = out_folder(out, file.resolve().parent if file.stem == "structure" else file)
+    means = options.keywords()
     if means.pop("solver") != "builtin":
         raise fegen.InputError(
             f"--solver {options.solver} cannot find lives: leave it out, and check a joint's case file with "

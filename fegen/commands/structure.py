@@ -7,14 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from postproc.fatigue.curves import CURVES
 from postproc.formulae.catalogue import named, table
 
-from ..arguments import checked, is_path, wrong_type
+from ..arguments import checked
 from ..errors import InputError
-from ..fatigue.lives import Criteria
+from ..fatigue.force_files import Source
+from ..fatigue.lives import Criteria, CurveSource
 from ..inputs import PathLike
 from ..results.formulae import Extra, as_input_error, kept_formulae, load_kept
 from ..results.structure import StructureLives
@@ -32,14 +31,18 @@ from ..sweeps.pool import check_share, make_budget
 from ..sweeps.slurm_request import Slurm
 
 
-def _as_keys(curve: PathLike | None, factor: float | None, dff: float | None) -> dict[str, Any]:
+def _as_keys(curve: CurveSource | None, factor: float | None, dff: float | None) -> dict[str, Any]:
     """Those that are given, checked, as keys of [defaults]."""
-    if curve is not None and not is_path(curve):
-        raise wrong_type("curve", curve, "a curve's name, or a file's path")
-    Criteria.checked(curve or "cidect", *(1.0 if each is None else each for each in (factor, dff)))
-    if curve is not None:
-        curve = str(curve) if str(curve).lower() in CURVES else str(Path(curve).absolute())
-    return {key: value for key, value in (("curve", curve), ("factor", factor), ("dff", dff)) if value}
+    given = {"curve": curve, "factor": factor, "dff": dff}
+    keys: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
+    Criteria.checked(keys.get("curve", "cidect"), keys.get("factor", 1.0), keys.get("dff", 1.0))
+    if files := _curve_files([curve]):  # which would otherwise be looked for beside the structure's file
+        keys["curve"] = str(files[0].absolute())
+    return keys
+
+
+def _curve_files(curves: Iterable[object]) -> list[Path]:
+    return files_of(curve for curve in curves if str(curve).lower() not in CURVES)
 
 
 def _formulae(name: str | None, extra: Iterable[Extra]) -> Formulae | None:
@@ -67,9 +70,9 @@ def structure(
     source: PathLike | Mapping[str, Any],
     out: PathLike | None = None,
     *,
-    history: PathLike | pd.DataFrame | None = None,
-    cases: PathLike | pd.DataFrame | None = None,
-    curve: PathLike | None = None,
+    history: Source | None = None,
+    cases: Source | None = None,
+    curve: CurveSource | None = None,
     factor: float | None = None,
     dff: float | None = None,
     formula: str | None = None,
@@ -101,7 +104,7 @@ def structure(
         out: The folder for joints.csv, structure.html and each joint's files. Without it, nothing is kept.
         history: One history of end forces: SubDyn's output, a table's file or a pandas frame.
         cases: A table of histories, for lives in years: `history`, and `per_year` or `probability`.
-        curve: An S-N curve's name or file. It replaces that of `[defaults]`, but not a joint's own. If nothing
+        curve: An S-N curve's name, file or dict. It replaces that of `[defaults]`, but not a joint's own. If nothing
             names one, it is `cidect`.
         factor: On every stress range. It replaces that of `[defaults]` too, and is otherwise 1.
         dff: The design fatigue factor, on the damage. Likewise.
@@ -160,10 +163,10 @@ def structure(
     with ExitStack() as stack:
         top = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fegen-")) if out is None else out)
         if dry_run:
-            return _dry_run(plan_joints(model, {}, formulae), top)
-        curves = [way.curve for way in model.joints if way.curve and way.curve.lower() not in CURVES]
+            return _dry_run(plan_joints(model, overrides or {}, {}, formulae), top)
+        curves = _curve_files(joint.curve for joint in model.joints)
         files = files_of([*model.files, *curves, cases, *(each.source for each in histories)])
-        plan = plan_joints(model, file_digests(files), formulae)
+        plan = plan_joints(model, overrides or {}, file_digests(files), formulae)
         if open_folder(top).histories and status_only and not has_forces:
             return collect_stored(top)
         if has_forces:

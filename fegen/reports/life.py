@@ -272,7 +272,8 @@ def _largest_range(life: Life) -> TextTable:
     return TextTable(headings, rows, [note], words=1)
 
 
-def life_report(life: Life) -> str:
+def life_report(life: Life, place: str = "") -> str:
+    """`place` has sentences on where the joint lies in its structure."""
     worst = life.worst
     views, supports = _supports(life)
     method = list(map(sentence, life.source.method))
@@ -282,7 +283,7 @@ def life_report(life: Life) -> str:
     return render(
         "life.html",
         name=life.case.name,
-        subtitle=f"Fatigue life by the hot-spot stress method. fegen {__version__}.",
+        subtitle=f"{place} Fatigue life by the hot-spot stress method. fegen {__version__}.".lstrip(),
         headline=_headline(life),
         reservation=_reservation(life),
         warnings=list(_warnings(life)),

@@ -52,13 +52,16 @@ class PlannedJoint:
     cautions: tuple[Caution, ...]
     refusal: str = ""
     case: dict[str, Any] | None = None
+    about: str = ""  # sentences on which member is which
     kind: str = ""  # its folder in kinds/
     unknowns: int = 0
-    curve: str = ""  # a name, or an absolute path
+    curve: str | dict[str, Any] = ""  # a name, an absolute path, or its own keys
+    curve_name: str = ""
     factor: float = 1.0
     dff: float = 1.0
     criteria: str = ""  # digest of these three, with the content of a curve's file
     imbalance: float | None = None
+    remarks: tuple[str, ...] = ()  # clauses on what its balance allows for
     key: str = ""  # digest of all that its life rests on; empty if it gets none
 
 

@@ -42,6 +42,12 @@ class Job:
         return json.dumps(self, default=vars) + "\n"
 
 
+def with_firsts(jobs: Sequence[Job]) -> list[Job]:
+    """Those that must be done first, once each, and then the jobs."""
+    firsts = {job.first.folder: job.first for job in jobs if job.first}
+    return [*firsts.values(), *jobs]
+
+
 def parse_job(line: str) -> Job:
     job = json.loads(line)
     first = job.pop("first", None)

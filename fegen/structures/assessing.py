@@ -4,12 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from ..case import Case
 from ..errors import AnalysisError
 from ..fatigue.by_formula import by_formula
 from ..fatigue.force_files import ForceTable
 from ..fatigue.lives import Criteria, life_of, life_of_joint
 from ..fatigue.load_cycles import load_cycles_of
 from ..fatigue.load_states import has_unit_forces, solve_unit_forces
+from ..geometry.symmetry import mirror_planes
+from ..modelling.limits import estimate_megabytes
 from ..reports.life import life_report
 from ..results.formulae import load_kept
 from ..results.life import ForceInput, Life
@@ -30,14 +33,14 @@ from ..storage.structure_folder import (
     write_row,
 )
 from ..storage.sweep_folder import Entry
-from ..storage.sweep_jobs import Job
+from ..storage.sweep_jobs import Job, with_firsts
 from ..sweeps import costs
 from .fingerprints import fingerprint
 from .ranking import joint_row
 
 _LIFE_MEGABYTES = 400.0
-_LIFE_SECONDS, _STEP_SECONDS = 0.5, 3e-6  # for a joint, and for each step and brace
-_CONTACT_SLOWER = 20  # all the states of a history, against one solve
+_LIFE_SECONDS, _STEP_SECONDS = 0.3, 2.5e-6  # for a joint, and for each step and brace
+_STATES_IN_A_SOLVE, _USUAL_STATES = 10, 200  # with contact; a long history solves only some of its steps
 
 
 def solve_kind(job: Job) -> None:
@@ -56,8 +59,9 @@ def _histories(plan: StructurePlan, name: str, top: Path) -> Iterator[tuple[Forc
 def _life(joint: PlannedJoint, plan: StructurePlan, top: Path) -> Life:
     criteria = Criteria.checked(joint.curve, joint.factor, joint.dff)
     if fingerprint(criteria) != joint.criteria:
-        raise AnalysisError(f"{joint.curve} has changed since the command began: run it again")
-    case, histories = case_from_dict(joint.case), _histories(plan, joint.name, top)
+        raise AnalysisError(f"{joint.curve_name} has changed since the command began: run it again")
+    case = replace(case_from_dict(joint.case), name=f"{plan.name}, joint {joint.node}")
+    histories = _histories(plan, joint.name, top)
     if not plan.formulae:
         return life_of_joint(case, histories, criteria, [top / KINDS / joint.kind], joint.cautions)
     load_cycles = load_cycles_of(case, histories, total_chord_forces=True)
@@ -78,18 +82,18 @@ def assess_joint(job: Job) -> None:
         return
     life = _life(joint, plan, top)
     forget_life(folder)
-    write_atomic(folder / LIFE_PAGE, life_report(life))
-    write_life(life, folder)
+    write_atomic(folder / LIFE_PAGE, life_report(life, joint.about))
+    write_life(replace(life, notes=(joint.about, *life.notes)), folder)
     write_row(folder, joint.key, joint_row(life, joint.members))
     if read_plan(top).keys.get(joint.name) != joint.key:
         forget_life(folder)
 
 
-def _solving(joint: PlannedJoint, top: Path, threads: int, timeout: float | None) -> Job:
-    entry = Entry(joint.kind, {}, "", joint.case, unknowns=joint.unknowns)
-    estimates = costs.megabytes(entry), costs.seconds(entry, "builtin")
+def _solving(joint: PlannedJoint, case: Case, top: Path, threads: int, timeout: float | None) -> Job:
+    megabytes = estimate_megabytes(joint.unknowns, len(mirror_planes(case.joint)))
+    seconds = costs.seconds(Entry(joint.kind, {}, "", unknowns=joint.unknowns), "builtin")
     folder, work = str(top / KINDS / joint.kind), f"{__name__}:solve_kind"
-    return Job(folder, joint.case or {}, {"threads": threads}, REVISION, *estimates, timeout, work)
+    return Job(folder, joint.case or {}, {"threads": threads}, REVISION, megabytes, seconds, timeout, work)
 
 
 def make_jobs(
@@ -98,36 +102,40 @@ def make_jobs(
     """One for each joint, the largest first."""
     top = top.absolute()
     steps = sum(history.input.rows for history in plan.histories)
-    jobs, is_solved = [], {}
-    for joint in sorted(joints, key=lambda joint: -joint.unknowns):
-        case, solving = case_from_dict(joint.case), _solving(joint, top, threads, timeout)
-        job = replace(
+    is_solved: dict[str, bool] = {}
+
+    def job_of(joint: PlannedJoint) -> Job:
+        case = case_from_dict(joint.case)
+        solving = _solving(joint, case, top, threads, timeout)
+        counting = replace(
             solving,
             folder=str(joint_folder(top, joint.name)),
             case={},
+            megabytes=_LIFE_MEGABYTES,
             seconds=_LIFE_SECONDS + _STEP_SECONDS * steps * len(joint.members),
             work=f"{__name__}:assess_joint",
         )
         if plan.formulae:
-            jobs.append(replace(job, megabytes=_LIFE_MEGABYTES))
-            continue
+            return counting
         if case.has_contact:  # which states it needs depends on its own forces
-            jobs.append(replace(job, seconds=job.seconds + _CONTACT_SLOWER * solving.seconds))
-            continue
+            solves = 1 + min(steps or _USUAL_STATES, _USUAL_STATES) / _STATES_IN_A_SOLVE
+            return replace(
+                counting, megabytes=solving.megabytes, seconds=counting.seconds + solves * solving.seconds
+            )
         if joint.kind not in is_solved:
             is_solved[joint.kind] = has_unit_forces(case, Path(solving.folder))
-        jobs.append(replace(job, megabytes=_LIFE_MEGABYTES, first=None if is_solved[joint.kind] else solving))
-    return jobs
+        return counting if is_solved[joint.kind] else replace(counting, first=solving)
+
+    return [job_of(joint) for joint in sorted(joints, key=lambda joint: -joint.unknowns)]
 
 
 def needs(jobs: Sequence[Job]) -> str:
     """A sentence."""
     if not jobs:
         return "Nothing remains to be solved."
-    firsts = {job.first.folder: job.first for job in jobs if job.first}
-    every = [*firsts.values(), *jobs]
+    every = with_firsts(jobs)
     return (
-        f"Kinds of joint to solve: {len(firsts)}. Lives to find: {len(jobs)}. That takes roughly "
+        f"Lives to find: {len(jobs)}. With their solves, that takes roughly "
         f"{costs.duration(sum(job.seconds for job in every))} on one core, and up to "
         f"{max(job.megabytes for job in every) / 1000:.1f} GB for each core in use."
     )

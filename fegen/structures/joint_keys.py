@@ -11,6 +11,7 @@ from postproc.fatigue.curves import CURVES
 from ..casefile import schema
 from ..casefile.document import as_document, rivals
 from ..errors import InputError
+from ..fatigue.own_curve import curve_from_dict
 from ..inputs import shown, suggestion
 from ..inputs.decimals import PLAIN
 from .frame import Frame, plain_name
@@ -72,7 +73,7 @@ def merged(*tables: Tables) -> dict[str, Any]:
             result.pop(rival, None)
         for key, value in table.items():
             earlier = result.get(key)
-            is_table = isinstance(value, Mapping)
+            is_table = isinstance(value, Mapping) and key != "curve"
             result[key] = merged(earlier if isinstance(earlier, dict) else {}, value) if is_table else value
     return result
 
@@ -99,7 +100,10 @@ def _table(value: object, key: str) -> dict[str, Any]:
     return dict(value)
 
 
-def _curve(value: object, folder: Path) -> str:
+def _curve(value: object, folder: Path) -> str | dict[str, Any]:
+    if isinstance(value, Mapping):
+        curve_from_dict(value)
+        return dict(value)
     if str(value).lower() in CURVES:
         return str(value).lower()
     if str(value).isprintable() and len(str(value)) < 250 and (folder / str(value)).is_file():

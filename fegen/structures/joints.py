@@ -38,7 +38,7 @@ class FrameJoint:
     refusal: str | None = None  # a clause
     cautions: tuple[Caution, ...] = ()  # what was assumed
     kind: str = ""  # equal for like joints, and a plain word for a folder's name; empty if it is refused
-    curve: str | None = None
+    curve: str | dict[str, Any] | None = None  # a name, an absolute path, or its own keys
     factor: float | None = None
     dff: float | None = None
     alternatives: tuple["FrameJoint", ...] = ()  # with another of its equal members running through

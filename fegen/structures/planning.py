@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from postproc.flags import Caution, Flag
 
@@ -34,6 +35,16 @@ def _unknowns(case: Case) -> int | str:
         return str(error)
 
 
+def _about(way: FrameJoint) -> str:
+    sides = (("left", way.chord_left), ("right", way.chord_right))
+    chord = " and ".join(f"member {end.member} on the {side}" for side, end in sides if end)
+    braces = ", ".join(
+        f"brace {number} is member {end.member}" for number, end in enumerate(way.braces, start=1)
+    )
+    mirrored = " The case is the joint's mirror image, and so are its forces." if way.is_mirrored else ""
+    return f"The chord is {chord}; {braces}.{mirrored}"
+
+
 def _planned(name: str, way: FrameJoint, unknowns: dict[str, int | str]) -> PlannedJoint:
     """`unknowns` keeps those of each kind."""
     x, y, z = map(float, way.origin)
@@ -51,16 +62,27 @@ def _planned(name: str, way: FrameJoint, unknowns: dict[str, int | str]) -> Plan
     return replace(
         joint,
         case=case_to_dict(way.case),
+        about=_about(way),
         kind=kind,
         unknowns=size,
         curve=curve,
+        curve_name=criteria.curve_name,
         factor=criteria.factor,
         dff=criteria.dff,
         criteria=fingerprint(criteria),
     )
 
 
-def plan_joints(structure: Structure, files: Mapping[str, str], formulae: Formulae | None) -> StructurePlan:
+def _sources(structure: Structure, overrides: Mapping[str, Any]) -> Iterator[str]:
+    if structure.files:
+        yield f"The model is from {', '.join(file.name for file in structure.files)}."
+    if overrides:
+        yield f"It was given {', '.join(f'{key} = {value}' for key, value in overrides.items())}."
+
+
+def plan_joints(
+    structure: Structure, overrides: Mapping[str, Any], files: Mapping[str, str], formulae: Formulae | None
+) -> StructurePlan:
     """Without forces. `files` has the digests of the inputs."""
     frame, unknowns = structure.frame, dict[str, int | str]()
     return StructurePlan(
@@ -69,7 +91,7 @@ def plan_joints(structure: Structure, files: Mapping[str, str], formulae: Formul
         {node: (float(x), float(y), float(z)) for node, (x, y, z) in frame.nodes.items()},
         tuple(Bar(each.name, each.start, each.end, each.diameter or 0.0) for each in frame.members.values()),
         tuple(_planned(name, way, unknowns) for name, way in ways_by_name(structure).items()),
-        notes=structure.reading,
+        notes=(*_sources(structure, overrides), *structure.reading),
         formulae=formulae,
     )
 
@@ -101,6 +123,7 @@ class _Forces:
     miss: float | None = None
     of_balance: tuple[Caution, ...] = ()  # in the history with the largest miss that has any
     flagged_miss: float = -1.0
+    remarks: tuple[str, ...] = ()  # in the first history that has any
     others: _Warnings = field(default_factory=_Warnings)
 
     def add(self, stored: StoredJoint, given: ForceInput) -> None:
@@ -108,6 +131,11 @@ class _Forces:
         self.digest = fingerprint(self.digest, own)
         self.refusal = self.refusal or stored.refusal
         self.is_loaded |= stored.is_loaded and given.per_year != 0
+        if not self.remarks:
+            where = f"in {given.name}, " if given.name else ""
+            self.remarks = tuple(
+                where + note[0].lower() + note[1:].removesuffix(".") for note in stored.notes
+            )
         if stored.miss is not None:
             self.miss = max(self.miss or 0.0, stored.miss)
         of_balance = tuple(each for each in stored.cautions if each.flag is Flag.OUT_OF_BALANCE)
@@ -122,8 +150,14 @@ def _with_forces(joint: PlannedJoint, forces: _Forces, shared: str) -> PlannedJo
     refusal = joint.refusal or forces.refusal
     if not (refusal or forces.is_loaded):
         refusal = "none of its members carries a force in any history"
-    key = "" if refusal else fingerprint(shared, joint.case, joint.criteria, cautions, forces.digest)
-    return replace(joint, cautions=cautions, refusal=refusal, imbalance=forces.miss, key=key)
+    key = (
+        ""
+        if refusal
+        else fingerprint(shared, joint.case, joint.about, joint.criteria, cautions, forces.digest)
+    )
+    return replace(
+        joint, cautions=cautions, refusal=refusal, imbalance=forces.miss, remarks=forces.remarks, key=key
+    )
 
 
 def plan_lives(plan: StructurePlan, histories: Sequence[History], top: Path) -> StructurePlan:
@@ -138,7 +172,7 @@ def plan_lives(plan: StructurePlan, histories: Sequence[History], top: Path) -> 
         notes |= dict.fromkeys(stored.notes)
         for name, forces in by_joint.items():
             forces.add(stored.joints[name], stored.input)
-    shared = fingerprint(maker(), plan.formulae, [each.input for each in planned])
+    shared = fingerprint(maker(), plan.name, plan.formulae, [each.input for each in planned])
     return replace(
         plan,
         joints=tuple(_with_forces(joint, by_joint[joint.name], shared) for joint in plan.joints),

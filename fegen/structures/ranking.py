@@ -35,7 +35,9 @@ def joint_row(life: Life, members: Sequence[str]) -> Row:
     notes = [worst["note"]]
     for toe in toes:
         if not flags.keys() >= set(toe["flags"].split()):
-            notes.append(f"on the {toe['side']} side of member {members[toe['brace'] - 1]}, {toe['note']}")
+            notes.append(
+                f"for the worst point on the {toe['side']} side of member {members[toe['brace'] - 1]}: {toe['note']}"
+            )
             flags |= dict.fromkeys(toe["flags"].split())
     is_whole = bool(life.governing["life"].notna().all())
     return {
@@ -75,12 +77,13 @@ def _row(joint: PlannedJoint, state: Row, kinds: Mapping[str, int], has_forces: 
         **dict.fromkeys(_NUMBERS, math.nan),
         **dict(zip("xyz", joint.place, strict=True)),
         "node": joint.node,
-        "curve": Path(joint.curve).name if has_forces else "",
+        "curve": joint.curve_name if has_forces else "",
         "imbalance": math.nan if joint.imbalance is None else joint.imbalance,
         "braces": len(joint.members) or math.nan,
         "kind": kinds.get(joint.kind, math.nan),
         "case_file": f"{JOINTS}/{joint.name}.toml" if joint.case else "",
         "cautions": joint.cautions,
+        "remarks": joint.remarks,
         "notes": [],
         "flags": [],
     } | state
@@ -127,7 +130,7 @@ def _shared_cautions(rows: Sequence[Row]) -> list[Caution]:
 
 def _cells(row: Row) -> Row:
     flags = [*(caution.flag for caution in row["cautions"]), *row["flags"]]
-    notes = [*row["notes"], *(caution.text for caution in row["cautions"])]
+    notes = [*row["notes"], *(caution.text for caution in row["cautions"]), *row["remarks"]]
     return row | {
         "status": str(row["status"]),
         "note": "; ".join(dict.fromkeys(notes)),
@@ -142,7 +145,7 @@ def _method(joint: PlannedJoint, plan: StructurePlan) -> str:
     if plan.formulae:
         stresses = f"the SCFs of {plan.formulae.name or 'a formula that suits each joint'}"
     return (
-        f"{stresses}, the curve {Path(joint.curve).name}, and factors of {joint.factor:g} on the ranges and "
+        f"{stresses}, the curve {joint.curve_name}, and factors of {joint.factor:g} on the ranges and "
         f"{joint.dff:g} on the damage"
     )
 

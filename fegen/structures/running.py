@@ -25,7 +25,7 @@ from ..storage.structure_folder import (
     replace_plan,
     stored_row,
 )
-from ..storage.sweep_jobs import Job
+from ..storage.sweep_jobs import Job, with_firsts
 from ..sweeps.pool import Budget, run_jobs
 from ..sweeps.slurm import submit
 from ..sweeps.slurm_queue import Queue, follow
@@ -115,7 +115,7 @@ def _run_here(jobs: list[Job], means: Means, failed: dict[str, str]) -> None:
         return
     logging.getLogger(__name__).info(needs(jobs))
     own = {job.folder for job in jobs}
-    total = len(own | {job.first.folder for job in jobs if job.first})
+    total = len(with_firsts(jobs))
     means.progress(0, total)
     with closing(run_jobs(jobs, means.budget)) as results:
         for ended, (job, reason) in enumerate(results, start=1):

@@ -21,7 +21,7 @@ from solver_decks.machine import cores, memory
 from ..errors import InputError
 from ..storage.case_failure import record_failure
 from ..storage.claims import LAPSE_SECONDS, Claim, Claimed
-from ..storage.sweep_jobs import Job
+from ..storage.sweep_jobs import Job, with_firsts
 
 # -P keeps a user's own fegen.py or numpy.py in the current folder from being imported.
 WORKER = [sys.executable, "-P", "-m", "fegen.sweeps.worker"]
@@ -114,8 +114,7 @@ class _Backlog:
     """The jobs that have not started. One that another process has goes to the back, but not for ever."""
 
     def __init__(self, jobs: Sequence[Job]) -> None:
-        firsts = {job.first.folder: job.first for job in jobs if job.first}
-        self.jobs = deque([*firsts.values(), *(job for job in jobs if not job.first)])
+        self.jobs = deque(job for job in with_firsts(jobs) if not job.first)
         self._following: dict[str, list[Job]] = defaultdict(list)
         for job in jobs:
             if job.first:

@@ -12,7 +12,7 @@ from pathlib import Path
 from ..errors import AnalysisError, InputError
 from ..storage.atomic import write_atomic
 from ..storage.case_failure import failure, forget_failure, record_failure
-from ..storage.sweep_jobs import Job, mark_active, write_batch, write_task_count
+from ..storage.sweep_jobs import Job, mark_active, with_firsts, write_batch, write_task_count
 from .slurm_commands import Answer, call, parse_time, settings, submitted_job
 from .slurm_request import Slurm, case_minutes, others, sbatch_options, script
 
@@ -98,7 +98,7 @@ def _refusal(answer: Answer, batch: Path) -> AnalysisError:
 def _submit_arrays(batch: Path, jobs: Sequence[Job], slurm: Slurm, accepted: list[_Accepted]) -> None:
     """Adds to `accepted` at least one array. Limits on queued jobs are found by trying, since few can be read."""
     site, one_case = settings(), case_minutes(slurm)
-    megabytes = max(each.megabytes for job in jobs for each in (job, job.first) if each)
+    megabytes = max(job.megabytes for job in with_firsts(jobs))
     wanted, largest = min(len(jobs), slurm.max_tasks or _task_limit(site)), _array_limit(site)
     start, longest = 0, None
     while start < wanted:

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 import fegen
 from fegen.storage.structure_folder import file_names
+from fegen.storage.sweep_jobs import with_firsts
 from fegen.structures import running, storing
 from fegen.sweeps.worker import solve_job
 from tests.fegen.cantilevers import FORCES, Brace, Cantilever, Z
@@ -24,8 +25,7 @@ MODEL = Cantilever(POSTS).model().scaled(0.3)
 
 
 def run_here(jobs, _budget):
-    firsts = {job.first.folder: job.first for job in jobs if job.first}
-    for job in [*firsts.values(), *jobs]:
+    for job in with_firsts(jobs):
         yield job, solve_job(job)["message"] or None
 
 
@@ -61,6 +61,7 @@ def test_the_table_is_ranked_and_leads_to_each_calculation(finished):
     for row in table.itertuples():
         toes = pd.read_csv((finished.folder / row.page).with_name("life.csv"))
         assert (row.life, f'href="{row.page}"' in page) == (toes["life"].min(), True)
+        assert f"brace 1 is member {row.member}" in (finished.folder / row.page).read_text()
         brace = fegen.load_case(finished.folder / row.case_file).joint.braces[0]
         assert brace.section.width == next(post.diameter for post in POSTS if post.node == row.node)
     assert "coarse_mesh" in repr(finished)
@@ -101,7 +102,9 @@ def test_a_changed_curve_file_and_other_weights_give_new_lives(out, tmp_path):
         cases = pd.DataFrame({"history": [str(history)], "per_year": [per_year]})
         result = fegen.structure(MODEL.source(), out, cases=cases, curve=tmp_path / "own.toml")
         lives.append(result.joints["life"][0])
-    assert (result.unit, np.divide(lives, lives[0])) == ("years", pytest.approx([1, 10, 2]))
+    result = fegen.structure(MODEL.source(), out, cases=cases, curve={"slopes": [3], "intercepts": [14]})
+    lives.append(result.joints["life"][0])
+    assert (result.unit, np.divide(lives, lives[0])) == ("years", pytest.approx([1, 10, 2, 20]))
 
 
 def test_no_stale_life_stays(out, monkeypatch):
@@ -226,7 +229,7 @@ def test_the_command_fits_a_terminal_and_keeps_names_as_text(out, command, tmp_p
     tables = (table.replace({"B": name, "BT1": "brace " * 8 + "1"}) for table in vars(MODEL).values())
     source, history = type(MODEL)(*tables).write(tmp_path)
     status, text = command("structure", source, "--dry-run", "--out", "dry")
-    assert (status, "to solve: 2" in text, (tmp_path / "dry").exists()) == (0, True, False)
+    assert (status, "Lives to find: 3" in text, (tmp_path / "dry").exists()) == (0, True, False)
     status, text = command("structure", source, "--history", history, "--out", out)
     table = text[text.index("node ") : text.index("Warning")]
     assert (status, max(map(len, table.splitlines())) <= 100) == (0, True)
