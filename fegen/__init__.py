@@ -24,6 +24,7 @@ if TYPE_CHECKING:  # for editors, type checkers and the manual's generator
     from .commands.mesh import mesh
     from .commands.post import post
     from .commands.run import run
+    from .commands.structure import structure
     from .commands.sweep import sweep
     from .commands.validate import validate
     from .errors import AnalysisError, InputError
@@ -60,6 +61,7 @@ __all__ = [
     "mesh",
     "post",
     "run",
+    "structure",
     "sweep",
     "validate",
 ]

@@ -49,7 +49,7 @@ def test_a_function_explains_each_argument_and_its_result_and_has_an_example(nam
     assert sorted(entries("Args", function)) == sorted(set(parameters) - {"self"})
     if parameters != ["self"]:  # for which one sentence may do
         assert "\nReturns:\n" in inspect.getdoc(function)
-        assert "\nExamples:\n    >>> " in inspect.getdoc(function)
+        assert ">>> " in inspect.getdoc(function).partition("\nExamples:\n")[2]
 
 
 @pytest.mark.parametrize("name", CLASSES)

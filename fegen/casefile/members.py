@@ -13,10 +13,12 @@ from .welds import weld_of, weld_tables
 
 
 def given(name: str, table: Any) -> dict[str, Any]:
-    """The keys that a table sets, none of which may say the same as another."""
-    values = {key: getattr(table, key) for key in table.model_fields_set} if table else {}
+    """The keys that a table sets, none of which may say the same as another. Python's None sets nothing."""
+    keys = table.model_fields_set if table else ()
+    values = {key: getattr(table, key) for key in keys if getattr(table, key) is not None}
     for group in ALTERNATIVES:
-        if len(both := [f"{name}{key} = {values[key]}" for key in group if key in values]) > 1:
+        both = [f"{name}{key} = {values[key]}" for key in group if key in values]
+        if len(both) > 1:
             raise InputError(f"{' and '.join(both)} exclude each other: keep one")
     return values
 

@@ -20,7 +20,8 @@ def _stated(tables: Tables) -> dict[str, tuple[str, Any]]:
     """For each key that is set, its full name and its value."""
     stated: dict[str, tuple[str, Any]] = {}
     for name, table in tables.items():
-        own = {key: (f"{name}.{key}", getattr(table, key)) for key in table.model_fields_set} if table else {}
+        keys = table.model_fields_set if table else ()
+        own = {key: (f"{name}.{key}", getattr(table, key)) for key in keys if getattr(table, key) is not None}
         if own.keys() & _LEGS:
             stated.pop("throat", None)
         stated |= own

@@ -1,10 +1,9 @@
 """Life and damage all round every toe."""
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast, get_args
+from typing import Any, cast, get_args, overload
 
 from ..arguments import as_formula, checked, is_path, wrong_type
 from ..case import Case
@@ -27,6 +26,8 @@ from ..storage.atomic import write_atomic
 from ..storage.folders import make_folder
 from ..storage.life_files import earlier_source, write_life
 from ..storage.run_folder import load_result
+from ..sweeps.collecting import Sweep
+from ..sweeps.lives import SweepLives, lives_of
 
 
 def _joint_source(source: Any, overrides: Mapping[str, Any] | None) -> Result | Case:
@@ -35,7 +36,9 @@ def _joint_source(source: Any, overrides: Mapping[str, Any] | None) -> Result | 
     if isinstance(source, Result):
         return source
     if not (is_path(source) or isinstance(source, Case | Mapping)):
-        raise wrong_type("source", source, "a Result, a run's folder, a Case, a case file's path or a dict")
+        raise wrong_type(
+            "source", source, "a Result, a Sweep, a run's folder, a Case, a case file's path or a dict"
+        )
     return load_case(source, overrides)
 
 
@@ -59,9 +62,36 @@ def _write(result: Life, folder: Path) -> Life:
     return result
 
 
-@checked
+@overload
+def life(source: Sweep, out: PathLike | None = None, **options: Any) -> SweepLives: ...
+@overload
 def life(
     source: PathLike | Result | Case | Mapping[str, Any],
+    out: PathLike | None = None,
+    *,
+    ranges: Mapping[str, tuple[float, float]] | None = ...,
+    spectrum: Source | None = ...,
+    history: Source | None = ...,
+    cases: CaseTable | None = ...,
+    curve: CurveSource = ...,
+    nominal: bool = ...,
+    columns: Mapping[str, str] | None = ...,
+    units: str | None = ...,
+    chord_forces: str = ...,
+    factor: float = ...,
+    dff: float = ...,
+    formula: "Extra | None" = ...,
+    extra: Iterable[Extra] = ...,
+    overrides: Mapping[str, Any] | None = ...,
+    progress: Progress | None = ...,
+    where: Mapping[str, object] | None = ...,
+    start: float | None = ...,
+    end: float | None = ...,
+    moments_at: str = ...,
+) -> Life: ...
+@checked  # type: ignore[misc]
+def life(
+    source: PathLike | Result | Sweep | Case | Mapping[str, Any],
     out: PathLike | None = None,
     *,
     ranges: Mapping[str, tuple[float, float]] | None = None,
@@ -83,7 +113,7 @@ def life(
     start: float | None = None,
     end: float | None = None,
     moments_at: str = "face",
-) -> Life:
+) -> Life | SweepLives:
     """Finds the fatigue life at every point of every weld toe.
 
     Give the forces as exactly one of `ranges`, `spectrum`, `history` and `cases`. Each force has a name, such as
@@ -91,9 +121,9 @@ def life(
 
     Args:
         source: A `Result` or a run's folder, for FE stresses. A `Case`, a case file or a dict of its tables, for a
-            formula's.
+            formula's. A `Sweep`, for the life of each of its solved cases under the same forces.
         out: A folder for the result files. Without it they are not written, but a run's folder still keeps any new
-            solves.
+            solves. For a sweep, it gets `lives.csv` and a folder for each case.
         ranges: One cycle: the two ends of each force, such as `{"axial": (0, 50e3)}`.
         spectrum: Blocks of cycles or a histogram of ranges, as a file, a DataFrame or a dict of columns.
         history: Forces in order of time, as a file, a DataFrame or a dict of columns.
@@ -117,7 +147,8 @@ def life(
             then move them to its face.
 
     Returns:
-        The lives, in cycles, repeats of the table or years, and all that they rest on.
+        The lives, in cycles, repeats of the table or years, and all that they rest on. For a sweep, they
+            are a `SweepLives`.
 
     Raises:
         InputError: An argument or a table cannot be used, or no formula covers the joint under these forces.
@@ -137,7 +168,7 @@ def life(
         >>> train = {"axial (kN)": [0, 90, 0]}
         >>> traffic = {"history": [lorry, train], "per_year": [20_000, 500]}
         >>> curve = {"slopes": [3, 5], "intercepts": [12.48, 16.13]}
-        >>> round(float(fegen.life(case, cases=traffic, curve=curve, dff=3).worst["life"]), 1)
+        >>> round(float(fegen.life(fegen.example("t-hollow"), cases=traffic, curve=curve, dff=3).worst["life"]), 1)
         34.8
     """
     criteria = Criteria.checked(curve, factor, dff)
@@ -145,20 +176,24 @@ def life(
         raise InputError(f"chord_forces = {chord_forces!r} is unknown: use additional or total")
     options = Options(nominal, columns, units, where, start, end)
     forces = Forces(ranges or None, spectrum, history, cases, options, cast(MomentsAt, moments_at))
-    joint = _joint_source(source, overrides)
-    if isinstance(joint, Result) and (formula or extra or overrides):
-        raise InputError(
-            "--formula, --extra and --set apply to a case file, not to a run: give the case file"
-        )
-    load_cycles = forces.load_cycles(
-        joint.case if isinstance(joint, Result) else joint, chord_forces == "total"
-    )
-    folder = None if out is None else make_folder(out)
 
-    if isinstance(joint, Result):
-        keeping_states = [Path(each) for each in (source, out) if isinstance(each, str | os.PathLike)]
-        response = by_fe(load_cycles, joint, keeping_states, progress)
-    else:
-        response = by_formula(load_cycles, *_with_own_formula(formula, extra), criteria.curve.floor)
-    result = life_of(load_cycles, response, criteria)
-    return _write(result, folder) if folder else result
+    def of_joint(given: Any, folder: PathLike | None) -> Life:
+        joint = _joint_source(given, overrides)
+        if isinstance(joint, Result) and (formula is not None or extra or overrides):
+            raise InputError(
+                "--formula, --extra and --set apply to a case file, not to a run: give the case file"
+            )
+        case = joint.case if isinstance(joint, Result) else joint
+        load_cycles = forces.load_cycles(case, chord_forces == "total")
+        target = None if folder is None else make_folder(folder)
+        if isinstance(joint, Result):
+            keeping_states = [Path(each) for each in (given, folder) if is_path(each)]
+            response = by_fe(load_cycles, joint, keeping_states, progress)
+        else:
+            response = by_formula(load_cycles, *_with_own_formula(formula, extra), criteria.curve.floor)
+        result = life_of(load_cycles, response, criteria)
+        return _write(result, target) if target else result
+
+    if isinstance(source, Sweep):
+        return lives_of(source, of_joint, out)
+    return of_joint(source, out)

@@ -9,7 +9,7 @@ from typing import Any
 from postproc.comparison.statistics import Comparison
 
 from ..arguments import checked, wrong_type
-from ..errors import AnalysisError, InputError
+from ..errors import InputError
 from ..inputs import PathLike
 from ..solving.pipeline import check_solver
 from ..storage.claims import claimed
@@ -33,7 +33,7 @@ from ..storage.sweep_folder import (
 )
 from ..sweeps.collecting import Progress, Sweep, collect, status_text, varied
 from ..sweeps.planning import make_job, make_plan
-from ..sweeps.pool import make_budget, run_jobs
+from ..sweeps.pool import check_share, make_budget, run_jobs
 from ..sweeps.slurm import submit
 from ..sweeps.slurm_queue import Queue, queued
 from ..sweeps.slurm_request import Slurm
@@ -158,8 +158,7 @@ def _check_options(
 ) -> None:
     if not isinstance(slurm, Slurm | None):
         raise wrong_type("slurm", slurm, 'a fegen.Slurm, such as fegen.Slurm(partition="short")')
-    if task and not 1 <= task[0] <= task[1]:
-        raise InputError(f"--task {task[0]}/{task[1]} is out of range: count from 1/{task[1]}")
+    check_share(task)
     if update and status_only:
         raise InputError("--status solves nothing, and --update solves the older cases again: choose one")
     for name, value in (("slurm", slurm), ("task", task), ("status_only", status_only)):
@@ -223,8 +222,8 @@ def sweep(
         >>> sweep.ratios["beta"].tolist()
         [0.3, 0.3, 0.45, 0.45, 0.6, 0.6]
     """
-    check_solver(solver, installed=not (slurm or dry_run or status_only))
     _check_options(out, slurm, task, status_only, update)
+    check_solver(solver, installed=not (slurm or dry_run or status_only))
     budget = make_budget(jobs, threads, timeout)
     stored = None if out is None else find_plan(Path(out))
     plan = make_plan(case, overrides or {}, solver, stored, cases)
@@ -248,11 +247,8 @@ def sweep(
             make_job(each, folder, options, timeout) for each in _missing(share, folder, queue, update)
         ]
         notes = queue.notes
-        if slurm and queue.unknown:
-            raise AnalysisError(
-                f"{notes[-1]} Nothing was submitted, since they may still be queued. Try again later, or remove "
-                f"{folder / 'slurm'} if their tasks are gone"
-            )
+        if slurm:
+            queue.check_known(folder)
         if missing:
             forget_results(folder)
         if slurm and missing:

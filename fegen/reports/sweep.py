@@ -87,7 +87,8 @@ def _spans(peaks: pd.DataFrame, varied: Sequence[str]) -> TextTable:
         rows.append([*map(str, toe), where, flags, number(own["scf"].abs().min()), _largest(own)])
     note = (
         "Each value is the size of the largest SCF round that toe. \N{GREATER-THAN OR EQUAL TO} marks one where "
-        "part of a toe could not be read. results.csv has the signs and every location."
+        "part of a toe could not be read, and the least leaves such toes out. "
+        "results.csv has the signs and every location."
     )
     return TextTable(["load", "brace", "side", "greatest at", "flags", "least", "greatest"], rows, [note], 5)
 
@@ -165,12 +166,10 @@ def sweep_report(
     first = cases[0]
     first_load = loads_of(first)[0]
     unknowns = max(entry.unknowns for entry in plan.solvable)
-    method = replace(
-        method_table(cases),
-        notes=[
-            f"The materials are linear elastic, and the solver is {_SOLVERS[plan.solver]}. The largest model has about "
-            f"{round(unknowns, -3):,} unknowns. An SCF is the hot-spot stress over the load's nominal stress."
-        ],
+    method = method_table(cases)
+    model = (
+        f"The materials are linear elastic, and the solver is {_SOLVERS[plan.solver]}. The largest model has about "
+        f"{round(unknowns, -3):,} unknowns. An SCF is the hot-spot stress over the load's nominal stress."
     )
     peaks = _peaks(tables.results)
     loads = list(peaks["load"].unique())
@@ -192,7 +191,7 @@ def sweep_report(
         views=[*load_text(first, first_load).views, end_view(first.joint)],
         first_load=first_load.name,
         loads=load_table(cases),
-        method=method,
+        method=replace(method, notes=[*method.notes, model]),
         spans=_spans(peaks, tables.varied),
         plots=[svg(plot) for load in plotted for plot in _plots(tables, peaks, load)],
         unplotted=loads[_MOST_LOADS:],

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from postproc.report.text import TextTable, folded
@@ -24,9 +24,9 @@ _RULES = {
     "linearised": "the stress linearised through the wall at the toe",
 }
 _STRESSES = {
-    "normal": "the stress normal to the toe",
-    "principal": "the principal stress of larger size",
-    "iiw": "the principal stress within 60 degrees of the toe's normal, and otherwise the normal stress",
+    "normal": "that at right angles to the toe",
+    "principal": "that of larger size in the surface",
+    "iiw": "the principal one if that lies within 60 degrees of the toe's normal, and otherwise the normal one",
 }
 _KINDS = {"auto": "bricks, or tetrahedra where bricks cannot mesh the joint"}
 _UNITS = {"plane": DEGREE, "young": " MPa", "stiffness": " N/mm", "around": ""}  # the rest are lengths
@@ -139,7 +139,7 @@ def _joint(case: Case) -> Iterator[tuple[str, Facts]]:
 
 def _method(case: Case) -> Iterator[tuple[str, Facts]]:
     hot_spot, mesh = case.hot_spot, case.mesh
-    read_out: Facts = {"{}": _RULES[hot_spot.rule], "it reads {}": _STRESSES[hot_spot.stress]}
+    read_out: Facts = {"{}": _RULES[hot_spot.rule], "{} stress": hot_spot.stress}
     if hot_spot.rule not in ("dnv", "linearised"):
         read_out["the first point at least {} mm off the toe"] = hot_spot.min_distance
     if hot_spot.rule != "linearised":
@@ -183,7 +183,9 @@ def joint_table(cases: Sequence[Case]) -> TextTable:
 
 
 def method_table(cases: Sequence[Case]) -> TextTable:
-    return _table([_method(case) for case in cases])
+    measures = dict.fromkeys(case.hot_spot.stress for case in cases)
+    notes = [f"The {name} stress is {_STRESSES[name]}." for name in measures]
+    return replace(_table([_method(case) for case in cases]), notes=notes)
 
 
 def load_table(cases: Sequence[Case]) -> TextTable:

@@ -19,6 +19,7 @@ from postproc.formulae.catalogue import check_unused
 from postproc.formulae.evaluation import COLUMNS, apply
 from postproc.formulae.parameters import LAYOUT
 
+from ..arguments import wrong_type
 from ..case import Case
 from ..casefile.document import MOST_BYTES
 from ..casefile.syntax import parse_toml
@@ -56,7 +57,24 @@ def formula_values(case: Case, extra: "Extra | Iterable[Extra]" = ()) -> pd.Data
 
 
 def parameters(case: Case) -> dict[str, float]:
-    """The joint's ratios. Those of brace 1 are `beta`, `tau` and `theta`; brace 2 has `beta_2`, and so on."""
+    """Works out a joint's [ratios](formulae.md#parameters).
+
+    Args:
+        case: What `load_case` returned.
+
+    Returns:
+        Each ratio by its name. Those of brace 1 are `beta`, `tau` and `theta`; brace 2 has `beta_2`, and so on.
+
+    Raises:
+        InputError: `case` is no `Case`.
+
+    Examples:
+        >>> from fegen.formulae import parameters
+        >>> parameters(case)
+        {'beta': 0.5, 'two_gamma': 40.0, 'tau': 0.7, 'theta': 90.0, 'alpha': 12.0}
+    """
+    if not isinstance(case, Case):
+        raise wrong_type("case", case, "a Case, as load_case returns it")
     joint = case.joint
     chord = facing_section(joint.chord, joint.braces[0])
     ratios = {}

@@ -73,6 +73,7 @@ def parity_figure(pairs: pd.DataFrame) -> Figure:
     panels = list(pairs.groupby(["formula", "load"], sort=False))
     columns = 2 if len(panels) == 4 else min(max(len(panels), 1), 3)
     figure, grid = _figure(math.ceil(max(len(panels), 1) / columns), columns, 3.6)
+    figure.set_layout_engine("compressed")  # which square panels need, or their labels may be cut off
     for axes in grid.flat[len(panels) :]:
         axes.set_axis_off()
     for axes, ((formula, load), panel) in zip(grid.flat, panels, strict=False):

@@ -72,6 +72,11 @@ def test_the_toes_angle_is_never_the_braces(dropped, sweep, tmp_path):
             pairs(tmp_path / "saddles.csv", **DESCRIBED)
 
 
+def test_a_ratio_beside_the_key_that_sets_it_is_one_column(sweep):
+    rows = pd.read_csv(sweep / "results.csv").query("location == 'saddle' and load != 'both'")
+    same(pairs(rows.drop(columns=["case", "joint"]), **DESCRIBED), pairs(sweep).query("location == 'saddle'"))
+
+
 def test_copied_pairs_give_their_fe_values(sweep, tmp_path):
     pd.read_csv(sweep / "comparison-pairs.csv").to_csv(tmp_path / "copy.csv", index=False)
     same(pairs(tmp_path / "copy.csv", joint="Y", chord_ends="pinned"), pairs(sweep))

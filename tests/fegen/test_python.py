@@ -4,7 +4,6 @@ import json
 import pickle
 import shutil
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,6 @@ import pytest
 from matplotlib.figure import Figure
 
 import fegen
-from fegen.sweeps.lives import lives_of
 from tests.fegen.sweep_files import AWKWARD_NAME, GRID, JOINT
 
 TEN_LINES = """
@@ -167,7 +165,7 @@ def test_post_gives_the_sweep_that_the_other_rule_would_have(sweep, result, tmp_
 
 
 def test_a_sweep_has_a_life_for_each_case(sweep, result, tmp_path):
-    lives = lives_of(sweep, partial(fegen.life, ranges=FORCES), tmp_path)
+    lives = fegen.life(sweep, tmp_path, ranges=FORCES)
     first = lives.governing.iloc[0]
     area = np.pi * (180 - 14) * 14
     assert first["stress_range"] == pytest.approx(
@@ -234,6 +232,7 @@ WRONG = {
     "fegen.run(JOINT, extra=[3])": "extra should be a formula file's path",
     "fegen.load_case(JOINT, {1: 2})": "each key of overrides",
     "fegen.load_case(JOINT | {'chord.diameter': 500})": "chord.diameter is given twice",
+    "fegen.load_case(JOINT, {'brace.beta': None})": "brace.diameter is missing",
     "fegen.load_result(result)": "the path of a run's folder",
     "fegen.load_sweep(sweep)": "the path of a sweep's folder",
     "fegen.mesh(JOINT)": "missing a required argument: 'out'",
@@ -259,6 +258,7 @@ WRONG = {
     "fegen.post(result.case)": "what run or sweep returned",
     "fegen.post(sweep, sweep.folder, rule='dnv')": "holds the sweep itself",
     "fegen.post(sweep, rule='dvn')": "is unknown",
+    "fegen.life(sweep, sweep.folder, ranges=FORCES)": "choose another out",
     "fegen.check(sweep)": "formula should be",
     "fegen.validate(level=2)": "level should be a string",
     "result.reread(rule=1)": "rule should be a string",
