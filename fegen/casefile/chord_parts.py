@@ -13,16 +13,20 @@ _DEEPEST = 0.25  # of the fill's depth, for a gap or a void
 def with_can(joint: Joint, table: schema.Can | None) -> Joint:
     if table is None:
         return joint
-    chord, sizes = joint.chord, members.joint_sizes(joint)
-    wall, side = chord.section.thickness, min(chord.section.width, chord.section.height)
+    chord = joint.chord
+    sizes = members.joint_sizes(joint)
+    wall = chord.section.thickness
+    side = min(chord.section.width, chord.section.height)
 
     def length(key: str, *limits: float) -> float:
-        if (value := getattr(table, key)) is None:
+        value = getattr(table, key)
+        if value is None:
             raise InputError(f"chord.can.{key} is missing: a can needs its thickness and its length")
         return lengths.length(f"chord.can.{key} = {value}", value, sizes, *limits)
 
     thickness = length("thickness", wall / 4, min(4 * wall, 0.2 * side))
-    span, position = length("length", wall), length("position", -chord.length / 2, chord.length / 2)
+    span = length("length", wall)
+    position = length("position", -chord.length / 2, chord.length / 2)
     step = abs(thickness - wall)
     taper = 4 * step if table.taper is None else length("taper", step, chord.length)
     if step < 1e-9 * wall:
@@ -35,10 +39,12 @@ def with_inner_tube(joint: Joint, table: schema.InnerTube | None) -> Joint:
         return joint
     if not joint.chord.filled:
         raise InputError("[inner_tube] needs concrete round it: set chord.filled = true, or remove the table")
-    sizes, bore = members.joint_sizes(joint), 2 * joint.fill_depth
+    sizes = members.joint_sizes(joint)
+    bore = 2 * joint.fill_depth
 
     def length(key: str, *limits: float) -> float:
-        if (value := getattr(table, key)) is None:
+        value = getattr(table, key)
+        if value is None:
             raise InputError(f"inner_tube.{key} is missing: an inner tube needs its diameter and thickness")
         return lengths.length(f"inner_tube.{key} = {value}", value, sizes, *limits)
 
@@ -49,7 +55,8 @@ def with_inner_tube(joint: Joint, table: schema.InnerTube | None) -> Joint:
 
 def with_clearance(joint: Joint, table: schema.Contact) -> Joint:
     """A gap or a void of 0 leaves the joint as it is."""
-    sizes, given = members.joint_sizes(joint), {"gap": table.gap, "void_depth": table.void_depth}
+    sizes = members.joint_sizes(joint)
+    given = {"gap": table.gap, "void_depth": table.void_depth}
     gap, depth = (
         lengths.length(f"contact.{key} = {value}", value, sizes, 0, _DEEPEST * joint.fill_depth)
         for key, value in given.items()

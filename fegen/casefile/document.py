@@ -88,7 +88,8 @@ def as_document(tables: Mapping[str, Any]) -> dict[str, Any]:
     for dotted, value in _plain_document(tables).items():
         _put(document, dotted.split("."), value)
     for name in LISTS:
-        if isinstance(numbered := document.get(name), dict) and all(map(str.isdigit, numbered)):
+        numbered = document.get(name)
+        if isinstance(numbered, dict) and all(map(str.isdigit, numbered)):
             document[name] = _in_order(name, numbered)
     return {"name": "joint"} | document
 

@@ -10,7 +10,8 @@ Sizes = Mapping[str, float]  # those of t, d, T and D that are known so far
 
 def length(key: str, value: float | str, sizes: Sizes, least: float = -1e6, most: float = 1e6) -> float:
     """In mm, from a number or a multiple."""
-    if isinstance(value, str) and (multiple := schema.MULTIPLE.fullmatch(value)):
+    multiple = schema.MULTIPLE.fullmatch(value) if isinstance(value, str) else None
+    if multiple:
         if multiple[2] not in sizes:
             known = f" or a multiple of {', '.join(sizes)}" if sizes else ""
             raise InputError(f"{key} refers to {multiple[2]}, which is not known yet: give mm{known}")

@@ -91,7 +91,8 @@ def joint_sizes(joint: Joint) -> dict[str, float]:
 
 def _brace_values(file: schema.CaseFile, name: str, own: schema.Brace | None) -> dict[str, Any]:
     """From [brace], overridden by the brace's `own` table."""
-    overrides, shared = given(f"{name}.", own), given("brace.", file.brace)
+    overrides = given(f"{name}.", own)
+    shared = given("brace.", file.brace)
     if overrides.get("shape", file.brace.shape) != file.brace.shape:
         shared = reshaped(shared, overrides["shape"])
     dropped = {rival for key in overrides for rival in rivals(key)}
@@ -106,9 +107,11 @@ def _brace_section(name: str, values: Mapping[str, Any], chord: Section) -> Sect
 def chord(file: schema.CaseFile) -> Chord:
     """Its t and d are those of brace 1."""
     name, own = ("braces.1", file.braces[0]) if file.braces else ("brace", None)
-    values, first = given("chord.", file.chord), _brace_values(file, name, own)
+    values = given("chord.", file.chord)
+    first = _brace_values(file, name, own)
     section = _section("chord", values, _stated(values, "D", "T") | _stated(first, "d", "t"))
-    width, sizes = section.width, brace_sizes(section, _brace_section(name, first, section))
+    width = section.width
+    sizes = brace_sizes(section, _brace_section(name, first, section))
     span = _dimension(
         "chord", values, "length", "alpha", lambda a: a * width / 2, sizes, width / 2, 100 * width
     )
@@ -125,9 +128,11 @@ def brace(
     """`angle` is its family's default, if it has one."""
     values = _brace_values(file, name, own)
     section = _brace_section(name, values, chord.section)
-    if (angle := values.get("angle", angle)) is None:
+    angle = values.get("angle", angle)
+    if angle is None:
         raise InputError(f"{name}.angle is missing: give the brace's angle to the chord, such as 45")
-    sizes, wall = brace_sizes(chord.section, section), section.thickness
+    sizes = brace_sizes(chord.section, section)
+    wall = section.thickness
     clear = values.get("length", "3d")
     return Brace(
         section,

@@ -23,7 +23,8 @@ def _aimed(chord: Chord, brace: Brace) -> Brace:
 def _gap_joint(file: schema.CaseFile, joint: Joint) -> tuple[Joint, tuple[str, ...]]:
     if not any(map(gaps.cotangent, joint.braces)):
         raise InputError("both braces have angle = 90, so their axes never meet: list them under [[braces]]")
-    sizes, reading = members.joint_sizes(joint), (file.hot_spot.rule, members.min_distance(file, joint))
+    sizes = members.joint_sizes(joint)
+    reading = (file.hot_spot.rule, members.min_distance(file, joint))
     footprint = 2 * half_footprint(joint.braces[precedence(joint)[1] - 1])
     if file.gap is not None:
         gap = length("gap", file.gap, sizes)
@@ -38,7 +39,8 @@ def _gap_joint(file: schema.CaseFile, joint: Joint) -> tuple[Joint, tuple[str, .
     # The read-out needs most room on the thickest wall.
     thickest = replace(joint.chord, section=with_can(joint, file.chord.can).chord.thickest)
     on_can = replace(joint, chord=thickest)
-    if file.make_room and is_weldable(joint) and (wider := gaps.readable_gap(on_can, gap, *reading)) > gap:
+    wider = gaps.readable_gap(on_can, gap, *reading) if file.make_room and is_weldable(joint) else gap
+    if wider > gap:
         before, after = gaps.figures(joint, gap), gaps.figures(joint, wider)
         return gaps.with_gap(joint, wider), (
             f"To leave room for the read-out, {before} was raised to {after}.",
@@ -53,7 +55,8 @@ def _gap_joint(file: schema.CaseFile, joint: Joint) -> tuple[Joint, tuple[str, .
 
 def place(file: schema.CaseFile, chord: Chord) -> tuple[Joint, tuple[str, ...]]:
     """The joint's steel, and notes on what was changed."""
-    family, top = file.joint, members.given("", file)
+    family = file.joint
+    top = members.given("", file)
     if (family in (None, "KT", "custom")) != (file.braces is not None):
         mend = (
             'set joint = "custom" beside [[braces]]'

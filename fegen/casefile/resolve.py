@@ -66,7 +66,8 @@ def _load_names(file: schema.CaseFile, joint: Joint) -> tuple[str, ...]:
     names = dict.fromkeys(name for word in listed for name in (all_names(joint) if word == ALL else [word]))
     if not names and not file.combined:
         raise InputError('loads = [] leaves nothing to solve: list at least one, such as "brace_tension"')
-    if twice := [name for name in names if name in file.combined]:
+    twice = [name for name in names if name in file.combined]
+    if twice:
         raise InputError(f"combined.{twice[0]} has the name of one of the loads: give it another")
     return tuple(names)
 
@@ -97,7 +98,8 @@ def _idle_support(file: schema.CaseFile, case: Case) -> Iterator[str]:
         loads = loads_of(case)
     except InputError:  # refused where the loads are used; a life needs none of them
         return
-    if why := why_reacting_end_is_idle(case, loads):
+    why = why_reacting_end_is_idle(case, loads)
+    if why:
         yield f'supports.reacting_end = "{case.supports.reacting_end}" has no effect, as {why}.'
 
 

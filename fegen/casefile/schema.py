@@ -54,7 +54,8 @@ def plain_length(value: Any) -> float | str:
     if isinstance(value, str) and MULTIPLE.fullmatch(value):
         return value
     try:
-        if abs(number := float(value)) < 1e7:
+        number = float(value)
+        if abs(number) < 1e7:
             return number
     except (TypeError, ValueError, OverflowError):
         pass
@@ -136,7 +137,8 @@ def _kind_of_leg(value: Any) -> str:
     return _BY_PLACE if isinstance(value, dict | Measured) else _ALL_ROUND
 
 
-_ALL_ROUND, _BY_PLACE = "[all round]", "[by place]"
+_ALL_ROUND = "[all round]"
+_BY_PLACE = "[by place]"
 Leg = Annotated[
     Annotated[Length, Tag(_ALL_ROUND)] | Annotated[Measured, Tag(_BY_PLACE)], Discriminator(_kind_of_leg)
 ]
@@ -324,11 +326,13 @@ def unknown_key(key: str) -> InputError:
     homes = [k for k in KEYS if k.rpartition(".")[2] == word and k.count(".") < 2]
     if _OTHER_NAMES.get(word) in siblings:
         return InputError(f'{key} is not a key: did you mean "{_OTHER_NAMES[word]}"?')
-    if inner := [k for k in KEYS if k.startswith(f"{prefix}{word}.")]:
+    inner = [k for k in KEYS if k.startswith(f"{prefix}{word}.")]
+    if inner:
         return InputError(f"{key} is a table: set one of its keys, such as {inner[0]}")
     if homes and siblings:
         where = "before the first [table]" if word in homes else f"as {' or '.join(homes[:2])}"
-        if word in homes and (others := [home for home in homes if home != word]):
+        others = [home for home in homes if home != word]
+        if word in homes and others:
             where += f", or as {others[0]}"
         return InputError(f"{key} is not a key: give {word} {where}")
     return InputError(
@@ -338,7 +342,8 @@ def unknown_key(key: str) -> InputError:
 
 def check_key(key: str) -> str:
     """The dotted key in its plain spelling; InputError with a suggestion if there is no such key."""
-    if not is_key(plain := plain_word(key)):
+    plain = plain_word(key)
+    if not is_key(plain):
         raise unknown_key(plain)
     return str(plain)
 
@@ -352,7 +357,8 @@ def validate(document: dict[str, Any]) -> CaseFile:
     place = [
         p + 1 if isinstance(p, int) else p for p in error["loc"] if p not in ("[key]", _ALL_ROUND, _BY_PLACE)
     ]
-    key, value = ".".join(map(str, place[:1] if place[0] == "loads" else place)), error["input"]
+    key = ".".join(map(str, place[:1] if place[0] == "loads" else place))
+    value = error["input"]
     if error["type"] == "extra_forbidden":
         raise unknown_key(key)
     if error["type"] == "missing":

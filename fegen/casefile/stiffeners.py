@@ -54,7 +54,8 @@ def _holes(name: str, table: schema.Rib, size: _Sizes, depth: float) -> Holes | 
 
 
 def _rib(joint: Joint, name: str, table: schema.Rib) -> Rib:
-    size, chord = _Sizes(joint, name, table), joint.chord
+    size = _Sizes(joint, name, table)
+    chord = joint.chord
     if chord.section.shape != "chs" and table.plane % 90:
         raise InputError(
             f"{name}.plane = {table.plane:g} is on a corner of the rectangular chord: use 0, 90, 180 or 270"
@@ -75,9 +76,11 @@ def _studs(joint: Joint, table: schema.Studs) -> Studs:
         raise InputError("[studs] need concrete round them: set chord.filled = true, or remove the table")
     if table.around is None:
         raise InputError("studs.around is missing: give the number of studs in each row, such as 8")
-    size, width = _Sizes(joint, "studs", table), joint.chord.section.width
+    size = _Sizes(joint, "studs", table)
+    width = joint.chord.section.width
     diameter = size("diameter", width / 500, width / 10)
-    height, pitch = size("height", diameter, width), size("pitch", HEAD * diameter, 1e6)
+    height = size("height", diameter, width)
+    pitch = size("pitch", HEAD * diameter, 1e6)
     return Studs(diameter, height, pitch, table.around, table.stiffness)
 
 

@@ -38,7 +38,8 @@ _TEXT_OR_COMMENT = re.compile(
 _WORD = re.compile(r'[\w"-]++(?:[ \t]*+\.[ \t]*+[\w"-]++)*+')
 _BOOLEAN = re.compile(r'(?i)(?<![\w".-])(?:true|false)(?![\w"-]|[ \t]*+[=.])')
 MOST_PARTS = 8
-_LONGEST_WORD, _MOST_INNER_TABLES = 1000, 100_000
+_LONGEST_WORD = 1000
+_MOST_INNER_TABLES = 100_000
 
 
 def _outline(text: str) -> str:
@@ -98,7 +99,8 @@ def parse_toml(text: str) -> dict[str, Any]:
         cause, _, place = str(error).rpartition(" (at ")
     except (RecursionError, ValueError):
         raise InputError("a value is nested too deeply or is an absurd number: simplify it") from None
-    number = int(found[1]) if (found := re.match(r"line (\d+)", place)) else len(lines)
+    found = re.match(r"line (\d+)", place)
+    number = int(found[1]) if found else len(lines)
     line = lines[number - 1].strip()[:100]
     code = re.sub(r"\s+#.*", "", line)
     mend = next(mend for sign, mend in _MENDS.items() if re.search(sign, code))

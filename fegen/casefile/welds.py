@@ -30,7 +30,8 @@ def _stated(tables: Tables) -> dict[str, tuple[str, Any]]:
 
 def weld_of(tables: Tables, sizes: Sizes) -> dict[str, Any]:
     """The fields of `Brace` that describe its weld."""
-    stated, wall = _stated(tables), sizes["t"]
+    stated = _stated(tables)
+    wall = sizes["t"]
 
     def size(key: str, value: Any, least: float = LEAST_LEG) -> float:
         return length(f"{key} = {value}", value, sizes, least * wall, _LONGEST * wall)

@@ -73,7 +73,8 @@ def _formula(given: Extra) -> Formula:
 
 def _sweep(plan: CheckPlan, rounds: Rounds, folder: Path, **options: Any) -> Sweep:
     """Of the joints so far. Their case file goes into the folder only if they are to be solved."""
-    space, joints = plan.space, plan.joints(rounds)
+    space = plan.space
+    joints = plan.joints(rounds)
     rows = [
         {"name": name, **space.settings(point)}
         for name, point in zip(joints["joint"], plan.points(joints), strict=True)
@@ -129,8 +130,10 @@ def _solve(plan: CheckPlan, rounds: list, folder: Path, options: Mapping[str, An
 
 
 def _conclude(plan: CheckPlan, rounds: Rounds, formula: Formula, unfinished: Check) -> Check:
-    space, joints = plan.space, plan.joints(rounds)
-    found, folder = unfinished.sweep, unfinished.folder
+    space = plan.space
+    joints = plan.joints(rounds)
+    found = unfinished.sweep
+    folder = unfinished.folder
     forget(folder, VERDICT)
     if not found.folders:
         raise AnalysisError(f"no joint could be solved; the first because {found.status['message'].iloc[0]}")

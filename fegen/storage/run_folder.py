@@ -25,7 +25,10 @@ from .folders import SWEEP_PLAN, read_stored
 from .solved_states import STATES
 
 FORMAT = 1
-SUMMARY, PATHS, VIEW, TOE = "result.json", "paths.npz", "view.json", "toe.csv"
+SUMMARY = "result.json"
+PATHS = "paths.npz"
+VIEW = "view.json"
+TOE = "toe.csv"
 FIGURES = ("scf_round_toe", "read_out")
 FIGURE_KINDS = ("png", "svg")
 MESH_RECORD = "mesh.json"
@@ -127,7 +130,8 @@ def stored_warnings(result: Result) -> list[dict[str, object]]:
 def write_summary(result: Result, folder: Path) -> None:
     forget_other_cases(folder, result.case)
     content = {"format": FORMAT, "case": case_to_dict(result.case), **result.summary}
-    if texts := [each for each in result.extra if isinstance(each, str)]:
+    texts = [each for each in result.extra if isinstance(each, str)]
+    if texts:
         content["extra_formulae"] = texts
     write_json(content | {"warnings": stored_warnings(result)}, folder / SUMMARY)
 

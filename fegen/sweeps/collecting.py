@@ -148,7 +148,8 @@ def check_solved(sweep: Sweep) -> None:
 def omissions(sweep: Sweep) -> list[str]:
     """Clauses on the cases that are missing or outdated, for whatever rests on the sweep."""
     notes = [caution.text for caution in sweep.cautions if caution.flag is Flag.OLD_MODEL]
-    if undone := int((~sweep.status["case"].isin(list(sweep.folders))).sum()):
+    undone = int((~sweep.status["case"].isin(list(sweep.folders))).sum())
+    if undone:
         notes.insert(0, f"{undone} of the sweep's {len(sweep.status)} cases are not done, and are left out")
     return notes
 
@@ -186,7 +187,8 @@ def _state(entry: Entry, own: Path, found: Solved | None, old: str, progress: Pr
     kept = f"; its results are still those that were {old}" if old else ""
     if entry.id in progress.queued:
         return "pending", progress.queued[entry.id] + kept
-    if reason := progress.failed.get(entry.id) or failure(own):
+    reason = progress.failed.get(entry.id) or failure(own)
+    if reason:
         return "failed", reason + kept
     if found:
         return "done", " ".join([*entry.case["notes"], f"It was {old}."])
@@ -220,7 +222,8 @@ def _counted(cautions: Mapping[str, Iterable[Caution]], outdated: Collection[str
     for case_id, own in cautions.items():
         for caution in own:
             texts[caution.flag].setdefault(case_id, caution.text)
-    if reasons := sorted(set(texts.pop(Flag.OLD_MODEL, {}).values()), key=len):
+    reasons = sorted(set(texts.pop(Flag.OLD_MODEL, {}).values()), key=len)
+    if reasons:
         yield Caution(
             Flag.OLD_MODEL,
             f"{len(outdated)} of {len(cautions)} solved cases are older than today's model "

@@ -135,7 +135,8 @@ def _grid(table: Any, folder: Path) -> list[Values]:
     factors = []
     if source is not None:
         rows = _rows(source, folder)
-        if twice := [key for key in lists if any(key in row for row in rows)]:
+        twice = [key for key in lists if any(key in row for row in rows)]
+        if twice:
             where = source if is_path(source) else "the table"
             raise InputError(f"sweep.{twice[0]} is also a column of {where}: remove one of them")
         factors.append(rows)
