@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil, inf
 
+from ..arguments import wrong_type
 from ..errors import InputError
 from .slurm_commands import parse_time
 
@@ -45,9 +46,23 @@ def _words(line: str, comments: bool = False) -> list[str]:
 
 @dataclass(frozen=True)
 class Slurm:
-    """What each case asks for. `time` and `memory` are in sbatch's notation; `setup` lines are shell code.
+    """What a sweep or a structure asks of a [Slurm cluster](clusters.md).
 
-    `sbatch` has any other options, as one would type them. `max_tasks` is the most tasks that one call submits.
+    Attributes:
+        partition: As for `sbatch`.
+        account: As for `sbatch`.
+        time: The limit of each case, in `sbatch`'s notation, such as `"0:20:00"`.
+        memory: The limit of each case, such as `"4G"`. The default is 1.5 times the largest case's estimate.
+        cpus: The cores for each task.
+        setup: Shell lines to run before solving, such as `"module load gcc"`.
+        sbatch: Any other options of `sbatch` as one would type them, such as `"--qos=long"`.
+        max_tasks: The most tasks that one call submits. The default is what the site takes, up to 1,000.
+
+    Raises:
+        InputError: A value is not one that Slurm takes, or an option cannot be passed on.
+
+    Examples:
+        >>> request = fegen.Slurm(partition="short", time="0:20:00", setup=["module load gcc"])
     """
 
     partition: str | None = None
@@ -61,10 +76,16 @@ class Slurm:
 
     def __post_init__(self) -> None:
         for name in ("setup", "sbatch"):
-            if isinstance(lines := getattr(self, name), str):
-                object.__setattr__(self, name, (lines,))
+            given = getattr(self, name)
+            lines = (given,) if isinstance(given, str) else given
+            if not isinstance(lines, Sequence) or not all(isinstance(line, str) for line in lines):
+                raise wrong_type(name, given, "a string, or a list of strings")
+            object.__setattr__(self, name, lines)
         for name in ("partition", "account", "time", "memory"):
-            if (value := getattr(self, name)) is not None and not re.fullmatch(r"[\w.,:@+-]+", value):
+            value = getattr(self, name)
+            if not isinstance(value, str | None):
+                raise wrong_type(name, value, "a string in sbatch's notation")
+            if value is not None and not re.fullmatch(r"[\w.,:@+-]+", value):
                 raise InputError(
                     f"--{name} {value!r} is not a Slurm value: use letters, digits and . , : _ -"
                 )
@@ -73,6 +94,8 @@ class Slurm:
                 f"--time {self.time} is not a Slurm time: write minutes, or 0:20:00, or 2-12:00:00"
             )
         for flag, count in (("cpus", self.cpus), ("max-tasks", self.max_tasks)):
+            if not isinstance(count, int | None):
+                raise wrong_type(flag.replace("-", "_"), count, "a whole number")
             if count is not None and count < 1:
                 raise InputError(f"--{flag} {count} should be at least 1")
         for name in others(self).keys() & _REFUSED:

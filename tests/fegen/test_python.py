@@ -247,6 +247,8 @@ WRONG = {
     "fegen.sweep([JOINT], cases=GRID)": "give one of the two",
     "fegen.sweep(JOINT, cases=GRID, task=(1, 2))": "task needs a folder",
     "fegen.sweep(JOINT, cases=GRID, slurm=True)": "a fegen.Slurm",
+    "fegen.Slurm(time=20)": "time should be a string",
+    "fegen.Slurm(sbatch=[3])": "a list of strings",
     "fegen.compare(JOINT)": "looks like a case",
     "fegen.compare(result.case)": "source should be what sweep or run returned",
     "fegen.compare([sweep, 'out'])": "each entry of source",

@@ -53,7 +53,7 @@ def test_sweep_report_shows_its_comparison_and_faults(tmp_path):
     case = write_sweep(tmp_path, 'brace.beta = [0.4, 0.5, 1.5]\nname = ["=A1"]', name=AWKWARD_NAME)
     fegen.sweep(case, tmp_path / "out")
     page = opened(tmp_path / "out" / "report.html", tmp_path)
-    assert 'data-pictures="2"' in page
+    assert 'data-pictures="6"' in page  # two each of the joint, its SCFs and the formula
     assert all(words in page for words in ('id="comparison"', "efthymiou", "wider than the chord"))
     for name in ("results.csv", "status.csv"):
         assert set(pd.read_csv(tmp_path / "out" / name)["name"]) == {"'=A1"}
