@@ -62,13 +62,22 @@ def _tune_process() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
+def _run(arguments: list[str] | None) -> None:
+    app(arguments, prog_name="fegen")
+
+
+# CPython maps a new block of its stack for each call that crosses the end of the last, and frees it on return. A loop
+# at that depth is ten times slower, which cost imports 0.2 s. A large first frame gets one block that holds all.
+_run.__code__ = _run.__code__.replace(co_stacksize=33_000)
+
+
 def main(arguments: list[str] | None = None) -> None:
     if arguments is None:
         _tune_process()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a name may not fit the terminal's code page
     try:
-        app(arguments, prog_name="fegen")
+        _run(arguments)
     except SystemExit:  # spares the imports behind the names below
         raise
     except (

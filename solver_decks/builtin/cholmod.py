@@ -178,7 +178,7 @@ class Stopped:
     def dense(self) -> Floats:
         """Also drops the border's rows from the factor, which are half of it, and which A alone does not need."""
         size, whole = self._factor.n - self._interior, self._layout
-        result = whole["x"][self._factor.xsize :].reshape(size, size)[1:, 1:].copy()
+        result = whole["x"][self._factor.xsize :].reshape(size, size)[1:, 1:]
         inside = whole["s"] < self._interior
         row_starts = np.append(0, inside.cumsum())[whole["pi"][:-1]]
         self._lay_out(self._factor, whole["super"][:-1], row_starts, whole["s"][inside])
