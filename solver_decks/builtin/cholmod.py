@@ -11,10 +11,13 @@ from functools import cache
 from itertools import pairwise
 
 import numpy as np
-from cvxopt import cholmod
 from scipy.sparse import csr_array
 
 from ..model import Floats, Integers
+from .kernels import suited_kernels
+
+with suited_kernels():
+    from cvxopt import cholmod
 
 _LONG, _REAL, _UPPER, SUPERNODAL = 2, 1, 1, 2
 

@@ -54,7 +54,7 @@ def _order_graph(graph: csr_array) -> Integers:
         return np.array(amd.order(spmatrix(1.0, rows, columns, graph.shape))).ravel()
     adjacency = pymetis.CSRAdjacency(graph.indptr.astype(np.int64), graph.indices.astype(np.int64))
     # Uneven parts let the separators go round the weld, which saves a sixth of the arithmetic.
-    options = pymetis.Options(ufactor=500, nseps=4)
+    options = pymetis.Options(ufactor=500, nseps=2)
     return np.array(pymetis.nested_dissection(adjacency=adjacency, options=options)[0])
 
 

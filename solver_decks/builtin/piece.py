@@ -23,7 +23,6 @@ from .terms import Term, add_terms
 from .tree import Tree
 from .workers import Workers
 
-_MANY_ROWS = 2500  # with fewer contact rows, single precision saves less than its corrections cost
 _CLUSTER_ROWS = 2400
 
 
@@ -51,9 +50,12 @@ def _key(model: Mirrored, sector: int) -> tuple[object, ...]:
 
 
 class Piece:
-    """Each of `models` `can_use` the first. A `rough` piece may keep a large flexibility in single precision."""
+    """Each of `models` `can_use` the first.
 
-    def __init__(self, models: Sequence[Mirrored], workers: Workers, rough: bool = False) -> None:
+    With more than `many_rows` contact rows it is rough: its flexibility stays in terms, in single precision.
+    """
+
+    def __init__(self, models: Sequence[Mirrored], workers: Workers, many_rows: float) -> None:
         base, self._workers = models[0], workers
         self._node_dofs, self._dofs = base.piece.nodes.size, len(base.constraints.held)
         with workers.stage("assemble", "ordering the unknowns"):
@@ -82,7 +84,7 @@ class Piece:
         with workers.stage("factorise", f"factorising {moving.sum():,} unknowns"):
             rows = self._gaps.shape[1]
             # A body on weak springs is too flexible for single precision.
-            self.is_rough = rough and rows > _MANY_ROWS and not any(model.springs.any() for model in models)
+            self.is_rough = rows > many_rows and not any(model.springs.any() for model in models)
             precision = np.float32 if self.is_rough else np.float64
             self._tree = Tree(base.piece, base.constraints, springs, division, self._gaps, precision, workers)
             # Each row's flexibility if all other nodes were held.

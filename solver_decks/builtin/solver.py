@@ -26,6 +26,8 @@ Wanted = TypeVar("Wanted")
 _LIMITS = {"residual": 1e-6, "equilibrium": 1e-5, "spring_share": 1e-3}  # of the applied load
 _ROUNDING = 1e-4  # a residual up to this may be the rounding of a slender model, and is solved for once more
 _GAP_LIMIT = 1e-4  # of the scaled contact forces plus gaps
+# With more contact rows a rough flexibility saves more than its corrections cost: for load cases, and for many states.
+_MANY_ROWS, _MANY_ROWS_FOR_STATES = 2500, 7000
 _CONTACT_BATCH = 48  # load states whose contact one thread solves together
 # These bound the memory, however many threads there are.
 _MOST_BATCHES = 4
@@ -52,18 +54,36 @@ def _reversed(solution: Solution, name: str) -> Solution:
     return Solution(name, -solution.displacements, -solution.stresses, reactions, solution.checks)
 
 
+class _SharedPiece:
+    """The piece of a family of models. It starts rough if it has more contact rows than `many_rows`."""
+
+    def __init__(self, models: Sequence[Mirrored], workers: Workers, many_rows: float) -> None:
+        self._models, self._workers = models, workers
+        self.piece = Piece(models, workers, many_rows)
+
+    def make_exact(self) -> None:
+        del self.piece  # so that its memory serves the next
+        self.piece = Piece(self._models, self._workers, np.inf)
+
+
 class Structure:
     """A factorised model, which solves any number of load states."""
 
     def __init__(
-        self, model: Model, statics: Statics, mirror: Mirrored, piece: Piece, workers: Workers
+        self, model: Model, statics: Statics, mirror: Mirrored, shared: _SharedPiece, workers: Workers
     ) -> None:
         self._model, self._statics, self._workers = model, statics, workers
+        self._mirror, self._shared = mirror, shared
         with workers.stage("assemble"):
             self._solids, self._springs = Solids(model), spring_stiffness(model)
             by_case = [csr_array(load_vector(model, case)[None]) for case in model.load_cases]
             self._applied = vstack(by_case, format="csr").T.tocsr()  # (degrees of freedom, load cases)
-            self._reduced = Reduced(mirror, statics.constraints, piece)
+        self._reduce()
+
+    def _reduce(self) -> None:
+        piece, workers = self._shared.piece, self._workers
+        with workers.stage("assemble"):
+            self._reduced = Reduced(self._mirror, self._statics.constraints, piece)
             self._contact = piece.contact and Contact(self._reduced, piece.contact, self._applied, workers)
 
     def solutions(self) -> tuple[Solution, ...]:
@@ -112,7 +132,14 @@ class Structure:
         return states
 
     def _solve(self, factors: Floats, names: list[str], wanted: Callable[[Solution], Wanted]) -> list[Wanted]:
-        contact = self._contact_states(factors, names)
+        contact = None
+        with suppress(TooRough):
+            contact = self._contact_states(factors, names)
+        if contact is None:
+            del self._reduced, self._contact
+            self._shared.make_exact()
+            self._reduce()
+            contact = self._contact_states(factors, names)
 
         def recover(batch: slice) -> list[Wanted]:
             return [wanted(each) for each in self._recover(factors[batch], contact[batch], names[batch])]
@@ -206,34 +233,23 @@ def _families(models: Sequence[Model], workers: Workers) -> list[dict[int, tuple
     return families
 
 
-def _solve_family(
-    models: Sequence[Model], family: dict[int, tuple[Statics, Mirrored]], workers: Workers, rough: bool
-) -> dict[int, tuple[Solution, ...]]:
-    piece = Piece([mirror for _, mirror in family.values()], workers, rough)
-    return {
-        number: Structure(models[number], statics, mirror, piece, workers).solutions()
-        for number, (statics, mirror) in family.items()
-    }
-
-
 def factorise(model: Model, threads: int | None = None, progress: Progress | None = None) -> Structure:
     """Assembles and factorises once, for `Structure.solutions` and `Structure.states`."""
     workers = Workers(threads, progress)
     statics, mirror = _families([model], workers)[0][0]
-    return Structure(model, statics, mirror, Piece([mirror], workers), workers)
+    return Structure(model, statics, mirror, _SharedPiece([mirror], workers, _MANY_ROWS_FOR_STATES), workers)
 
 
 def solve_all(
     models: Sequence[Model], threads: int | None = None, progress: Progress | None = None
 ) -> list[tuple[Solution, ...]]:
     """Each model's solutions. Models that differ only in symmetry and supports share one factorisation."""
-    workers = Workers(threads, progress)
-    solved: dict[int, tuple[Solution, ...]] = {}
+    workers, solved = Workers(threads, progress), {}
     for family in _families(models, workers):
-        for rough in (True, False):
-            with suppress(TooRough):
-                solved |= _solve_family(models, family, workers, rough)
-                break
+        shared = _SharedPiece([mirror for _, mirror in family.values()], workers, _MANY_ROWS)
+        for number, (statics, mirror) in family.items():
+            solved[number] = Structure(models[number], statics, mirror, shared, workers).solutions()
+        del shared
     return [solved[number] for number in range(len(models))]
 
 

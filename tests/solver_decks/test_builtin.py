@@ -1,5 +1,6 @@
 """The built-in solver against closed forms."""
 
+import os
 import sys
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 from solver_decks import SolverError
-from solver_decks.builtin import bordered, cholmod, newton, solve, splitting
+from solver_decks.builtin import bordered, cholmod, kernels, newton, solve, splitting
 from solver_decks.elements import BRICK, ELEMENT_BY_NODES, TETRAHEDRON
 from solver_decks.model import (
     ContactPair,
@@ -213,6 +214,18 @@ def test_newtons_method_finds_what_splitting_finds(push, monkeypatch, springs_ma
 @pytest.mark.skipif(sys.platform != "linux", reason="other wheels may hide CHOLMOD")
 def test_cholmod_is_called_directly():
     assert cholmod.library() is not None
+
+
+@pytest.mark.parametrize(
+    ("named", "found", "taken"),
+    [(None, "SapphireRapids", "SkylakeX"), ("Nehalem", "SkylakeX", "Nehalem"), (None, "NeoverseN1", None)],
+)
+def test_an_old_blas_is_told_its_kernels_unless_the_user_has(named, found, taken, monkeypatch):
+    monkeypatch.setattr(os, "environ", {"OPENBLAS_CORETYPE": named} if named else {})
+    monkeypatch.setattr(kernels, "threadpool_info", lambda: [{"user_api": "openmp"}, {"architecture": found}])
+    with kernels.suited_kernels():
+        assert os.environ.get("OPENBLAS_CORETYPE") == taken
+    assert os.environ.get("OPENBLAS_CORETYPE") == named
 
 
 def test_portable_fallbacks_give_the_same_solution(monkeypatch):
