@@ -73,9 +73,9 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], left:
 
 @contextmanager
 def progress() -> Iterator[Callable[[str], None]]:
-    """A spinner on a terminal, and plain lines in a log."""
+    """A spinner on a terminal, and plain lines in a log. A whole sentence stays on the screen."""
     if not errors.is_terminal:
         yield lambda message: say(message, errors)
         return
     with errors.status("starting") as status:
-        yield status.update
+        yield lambda message: say(message, errors) if message.endswith(".") else status.update(message)

@@ -55,7 +55,7 @@ def progress_bar(done: str = "cases solved") -> Iterator[Callable[[int, int], No
 
 
 def what_remains(seconds: float, megabytes: float) -> str:
-    from ..sweeps.costs import duration
+    from ..modelling.limits import duration
 
     if not seconds:
         return "Nothing remains to be solved."

@@ -23,7 +23,7 @@ from ..loads.ends import member_stresses, over_real_forces
 from ..loads.forces import STRETCHING, Force, Load
 from ..loads.presets import loads_of
 from ..modelling import build_problems, check_case
-from ..modelling.limits import check_memory
+from ..modelling.limits import check_memory, estimate_unknowns, forecast
 from ..modelling.probe import Probe
 from ..modelling.restraints import unfolded
 from ..modelling.stiffener_probe import Peak, stiffener_peaks
@@ -187,11 +187,16 @@ def solve_case(
     if converge:
         levels = _LEVELS[1:] if case.mesh.level == "finest" else _LEVELS[:3]
     cases = [replace(case, mesh=replace(case.mesh, level=level)) for level in levels]
-    check_memory(cases[-1], check_case(cases[-1]))
+    unknowns = check_case(cases[-1])
+    check_memory(cases[-1], unknowns)
     longer = [] if weld_tolerance is None else tolerances(case, weld_tolerance)
     other_welds = with_longer_welds(cases[-1], longer) if longer else []
     folder = None if out is None else make_folder(out)
     jobs = folder / "calculix" if folder else None
+    if progress and solver == "builtin":
+        needs = forecast(case, [unknowns, *map(estimate_unknowns, [*other_welds, *cases[:-1]])], threads)
+        if needs:
+            progress(needs)
 
     timings: Any = Counter()
     paths = []

@@ -1,6 +1,7 @@
 """Write a result's tables, pictures and fields into a run's folder."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -44,6 +45,11 @@ def write_tables(result: Result, folder: Path, minimal: bool = False, figures: s
 
 
 def write_fields(joint: Joint, solved: Sequence[tuple["Problem", Solution]], folder: Path) -> None:
-    for problem, solution in solved:
-        write_solution(problem.mesh, solution, folder / f"{solution.load}.vtu")
-    write_atomic(folder / VIEW, view_data(joint, solved))
+    def write_solutions() -> None:
+        for problem, solution in solved:
+            write_solution(problem.mesh, solution, folder / f"{solution.load}.vtu")
+
+    with ThreadPoolExecutor(1) as disk:  # which mostly waits
+        written = disk.submit(write_solutions)
+        write_atomic(folder / VIEW, view_data(joint, solved))
+        written.result()

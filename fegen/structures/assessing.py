@@ -12,7 +12,7 @@ from ..fatigue.lives import Criteria, life_of, life_of_joint
 from ..fatigue.load_cycles import load_cycles_of
 from ..fatigue.load_states import has_unit_forces, solve_unit_forces
 from ..geometry.symmetry import mirror_planes
-from ..modelling.limits import estimate_megabytes
+from ..modelling.limits import duration, estimate_megabytes
 from ..reports.life import life_report
 from ..results.formulae import load_kept
 from ..results.life import ForceInput, Life
@@ -136,6 +136,6 @@ def needs(jobs: Sequence[Job]) -> str:
     every = with_firsts(jobs)
     return (
         f"Lives to find: {len(jobs)}. With their solves, that takes roughly "
-        f"{costs.duration(sum(job.seconds for job in every))} on one core, and up to "
+        f"{duration(sum(job.seconds for job in every))} on one core, and up to "
         f"{max(job.megabytes for job in every) / 1000:.1f} GB for each core in use."
     )

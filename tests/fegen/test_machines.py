@@ -1,6 +1,7 @@
 """Machines that this one is not: containers, Slurm jobs, other platforms. Folders stand in for the kernel's."""
 
 import os
+import re
 import sys
 import tomllib
 from pathlib import Path
@@ -200,6 +201,29 @@ def test_doctor_suggests_pymetis_only_where_pip_would_install_it(system, process
     monkeypatch.setattr("platform.machine", lambda: processor)
     has_wheel = pymetis.marker.evaluate({"platform_system": system, "platform_machine": processor})
     assert ("pip install" in component("pymetis").mend) == has_wheel
+
+
+def test_the_path_that_windows_takes_solves_the_main_job(command, monkeypatch):
+    command("example", "t-filled")
+    assert command("run", "t-filled.toml", "--out", "usual")[0] == 0
+    monkeypatch.setitem(sys.modules, "pymetis", None)
+    monkeypatch.setattr("solver_decks.builtin.cholmod.library", lambda: None)
+    assert command("run", "t-filled.toml", "--out", "portable")[0] == 0
+    usual, portable = (fegen.load_result(folder).scf["scf"].to_numpy() for folder in ("usual", "portable"))
+    assert portable == pytest.approx(usual, rel=1e-4)
+
+
+def test_a_long_solve_says_what_it_needs_and_how_far_it_is(coarse, monkeypatch):
+    quick, long = [], []
+    fegen.run(coarse("t-hollow"), progress=quick.append)
+    assert not any("needs" in message or "%" in message for message in quick)
+    monkeypatch.setattr("fegen.modelling.limits._LONG_SECONDS", 0)
+    monkeypatch.setattr("solver_decks.builtin.workers._QUIET_SECONDS", 0)
+    monkeypatch.setattr("solver_decks.builtin.ordering._MOST_VERTICES", 100)
+    fegen.run(coarse("t-hollow"), progress=long.append, threads=1)
+    assert re.fullmatch(r"This needs roughly 2 seconds and 0\.\d GB\.", long[0])
+    shares = [int(message.split()[-2]) for message in long if message.endswith("%")]
+    assert len(shares) > 3 and shares == sorted(shares) and shares[-1] == 100
 
 
 def test_doctor_says_which_path_the_solver_takes(command, monkeypatch):
