@@ -18,6 +18,16 @@ from common import RESULTS
 
 HERE = Path(__file__).parents[1]
 STAGES = ["mesh", "assemble", "factorise", "contact", "recover", "post"]
+RELEASE = "1bcc7b2"
+# Without METIS and without direct calls of CHOLMOD, as on Windows.
+_PORTABLE = """
+import os, sys
+os.environ["OPENBLAS_NUM_THREADS"], sys.modules["pymetis"] = "1", None
+from fegen.cli import main
+from solver_decks.builtin import cholmod
+cholmod.library = lambda: None
+main()
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,9 +35,9 @@ class Run:
     figures: pd.Series  # unknowns, seconds by stage, whole, processor, peak_MB
     scf: pd.Series
 
-    def differs_from(self, other: "Run") -> float:
-        """The largest change of an SCF, in % of the other's, or of 1 where that is smaller."""
-        return 100 * ((self.scf - other.scf).abs() / other.scf.abs().clip(lower=1)).max()
+    def changes(self, other: "Run") -> pd.Series:
+        """Of each SCF, in % of the other's, or of 1 where that is smaller."""
+        return 100 * (self.scf - other.scf).abs() / other.scf.abs().clip(lower=1)
 
 
 def source_tree(commit: str | None = None) -> Path:
@@ -42,9 +52,10 @@ def source_tree(commit: str | None = None) -> Path:
     return tree
 
 
-def timed(tree: Path, case: Path, options: Sequence[str]) -> Run:
+def timed(tree: Path, case: Path, options: Sequence[str], portable: bool = False) -> Run:
     folder = RESULTS / "speed"
-    command = [sys.executable, "-m", "fegen", "run", str(case), *options, "--out", str(folder)]
+    program = ["-c", _PORTABLE] if portable else ["-m", "fegen"]
+    command = [sys.executable, *program, "run", str(case), *options, "--out", str(folder)]
     shutil.rmtree(folder, ignore_errors=True)
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
     start = time.perf_counter()
@@ -71,6 +82,12 @@ def timed(tree: Path, case: Path, options: Sequence[str]) -> Run:
     )
 
 
-def median(runs: Sequence[Run]) -> Run:
+def in_turns(trees: Sequence[Path], case: Path, options: Sequence[str], turns: int) -> list[Run]:
+    """Each tree's median run. They take turns, so that all meet the same load on the machine."""
+    runs = [[timed(tree, case, options) for tree in trees] for _ in range(turns)]
+    return [_median(own) for own in zip(*runs, strict=True)]
+
+
+def _median(runs: Sequence[Run]) -> Run:
     """The run of median length."""
     return sorted(runs, key=lambda run: run.figures["whole"])[(len(runs) - 1) // 2]
