@@ -11,7 +11,6 @@ from ..fatigue.force_files import ForceTable
 from ..fatigue.lives import Criteria, life_of, life_of_joint
 from ..fatigue.load_cycles import load_cycles_of
 from ..fatigue.load_states import has_unit_forces, solve_unit_forces
-from ..geometry.symmetry import mirror_planes
 from ..modelling.limits import duration, estimate_megabytes
 from ..reports.life import life_report
 from ..results.formulae import load_kept
@@ -90,7 +89,7 @@ def assess_joint(job: Job) -> None:
 
 
 def _solving(joint: PlannedJoint, case: Case, top: Path, threads: int, timeout: float | None) -> Job:
-    megabytes = estimate_megabytes(joint.unknowns, len(mirror_planes(case.joint)))
+    megabytes = estimate_megabytes(joint.unknowns, len(turned_planes(case.joint)[1]))
     seconds = costs.seconds(Entry(joint.kind, {}, "", unknowns=joint.unknowns), "builtin")
     folder, work = str(top / KINDS / joint.kind), f"{__name__}:solve_kind"
     return Job(folder, joint.case or {}, {"threads": threads}, REVISION, megabytes, seconds, timeout, work)

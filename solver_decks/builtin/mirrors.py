@@ -1,7 +1,7 @@
 """Find the planes in which a model is its own mirror image, and cut out the piece between them.
 
-They are the coordinate planes, which may be turned about x.
-Only the structure has to be symmetric. Loads and what the rigid ends hold may be anything.
+They are the coordinate planes, which may be turned about x. Only the structure has to be symmetric.
+Loads and what the rigid ends hold may be anything.
 """
 
 from dataclasses import dataclass, replace

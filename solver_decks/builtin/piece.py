@@ -6,7 +6,7 @@ unknowns are kept out of the sparse factorisation, so all that differs is dense 
 The unknowns are those of the `Division`, and then a sector's own rigid ends.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +23,7 @@ from .terms import Term, add_terms
 from .tree import Tree
 from .workers import Workers
 
+_MANY_ROWS = 6000  # with fewer contact rows, a rough flexibility saves less than its corrections cost
 _CLUSTER_ROWS = 2400
 
 
@@ -49,31 +50,39 @@ def _key(model: Mirrored, sector: int) -> tuple[object, ...]:
     return model.free(sector).tobytes(), model.springs.tobytes(), model.ends
 
 
+def _variants(models: Sequence[Mirrored], common_springs: Floats) -> dict[tuple[object, ...], _Variant]:
+    padding = 0, len(models[0].constraints.held) - models[0].piece.nodes.size  # for the rigid ends
+    return {
+        _key(model, sector): _Variant(
+            np.pad(model.free(sector), padding),
+            model.drives(models[0]),
+            np.pad((model.springs - common_springs).repeat(3), padding),
+        )
+        for model in models
+        for sector in range(len(model.dofs))
+    }
+
+
+def _moving_and_special(variants: Collection[_Variant]) -> tuple[Flags, Flags]:
+    """The degrees of freedom that move in any variant, and those of them that are not plainly free in all."""
+    plain = np.all([each.free & (each.springs == 0) for each in variants], axis=0)
+    moving = np.any([each.free | (abs(each.drive).sum(axis=1) > 0) for each in variants], axis=0)
+    return moving, moving & ~plain
+
+
 class Piece:
     """Each of `models` `can_use` the first.
 
-    With more than `many_rows` contact rows it is rough: its flexibility stays in terms, in single precision.
+    A large one is rough unless it must be `exact`: its flexibility stays in terms, in single precision.
     """
 
-    def __init__(self, models: Sequence[Mirrored], workers: Workers, many_rows: float) -> None:
+    def __init__(self, models: Sequence[Mirrored], workers: Workers, exact: bool = False) -> None:
         base, self._workers = models[0], workers
         self._node_dofs, self._dofs = base.piece.nodes.size, len(base.constraints.held)
         with workers.stage("assemble", "ordering the unknowns"):
-            springs = np.min([model.springs for model in models], axis=0)
-            variants = {
-                _key(model, sector): _Variant(
-                    self._padded(model.free(sector)),
-                    model.drives(base),
-                    self._padded((model.springs - springs).repeat(3)),
-                )
-                for model in models
-                for sector in range(len(model.dofs))
-            }
-            plain = np.all([each.free & (each.springs == 0) for each in variants.values()], axis=0)
-            moving = np.any(
-                [each.free | (abs(each.drive).sum(axis=1) > 0) for each in variants.values()], axis=0
-            )
-            division = divide(base.piece, base.constraints, moving, moving & ~plain)
+            springs = np.min([model.springs for model in models], axis=0)  # those that all have
+            variants = _variants(models, springs)
+            division = divide(base.piece, base.constraints, *_moving_and_special(variants.values()))
             self._order, self._special = division.dofs, slice(division.stops[-1], len(division.dofs))
 
             on_plane = [model.held() | ~model.dofs.movable(0)[: self._node_dofs] for model in models]
@@ -81,34 +90,34 @@ class Piece:
             self.contact = contact and contact.sorted_by(division.first_groups)
             gaps = self.contact.gaps if self.contact else csr_array((0, self._node_dofs))
             self._gaps = (gaps @ base.constraints.expansion[: self._node_dofs]).T.tocsr()[self._order]
-        with workers.stage("factorise", f"factorising {moving.sum():,} unknowns"):
-            rows = self._gaps.shape[1]
-            # A body on weak springs is too flexible for single precision.
-            self.is_rough = rows > many_rows and not any(model.springs.any() for model in models)
+
+        rows = self._gaps.shape[1]
+        is_loose = any(model.springs.any() for model in models)  # and so too flexible for single precision
+        self.is_rough = rows > _MANY_ROWS and not (exact or is_loose)
+        self.clusters = np.array([0, rows])  # the first row of each, and the end
+        if self.contact and self.is_rough:
+            groups = division.first_groups[self.contact.nodes[:, 1]].repeat(self.contact.axes.shape[1])
+            self.clusters = division.clusters(groups, _CLUSTER_ROWS)
+
+        with workers.stage("factorise", f"factorising {len(self._order):,} unknowns"):
             precision = np.float32 if self.is_rough else np.float64
             self._tree = Tree(base.piece, base.constraints, springs, division, self._gaps, precision, workers)
-            # Each row's flexibility if all other nodes were held.
-            self.local = (1 / np.where(self._tree.diagonal > 0, self._tree.diagonal, np.inf)) @ self._gaps**2
-            bodies, terms = self._tree.take()
-            for body in bodies:
-                symmetric(body.stiffness)
-            self.clusters = np.array([0, rows])  # the first row of each, and the end
-            if self.contact and self.is_rough:
-                groups = division.first_groups[self.contact.nodes[:, 1]].repeat(self.contact.axes.shape[1])
-                self.clusters = division.clusters(groups, _CLUSTER_ROWS)
-                shared = [terms] * len(variants)
-            else:
-                totals = [add_terms(dense.triangle(rows), terms, workers)]
-                del terms
-                totals += [dense.copy(totals[0], workers) for _ in range(len(variants) - 1)]
-                shared = [[Term(np.arange(rows), total, is_factor=False)] for total in totals]
-            self._sectors = {
-                key: self._sector(bodies, variant, own)
-                for (key, variant), own in zip(variants.items(), shared, strict=True)
-            }
+            self._sectors = dict(zip(variants, self._all_sectors(list(variants.values())), strict=True))
+        # Each row's flexibility if all other nodes were held.
+        self.local = (1 / np.where(self._tree.diagonal > 0, self._tree.diagonal, np.inf)) @ self._gaps**2
 
-    def _padded(self, at_nodes: np.ndarray) -> np.ndarray:
-        return np.pad(at_nodes, (0, self._dofs - self._node_dofs))
+    def _all_sectors(self, variants: Sequence[_Variant]) -> list[Sector]:
+        bodies, terms = self._tree.take()
+        for body in bodies:
+            symmetric(body.stiffness)
+        shared = [terms] * len(variants)
+        if not self.is_rough:
+            rows = self._gaps.shape[1]
+            totals = [add_terms(dense.triangle(rows), terms, self._workers)]
+            terms.clear()
+            totals += [dense.copy(totals[0], self._workers) for _ in variants[1:]]
+            shared = [[Term(np.arange(rows), total, is_factor=False)] for total in totals]
+        return [self._sector(bodies, variant, own) for variant, own in zip(variants, shared, strict=True)]
 
     def _sector(self, bodies: Sequence[Condensed], variant: _Variant, shared: list[Term]) -> Sector:
         """Eliminates the special unknowns that are free in it, and adds their terms to the `shared` flexibility."""

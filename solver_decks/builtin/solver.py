@@ -26,8 +26,6 @@ Wanted = TypeVar("Wanted")
 _LIMITS = {"residual": 1e-6, "equilibrium": 1e-5, "spring_share": 1e-3}  # of the applied load
 _ROUNDING = 1e-4  # a residual up to this may be the rounding of a slender model, and is solved for once more
 _GAP_LIMIT = 1e-4  # of the scaled contact forces plus gaps
-# With more contact rows a rough flexibility saves more than its corrections cost: for load cases, and for many states.
-_MANY_ROWS, _MANY_ROWS_FOR_STATES = 2500, 7000
 _CONTACT_BATCH = 48  # load states whose contact one thread solves together
 # These bound the memory, however many threads there are.
 _MOST_BATCHES = 4
@@ -55,15 +53,15 @@ def _reversed(solution: Solution, name: str) -> Solution:
 
 
 class _SharedPiece:
-    """The piece of a family of models. It starts rough if it has more contact rows than `many_rows`."""
+    """The piece of a family of models. A rough one gives way to an exact one if it must."""
 
-    def __init__(self, models: Sequence[Mirrored], workers: Workers, many_rows: float) -> None:
+    def __init__(self, models: Sequence[Mirrored], workers: Workers) -> None:
         self._models, self._workers = models, workers
-        self.piece = Piece(models, workers, many_rows)
+        self.piece = Piece(models, workers)
 
     def make_exact(self) -> None:
         del self.piece  # so that its memory serves the next
-        self.piece = Piece(self._models, self._workers, np.inf)
+        self.piece = Piece(self._models, self._workers, exact=True)
 
 
 class Structure:
@@ -237,7 +235,7 @@ def factorise(model: Model, threads: int | None = None, progress: Progress | Non
     """Assembles and factorises once, for `Structure.solutions` and `Structure.states`."""
     workers = Workers(threads, progress)
     statics, mirror = _families([model], workers)[0][0]
-    return Structure(model, statics, mirror, _SharedPiece([mirror], workers, _MANY_ROWS_FOR_STATES), workers)
+    return Structure(model, statics, mirror, _SharedPiece([mirror], workers), workers)
 
 
 def solve_all(
@@ -246,7 +244,7 @@ def solve_all(
     """Each model's solutions. Models that differ only in symmetry and supports share one factorisation."""
     workers, solved = Workers(threads, progress), {}
     for family in _families(models, workers):
-        shared = _SharedPiece([mirror for _, mirror in family.values()], workers, _MANY_ROWS)
+        shared = _SharedPiece([mirror for _, mirror in family.values()], workers)
         for number, (statics, mirror) in family.items():
             solved[number] = Structure(models[number], statics, mirror, shared, workers).solutions()
         del shared

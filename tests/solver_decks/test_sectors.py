@@ -177,7 +177,7 @@ def rough_pieces(monkeypatch):
 
     monkeypatch.setattr(solver, "Piece", noting)
     monkeypatch.setattr(ordering, "_MOST_VERTICES", 20)
-    monkeypatch.setattr(solver, "_MANY_ROWS", 0)
+    monkeypatch.setattr(piece, "_MANY_ROWS", 0)
     monkeypatch.setattr(piece, "_CLUSTER_ROWS", 40)
     monkeypatch.setattr(clusters, "_SAMPLES", 26)  # too few at first
     return made
