@@ -11,6 +11,7 @@ from ..fatigue.force_files import ForceTable
 from ..fatigue.lives import Criteria, life_of, life_of_joint
 from ..fatigue.load_cycles import load_cycles_of
 from ..fatigue.load_states import has_unit_forces, solve_unit_forces
+from ..geometry.symmetry import turned_planes
 from ..modelling.limits import duration, estimate_megabytes
 from ..reports.life import life_report
 from ..results.formulae import load_kept
