@@ -171,8 +171,9 @@ def rough_pieces(monkeypatch):
     """Small models are treated as large ones are. Lists whether each piece that is made is rough."""
     made, whole_piece = [], solver.Piece
 
-    def noting(*arguments):
-        made.append((found := whole_piece(*arguments)).is_rough)
+    def noting(*arguments, **options):
+        found = whole_piece(*arguments, **options)
+        made.append(found.is_rough)
         return found
 
     monkeypatch.setattr(solver, "Piece", noting)
