@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test
+.PHONY: run docs test
 
 run: .venv/installed
 	@.ci/system-packages run
 	$(BIN)/fegen run cases/t-filled.toml --out out/t-filled
 
-test: .venv/installed
+docs: .venv/docs-installed
+	@.ci/system-packages run
+	$(BIN)/python docs/site/build.py
+
+test: docs
 	@.ci/system-packages test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -17,4 +21,8 @@ test: .venv/installed
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[test]"
+	@touch $@
+
+.venv/docs-installed: .venv/installed
+	$(BIN)/pip install --quiet --no-compile --editable ".[docs]"
 	@touch $@

@@ -54,7 +54,7 @@ CHECKS = {
         name: (CODES[default][0], CODES[default][1] | {"weld.profile": profile})
         for name, (default, profile) in WELDED.items()
     },
-    "mine": (Path(__file__).with_name("mine.toml"), {}),  # the README's example
+    "mine": (Path(__file__).with_name("mine.toml"), {}),  # the example of docs/checking.md
 }
 
 # Changes to a check's worst joint, which test a cause. The load is brace_tension unless they name one.

@@ -1,4 +1,4 @@
-"""The figures of docs/stiffeners.md. Resumable: python benchmarks/stiffeners.py [STUDY ...]"""
+"""The stiffeners' figures in the manual. Resumable: python benchmarks/stiffeners.py [STUDY ...]"""
 
 import sys
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""The figures of docs/welds.md. Resumable: python benchmarks/welds.py [STUDY ...]"""
+"""The welds' figures in docs/verification.md. Resumable: python benchmarks/welds.py [STUDY ...]"""
 
 import sys
 from functools import partial

@@ -1,4 +1,4 @@
-"""The wide braces' figures in docs/welds.md. Resumable: python benchmarks/wide_braces.py [welds] [checks]"""
+"""The wide braces' figures in the manual. Resumable: python benchmarks/wide_braces.py [welds] [checks]"""
 
 import sys
 from typing import Any

@@ -21,11 +21,11 @@ PLACE = ["brace", "side", "location"]
 LOW = (Flag.MAY_BE_LOW, Flag.UNSAFE_FORMULA)
 
 
-def test_the_readme_shows_the_kept_check():
-    readme = " ".join((ROOT / "README.md").read_text().split())
+def test_the_manual_shows_the_kept_check():
+    page = " ".join((ROOT / "docs" / "checking.md").read_text().split())
     printed = "\n".join(verdict_lines(json.loads((KEPT / "mine.json").read_text())))
     for text in ((ROOT / "benchmarks" / "mine.toml").read_text(), printed):
-        assert " ".join(text.split()) in readme
+        assert " ".join(text.split()) in page
 
 
 def test_the_page_is_that_of_the_kept_checks(tmp_path):

@@ -3,6 +3,7 @@
 docs/extending.md says how to write such pages.
 """
 
+import json
 import os
 import re
 import subprocess
@@ -149,3 +150,9 @@ def test_links_lead_somewhere(page):
 def test_the_index_lists_every_page():
     index = (ROOT / "docs" / "README.md").read_text()
     assert [page.name for page in PAGES if page.name != "README.md" and f"({page.name})" not in index] == []
+
+
+def test_the_notebook_is_stored_without_its_output():
+    """The site's build runs it, so a stored output could only be stale."""
+    cells = json.loads((ROOT / "docs" / "sweep-to-formula.ipynb").read_text("utf-8"))["cells"]
+    assert [cell["id"] for cell in cells if cell.get("outputs") or cell.get("execution_count")] == []

@@ -22,7 +22,7 @@ def test_a_kept_sweep_has_all_its_joints(paper):
 
 def test_the_validation_pages_are_those_of_the_kept_results(tmp_path):
     subprocess.run([sys.executable, ROOT / "benchmarks" / "papers" / "page.py", tmp_path], check=True)
-    for page in ("validation.md", "sensitivity.md"):
+    for page in ("validation.md", "verification.md"):
         assert (tmp_path / page).read_text() == (ROOT / "docs" / page).read_text()
 
 

@@ -15,7 +15,7 @@ from tests.test_docs import anchors
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGE = (DOCS / "reference.md").read_text("utf-8")
-SHOWN = {name: resolve_name(name) for name in re.findall(r"^::: (\S+)", PAGE, re.MULTILINE)}
+SHOWN = {name: resolve_name(name) for name in re.findall(r"^- \[`([\w.]+)`\]", PAGE, re.MULTILINE)}
 CLASSES = {name: thing for name, thing in SHOWN.items() if inspect.isclass(thing)}
 FUNCTIONS = {name: thing for name, thing in SHOWN.items() if inspect.isfunction(thing)} | {
     f"{name}.{method}": getattr(thing, method)
@@ -33,6 +33,12 @@ def entries(heading, thing):
 
 def test_every_public_name_is_on_the_page():
     assert [name for name in fegen.__all__ if not re.search(rf"fegen\.{name}\b", PAGE)] == []
+
+
+def test_each_name_links_to_its_source():
+    links = dict(re.findall(r"^- \[`([\w.]+)`\]\((.*)\)$", PAGE, re.MULTILINE))
+    sources = {name: Path(inspect.getfile(inspect.unwrap(thing))).resolve() for name, thing in SHOWN.items()}
+    assert {name: (DOCS / link).resolve() for name, link in links.items()} == sources
 
 
 def test_static_tools_see_the_names_that_load_late():

@@ -20,6 +20,15 @@ PLACE = ["load", "brace", "side", "location"]
 MID_WALLS = list(parameters.MID_WALLS)
 
 
+def _heading(name: str) -> str:
+    """With a capital, unless it begins with a name that the user types."""
+    if name in ("crown_heel", "crown_toe"):
+        name = name.replace("_", " ")
+    first = name.split(" ")[0].rstrip(",")
+    typed = "_" in first or first in ("fegen", "alpha", "beta", "tau")
+    return name if typed else name[:1].upper() + name[1:]
+
+
 def markdown(frame: pd.DataFrame, digits: int = 2) -> str:
     def cell(value: object) -> str:
         if isinstance(value, float):
@@ -28,6 +37,7 @@ def markdown(frame: pd.DataFrame, digits: int = 2) -> str:
 
     frame = frame.reset_index() if frame.index.names[0] else frame
     headings = [" ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name) for name in frame]
+    headings = [_heading(name) for name in headings]
     rows = [headings, ["---"] * len(headings), *(map(cell, row) for row in frame.astype(object).to_numpy())]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
@@ -223,7 +233,7 @@ def trends() -> pd.DataFrame:
             means = grid[(grid["side"] == side) & (grid["load"] == load)].groupby(key)[location].mean()
             label = f"{side} {location.split('_')[0]}, {load.split('_')[1]}"
             rows.setdefault(label, {})[key.split(".")[1]] = (
-                f"{100 * (means.iloc[-1] / means.iloc[0] - 1):+.0f} % ({next(words)})"
+                f"{100 * (means.iloc[-1] / means.iloc[0] - 1):+z.0f} % ({next(words)})"
             )
     return pd.DataFrame(rows).T.rename_axis("SCF")
 

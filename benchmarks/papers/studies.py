@@ -1,4 +1,4 @@
-"""Solve the side studies behind docs/sensitivity.md and its neighbours, and keep them in cases/studies/.
+"""Solve the side studies behind docs/validation.md and its neighbours, and keep them in cases/studies/.
 
 Resumable: python benchmarks/papers/studies.py [STUDY ...]
 """

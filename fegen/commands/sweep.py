@@ -201,7 +201,8 @@ def sweep(
         threads: The cores for each case; by default 1.
         timeout: The seconds after which a case fails.
         minimal: Whether each case keeps only `scf.csv`, `toe.csv` and what `post` needs.
-        slurm: What to ask of a [cluster](clusters.md). The cases are then submitted, and the call returns at once.
+        slurm: What to ask of a [cluster](sweeps.md#on-a-cluster). The cases are then submitted, and the call
+            returns at once.
         task: A pair `(i, n)`, to solve only every n-th case from the i-th, and write no tables.
         dry_run: Whether only to plan, without solving or writing.
         status_only: Whether only to collect what is done, without solving.

@@ -136,8 +136,10 @@ def _floor_cautions(
         nominal = nominal_ranges[part.toe.brace - 1]
         largest = worst(own).largest / miner.factor if own else math.inf
         if largest < floor * nominal:
-            scf = largest / nominal
-            text = f"the FE SCF of this toe is {scf:.2f}, below the {floor:g} that the curve's code asks for"
+            text = (
+                f"the range is {largest / nominal:.2f} times the brace's nominal range, "
+                f"below the least SCF of {floor:g} that the curve's code asks for"
+            )
             yield part, Caution(Flag.BELOW_FLOOR, text)
 
 

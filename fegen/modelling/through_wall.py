@@ -2,7 +2,7 @@
 
 A notch makes the stresses depend on the mesh, but not their resultants, which the solution keeps in equilibrium.
 Nodal stresses at the toe itself are averaged with the weld's. So the wall is cut along the next two mesh lines,
-and their resultants are carried to the toe. docs/linearised.md has the equations.
+and their resultants are carried to the toe. docs/method.md has the equations.
 """
 
 import numpy as np

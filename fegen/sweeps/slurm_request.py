@@ -46,7 +46,7 @@ def _words(line: str, comments: bool = False) -> list[str]:
 
 @dataclass(frozen=True)
 class Slurm:
-    """What a sweep or a structure asks of a [Slurm cluster](clusters.md).
+    """What a sweep or a structure asks of a [Slurm cluster](sweeps.md#on-a-cluster).
 
     Attributes:
         partition: As for `sbatch`.

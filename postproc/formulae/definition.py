@@ -12,7 +12,7 @@ from .parameters import Parameters
 
 Function = Callable[[Parameters], Floats]
 _ROUNDING = 1e-6  # ratios are worked out from dimensions
-# How far from its one fill a formula is in range. docs/sensitivity.md measures what that does to the SCFs.
+# How far from its one fill a formula is in range. docs/validation.md measures what that does to the SCFs.
 FILL_LATITUDE = 0.15
 
 

@@ -1,20 +1,12 @@
 """The manual's page of formulae, written from the table: `python -m postproc.formulae.manual`."""
 
-from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from . import manual_words as words
 from .catalogue import table
-from .definition import Equation, Formula, Limit
+from .definition import Equation, Formula
 from .expressions import Expression
 from .typed.arithmetic import BENDING
-
-
-def _ranges(limits: Iterable[Limit]) -> str:
-    return "; ".join(f"`{limit.parameter}` {limit.span}" for limit in limits)
-
-
-def _words(choices: Mapping[str, tuple[str, ...]]) -> str:
-    return "; ".join(f"`{name}` {' or '.join(values)}" for name, values in choices.items())
 
 
 def _expression(equation: Equation) -> str:
@@ -41,12 +33,12 @@ def _cells(formula: Formula, equation: Equation) -> dict[str, str]:
     return {
         "Equation": "" if fitted else equation.label,
         "Joints": ", ".join(equation.joints),
-        "Loads": ", ".join(equation.loads),
+        "Loads": ", ".join(f"`{load}`" for load in equation.loads),
         "Loaded braces": "" if fitted else ", ".join(equation.sharing),
         "Brace": "unloaded" if equation.carry_over else str(equation.brace or ""),
-        "Place": f"{equation.side} {', '.join(equation.locations)}",
+        "Place": f"{equation.side} {', '.join(equation.locations).replace('_', ' ')}",
         "SCF": _expression(equation),
-        "Own range": _ranges(limit for limit in equation.limits or () if limit not in formula.limits),
+        "Own range": words.ranges(limit for limit in equation.limits or () if limit not in formula.limits),
         "Cross-validated error": f"{100 * (equation.error or 0):.1f} %" if fitted else "",
         "Factor": f"{equation.factor}" if fitted or (typed and equation.factor != 1) else "",
         "Minimum": f"{equation.minimum:g}" if typed and equation.minimum > 0 else "",
@@ -62,10 +54,10 @@ def _table(rows: list[dict[str, str]]) -> list[str]:
 def _section(formula: Formula) -> list[str]:
     facts = {
         "Source": formula.source,
-        "Applied to": _words(formula.covers),
-        "Assumes": _words(formula.assumes),
-        "Range": _ranges(formula.limits),
-        "Weld": f"`weld_leg` {formula.weld_leg:g}" if formula.weld_leg else "",
+        "Applied to": words.applied_to(formula.covers),
+        "Assumes": words.assumed(formula.assumes),
+        "Range": words.ranges(formula.limits),
+        "Weld": f"a leg of {formula.weld_leg:g} brace walls on the chord" if formula.weld_leg else "",
         "Read-out": f"`{formula.rule}` rule, `{formula.stress}` stress",
         "Shared parts": _parts(formula),
     }
@@ -77,7 +69,7 @@ def _section(formula: Formula) -> list[str]:
     return [
         *(f"## {formula.name}", "", f"{formula.title}.", ""),
         *(f"- **{name}:** {text}." for name, text in facts.items() if text),
-        *(f"- {remark.rstrip('.')}." for remark in formula.remarks),
+        *(f"- {remark.rstrip('.')}." for remark in words.remarks(formula.remarks)),
         *("", *_table(list(merged.values())), ""),
     ]
 

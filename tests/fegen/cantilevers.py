@@ -126,7 +126,7 @@ class Cantilever:
         )
 
     def by_hand(self, node, chord_length):
-        """The joint's case and history in the frame's own axes, with the signs of docs/axes.md."""
+        """The joint's case and history in the frame's own axes, with the signs of docs/loads.md."""
         origin, braces = self.places[node], []
         force, moment = self.resultant(self.tips_from(node), origin)
         names = ["axial", "shear_op", "shear_ip", "torsion", "ipb", "opb"]

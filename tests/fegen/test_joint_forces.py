@@ -65,7 +65,7 @@ def t_joint(loads, nodes=NODES, members=MEMBERS, missing=None, **changes):
     return {name: values[1] for name, values in table.values.items() if values[1]}, cautions
 
 
-# With the signs of docs/axes.md: brace 1's crown toe is on the right, and its saddle at 90 degrees towards +y.
+# With the signs of docs/loads.md: brace 1's crown toe is on the right, and its saddle at 90 degrees towards +y.
 @pytest.mark.parametrize(
     ("loads", "expected"),
     [

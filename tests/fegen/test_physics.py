@@ -83,7 +83,7 @@ def test_filled_standard_joint_agrees_with_zheng_and_its_nominal_stress(coarse):
     assert ratios[:, "brace", :].tolist() == pytest.approx([1] * 6, abs=0.3)
     assert ratios["brace_tension", "chord"].tolist() == pytest.approx([1] * 3, abs=0.15)
     assert ratios["brace_compression", "chord", "saddle"] == pytest.approx(1, abs=0.15)
-    # A regression value: docs/sensitivity.md explains why this one is just over 15 % below the formula.
+    # A regression value: docs/validation.md explains why this one is just over 15 % below the formula.
     assert ratios["brace_compression", "chord", "crown_toe"] == pytest.approx(0.84, abs=0.01)
     for checks in result.summary["checks"].values():
         assert checks["mid_length_over_nominal"] == pytest.approx(1, abs=0.01)

@@ -11,7 +11,7 @@ from ..power_laws import PowerProduct, power_law
 
 _PLACES = {"C": "crown_toe", "S": "saddle", "H": "crown_heel"}
 _BRACES = {"tension": 1, "compression": 2, "": None}
-# From docs/sensitivity.md. The crown toes face the gap, of which the formula takes no account.
+# From docs/validation.md. The crown toes face the gap, of which the formula takes no account.
 _NARROW_GAP = Doubt(
     Flag.UNSAFE_FORMULA,
     "unsafe in a gap of under 0.2 D: it gives as little as 0.46 of our FE values, so use zheng-k-refit",
