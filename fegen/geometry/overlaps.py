@@ -34,6 +34,25 @@ def _above_foot(meeting: Intersection, points: Floats) -> np.ndarray:
     return along > np.interp(np.arctan2(across, up), bearings, foot, period=2 * np.pi)
 
 
+def _extents(meeting: Intersection, directions: Floats) -> tuple[Floats, Floats]:
+    """The least and the most of a brace in each direction (d, 3), as if cut square at the lowest point of its foot."""
+    tube, section = meeting.brace_tube, meeting.brace.section
+    ends = np.array([[meeting.footprint(meeting.samples)[0].min()], [meeting.end]])
+    on_axis = directions @ tube.origin + ends * (directions @ tube.axis)
+    in_section = np.abs(directions @ np.column_stack([tube.across, tube.up]))
+    around = in_section @ section.flats + section.corner_radius * np.linalg.norm(in_section, axis=1)
+    return on_axis.min(axis=0) - around, on_axis.max(axis=0) + around
+
+
+def plainly_apart(first: Intersection, second: Intersection) -> bool:
+    """Whether a plane across the chord, or one between their own planes, parts two braces. If not, they may meet."""
+    between = np.subtract(sine_and_cosine(first.brace.plane), sine_and_cosine(second.brace.plane))
+    directions = np.array([[1, 0, 0], [0, *between]])
+    first_low, first_high = _extents(first, directions)
+    second_low, second_high = _extents(second, directions)
+    return bool(((first_high < second_low) | (second_high < first_low)).any())
+
+
 @lru_cache(maxsize=128)
 def _reach(own: Intersection, other: Intersection) -> float | None:
     """The greatest distance along a brace's axis at which its wall is inside another brace."""
@@ -48,6 +67,8 @@ def _reach(own: Intersection, other: Intersection) -> float | None:
 
 
 def walls_meet(first: Intersection, second: Intersection) -> bool:
+    if plainly_apart(first, second):  # which spares most pairs the sampling of both walls
+        return False
     return _reach(first, second) is not None or _reach(second, first) is not None
 
 
@@ -60,6 +81,15 @@ def meeting_pairs(joint: Joint) -> tuple[tuple[int, int], ...]:
         if pair in overlaps(joint) or gap_between(first, second) < least_weld_gap(first.chord_tube.section):
             pairs.append(pair)
     return tuple(pairs)
+
+
+def partners(joint: Joint, number: int) -> list[int]:
+    """The braces that this one meets."""
+    return [
+        second if first == number else first
+        for first, second in meeting_pairs(joint)
+        if number in (first, second)
+    ]
 
 
 def _stop(own: Intersection, host: Intersection) -> Floats | None:
@@ -102,7 +132,7 @@ def free_length(joint: Joint, number: int) -> float:
     """Of a brace, from the last of its own weld and the braces that it meets, to its end plate."""
     own = intersect(joint.chord, joint.braces[number - 1])
     lengths = [own.free_length]
-    for other in (sum(pair) - number for pair in meeting_pairs(joint) if number in pair):
+    for other in partners(joint, number):
         reach = _reach(own, intersect(joint.chord, joint.braces[other - 1]))
         if reach is not None:
             lengths.append(own.end - reach - own.brace.section.thickness)

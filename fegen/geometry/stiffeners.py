@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import InputError
 from .joint import Joint, Rib, Studs
 from .section import Floats
-from .tube import chord_tube
+from .tube import chord_tube, sine_and_cosine
 
 HEAD = 1.6  # a stud's head over its shank, about as in ISO 13918
 MOST_CONNECTORS = 6000  # studs and dowels; each adds three rows to the solver's dense problem
@@ -18,6 +18,12 @@ _DEEPEST = 0.9  # of the way from the wall to the chord's axis, or to its inner 
 
 def arc_of(joint: Joint, plane: float) -> float:
     return plane / 360 * joint.chord.section.perimeter
+
+
+def rib_axes(rib: Rib) -> Floats:
+    """(3, 3) along it, out of the chord, and through its thickness."""
+    sideways, upward = sine_and_cosine(rib.plane)
+    return np.array([[1.0, 0, 0], [0, sideways, upward], [0, upward, -sideways]])
 
 
 def _row(middle: float, pitch: float, low: float, high: float) -> Floats:
@@ -97,8 +103,10 @@ def _extents(joint: Joint) -> list[_Extent]:
             rib.thickness,
         )
         extents.append(_Extent(f"rib {n}", f"ribs.{n}.depth", rib.depth, *place))
-    if studs := joint.studs:
-        rows, head = stud_rows(joint, studs), HEAD * studs.diameter
+    if joint.studs:
+        studs = joint.studs
+        rows = stud_rows(joint, studs)
+        head = HEAD * studs.diameter
         for n, arc in enumerate(stud_arcs(joint, studs).tolist()):
             name = f"the studs in plane {360 * n / studs.around:.4g}"
             extents.append(
@@ -137,7 +145,8 @@ def _check_connectors(joint: Joint) -> None:
 def check_stiffeners(joint: Joint) -> None:
     """Raises InputError unless each has room in the chord."""
     _check_connectors(joint)
-    extents, deepest = _extents(joint), _DEEPEST * joint.fill_depth
+    extents = _extents(joint)
+    deepest = _DEEPEST * joint.fill_depth
     for each in extents:
         if each.depth > deepest:
             fault = "and the inner tube collide" if joint.inner_tube else "would reach the chord's middle"
@@ -145,7 +154,8 @@ def check_stiffeners(joint: Joint) -> None:
                 f"{each.name} {fault}, with {each.key} = {each.depth:g} mm: use at most {math.floor(deepest)} mm"
             )
     for first, second in combinations(extents, 2):
-        if (x := _collision(first, second)) is not None:
+        x = _collision(first, second)
+        if x is not None:
             raise InputError(
                 f"{first.name} and {second.name} collide at x = {x:.5g} mm, and stiffeners that cross are not "
                 "modelled: move one of them, or make it smaller"

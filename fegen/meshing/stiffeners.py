@@ -7,8 +7,8 @@ import numpy as np
 from ..geometry.intersection import intersect
 from ..geometry.joint import Joint, Rib, Ring
 from ..geometry.section import Floats
-from ..geometry.stiffeners import arc_of
-from ..geometry.tube import chord_tube, sine_and_cosine
+from ..geometry.stiffeners import arc_of, rib_axes
+from ..geometry.tube import chord_tube
 from .assembly import Block
 from .bodies import Body, Boundary, Face, Kind
 from .cells import grid_quads, sweep
@@ -85,8 +85,7 @@ def _rib(joint: Joint, rib: Rib, fineness: Fineness) -> Floats:
     breaks = breaks[(breaks > start + rib.thickness / 4) & (breaks < stop - rib.thickness / 4)]
     stations = with_middles(divide(x, sizes, [start, *breaks, stop]))
 
-    sideways, upward = sine_and_cosine(rib.plane)
-    outward, across = np.array([0, sideways, upward]), np.array([0, upward, -sideways])
+    _, outward, across = rib_axes(rib)
     middle = tube.point(stations, foot[0, 1], chord.wall(stations))
     offsets, radii = _across(rib, fineness), middle @ outward
     rise = radii - np.sqrt(radii**2 - offsets**2) if chord.section.shape == "chs" else 0 * offsets

@@ -9,7 +9,7 @@ from solver_decks.elements import BRICK, ELEMENT_BY_NODES
 
 from ..geometry.intersection import Intersection, intersect
 from ..geometry.joint import Joint
-from ..geometry.overlaps import before_stops, depth_in_brace, meeting_pairs
+from ..geometry.overlaps import before_stops, depth_in_brace, partners
 from ..geometry.section import Floats
 from ..geometry.symmetry import AXES
 from .bodies import Kind
@@ -135,7 +135,7 @@ def _is_clear(joint: Joint, number: int, place: str) -> bool:
     points = np.concatenate(
         _lines(intersect(joint.chord, brace), np.array([PLACES[place] * brace.section.perimeter]))
     )
-    others = (sum(pair) - number for pair in meeting_pairs(joint) if number in pair)
+    others = partners(joint, number)
     clearance = _CLEAR * max(each.section.thickness for each in joint.braces)
     is_built = before_stops(joint, number, points).min() > clearance
     return is_built and all(depth_in_brace(joint, other, points).max() < -clearance for other in others)

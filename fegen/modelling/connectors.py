@@ -15,9 +15,9 @@ from solver_decks.model import Connectors, Floats, Integers
 
 from ..case import Case
 from ..geometry.joint import Joint, Rib, Studs
-from ..geometry.stiffeners import HEAD, arc_of, dowel_positions, stud_arcs, stud_rows
+from ..geometry.stiffeners import HEAD, arc_of, dowel_positions, rib_axes, stud_arcs, stud_rows
 from ..geometry.symmetry import AXES, mirror_planes
-from ..geometry.tube import chord_tube, sine_and_cosine
+from ..geometry.tube import chord_tube
 from ..meshing.bodies import Body, Boundary, Face, Kind
 from ..meshing.locate import locate, locate_within
 from ..meshing.mesher import JointMesh
@@ -82,14 +82,9 @@ def _studs(joint: Joint, studs: Studs, mesh: JointMesh) -> _Sites:
     )
 
 
-def _rib_axes(rib: Rib) -> Floats:
-    """Along it, out of the chord, and through its thickness."""
-    sideways, upward = sine_and_cosine(rib.plane)
-    return np.array([[1.0, 0, 0], [0, sideways, upward], [0, upward, -sideways]])
-
-
 def _dowels(joint: Joint, rib: Rib, diameter: float, body: Body, mesh: JointMesh) -> _Sites:
-    x, axes = dowel_positions(joint, rib), _rib_axes(rib)
+    x = dowel_positions(joint, rib)
+    axes = rib_axes(rib)
     centres = chord_tube(joint.chord).point(x, arc_of(joint, rib.plane), joint.chord.wall(x) + rib.depth / 2)
 
     def discs(radius: float, offsets: Floats) -> Floats:
@@ -110,18 +105,20 @@ def _bedding(case: Case, body: Body, mesh: JointMesh) -> Iterator[_Sites]:
     """One of a plate's two faces always bears, so it cannot move square to them. It slides, unless it is tied."""
     joint, cells = case.joint, mesh.elements[mesh.bodies[body]]
     plate = joint.rings[body.number - 1] if body.kind is Kind.RING else joint.ribs[body.number - 1]
-    axes = _rib_axes(plate) if isinstance(plate, Rib) else np.eye(3)[::-1]
+    axes = rib_axes(plate) if isinstance(plate, Rib) else np.eye(3)[::-1]
     coordinates = mesh.nodes[cells]
     points = mesh.element.values(mesh.element.stress_rule.points) @ coordinates
     # Of a layer of concrete as thick as the plate.
     stiffness = joint.concrete.young * mesh.element.volumes(coordinates)[:, None] / plate.thickness**2
 
     def sites(name: str, chosen: np.ndarray, directions: Floats) -> _Sites:
-        own, count = points[chosen], len(directions)
+        own = points[chosen]
+        count = len(directions)
         springs = stiffness[chosen].repeat(count, axis=1)
         return _Sites(name, own, cells, own, np.tile(directions, (len(own), 1, 1)), springs)
 
-    name, is_tied = BEDDING.format(plate=body.name), case.contact.type == "tied"
+    name = BEDDING.format(plate=body.name)
+    is_tied = case.contact.type == "tied"
     yield sites(name, np.ones(len(coordinates), dtype=bool), axes if is_tied else axes[2:])
     if isinstance(plate, Rib) and not is_tied:
         ends = [end for end in plate.ends if abs(end) < joint.chord.filled_length / 2]
@@ -145,15 +142,13 @@ def _carried_to(targets: Floats, points: Floats, owners: Integers) -> tuple[Floa
 
 def _connect(joint: Joint, mesh: JointMesh, sites: _Sites) -> Connectors | None:
     """A site on one of the joint's mirror planes is split there, so that no spring crosses one."""
-    mirrored, cut = (
-        [AXES.index(axis) for axis in planes] for planes in (mirror_planes(joint), mesh.symmetry)
-    )
+    mirrored = [AXES.index(axis) for axis in mirror_planes(joint)]
+    cut = [AXES.index(axis) for axis in mesh.symmetry]
 
     def modelled(points: Floats) -> tuple[Floats, Integers]:
         """Those in the modelled part, and a number for each one's site and side of the planes."""
-        keys = 8 * np.arange(len(points))[:, None] + (points[..., mirrored] < 0) @ 2 ** np.array(
-            mirrored, dtype=int
-        )
+        sides = (points[..., mirrored] < 0) @ 2 ** np.array(mirrored, dtype=int)
+        keys = 8 * np.arange(len(points))[:, None] + sides
         kept = (points[..., cut] > 0).all(axis=-1)
         return points[kept], keys[kept]
 
@@ -170,7 +165,9 @@ def _connect(joint: Joint, mesh: JointMesh, sites: _Sites) -> Connectors | None:
     core = mesh.elements[np.concatenate([mesh.bodies[body] for body in _CORE_BODIES if body in mesh.bodies])]
     nodes, weights, found = locate_within(concrete, mesh.nodes, core)
     found &= np.isin(concrete_keys, keys)
-    nodes, weights, owners = nodes[found], weights[found], np.searchsorted(keys, concrete_keys[found])
+    nodes = nodes[found]
+    weights = weights[found]
+    owners = np.searchsorted(keys, concrete_keys[found])
     factors, is_held = _carried_to(targets, np.einsum("pm,pmi->pi", weights, mesh.nodes[nodes]), owners)
     # Steel that stands mostly in a void, or beyond the concrete's end, has nothing to hold on to.
     shares = counts / sites.steel.shape[1]
@@ -182,7 +179,8 @@ def _connect(joint: Joint, mesh: JointMesh, sites: _Sites) -> Connectors | None:
         np.append(steel_nodes, nodes),
         np.append(steel_weights, -factors[:, None] * weights),
     )
-    site, shares = keys[is_held] // 8, shares[is_held]
+    site = keys[is_held] // 8
+    shares = shares[is_held]
     stiffness = shares[:, None] * sites.stiffness[site]
     return Connectors(sites.name, listed[is_held], total[is_held], sites.directions[site], stiffness, shares)
 
@@ -194,6 +192,7 @@ def connectors(case: Case, mesh: JointMesh) -> tuple[Connectors, ...]:
     sites = [_studs(joint, joint.studs, mesh)] if joint.studs else []
     for body in (body for body in mesh.bodies if body.is_stiffener):
         sites += _bedding(case, body, mesh)
-        if body.kind is Kind.RIB and (rib := joint.ribs[body.number - 1]).holes:
+        rib = joint.ribs[body.number - 1] if body.kind is Kind.RIB else None
+        if rib and rib.holes:
             sites.append(_dowels(joint, rib, rib.holes.diameter, body, mesh))
     return tuple(filter(None, (_connect(joint, mesh, each) for each in sites)))

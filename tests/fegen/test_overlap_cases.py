@@ -7,7 +7,11 @@ import pytest
 
 from fegen.casefile import load_case
 from fegen.errors import InputError
+from fegen.geometry.intersection import intersect
+from fegen.geometry.joint import Brace, Chord
+from fegen.geometry.overlaps import _reach, plainly_apart
 from fegen.geometry.precedence import overlap_share, overlaps, precedence
+from fegen.geometry.section import Section
 from fegen.geometry.tube import gap_along_chord
 from fegen.loads.crowns import chord_stresses_at_crowns
 from fegen.loads.ends import chord_stresses_from_supports, end_loads
@@ -25,6 +29,24 @@ def k_joint(**keys):
 
 def listed(*braces, **keys):
     return load_case({"chord": CHORD, "brace": BRACE, "braces": list(braces)} | keys)
+
+
+def test_braces_that_are_passed_over_as_far_apart_never_meet():
+    random = np.random.default_rng(0)
+    chord = Chord(Section.circular(200, 10), 3000)
+
+    def brace():
+        width, height = random.uniform(50, 200, 2)
+        section = (
+            Section("rhs", width, height, 4, 10) if random.random() < 0.4 else Section.circular(width, 4)
+        )
+        place = random.uniform(30, 90), random.choice(["left", "right"]), random.uniform(-300, 300)
+        return Brace(section, 600, 4.0, 4.0, *place, plane=random.choice([0, 0, 40, 90, 180]))
+
+    pairs = [(intersect(chord, brace()), intersect(chord, brace())) for _ in range(80)]
+    apart = [pair for pair in pairs if plainly_apart(*pair)]
+    assert 20 < len(apart) < 60  # so the sample has plenty of both kinds
+    assert all(_reach(one, other) is None and _reach(other, one) is None for one, other in apart)
 
 
 def test_an_overlap_is_a_share_of_the_overlapping_braces_footprint():
