@@ -45,7 +45,8 @@ def _print_locations(shown: "Overview", all_formulae: bool) -> None:
 def print_result(result: "Result", all_formulae: bool = False) -> None:
     from ..reports.overview import overview
 
-    hot_spot, shown = result.case.hot_spot, overview(result)
+    hot_spot = result.case.hot_spot
+    shown = overview(result)
     tell(f"{result.case.name}: hot-spot SCFs ({hot_spot.rule} rule, {hot_spot.stress} stress)")
     for warning in shown.warnings:
         tell(warning)

@@ -8,15 +8,15 @@ import typer
 from .common import out_folder, overrides, print_table, say
 from .formula import Extra, figure
 
-Source = Annotated[
+_Source = Annotated[
     Path,
     typer.Argument(metavar="SOURCE", help="A sweep's folder, or a table of SCFs.", show_default=False),
 ]
-Out = Annotated[
+_Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Folder for the results.", show_default="the sweep's, or out/SOURCE"),
 ]
-Constants = Annotated[
+_Constants = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="COLUMN=VALUE", help="A column that the table lacks; repeatable."),
 ]
@@ -28,13 +28,13 @@ def _folder(out: Path | None, source: Path) -> Path:
 
 
 def compare(
-    source: Source,
-    out: Out = None,
+    source: _Source,
+    out: _Out = None,
     formula: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Only this formula; repeatable.")
     ] = None,
     extra: Extra = None,
-    constants: Constants = None,
+    constants: _Constants = None,
     figures: Annotated[str, typer.Option(help="png, svg or none.")] = "png",
 ) -> None:
     """Hold the formulae against a sweep or your own SCFs."""
@@ -66,8 +66,8 @@ def compare(
 
 
 def fit(
-    source: Source,
-    out: Out = None,
+    source: _Source,
+    out: _Out = None,
     form: Annotated[
         str, typer.Option(help="power, zheng-t, zheng-k, chen-k, kang-x, diao-x, or your own formula file.")
     ] = "power",
@@ -83,7 +83,7 @@ def fit(
     skip_corners: Annotated[
         bool, typer.Option("--skip-corners", help="Leave out read-outs on a rectangular chord's corner.")
     ] = False,
-    constants: Constants = None,
+    constants: _Constants = None,
 ) -> None:
     """Fit a new formula to a sweep or your own SCFs."""
     import fegen
@@ -91,7 +91,8 @@ def fit(
     from ..commands.fit import read_form
 
     folder = _folder(out, source)
-    if not isinstance(own := read_form(form), str):
+    own = read_form(form)
+    if not isinstance(own, str):
         for line in own.formula().as_read:  # first, as it may show why the fit fails
             say(line)
     fitted = fegen.fit(

@@ -78,7 +78,8 @@ def check_possible(joint: Joint) -> None:
     """Raises InputError unless the members are tubes, and each brace stands on the chord."""
     _check_bore("chord.thickness", joint.chord.section)
     for number, brace in enumerate(joint.braces, start=1):
-        section, facing = brace.section, facing_section(joint.chord, brace)
+        section = brace.section
+        facing = facing_section(joint.chord, brace)
         if facing.shape != "chs" and brace.plane % 90:
             raise InputError(
                 f"brace {number} has plane = {brace.plane:g}, which is on a corner of the rectangular chord: "
@@ -110,7 +111,8 @@ def _check_overlap(joint: Joint, through: int, landing: int) -> None:
             f"braces {through} and {landing} are parallel and overlap by {-gap_along_chord(first, second):.3g} mm "
             "all along: move them apart, or change an angle or a lean"
         )
-    if (share := overlap_share(first, second)) > 1 + 1e-9:
+    share = overlap_share(first, second)
+    if share > 1 + 1e-9:
         raise InputError(
             f"brace {landing} overlaps brace {through} by {100 * share:.4g} % of its footprint, and the most is "
             "100 %: change their position or lean"
@@ -119,7 +121,8 @@ def _check_overlap(joint: Joint, through: int, landing: int) -> None:
 
 def _check_can(joint: Joint) -> None:
     """Each weld, with its read-out, lies on one wall."""
-    if not (can := joint.chord.can):
+    can = joint.chord.can
+    if not can:
         return
     _check_bore("chord.can.thickness", joint.chord.section_at(can.position))
     for number, brace in enumerate(joint.braces, start=1):
@@ -219,7 +222,8 @@ def _check_pair(joint: Joint, pair: tuple[int, int], kind: str) -> None:
                 f"{names} run into each other above the chord: change their lean, position or length"
             )
     elif kind == "bricks":
-        gap, least = gap_between(first, second), least_weld_gap(first.chord_tube.section)
+        gap = gap_between(first, second)
+        least = least_weld_gap(first.chord_tube.section)
         fault = f"overlap by {-gap:.3g} mm" if gap < 0 else f"are only {gap:.3g} mm apart"
         raise InputError(
             f'the welds of {names} {fault}, which mesh.kind = "bricks" cannot mesh: use "auto", or '
@@ -228,7 +232,8 @@ def _check_pair(joint: Joint, pair: tuple[int, int], kind: str) -> None:
     else:
         for number, other in permutations(pair):
             brace = joint.braces[number - 1]
-            if (short := _clear_length(brace.section) - free_length(joint, number)) > 1e-6:
+            short = _clear_length(brace.section) - free_length(joint, number)
+            if short > 1e-6:
                 raise InputError(
                     f"brace {number} has length = {brace.length:g} mm, which ends it before it is clear of brace "
                     f"{other}: lengthen it by at least {math.ceil(short)} mm, or part their angles or planes"
@@ -247,8 +252,9 @@ def _check_tetrahedra(joint: Joint) -> None:
         "brace.filled = true": any(brace.filled for brace in joint.braces),
         "contact.void_depth": bool(joint.void),
     }
+    pairs = meeting_pairs(joint)
     for key in (key for key, is_given in only_bricks.items() if is_given):
-        if pairs := meeting_pairs(joint):
+        if pairs:
             first, second = sorted(pairs[0])
             raise InputError(
                 f"{key} is not modelled where braces or their welds run into each other, as braces {first} and "

@@ -40,7 +40,9 @@ def smoothly(arcs: Floats, samples: Floats, values: Floats) -> Floats:
     slopes = np.gradient(np.concatenate([values[-2:-1], values, values[1:2]]), around)[1:-1]
     place = np.interp(arcs % period, samples, np.arange(len(samples)))
     before = np.minimum(place.astype(int), len(samples) - 2)
-    share, length, rise = place - before, np.diff(samples)[before], np.diff(values)[before]
+    share = place - before
+    length = np.diff(samples)[before]
+    rise = np.diff(values)[before]
     bulge = (1 - share) * (slopes[before] * length - rise) - share * (slopes[before + 1] * length - rise)
     return values[before] + share * rise + share * (1 - share) * bulge
 

@@ -54,7 +54,8 @@ def is_wide(chord: Chord, brace: Brace) -> bool:
 
 def _beside(chord: Chord, brace: Brace) -> tuple[float, float]:
     """At the saddle: the width that the whole wall would cover, and the widest groove."""
-    facing, section = facing_section(chord, brace), brace.section
+    facing = facing_section(chord, brace)
+    section = brace.section
     root, outer = facing.top(section.width / 2 - np.array([section.thickness, 0]))[1].tolist()
     tangent = facing.flats[0] + math.pi / 2 * facing.corner_radius
     return outer - root, min(brace.groove or GROOVE * section.thickness, _MOST_OF_THE_WAY * (tangent - root))
@@ -64,7 +65,8 @@ def cut_back(chord: Chord, brace: Brace) -> CutBack | None:
     """For the profile `legs`. None where the whole wall stands on the chord."""
     if brace.profile != "legs" or not is_wide(chord, brace):
         return None
-    facing, (uncut, wanted) = facing_section(chord, brace), _beside(chord, brace)
+    facing = facing_section(chord, brace)
+    uncut, wanted = _beside(chord, brace)
     share = min((brace.section.width / facing.width - FIRST_CUT) / (FULL_CUT - FIRST_CUT), 1)
     if uncut <= wanted * (1 + 1e-9):
         return None
@@ -74,7 +76,8 @@ def cut_back(chord: Chord, brace: Brace) -> CutBack | None:
 def widest_groove(chord: Chord, brace: Brace, arcs: Floats) -> Floats:
     """Of a groove weld. At the saddle it is that of a wide brace's cut."""
     wall = brace.section.thickness
-    usual, at_saddle = brace.groove or GROOVE * wall, max(_beside(chord, brace)[1], wall)
+    usual = brace.groove or GROOVE * wall
+    at_saddle = max(_beside(chord, brace)[1], wall)
     return usual + (at_saddle - usual) * brace.section.outline(arcs)[1][..., 0] ** 2
 
 
@@ -88,10 +91,8 @@ def groove_cut(landing: Callable[[Floats], Floats], wall: float, widest: Floats)
     blend = np.clip(widest - wall, 1e-6 * wall, _BLEND * wall)
     wanted = uncut - soft_maximum(uncut - widest, 0, blend)
     # Bisection on the root of the depth, as the outer face can be a tangent to the chord; then a straight line.
-    outer, inner = (
-        np.array([np.zeros_like(uncut), uncut]),
-        np.array([np.ones_like(uncut), np.zeros_like(uncut)]),
-    )
+    outer = np.array([np.zeros_like(uncut), uncut])
+    inner = np.array([np.ones_like(uncut), np.zeros_like(uncut)])
     for _ in range(_HALVINGS):
         middle = (outer[0] + inner[0]) / 2
         found = np.array([middle, distances_from(root, landing(wall * middle**2))])

@@ -34,7 +34,8 @@ def _gap_for(joint: Joint, gap: float, between_welds: float) -> float:
     """The least gap, from `gap` or 0 on, that leaves this much between the weld toes."""
     gap = max(gap, 0)
     for _ in range(60):
-        if (short := between_welds - weld_gap(with_gap(joint, gap))) < 1e-4 * between_welds:
+        short = between_welds - weld_gap(with_gap(joint, gap))
+        if short < 1e-4 * between_welds:
             break
         gap += short
     return gap

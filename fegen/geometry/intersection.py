@@ -96,10 +96,8 @@ class Intersection:
         """At `samples`, how much of the wall a groove weld's edge cuts off; None if the whole wall stands."""
         if self.brace.profile != "groove":
             return None
-        arcs, section = (
-            self.samples[: len(self.samples) // 2 + 1],
-            self.brace.section,
-        )  # the other half is alike
+        arcs = self.samples[: len(self.samples) // 2 + 1]  # the other half is alike
+        section = self.brace.section
         points, normals = section.outline(arcs)
         angle = weld.dihedral(
             self.chord_tube.normal(self.cast(points)[1][:, 1]), self.brace_tube.normal(arcs)
@@ -123,7 +121,8 @@ class Intersection:
 
     def foot_depth(self, arc: ArrayLike, depth: ArrayLike) -> Floats:
         """Where the wall's layer at `depth` lands on the chord: deeper, if the brace is cut back there."""
-        depth, section = np.asarray(depth, dtype=float), self.brace.section
+        depth = np.asarray(depth, dtype=float)
+        section = self.brace.section
         if self._groove_cut is not None:
             cut = smoothly(np.asarray(arc), self.samples, self._groove_cut)
         elif self.cut_back:
@@ -175,9 +174,12 @@ class Intersection:
     @cached_property
     def _fillet_legs(self) -> Floats:
         """At `samples`, the equal legs that give the throat between the curved faces; 0 where none do."""
-        arcs, throat = self.samples, self.brace.throat or 0.0
-        (along, root), (upward, outward) = self.footprint(arcs), self.root_directions(arcs)
-        angle, corner = self.dihedral(arcs), self.chord_tube.at(root)
+        arcs = self.samples
+        throat = self.brace.throat or 0.0
+        along, root = self.footprint(arcs)
+        upward, outward = self.root_directions(arcs)
+        angle = self.dihedral(arcs)
+        corner = self.chord_tube.at(root)
         trials = _FILLET_TRIALS[:, None] * weld.fillet_leg(angle, throat)
         to_chord = self.chord_tube.at(root + trials[..., None] * outward) - corner
         to_brace = self.brace_tube.at(np.stack([along, arcs], axis=-1) + trials[..., None] * upward) - corner
@@ -186,7 +188,8 @@ class Intersection:
         )
         face = np.linalg.norm(np.cross(to_brace - to_chord, tangent), axis=-1)
         throats = (np.cross(to_chord, to_brace) * tangent).sum(axis=-1) / face
-        enough, sample = (throats >= throat).argmax(axis=0), np.arange(len(arcs))
+        enough = (throats >= throat).argmax(axis=0)
+        sample = np.arange(len(arcs))
         (short, long), (thin, thick) = (each[[enough - 1, enough], sample] for each in (trials, throats))
         legs = short + (long - short) * (throat - thin) / (thick - thin).clip(1e-12)
         return np.where((enough > 0) & (angle <= weld.WIDEST_FILLET + 1e-9), legs, 0)
@@ -198,7 +201,8 @@ class Intersection:
             normals = brace.section.outline(arc)[1]
             legs = weld.given_leg(brace.brace_leg, normals), weld.given_leg(brace.chord_leg, normals)
         elif brace.profile == "groove":
-            angle, wall = self.dihedral(arc), brace.section.thickness
+            angle = self.dihedral(arc)
+            wall = brace.section.thickness
             legs = weld.groove_brace_leg(angle, wall), weld.groove_chord_leg(angle, wall)
         else:
             legs = (np.interp(arc, self.samples, self._fillet_legs),) * 2
@@ -221,11 +225,13 @@ class Intersection:
         """How much more than its leg the weld runs up a brace that is cut back, to reach the cut end."""
         if self.groove is None:
             return np.zeros_like(arc)
-        depths, wall = self.foot_depth(arc, 0), self.brace.section.thickness
+        depths = self.foot_depth(arc, 0)
+        wall = self.brace.section.thickness
         if self.cut_back:  # at its sides only
             points, normals = self.brace.section.outline(arc)
             edge, root = (self._facing.top(points[..., 0] - d * normals[..., 0])[0] for d in (depths, wall))
-            ahead, squareness = (root - edge) / self._sine, np.array(self.cut_back.squareness)
+            ahead = (root - edge) / self._sine
+            squareness = np.array(self.cut_back.squareness)
         else:
             ahead = self.footprint(arc, wall)[0] - self.footprint(arc)[0]
             squareness = (depths / (SQUARE_CUT * wall)).clip(0, 1)
@@ -242,7 +248,8 @@ class Intersection:
     @cached_property
     def root_radius(self) -> Floats:
         """The `free_radius` of the root line on the chord, at each of `samples`."""
-        root, outward = self.footprint(self.samples)[1], self.root_directions(self.samples)[1]
+        root = self.footprint(self.samples)[1]
+        outward = self.root_directions(self.samples)[1]
         # A groove's edge is interpolated, and its ripples are no bends.
         ripple = 0 if self._groove_cut is None else 2e-3 * self.brace.section.thickness
         return free_radius(root, outward, root, self._facing.perimeter, ripple)

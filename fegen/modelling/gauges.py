@@ -35,10 +35,8 @@ class Gauge:
 
 def _members(joint: Joint, model: Model) -> Iterator[tuple[str, Flags, Floats]]:
     """Each end, the elements of its member, and how far each node is on the way from the weld to that end."""
-    meetings, centres = (
-        [intersect(joint.chord, brace) for brace in joint.braces],
-        model.nodes[model.elements].mean(1),
-    )
+    meetings = [intersect(joint.chord, brace) for brace in joint.braces]
+    centres = model.nodes[model.elements].mean(1)
     in_chord = meetings[0].chord_tube.encloses(centres) > 0
     for end, side in ((LEFT_END, -1), (RIGHT_END, 1)):
         weld = max((side * meeting.sampled_toe[0][:, 0]).max() for meeting in meetings)
@@ -49,9 +47,8 @@ def _members(joint: Joint, model: Model) -> Iterator[tuple[str, Flags, Floats]]:
         for pair in (pair for pair in overlaps(joint) if number in pair):
             # Two braces pass force to each other as far up as they meet.
             first, second = (meetings[each - 1].brace_tube.encloses(model.nodes) > -_ON_TUBE for each in pair)
-            free_length = (meeting.end - tube.local(model.nodes[first & second])[:, 0]).min(
-                initial=free_length
-            )
+            to_end = meeting.end - tube.local(model.nodes[first & second])[:, 0]
+            free_length = to_end.min(initial=free_length)
         yield brace_end(number), within, 1 - (meeting.end - tube.local(model.nodes)[:, 0]) / free_length
 
 

@@ -14,7 +14,7 @@ from ..geometry.joint import Joint
 from ..geometry.section import Section
 from ..meshing.levels import LEVELS
 from ..meshing.mesher import JointMesh
-from ..meshing.tetrahedra.solids import Steel, steel_on_chord
+from ..meshing.tetrahedra.solids import FacetedSteel, steel_on_chord
 from ..meshing.tetrahedra.surfaces import BeadFace, Role
 from ..meshing.zone import ring_distances
 from .blends import summed_by
@@ -42,7 +42,8 @@ def _walls(joint: Joint, brace: int, host: int) -> Walls:
 
 
 def _distances(joint: Joint, brace: int, side: Side, hosts: list[int], min_distance: float) -> Floats:
-    own, lists = joint.braces[brace - 1].section, []
+    own = joint.braces[brace - 1].section
+    lists = []
     for host in hosts:
         rings = ring_distances(section_under(joint, brace, host), own, LEVELS["normal"], min_distance)
         lists.append(path_distances(rings, _walls(joint, brace, host), side, min_distance))
@@ -70,13 +71,17 @@ def _locations(stations: Stations, section: Section, side: Side) -> dict[str, tu
     for name, places in named_arcs(section, side).items():
         turns = (stations.arcs - np.array(places)[:, None]) / section.perimeter
         apart = np.abs(turns - np.rint(turns))
-        if found := np.unique(apart.argmin(axis=1)[apart.min(axis=1) < _AT_PLACE]).tolist():
+        found = np.unique(apart.argmin(axis=1)[apart.min(axis=1) < _AT_PLACE]).tolist()
+        if found:
             locations[name] = tuple(found)
     return locations
 
 
-def _toe(joint: Joint, steel: Steel, brace: int, side: Side, stations: Stations, distances: Floats) -> Toe:
-    section, hosts = joint.braces[brace - 1].section, np.unique(stations.on).tolist()
+def _toe(
+    joint: Joint, steel: FacetedSteel, brace: int, side: Side, stations: Stations, distances: Floats
+) -> Toe:
+    section = joint.braces[brace - 1].section
+    hosts = np.unique(stations.on).tolist()
     points = np.empty((len(stations.on), 3))
     flat = np.full(len(points), np.inf)
     for host in hosts:
@@ -105,7 +110,7 @@ def _toe(joint: Joint, steel: Steel, brace: int, side: Side, stations: Stations,
     )
 
 
-def _wall_probe(mesh: JointMesh, steel: Steel, toe: Toe, stations: Stations) -> WallProbe | None:
+def _wall_probe(mesh: JointMesh, steel: FacetedSteel, toe: Toe, stations: Stations) -> WallProbe | None:
     """Its cuts are drawn in where another weld is near, and stay beyond where a brace's inner face lands."""
     walls = toe.thicknesses[:, None]
     distances = _CUTS * (stations.room[:, None] / _CUTS[1]).clip(0.35 * walls, walls)
@@ -115,16 +120,18 @@ def _wall_probe(mesh: JointMesh, steel: Steel, toe: Toe, stations: Stations) -> 
     for host in np.unique(stations.on).tolist():
         own = np.flatnonzero(stations.on == host)
         tube = replace(outer_face(steel, host)[1].tube, section=section_under(mesh.joint, toe.brace, host))
-        if not (cuts := square_cuts(mesh, tube, stations.starts[own], stations.outward[own], distances[own])):
+        cuts = square_cuts(mesh, tube, stations.starts[own], stations.outward[own], distances[own])
+        if cuts is None:
             return None
         nodes, weights = cuts
         terms.append((own.repeat(nodes.shape[1]), nodes.ravel(), weights.reshape(-1, *weights.shape[2:])))
     return WallProbe(*summed_by(*map(np.concatenate, zip(*terms, strict=True))))
 
 
-def _probe(mesh: JointMesh, steel: Steel, toe: Toe, stations: Stations) -> Probe:
+def _probe(mesh: JointMesh, steel: FacetedSteel, toe: Toe, stations: Stations) -> Probe:
     readable = toe.distances <= toe.room[:, None]
-    index, parts = np.full(readable.shape, -1), []
+    index = np.full(readable.shape, -1)
+    parts = []
     for host in np.unique(stations.on).tolist():
         station, step = np.nonzero(readable & (stations.on == host)[:, None])
         index[station, step] = index.max() + 1 + np.arange(len(station))

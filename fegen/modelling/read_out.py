@@ -130,19 +130,20 @@ def _at_stations(mesh: JointMesh, toe: Toe, corners: Floats, probe: WallProbe) -
 
 def _probe(joint: Joint, mesh: JointMesh, index: int, side: Side, min_distance: float) -> Probe:
     zone = mesh.zones[index]
-    meeting, arcs, sizes = zone.intersection, zone.arcs[:-1:2], walls(joint, index)
+    meeting = zone.intersection
+    arcs = zone.arcs[:-1:2]
+    sizes = walls(joint, index)
     on_chord = side == "chord"
     tube = meeting.chord_tube if on_chord else meeting.brace_tube
     start, outward = meeting.chord_paths(arcs) if on_chord else meeting.brace_toe(arcs)
     distances = path_distances(zone.chord_rings if on_chord else zone.brace_rings, sizes, side, min_distance)
     unrolled = start[:, None] + distances[:, None] * outward[:, None]
     if on_chord:
-        room, flat = (
-            _room_on_chord(joint, zone, mesh, start, outward),
-            before_corner(tube.section, start, outward),
-        )
+        room = _room_on_chord(joint, zone, mesh, start, outward)
+        flat = before_corner(tube.section, start, outward)
     else:
-        room, flat = _room_on_brace(zone, unrolled, distances), np.full(len(arcs), np.inf)
+        room = _room_on_brace(zone, unrolled, distances)
+        flat = np.full(len(arcs), np.inf)
     readable = distances <= room[:, None]
     room = np.where(readable.all(axis=1), room, (readable * distances).max(axis=1))
     section = meeting.brace.section

@@ -24,9 +24,8 @@ def _in_steel(mesh: JointMesh, points: Floats) -> tuple[Integers, Floats] | None
     rows = np.concatenate([rows for body, rows in mesh.bodies.items() if body.kind in (Kind.WALL, Kind.WELD)])
     cells = mesh.nodes[mesh.elements[rows]]
     middles = cells.mean(axis=1)
-    near = KDTree(points).query(middles)[0] < 1.05 * np.linalg.norm(cells - middles[:, None], axis=-1).max(
-        axis=1
-    )
+    radii = np.linalg.norm(cells - middles[:, None], axis=-1).max(axis=1)
+    near = KDTree(points).query(middles)[0] < 1.05 * radii
     nodes, weights, found = locate_within(points, mesh.nodes, mesh.elements[rows[near]])
     return (nodes, weights) if found.all() else None
 
@@ -46,13 +45,14 @@ def square_cuts(
         along, arcs = np.moveaxis(unrolled + shift * outward[..., ::-1] * [1, -1], -1, 0)
         return tube.point(along, arcs, wall * _DEPTHS)
 
-    points, step = through(0), 0.05 * wall
+    points = through(0)
+    step = 0.05 * wall
     mirror = mesh.into_modelled(points[:, :, :1])
-    if not (
-        located := _in_steel(mesh, np.where(mesh.into_modelled(points) < 0, -points, points).reshape(-1, 3))
-    ):
+    located = _in_steel(mesh, np.where(mesh.into_modelled(points) < 0, -points, points).reshape(-1, 3))
+    if located is None:
         return None
-    normal, along = tube.normal(unrolled[..., 1]), unit(tube.direction(unrolled[..., 1], outward))
+    normal = tube.normal(unrolled[..., 1])
+    along = unit(tube.direction(unrolled[..., 1], outward))
     normal, along, across = (each * mirror for each in (normal, along, np.cross(normal, along)))
 
     areas = _WEIGHTS * np.linalg.norm(through(step) - through(-step), axis=-1)  # a curved cut narrows inward

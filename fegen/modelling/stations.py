@@ -16,10 +16,10 @@ from ..geometry.checks import KEEP_OFF
 from ..geometry.curves import lengths_along, unit
 from ..geometry.intersection import intersect
 from ..geometry.joint import Joint
-from ..geometry.overlaps import depth_in_brace, meeting_pairs
+from ..geometry.overlaps import depth_in_brace, meeting_pairs, partners
 from ..geometry.section import Section
 from ..meshing.grading import divide
-from ..meshing.tetrahedra.solids import Steel
+from ..meshing.tetrahedra.solids import FacetedSteel
 from ..meshing.tetrahedra.surfaces import BeadFace, Role, TubeFace, wrapped
 
 _STATIONS = 72  # about, round a brace
@@ -47,7 +47,7 @@ class Stations:
         return Stations(*(getattr(self, field.name)[rows] for field in fields(self)))
 
 
-def outer_face(steel: Steel, brace: int) -> tuple[int, TubeFace]:
+def outer_face(steel: FacetedSteel, brace: int) -> tuple[int, TubeFace]:
     """The outer face of a brace or of the chord, with its number."""
     return next(
         (number, face)
@@ -76,13 +76,14 @@ def _on_chord(joint: Joint, bead: BeadFace, side: Side) -> tuple[Floats, Floats,
 
 
 def _on_brace(
-    joint: Joint, steel: Steel, bead: BeadFace, side: Side
+    joint: Joint, steel: FacetedSteel, bead: BeadFace, side: Side
 ) -> tuple[Floats, Floats, Floats, Floats]:
     """The same for a weld to another brace."""
     own = outer_face(steel, bead.brace)[1]
     face = own if side == "brace" else outer_face(steel, bead.host)[1]
     toe = bead.brace_toe if side == "brace" else bead.host_toe
-    arcs, lengths = np.unwrap(own.chart(bead.brace_toe)[:, 1], period=own.period), lengths_along(toe)
+    arcs = np.unwrap(own.chart(bead.brace_toe)[:, 1], period=own.period)
+    lengths = lengths_along(toe)
     breaks = [0.0, lengths[-1]]
     for place in intersect(joint.chord, joint.braces[bead.brace - 1]).breaks[:-1]:
         beyond = (arcs - place + own.period / 2) % own.period - own.period / 2
@@ -102,7 +103,7 @@ def _on_brace(
     return own_arcs, charted(toe), outward, np.interp(stations, lengths, bead.root_ahead)
 
 
-def stations_of(joint: Joint, steel: Steel, index: int, side: Side, distances: Floats) -> Stations:
+def stations_of(joint: Joint, steel: FacetedSteel, index: int, side: Side, distances: Floats) -> Stations:
     """Of the bead with that number among the surfaces. No room is sought beyond the last of the `distances`."""
     bead = steel.surfaces[index]
     assert isinstance(bead, BeadFace)
@@ -110,7 +111,8 @@ def stations_of(joint: Joint, steel: Steel, index: int, side: Side, distances: F
         _on_brace(joint, steel, bead, side) if bead.host else _on_chord(joint, bead, side)
     )
     on = bead.brace if side == "brace" else bead.host
-    (number, face), wall = outer_face(steel, on), section_under(joint, bead.brace, on).thickness
+    number, face = outer_face(steel, on)
+    wall = section_under(joint, bead.brace, on).thickness
     beyond = {
         each: steel.surfaces.get(each.left + each.right - number)
         for each in steel.curves
@@ -125,7 +127,8 @@ def stations_of(joint: Joint, steel: Steel, index: int, side: Side, distances: F
     for other in range(1, len(joint.braces) + 1):
         if other not in (on, bead.brace):
             is_seen &= depth_in_brace(joint, other, points) < ON_TOE * steel.thinnest
-    if corners := [curve.points[[0, -1]] for curve in edges if not curve.is_closed]:
+    corners = [curve.points[[0, -1]] for curve in edges if not curve.is_closed]
+    if corners:
         is_seen &= KDTree(np.concatenate(corners)).query(points)[0] > _CORNER * min(wall, bead.wall)
     if not (is_seen.all() or meeting_pairs(joint)):
         raise AnalysisError(
@@ -140,7 +143,9 @@ def stations_of(joint: Joint, steel: Steel, index: int, side: Side, distances: F
     is_past_end = (paths[..., 0] if on else np.abs(paths[..., 0])) > end
     room = (np.logical_and.accumulate(~is_blocked & ~is_past_end, axis=1) * steps).max(axis=1)
     blocker = np.append(owners, 0)[nearest[np.arange(len(arcs)), is_blocked.argmax(axis=1)]]
-    met = [brace for pair in meeting_pairs(joint) if bead.brace in pair for brace in pair]
+    met = partners(joint, bead.brace)
+    if met:
+        met.append(bead.brace)  # whose other beads lie in the same corners
     is_at_corner = is_blocked.any(axis=1) & np.isin(blocker, met)
     numbers = BY_BEAD * index + np.arange(len(arcs))
     last = np.full(len(arcs), numbers[-1] if bead.period else -1)

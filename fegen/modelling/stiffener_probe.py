@@ -11,7 +11,7 @@ from solver_decks.model import Connectors, Floats, Integers, Solution
 Peak = dict[str, Any]  # as result.json holds it
 
 
-def largest_principal(stresses: Floats) -> Floats:
+def _largest_principal(stresses: Floats) -> Floats:
     """(n,) that of largest size, with its sign, from stresses (n, 6)."""
     principals = np.linalg.eigvalsh(stresses[:, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]])
     return np.where(principals[:, 2] >= -principals[:, 0], principals[:, 2], principals[:, 0])
@@ -38,7 +38,7 @@ class PlateProbe:
 
     def read(self, solution: Solution) -> Iterator[Peak]:
         stresses = np.einsum("pm,pms->ps", self.weights, solution.stresses[self.nodes])
-        values = largest_principal(stresses) if np.isfinite(stresses).all() else np.array([np.nan])
+        values = _largest_principal(stresses) if np.isfinite(stresses).all() else np.array([np.nan])
         yield _peak(self.stiffener, "stress", values, self.places)
 
 

@@ -35,7 +35,8 @@ def _plate(
     It is read at the nodes that are clear of those. Their first row may be far from the foot, so also at the limit.
     """
     elements = mesh.elements[mesh.bodies[body]]
-    nodes, clearance = np.unique(elements), min(plate.thickness, plate.depth / 2)
+    nodes = np.unique(elements)
+    clearance = min(plate.thickness, plate.depth / 2)
     points = mesh.nodes[nodes]
     foot = mesh.nodes[np.unique(mesh.faces(Boundary(Face.FOOT, stiffener=body)))]
     distances, nearest = KDTree(foot).query(points)
@@ -73,11 +74,14 @@ def stiffener_probes(
     probes: list[PlateProbe | ConnectorProbe] = []
     for kind, plates in ((Kind.RING, joint.rings), (Kind.RIB, joint.ribs)):
         for index, (body, signs) in enumerate(_modelled(mesh, kind, plates)):
-            name, plate = f"{kind.name.lower()} {index + 1}", plates[index]
+            name = f"{kind.name.lower()} {index + 1}"
+            plate = plates[index]
             probes.append(_plate(name, joint, plate, mesh, body, signs))
-            if dowels := by_name.get(DOWELS.format(rib=body.name)):
+            dowels = by_name.get(DOWELS.format(rib=body.name))
+            if dowels:
                 places = signs * _places(dowels, mesh, max(plate.thickness, plate.depth / 4))
                 probes.append(ConnectorProbe(f"dowels of {name}", dowels, places))
-    if joint.studs and (studs := by_name.get(STUDS)):
+    studs = by_name.get(STUDS)
+    if joint.studs and studs:
         probes.append(ConnectorProbe("studs", studs, _places(studs, mesh, joint.studs.diameter / 2)))
     return tuple(probes)

@@ -68,7 +68,8 @@ def _weld(chord: Chord, brace: Brace) -> str:
         parts.append(f"throat {figures(brace.throat, 3)}")
     if brace.has_given_legs:
         parts.append(f"legs {_leg(brace.brace_leg)}, {_leg(brace.chord_leg)}")
-    if groove := intersect(chord, brace).groove:
+    groove = intersect(chord, brace).groove
+    if groove:
         parts.append(f"cut back to a groove {figures(groove, 3)} wide")
     return "; ".join(parts)
 
@@ -84,16 +85,11 @@ def _stiffeners(joint: Joint) -> Iterator[list[str]]:
             section += f", holes of {figures(rib.holes.diameter)} every {figures(rib.holes.pitch)}"
         place = figures(rib.length, 5), figures(rib.position, 6), f"{rib.plane:g}{DEGREE}"
         yield [f"Rib {number}", section, "", *place]
-    if studs := joint.studs:
+    studs = joint.studs
+    if studs:
         rows = f"{len(stud_rows(joint, studs))} rows of {studs.around}, every {figures(studs.pitch)}"
-        yield [
-            "Studs",
-            f"{figures(studs.diameter)} x {figures(studs.height)}, {rows}",
-            "",
-            "",
-            "0",
-            f"0{DEGREE}",
-        ]
+        section = f"{figures(studs.diameter)} x {figures(studs.height)}, {rows}"
+        yield ["Studs", section, "", "", "0", f"0{DEGREE}"]
 
 
 def _listed(parts: list[str]) -> str:
@@ -122,7 +118,8 @@ def _nominal_section(joint: Joint) -> Iterator[str]:
         text += f" It leaves out {_listed(left_out)}."
     if any(rib.holes for rib in joint.ribs):
         text += " No holes are deducted."
-    if (centroid := chord_centroid(joint, first)).any():
+    centroid = chord_centroid(joint, first)
+    if centroid.any():
         y, z = (figures(round(each, 1)) for each in centroid)
         text += f" The chord's forces act at its centroid, y = {y} and z = {z}."
     yield text
@@ -153,11 +150,12 @@ def _members(joint: Joint) -> TextTable:
     rows = [[*cells("Chord", joint.chord), *[""] * 5]]
     if joint.chord.fill_length:
         rows[0][2] = f"concrete over {figures(joint.chord.fill_length, 5)}"
-    if can := joint.chord.can:
+    can = joint.chord.can
+    if can:
         own = replace(joint.chord, section=joint.chord.section_at(can.position), length=can.length)
         rows.append([*cells("Can", own), figures(can.position, 6), *[""] * 4])
-    if tube := joint.inner_tube:
-        rows.append([*cells("Inner tube", Chord(tube, joint.chord.length)), *[""] * 5])
+    if joint.inner_tube:
+        rows.append([*cells("Inner tube", Chord(joint.inner_tube, joint.chord.length)), *[""] * 5])
     for number, brace in enumerate(joint.braces, start=1):
         place = [
             figures(round(brace.position, 1), 6),
@@ -184,7 +182,7 @@ def _members(joint: Joint) -> TextTable:
 
 def _face_gap(chord: Chord, first: Brace, second: Brace) -> float:
     """The shortest way over the chord's face between two braces, without their welds."""
-    if (first.plane - second.plane) % 360 == 0:
+    if in_one_plane(first, second):
         return gap_along_chord(first, second)
     one, other = (
         meeting.footprint(meeting.samples)[1]
@@ -199,7 +197,7 @@ def _eccentricity(chord: Chord, left: Brace, right: Brace) -> float | None:
     spread = sum(
         side * cotangent(b) * (1 if b.lean == "right" else -1) for side, b in ((-1, left), (1, right))
     )
-    if (left.plane - right.plane) % 360 or spread < 1e-9:
+    if not in_one_plane(left, right) or spread < 1e-9:
         return None
     return (right.position - left.position) / spread - facing_section(chord, left).height / 2
 
@@ -209,7 +207,7 @@ def _neighbours(joint: Joint) -> Iterator[tuple[int, int, float]]:
     for (one, first), (other, second) in combinations(enumerate(joint.braces, start=1), 2):
         gap = _face_gap(joint.chord, first, second)
         low, high = sorted((first.position, second.position))
-        in_plane = [brace for brace in joint.braces if (brace.plane - first.plane) % 360 == 0]
+        in_plane = [brace for brace in joint.braces if in_one_plane(brace, first)]
         follow = second in in_plane and not any(low < brace.position < high for brace in in_plane)
         if follow or (second not in in_plane and gap < joint.chord.section.width):
             yield one, other, gap
@@ -229,10 +227,12 @@ def _overlap_notes(joint: Joint) -> Iterator[str]:
 
 
 def gaps(joint: Joint) -> TextTable:
-    rows, overlapping = [], {frozenset(pair) for pair in overlaps(joint)}
+    rows = []
+    overlapping = {frozenset(pair) for pair in overlaps(joint)}
     for one, other, gap in _neighbours(joint):
         pair = from_the_left((joint.braces[one - 1], joint.braces[other - 1]))
-        both, is_apart = replace(joint, braces=tuple(pair)), {one, other} not in overlapping
+        both = replace(joint, braces=tuple(pair))
+        is_apart = {one, other} not in overlapping
         lengths = (
             gap if is_apart or in_one_plane(*pair) else None,
             weld_gap(both) if is_apart and is_weldable(both) else None,
@@ -290,7 +290,8 @@ def supports_text(joint: Joint, held: Holds) -> str:
 
 def load_text(case: Case, load: Load) -> LoadText:
     """Its arrows point as the forces act, and are labelled with their sizes."""
-    joint, held = case.joint, holds(case, load)
+    joint = case.joint
+    held = holds(case, load)
     values = {force: stress * resistance(joint, force) for force, stress in load.stresses.items() if stress}
     arrows = {force: Arrow(in_units(force, abs(value)), np.sign(value)) for force, value in values.items()}
     parts = [

@@ -27,7 +27,8 @@ def _view(joint: Joint, toes: Sequence[Toe], to_pixels: Floats, title: str) -> s
     for brace in joint.braces:
         sketch.line(_footprint(joint, brace) @ to_pixels.T, GREY, dashes="4 3")
     for toe in toes:
-        points, colour = toe.points @ to_pixels.T, COLOURS[toe.side]
+        points = toe.points @ to_pixels.T
+        colour = COLOURS[toe.side]
         steps = np.stack([points, np.roll(points, -1, axis=0)], axis=1)
         for step in steps if toe.joined is None else steps[toe.joined]:
             sketch.line(step, colour, width=1.8)

@@ -22,7 +22,8 @@ def farthest_feature(joint: Joint) -> float:
 
 def stud_axes(joint: Joint) -> Floats:
     """(rows, around, 2, 3) each stud's foot and the top of its head."""
-    if not (studs := joint.studs):
+    studs = joint.studs
+    if not studs:
         return np.empty((0, 0, 2, 3))
     x = stud_rows(joint, studs)[:, None, None]
     depths = joint.chord.wall(x) + np.array([0, studs.height])
@@ -81,7 +82,8 @@ def from_the_end(sketch: Sketch, joint: Joint, core: str, scale: float) -> None:
     chord = joint.chord
     if joint.rings:
         ring = max(joint.rings, key=lambda each: each.depth)
-        wall, arcs = float(chord.wall(ring.position)), np.linspace(0, chord.section.perimeter, 96)
+        wall = float(chord.wall(ring.position))
+        arcs = np.linspace(0, chord.section.perimeter, 96)
         face = scale * chord_tube(chord).point(0, arcs, wall)[:, 1:]
         bore = np.array([chord.section.width, chord.section.height]) / 2 - wall
         sketch.line(face, _EDGE, STIFFENER, width=_HAIRLINE)

@@ -16,7 +16,8 @@ _FORCE = "A force is the largest in any one stud or dowel, at that nominal stres
 def stiffener_rows(table: pd.DataFrame, loads: Collection[str]) -> TextTable:
     """Of stiffeners.csv, under those loads."""
     table = table[table["load"].isin(loads)]
-    footnotes, rows = Footnotes(), []
+    footnotes = Footnotes()
+    rows = []
     for row in table.to_dict("records"):
         figures = [number(row["over_nominal"]), number(row["force_N"] / 1e3), f"{row['nominal_stress']:.4g}"]
         place = [number(row[axis], 0) for axis in "xyz"]

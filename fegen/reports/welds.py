@@ -17,10 +17,10 @@ from .joint import DEGREE, figures
 _FILLS = {"chord": STEEL, "brace": STEEL, "bead": "#f0b866"}
 _MESH_LINES, _UNFUSED = "#9aa6b2", "#b3261e"
 _SIZE = 320  # pixels that the largest section fills
-Section = Mapping[str, Any]  # the fields of a `WeldSection`, as a run stores them
+StoredSection = Mapping[str, Any]  # the fields of a `WeldSection`, as a run stores them
 
 
-def sizes(section: Section) -> dict[str, float]:
+def sizes(section: StoredSection) -> dict[str, float]:
     """In mm, each as a straight line."""
     inner, on_chord, on_brace = (np.array(section[key]) for key in ("inner_root", "chord_toe", "brace_toe"))
     return {
@@ -31,7 +31,7 @@ def sizes(section: Section) -> dict[str, float]:
     }
 
 
-def _drawing(section: Section, profile: str, scale: float) -> str:
+def _drawing(section: StoredSection, profile: str, scale: float) -> str:
     sketch = Sketch()
     for name, outlines in section["cells"].items():
         for outline in outlines:
@@ -55,12 +55,12 @@ def _drawing(section: Section, profile: str, scale: float) -> str:
     return sketch.svg("\n".join([place, *(f"{name} {figures(measured[name], 3)}" for name in shown)]))
 
 
-def section_drawings(joint: Joint, sections: Iterable[Section]) -> list[list[str]]:
+def section_drawings(joint: Joint, sections: Iterable[StoredSection]) -> list[list[str]]:
     """As SVG, by brace and all to one scale. A brace whose weld is an earlier one's is left out."""
-    by_brace: dict[int, list[Section]] = {}
+    by_brace: dict[int, list[StoredSection]] = {}
     for section in sections:
         by_brace.setdefault(section["brace"], []).append(section)
-    distinct: dict[tuple[Any, ...], list[Section]] = {}
+    distinct: dict[tuple[Any, ...], list[StoredSection]] = {}
     for brace, own in by_brace.items():
         shape = (round(size, 1) for each in own for size in (each["dihedral"], *sizes(each).values()))
         distinct.setdefault((joint.braces[brace - 1].profile, *shape), own)

@@ -20,23 +20,24 @@ _VOID_EDGE = "where a load pushes the wall onto the edge of the void, the SCFs c
 def case_cautions(case: Case) -> tuple[Caution, ...]:
     """They hold for formulae and FE alike."""
     cautions = [Caution(Flag.CASE_NOTE, note.removesuffix(".")) for note in case.notes]
-    braces = enumerate(case.joint.braces, start=1)
-    if fillets := [str(number) for number, brace in braces if brace.profile == "fillet"]:
+    joint = case.joint
+    fillets = [str(number) for number, brace in enumerate(joint.braces, start=1) if brace.profile == "fillet"]
+    if fillets:
         text = (
             f"the fillet of brace {' and '.join(fillets)} may crack from its root first, which no SCF or life of a "
             "toe shows: check the stresses across its throat, in a run's throat.csv"
         )
         cautions.append(Caution(Flag.WELD_ROOT, text))
-    joint = case.joint
     parts = {"rings": joint.rings, "ribs": joint.ribs, "studs": joint.studs}
-    if welded := [name for name, present in parts.items() if present]:
+    welded = [name for name, present in parts.items() if present]
+    if welded:
         text = (
             f"the welds of the {' and '.join(welded)} are not assessed, and may crack before any toe: check them "
             "with the stresses and forces in a run's stiffeners.csv"
         )
         cautions.append(Caution(Flag.STIFFENER_WELDS, text))
-    if pairs := overlaps(joint):
-        hidden = " and ".join(map(str, sorted({through for through, _ in pairs})))
+    if overlaps(joint):
+        hidden = " and ".join(map(str, sorted({through for through, _ in overlaps(joint)})))
         text = (
             f"the braces overlap, and no SCF or life covers the {'hidden' if joint.hidden_weld else 'unwelded'} toe "
             f"of brace {hidden}, or the corners where welds meet: a crack may start there first"
@@ -57,15 +58,17 @@ def corrected_since(case: Case, revision: int) -> Iterator[str]:
 
 def run_cautions(case: Case, revision: int) -> tuple[Caution, ...]:
     cautions = [Caution(Flag.COARSE_MESH, _COARSE)] if case.mesh.level == "coarse" else []
-    if held := [str(number) for number, brace in enumerate(case.joint.braces, start=1) if brace.is_held]:
+    held = [str(number) for number, brace in enumerate(case.joint.braces, start=1) if brace.is_held]
+    if held and revision > 1:
         text = (
             f"the end of brace {' and '.join(held)} is held, so its forces are reactions, whose stresses are in "
             "every SCF: result.json lists them as member_stresses"
         )
-        cautions += [Caution(Flag.HELD_BRACE, text)] * (revision > 1)
+        cautions.append(Caution(Flag.HELD_BRACE, text))
     if case.joint.has_clearance:
-        sizes = [f"a nominal stress of {case.nominal_stress:g} MPa"] * bool(case.loads)
-        sizes += ["the combined loads as given"] * bool(case.combined)
+        sizes = [f"a nominal stress of {case.nominal_stress:g} MPa"] if case.loads else []
+        if case.combined:
+            sizes.append("the combined loads as given")
         text = (
             "with a gap or a void the SCFs depend on the size of the load, and these hold only for "
             f"{' and '.join(sizes)}: fegen life solves the real sizes"

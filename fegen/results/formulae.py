@@ -112,7 +112,8 @@ def describe(case: Case, loads: Iterable[Load] | None = None) -> list[dict[str, 
 
     The loads are the case's basic ones unless given.
     """
-    joint, kind = case.joint, _kind(case.joint)
+    joint = case.joint
+    kind = _kind(case.joint)
     middle = np.mean([brace.position for brace in joint.braces])
     inclined = any(brace.angle < 90 for brace in joint.braces)
     common = {
@@ -137,7 +138,8 @@ def describe(case: Case, loads: Iterable[Load] | None = None) -> list[dict[str, 
         common |= {"through": joint.through, "hidden_toe": "welded" if joint.hidden_weld else "unwelded"}
     rows: list[dict[str, object]] = []
     for load in basic_loads(case) if loads is None else loads:
-        if (found := load_kind(joint, load, crossing=kind == "X")) is None:
+        found = load_kind(joint, load, crossing=kind == "X")
+        if found is None:
             continue
         ends = chord_ends(case, load)
         rows.append(
@@ -191,7 +193,8 @@ def read_formula_file(
             f"a formula cannot be of type {type(given).__name__}: give a file, a dict of its keys, or a fit's formula"
         )
     if isinstance(given, Mapping):
-        path, is_fit = Path(_UNNAMED), False
+        path = Path(_UNNAMED)
+        is_fit = False
         text = _as_json(given)
     else:
         path = Path(given)
@@ -271,7 +274,8 @@ def _reopened(text: str) -> Formula:
 
 def extra_notes(case: Case, added: Iterable[Formula], values: pd.DataFrame) -> list[str]:
     """How the user's formulae were read, what was taken for them, and why one has none of the `values`."""
-    notes, joint = [], next(iter(describe(case)), {})
+    notes = []
+    joint = next(iter(describe(case)), {})
     for formula in added:
         notes += [*formula.as_read, *formula.taken_notes]
         if not formula.equations:
@@ -312,7 +316,9 @@ def _filling(joint: Joint) -> str:
     braces = {brace.filled for brace in joint.braces}
     if len(braces) > 1:
         return "mixed"
-    return (("hollow", "braces"), ("chord", "both"))[joint.chord.filled][braces.pop()]
+    if braces.pop():
+        return "both" if joint.chord.filled else "braces"
+    return "chord" if joint.chord.filled else "hollow"
 
 
 def _core(joint: Joint) -> str:

@@ -42,7 +42,8 @@ def choose_formulae(values: Iterable[Mapping[str, Any]], own: Collection[str] = 
     for row in values:
         if math.isnan(row["scf"]):
             continue
-        name, objection = row["formula"], _gravest_objection(row["flags"])
+        name = row["formula"]
+        objection = _gravest_objection(row["flags"])
         overall[name] = min(objection, overall.get(name, objection))
         if name not in own:
             of_load = by_load.setdefault(row["load"], {})

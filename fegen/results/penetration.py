@@ -14,7 +14,8 @@ _LIMIT = 0.35
 
 def penetration_cautions(case: Case, summary: Mapping[str, Any]) -> tuple[Caution, ...]:
     """`summary` is a run's, as in result.json."""
-    chord, depths = case.joint.chord, {}
+    chord = case.joint.chord
+    depths = {}
     for load, checks in summary.get("checks", {}).items():
         if PENETRATION in checks:
             strain = max(map(abs, summary["nominal_stress"][load])) / chord.steel.young

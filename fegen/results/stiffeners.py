@@ -26,7 +26,9 @@ def stiffener_table(joint: Joint, summary: Mapping[str, Any], general: Sequence[
     for load, peaks in summary.get("stiffeners", {}).items():
         nominal = summary["nominal_stress"][load][0]
         for peak in peaks:
-            name, value, is_stress = peak["stiffener"], peak["value"], peak["quantity"] == "stress"
+            name = peak["stiffener"]
+            value = peak["value"]
+            is_stress = peak["quantity"] == "stress"
             row = {"load": load, "stiffener": name, "quantity": peak["quantity"], "nominal_stress": nominal}
             if value is None:
                 row["note"] = peak.get("note") or (_NO_STRESSES if is_stress else _NO_DISPLACEMENTS)

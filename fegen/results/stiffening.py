@@ -30,12 +30,14 @@ def _along(joint: Joint, x: float) -> float:
 
 def stiffener_ratios(joint: Joint) -> dict[str, float]:
     """Plates that differ count by their mean."""
-    chord, ratios = facing_section(joint.chord, joint.braces[0]), {}
+    chord = facing_section(joint.chord, joint.braces[0])
+    ratios = {}
     for name, plates in (("ring", joint.rings), ("rib", joint.ribs)):
         if plates:
             ratios[f"{name}_depth_ratio"] = fmean(plate.depth for plate in plates) / chord.width
             ratios[f"{name}_thickness_ratio"] = fmean(plate.thickness for plate in plates) / chord.thickness
-    if places := sorted(_along(joint, ring.position) for ring in joint.rings):
+    if joint.rings:
+        places = sorted(_along(joint, ring.position) for ring in joint.rings)
         ratios["ring_spacing_ratio"] = (places[-1] - places[0]) / max(len(places) - 1, 1)
         ratios["ring_position_ratio"] = (places[0] + places[-1]) / 2
     if joint.studs:
@@ -79,7 +81,8 @@ def _ribs(joint: Joint, width: float) -> Iterator[str]:
         text = f"rib in plane {_plane(joint, rib.plane)}"
         if rib.length < joint.chord.length:
             text += f" over {rib.length / width:.2g}D about {round(_along(joint, rib.position), 2) + 0.0:g}D"
-        if holes := rib.holes:
+        holes = rib.holes
+        if holes:
             text += f" with holes {holes.diameter / width:.2g}D wide every {holes.pitch / width:.2g}D"
             text += _stiffness(holes.stiffness)
         yield text
@@ -88,7 +91,8 @@ def _ribs(joint: Joint, width: float) -> Iterator[str]:
 
 def _studs(joint: Joint, studs: Studs, width: float) -> Iterator[str]:
     yield f"rows of {studs.around} studs {studs.height / width:.2g}D high{_stiffness(studs.stiffness)}"
-    if turn := round(joint.braces[0].plane % (360 / studs.around)):
+    turn = round(joint.braces[0].plane % (360 / studs.around))
+    if turn:
         yield f"turned by {turn} degrees"
 
 

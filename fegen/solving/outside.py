@@ -40,7 +40,8 @@ def _read_solution(path: Path, nodes: Floats) -> Solution:
     if results.is_frd(path):
         return results.read_frd(path, nodes)
     try:
-        if results.is_field_report(text := read_text(path)):
+        text = read_text(path)
+        if results.is_field_report(text):
             return results.read_field_report(text, nodes)
         table = read_table(path, is_used=column_name)
         known = {name: numbers(table, name, allow_empty=True) for name in table if column_name(name)}
@@ -67,7 +68,8 @@ def _read_load(
     stresses = solution.stresses
     known = np.isfinite(stresses.sum(axis=1))
     needed = np.unique(np.concatenate([probe.nodes.ravel() for probe in model["probes"]]))
-    if (absent := needed[~known[needed]]).size:
+    absent = needed[~known[needed]]
+    if absent.size:
         raise ResultError(
             f"{path} lacks stresses at {absent.size} nodes near the weld, such as node {absent[0] + 1}: "
             "export all the steel, and check that the file is whole"
@@ -77,9 +79,8 @@ def _read_load(
     try:
         if gauges and all(known[gauge.nodes].all() for gauge in gauges):
             checked = by_section_forces(case, load, entry["mesh"]["symmetry"], gauges, stresses)
-        elif (
-            revision < 2 and case.joint.skin and load.acts_on(CHORD)
-        ):  # another load than today's, and flagged so
+        elif revision < 2 and case.joint.skin and load.acts_on(CHORD):
+            # It is another load than today's, and flagged so.
             checked = Checked(entry["nominal"], {}, {})
         else:
             checked = by_own_solve(case, load, paths)
@@ -92,10 +93,15 @@ def _read_load(
 
 
 def from_outside(folder: Path, index: Mapping[str, Any]) -> Result:
-    case, models = case_from_dict(index.get("case")), archive.load(folder / READ_OUT)
-    paths, sources, checked, stiffeners = [], {}, {}, {}
+    case = case_from_dict(index.get("case"))
+    models = archive.load(folder / READ_OUT)
+    paths = []
+    sources = {}
+    checked = {}
+    stiffeners = {}
     for load in loads_of(case):
-        name, found = load.name, result_files(folder, load.name)
+        name = load.name
+        found = result_files(folder, load.name)
         if len(found) != 1:
             mend = "keep one" if found else f"solve {name}.inp, and put {name}.frd, .rpt or .csv beside it"
             raise InputError(

@@ -64,7 +64,8 @@ def read_out_plots(
     """For each load and brace, the read-out where each toe's SCF is largest."""
     plots: dict[str, Plot] = {}
     for paths in toes:
-        toe, read = paths.toe, read_out(paths, rule, stress, min_distance, cramped)
+        toe = paths.toe
+        read = read_out(paths, rule, stress, min_distance, cramped)
         if np.isnan(read.scf).all():
             continue
         station = int(np.nanargmax(np.abs(read.scf) + 1e-3 * read.scf))  # of two mirror values, the positive

@@ -115,7 +115,8 @@ def scf_rows(listed: Sequence[Record], paired: Sequence[Record], rule: str, stre
     columns = {name: [name, "f/FE"] if name in compared else [name] for name in names}
     errors = [column for column in ("error", *WELD_SPAN) if any(column in row for row in listed)]
     through_wall = _through_wall(listed, rule)
-    footnotes, rows = Footnotes(), []
+    footnotes = Footnotes()
+    rows = []
     for row in listed:
         place = place_of(row)
         cells = [*map(str, place), *(number(row[column]) for column in ("scf", *errors, *through_wall))]

@@ -79,7 +79,8 @@ class Sketch:
         low, high = reached.min(axis=0), reached.max(axis=0)
         self.text(np.array([(low[0] + high[0]) / 2, -high[1] - 4]), title, "#4c5560", (0, -1))
         reached = np.concatenate(self._reached)
-        (left, top), (width, height) = reached.min(axis=0) - 6, np.ptp(reached, axis=0) + 12
+        left, top = reached.min(axis=0) - 6
+        width, height = np.ptp(reached, axis=0) + 12
         return (
             f'<svg class="sketch" role="img" aria-label="{escape(title)}" width="{width:.0f}" '
             f'viewBox="{left:.0f} {top:.0f} {width:.0f} {height:.0f}" font-family="sans-serif" font-size="12" '

@@ -38,7 +38,8 @@ def _decades(exponents: Floats) -> Floats:
 
 def _marks(series: Series, xs: Floats, ys: Floats) -> str:
     """One series, from its pixels."""
-    colour, known = COLOURS[series.side], np.isfinite(ys)
+    colour = COLOURS[series.side]
+    known = np.isfinite(ys)
     if series.style == "bars":
         corners = zip(xs[:-1][known], xs[1:][known], ys[known], strict=True)
         bars = "".join(

@@ -9,10 +9,8 @@ PAGE = 100  # as many as an A4 page holds in a report's type
 GAP = 2  # between columns
 _REMARKS = ("note", "flags", "")  # words, though they stand after the numbers; footnotes may have no heading
 _WITH_ITS_LEFT = ("f/FE", "at")  # columns that qualify the one before them
-_NARROW, _LONGEST_WORD = (
-    14,
-    20,
-)  # words are wrapped down to the first, and a longer word than the second is broken
+_NARROW = 14  # a column of words is wrapped down to this
+_LONGEST_WORD = 20  # a longer one may be broken
 
 
 def holds_words(table: TextTable, column: int) -> bool:
@@ -43,7 +41,8 @@ def span(widths: Sequence[int]) -> int:
 
 def wrapped_widths(table: TextTable, width: int) -> list[int]:
     """The widest columns of words give way first. Numbers never do."""
-    widths, least = natural_widths(table), _least_widths(table)
+    widths = natural_widths(table)
+    least = _least_widths(table)
     widths = [max(floor, min(own, width)) for own, floor in zip(widths, least, strict=True)]
     while span(widths) > width and widths != least:
         yielding = [column for column, floor in enumerate(least) if widths[column] > floor]

@@ -1,7 +1,7 @@
 """The types of element. All that depends on the type is an attribute or a method of `Element`."""
 
 from .brick import BRICK
-from .shapes import Element, Face, Shape, Surface, determinants
+from .shapes import CellShape, Element, FaceShape, Surface, determinants
 from .tetrahedron import TETRAHEDRON
 
 ELEMENTS = BRICK, TETRAHEDRON
@@ -15,9 +15,9 @@ __all__ = [
     "ELEMENT_BY_NODES",
     "SHAPE_BY_NODES",
     "TETRAHEDRON",
+    "CellShape",
     "Element",
-    "Face",
-    "Shape",
+    "FaceShape",
     "Surface",
     "determinants",
 ]

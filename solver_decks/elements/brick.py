@@ -4,7 +4,7 @@ from itertools import product
 
 import numpy as np
 
-from .shapes import Element, Face, Rule
+from .shapes import Element, FaceShape, Rule
 
 _SQUARE = np.array([[-1.0, -1], [1, -1], [1, 1], [-1, 1]])
 _CUBE = np.array([[*corner, level] for level in (-1, 1) for corner in _SQUARE])
@@ -38,7 +38,9 @@ BRICK = Element(
     stress_rule=Rule(_CUBE / np.sqrt(3), np.ones(8)),
     clip=_clip,
     frames=np.eye(3)[None],
-    face=Face("quad8", _SQUARE, _RING, _powers(2, squares=1), _powers(2, squares=0), _gauss_rule(2), _clip),
+    face=FaceShape(
+        "quad8", _SQUARE, _RING, _powers(2, squares=1), _powers(2, squares=0), _gauss_rule(2), _clip
+    ),
     faces=np.array(
         [
             [0, 3, 2, 1, 11, 10, 9, 8],

@@ -39,7 +39,7 @@ def determinants(matrices: Floats) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Shape:
+class CellShape:
     """A reference cell of d dimensions, with n nodes of which c are corners."""
 
     meshio_name: str
@@ -88,7 +88,7 @@ class Shape:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Face(Shape):
+class FaceShape(CellShape):
     """Its corners run anticlockwise, and edge k joins corner k to the next."""
 
     @cached_property
@@ -109,11 +109,11 @@ class Face(Shape):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Element(Shape):
+class Element(CellShape):
     """A solid, with its nodes in the order of the decks, which is also meshio's."""
 
     deck_name: str
-    face: Face
+    face: FaceShape
     faces: Integers  # (faces, their nodes) the decks' S1, S2, ..., wound so that the normal points outward
     stress_rule: Rule  # for stiffness and stresses, with one point near each corner
     frames: Floats  # (k, 3, 3) natural directions of edges that meet; see `scaled_jacobians`

@@ -5,7 +5,7 @@ from math import factorial, sqrt
 
 import numpy as np
 
-from .shapes import Element, Face, Rule
+from .shapes import Element, FaceShape, Rule
 
 _CORNERS = np.vstack([np.zeros(3), np.eye(3)])
 _RING = np.array([[0, 1], [1, 2], [2, 0]])
@@ -57,7 +57,7 @@ TETRAHEDRON = Element(
     stress_rule=_symmetric_rule((1 / 4, _towards_corner((5 - sqrt(5)) / 20, 3))),
     clip=_clip,
     frames=_FROM_CORNERS / 2 ** (1 / 6),  # a regular one's determinant is its edge cubed over sqrt(2)
-    face=Face(
+    face=FaceShape(
         "triangle6", _CORNERS[:3, :2], _RING, _powers(2, degree=2), _powers(2, degree=1), _SEVEN_POINTS, _clip
     ),
     faces=np.array([[0, 2, 1, 6, 5, 4], [0, 1, 3, 4, 8, 7], [1, 2, 3, 5, 9, 8], [2, 0, 3, 6, 7, 9]]),

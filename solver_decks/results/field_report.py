@@ -21,7 +21,7 @@ _ROW = re.compile(r"\s*\d+(\s|$)")
 
 
 @dataclass(frozen=True, eq=False)
-class _Table:
+class _ReportTable:
     report: int  # Abaqus/CAE appends to a file by default
     source: tuple[str, ...]  # the lines that name the output database, step and frame
     cells: "DataFrame"  # text, indexed by line
@@ -60,9 +60,11 @@ def read_field_report(text: str, nodes: Floats) -> Solution:
     return solution_from([numeric_columns(table.cells) for table in current], nodes)
 
 
-def _tables(text: str) -> Iterator[_Table]:
+def _tables(text: str) -> Iterator[_ReportTable]:
     lines = text.splitlines()
-    report, source, number = 0, {}, 0
+    report = 0
+    source = {}
+    number = 0
     while number < len(lines):
         line = lines[number].strip()
         number += 1
@@ -78,7 +80,7 @@ def _tables(text: str) -> Iterator[_Table]:
             if number == len(lines) and not text.endswith(("\n", "\r")) and len(lines[-1]) < len(line):
                 raise ResultError(f"line {number}: the report is cut short; write or copy it again")
             cells = _cells(lines[first - 3 : first - 1], lines[first:number], first + 1)
-            yield _Table(report, tuple(source.values()), cells)
+            yield _ReportTable(report, tuple(source.values()), cells)
 
 
 def _cells(headings: list[str], rows: list[str], first_line: int) -> "DataFrame":

@@ -106,7 +106,8 @@ def _field(data: bytes, header: re.Match[bytes] | None, name: str, nodes: Floats
     if header is None:
         return np.full((len(nodes), len(wanted)), np.nan)
     stored = [c.decode() for c in re.findall(rb" -5  (\w+)", header["components"]) if c != b"ALL"]
-    if missing := [component for component in wanted if component not in stored]:
+    missing = [component for component in wanted if component not in stored]
+    if missing:
         raise ResultError(f"the {name} block lacks {', '.join(missing)}")
     numbers, values = _rows(data, header.end(), _count(header["rows"]), len(stored), header["encoding"])
     if name != "STRESS":

@@ -25,7 +25,8 @@ def check_end_time(text: str) -> None:
 
 def log_fault(log: str) -> str | None:
     """What is wrong according to CalculiX's screen output, if anything."""
-    if found := _FAULT.search(log):
+    found = _FAULT.search(log)
+    if found:
         paragraph = re.split(r"\n\s*\n|\n\s*\*", log[found.start() : found.start() + 300])[0]
         return " ".join(paragraph.split())
     return None if "Job finished" in log else "it stopped before the end of the job"
@@ -39,7 +40,8 @@ def check_job_files(frd: Path, results: bytes) -> None:
             written, solved = _CHECKSUM.findall(file.read(_HEAD)), _CHECKSUM.findall(results[:_HEAD])
         if written and solved and written[-1].lower() != solved[-1].lower():
             raise ResultError(f"it came from another deck than {deck.name}; solve that deck again")
-    if status.is_file() and "Abaqus" not in (text := status.read_text("latin-1")):
+    text = status.read_text("latin-1") if status.is_file() else None
+    if text is not None and "Abaqus" not in text:
         # Step, increment, attempt (with U if it failed), iterations, total time, ...
         attempts = re.findall(r"^ *\d+ +\d+ +\d+(U?) +\d+ +(\S+)", text, re.MULTILINE)
         if not attempts or attempts[-1][0]:
@@ -48,5 +50,6 @@ def check_job_files(frd: Path, results: bytes) -> None:
     # A log from before these results belongs to an earlier attempt.
     if log.is_file() and log.stat().st_mtime >= frd.stat().st_mtime - 2:
         text = log.read_text("latin-1")
-        if "CalculiX Version" in text and (fault := log_fault(text)):
+        fault = log_fault(text) if "CalculiX Version" in text else None
+        if fault:
             raise ResultError(f"{log.name} shows that the job failed: {fault}")

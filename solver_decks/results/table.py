@@ -55,7 +55,8 @@ def read_nodal_table(frame: "DataFrame", nodes: Floats) -> Solution:
     """
     _check_source(frame)
     table = numeric_columns(frame)
-    if regions := _headed(frame, _REGION):
+    regions = _headed(frame, _REGION)
+    if regions:
         table["region"] = frame[regions].astype(str).groupby(regions, dropna=False).ngroup().to_numpy()
     return solution_from([table], nodes)
 
@@ -83,7 +84,8 @@ def numeric_columns(frame: "DataFrame") -> "DataFrame":
 
     columns: dict[str, pd.Series] = {}
     for heading, cells in frame.items():
-        if (name := column_name(heading)) is None:
+        name = column_name(heading)
+        if name is None:
             continue
         if name in columns:
             raise ResultError(f"two columns hold {name}; keep one")
@@ -112,7 +114,8 @@ def solution_from(tables: list["DataFrame"], nodes: Floats) -> Solution:
     if not stressed:
         raise ResultError(f"there are no stresses; export the columns {', '.join(STRESSES)}")
     for table in stressed:
-        if missing := [name.upper() for name in STRESSES if name not in table]:
+        missing = [name.upper() for name in STRESSES if name not in table]
+        if missing:
             raise ResultError(f"the stresses lack {', '.join(missing)}; export all six components")
     # The rigid ends' reference nodes follow the model's own, and have no stress.
     stressed = [t[(t.node <= len(nodes)) | t[list(STRESSES)].fillna(0).any(axis=1)] for t in stressed]
@@ -163,7 +166,8 @@ def _gather(tables: Iterable["DataFrame"], names: tuple[str, ...], count: int) -
         if set(names) <= set(table):
             rows = table[list(names)].to_numpy()
             empty = np.isnan(rows)
-            if (partial := empty.any(axis=1) & ~empty.all(axis=1)).any():
+            partial = empty.any(axis=1) & ~empty.all(axis=1)
+            if partial.any():
                 row = partial.argmax()
                 raise ResultError(
                     f"line {table.index[row]}: {names[empty[row].argmax()].upper()} is missing; "

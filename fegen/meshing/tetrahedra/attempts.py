@@ -14,7 +14,7 @@ from ..assembly import Assembly
 from ..bodies import Face, Kind
 from ..levels import Fineness
 from .bending import untangled
-from .faces import Plan
+from .faces import MeshPlan
 from .faults import MeshFault
 from .network import divide_curves
 from .numbering import mirrored, numbered, unbonded
@@ -28,7 +28,7 @@ _ON_FACE = 0.1  # how readily such a node gives way, and a corner beside a mid-s
 _VOLUME_ERROR = 0.003
 
 
-def _check_volume(plan: Plan, parts: Assembly) -> None:
+def _check_volume(plan: MeshPlan, parts: Assembly) -> None:
     chord, section = plan.joint.chord, plan.joint.chord.section
     lines = chord.length * ((np.arange(4000) + 0.5) / 4000 - 0.5)
     areas = [section.enclosed_area() - section.enclosed_area(wall) for wall in chord.wall(lines)]
@@ -42,7 +42,8 @@ def _check_volume(plan: Plan, parts: Assembly) -> None:
             if body.kind in (Kind.WALL, Kind.WELD) and bool(body.brace) == is_brace
         ]
         volume = TETRAHEDRON.volumes(parts.nodes[parts.elements[np.concatenate(rows)]]).sum()
-        if abs(error := volume * 2 ** len(plan.planes) / whole - 1) > _VOLUME_ERROR:
+        error = volume * 2 ** len(plan.planes) / whole - 1
+        if abs(error) > _VOLUME_ERROR:
             raise MeshFault(f"the volume of the {name} is {100 * error:+.1f} % out")
 
 
@@ -70,14 +71,15 @@ def attempt(
     joint: Joint, fineness: Fineness, symmetry: Sequence[str], min_distance: float, scale: float, snap: float
 ) -> Assembly:
     """Meshes what all the joint's mirror planes leave, and mirrors that in those that are not in `symmetry`."""
-    steel, planes = steel_on_chord(joint), mirror_planes(joint)
+    steel = steel_on_chord(joint)
+    planes = mirror_planes(joint)
     fineness = replace(fineness, far_field=fineness.far_field * (1 + scale) / 2)
     scale *= fineness.along_toe
     size = 2 * (joint.chord.length + max(brace.length for brace in joint.braces))
     network = divide_curves(
         joint, steel.curves_within(planes, size), steel.surfaces, scale, snap * steel.thinnest
     )
-    plan = Plan(joint, steel, network, planes, fineness, scale, min_distance)
+    plan = MeshPlan(joint, steel, network, planes, fineness, scale, min_distance)
     parts = _untangled(joint, numbered(*pieces(plan), plan.tolerance))
     _check_volume(plan, parts)
     parts = unbonded(parts, joint)

@@ -54,10 +54,14 @@ def fine_arcs(meeting: Intersection) -> Floats:
 
 
 def bead_on_chord(meeting: Intersection, number: int, proud: float) -> Bead:
-    chord, brace, arcs = meeting.chord_tube, meeting.brace_tube, fine_arcs(meeting)
-    wall, (toe, outward) = brace.section.thickness, meeting.chord_toe(arcs)
+    chord = meeting.chord_tube
+    brace = meeting.brace_tube
+    arcs = fine_arcs(meeting)
+    wall = brace.section.thickness
+    toe, outward = meeting.chord_toe(arcs)
     top, upward = meeting.brace_toe(arcs)
-    along, (inner_along, inner_root) = top[:, 0], meeting.footprint(arcs, wall)
+    along = top[:, 0]
+    inner_along, inner_root = meeting.footprint(arcs, wall)
     sunk = _SUNK * min(wall, chord.section.thickness)
     x, around = (toe + proud / 2 * outward).T
     sections = [
@@ -84,7 +88,8 @@ def bead_on_chord(meeting: Intersection, number: int, proud: float) -> Bead:
 
 def _legs(brace: Brace, angle: Floats, arcs: Floats) -> tuple[Floats, Floats]:
     """On the brace and on its host, as its profile has them at these dihedral angles."""
-    wall, normals = brace.section.thickness, brace.section.outline(arcs)[1]
+    wall = brace.section.thickness
+    normals = brace.section.outline(arcs)[1]
     if brace.has_given_legs:
         legs = weld.given_leg(brace.brace_leg, normals), weld.given_leg(brace.chord_leg, normals)
     else:
@@ -128,7 +133,8 @@ class _Root:
 
     def toe(self, on: TubeFace, other: TubeFace, legs: Floats) -> Floats:
         """Square to the line, and rounded in any bend that is tighter than the leg is long."""
-        steps, normals = np.gradient(self.points, axis=0), on.normal(self.points)
+        steps = np.gradient(self.points, axis=0)
+        normals = on.normal(self.points)
         for rounding in float(legs.mean()) * np.array([0.3, 0.5, 0.8, 1.3, 2]):
             away = unit(np.cross(normals, self.smooth(steps, rounding)))
             away *= np.sign((away * other.normal(self.points)).sum())
@@ -175,17 +181,20 @@ def _below_toe(meeting: Intersection, face: TubeFace, points: Floats) -> Floats:
 
 
 def _bead_on_brace(root: _Root, proud: float) -> Bead:
-    own, host, (own_legs, host_legs) = root.own, root.host, root.legs
+    own, host = root.own, root.host
+    own_legs, host_legs = root.legs
     host_toe, own_toe = root.toe(host, own, host_legs), root.toe(own, host, own_legs)
     host_normal, own_normal = host.normal(host_toe), own.normal(own_toe)
-    across, widths = unit(own_toe - host_toe), np.linalg.norm(own_toe - host_toe, axis=1)
+    across = unit(own_toe - host_toe)
+    widths = np.linalg.norm(own_toe - host_toe, axis=1)
     outward: Floats = host_normal + own_normal
     outward = unit(outward - (outward * across).sum(axis=1, keepdims=True) * across)
     flattest = np.minimum((across * host_normal).sum(axis=1), -(across * own_normal).sum(axis=1))
     heights = widths / 4 * np.tan((_CAP_ANGLE - np.arcsin(flattest.clip(-0.7, 1))).clip(0))
     cap = root.smooth(maximum_filter1d(heights, 7), 0.4 * own.wall)[:, None] * outward
 
-    sunk, normals = _SUNK * min(own.wall, host.wall), (host.normal(root.points), own.normal(root.points))
+    sunk = _SUNK * min(own.wall, host.wall)
+    normals = (host.normal(root.points), own.normal(root.points))
     inward = -sum(normals) / (1 + (normals[0] * normals[1]).sum(axis=1, keepdims=True)).clip(0.05)
     # Where both toes have run in under the welds on the chord, the bead sinks out of sight.
     covered = np.minimum(_below_toe(root.under, host, host_toe), _below_toe(root.landing, own, own_toe))
@@ -219,7 +228,8 @@ def beads_on_brace(
     joint: Joint, pair: tuple[int, int], tops: dict[int, float], sag: float, proud: float
 ) -> tuple[float, list[Bead]]:
     """How much is cut off the second of two braces where it lands on the first, and the beads that join them."""
-    wall, trials = joint.braces[pair[1] - 1].section.thickness, []
+    wall = joint.braces[pair[1] - 1].section.thickness
+    trials = []
     for cut in _CUTS:
         roots = _roots(joint, pair, tops, cut * wall, sag)
         if not roots:

@@ -45,7 +45,8 @@ def spread(
     slopes = np.linalg.inv(corners[:, 1:] - corners[:, :1]).swapaxes(1, 2)
     slopes = np.concatenate([-slopes.sum(axis=1, keepdims=True), slopes], axis=1)  # of each corner's hat
     products = slopes @ slopes.swapaxes(1, 2) * (1 if weights is None else weights[:, None, None])
-    pairs, terms = _edges(corners.shape[1]), []
+    pairs = _edges(corners.shape[1])
+    terms = []
     for corner in range(corners.shape[1]):
         own, end = np.nonzero(pairs == corner)
         others = pairs[own, 1 - end]
@@ -88,14 +89,16 @@ def is_pinched(cells: Floats) -> Flags:
 def untangled(nodes: Floats, elements: Integers, mobility: Floats) -> Floats:
     """The nodes, moved as little as their `mobility` (n, 3) allows until no tetrahedron is pinched."""
     nodes, usual = nodes.copy(), _usual(nodes[elements])
-    slopes, changed = TETRAHEDRON.gradients(_POINTS), np.arange(len(elements))
+    slopes = TETRAHEDRON.gradients(_POINTS)
+    changed = np.arange(len(elements))
     owners = coo_array((np.ones(elements.size), (elements.ravel(), changed.repeat(10)))).tocsr()
     for _ in range(_MOST_STEPS):
         jacobians, shares = _shares(nodes[elements[changed]], usual[changed])
         rows = np.flatnonzero(shares.min(axis=1) < _LEAST_JACOBIAN)
         if not len(rows):
             return nodes
-        pinched, worst = changed[rows], shares[rows].argmin(axis=1)
+        pinched = changed[rows]
+        worst = shares[rows].argmin(axis=1)
         own, jacobian = elements[pinched], jacobians[rows, worst]
         cofactors = np.cross(np.roll(jacobian, -1, axis=1), np.roll(jacobian, -2, axis=1))
         rates = slopes[worst].swapaxes(1, 2) @ cofactors / usual[pinched, None, None]  # (e, node, xyz)

@@ -19,8 +19,8 @@ from ..levels import Fineness
 from ..zone import ring_distances
 from .facets import CUT
 from .network import Network
-from .sheets import Grid, Outline, Rows, Sheet, lay_triangles
-from .solids import CHORD, Steel
+from .sheets import EdgeRows, Grid, Outline, Sheet, lay_triangles
+from .solids import CHORD, FacetedSteel
 from .surfaces import Role, TubeFace, wrapped
 from .topology import directed_edges, edge_keys
 
@@ -31,11 +31,11 @@ _CLEAR_OF_ROOT = 0.3  # walls; a wall is plain from this far beyond where its in
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
+class MeshPlan:
     """One attempt at the part of a joint where the coordinates of `planes` are positive."""
 
     joint: Joint
-    steel: Steel
+    steel: FacetedSteel
     network: Network
     planes: Sequence[str]
     fineness: Fineness
@@ -47,7 +47,7 @@ class Plan:
         return 1e-4 * self.steel.thinnest
 
 
-def _around(plan: Plan, face: TubeFace, size: float) -> tuple[Floats, float | None]:
+def _around(plan: MeshPlan, face: TubeFace, size: float) -> tuple[Floats, float | None]:
     """The grid's lines along the modelled part of a tube, and its period if that goes all round."""
     tube, section = face.tube, face.tube.section
     cuts = [
@@ -58,15 +58,14 @@ def _around(plan: Plan, face: TubeFace, size: float) -> tuple[Floats, float | No
     breaks = face.period / 4 * (first + np.arange(kept.sum() + 1))
     if section.shape != "chs":
         pieces = 2 if plan.fineness.far_field > 0.6 else 3
-        corners = np.linspace(
-            section.corners[:, 0], section.corners[:, 1], pieces + 1
-        ).ravel() + face.period * np.array([[0], [1]])
+        one_turn = np.linspace(section.corners[:, 0], section.corners[:, 1], pieces + 1).ravel()
+        corners = one_turn + face.period * np.array([[0], [1]])
         apart = np.abs(corners[..., None] - breaks).min(axis=-1) > 0.1 * section.thickness
         breaks = np.sort([*breaks, *corners[apart & (corners > breaks[0]) & (corners < breaks[-1])]])
     return divide(breaks[[0, -1]], np.full(2, size), breaks), None if cuts else face.period
 
 
-def _grid(plan: Plan, face: TubeFace, welded: Floats) -> Grid:
+def _grid(plan: MeshPlan, face: TubeFace, welded: Floats) -> Grid:
     """Its cells are about as large as the length over which the wall bends, and longer away from `welded` points."""
     joint, section, scale = plan.joint, face.tube.section, plan.fineness.far_field
     bending = math.sqrt(section.width / 2 * section.thickness)
@@ -96,7 +95,7 @@ def _grid(plan: Plan, face: TubeFace, welded: Floats) -> Grid:
     return Grid(divide(along, sizes, breaks), *_around(plan, face, size), 0.45 * scale, largest)
 
 
-def _outline(plan: Plan, number: int) -> tuple[Outline, Integers, Floats]:
+def _outline(plan: MeshPlan, number: int) -> tuple[Outline, Integers, Floats]:
     """Also the surface beyond each edge, and its middle in space."""
     network, surface = plan.network, plan.steel.surfaces[number]
     rows, on_left = network.round(number)
@@ -109,7 +108,8 @@ def _outline(plan: Plan, number: int) -> tuple[Outline, Integers, Floats]:
     nodes, edges = np.unique(
         np.where(forward[:, None], network.edges[rows], network.edges[rows, ::-1]), return_inverse=True
     )
-    points, edges = surface.chart(network.nodes[nodes]), edges.reshape(-1, 2)
+    points = surface.chart(network.nodes[nodes])
+    edges = edges.reshape(-1, 2)
     offsets = network.nodes[nodes] - surface.place(points)
     start, end = points[edges.T]
     middles = surface.chart(network.middles[rows] - offsets[edges].mean(axis=1))
@@ -125,7 +125,9 @@ def _onto_grid(outline: Outline, grid: Grid, face: TubeFace, tolerance: float) -
     )
 
 
-def _toe_rows(plan: Plan, face: TubeFace, outline: Outline, beyond: Integers, middles: Floats) -> list[Rows]:
+def _toe_rows(
+    plan: MeshPlan, face: TubeFace, outline: Outline, beyond: Integers, middles: Floats
+) -> list[EdgeRows]:
     """Away from each weld, on the chord or on a brace's outer face. They are closest at a toe that is read."""
     joint, surfaces = plan.joint, plan.steel.surfaces
     meetings = {n: intersect(joint.chord, brace) for n, brace in enumerate(joint.braces, start=1)}
@@ -133,24 +135,25 @@ def _toe_rows(plan: Plan, face: TubeFace, outline: Outline, beyond: Integers, mi
     seen = np.max([np.full(len(middles), -1.0), *depths], axis=0) < 0.1 * plan.steel.thinnest
     rows = []
     for other in np.intersect1d(beyond, list(surfaces)).tolist():
-        own, meeting = outline.bounds & (beyond == other), meetings[surfaces[other].brace or face.brace]
+        own = outline.bounds & (beyond == other)
+        meeting = meetings[surfaces[other].brace or face.brace]
         section = face.tube.section if face.brace else meeting.chord_tube.section
         read = own & seen & (surfaces[other].role is Role.BEAD)
         side = 1 if face.brace else -1  # on the chord, the outline goes round the welds' feet
         rings = ring_distances(section, meeting.brace.section, plan.fineness, plan.min_distance)
         rings = rings[np.diff(rings, append=np.inf) > 0.3 * np.diff(rings, prepend=0)]  # none is a sliver
         rows += [
-            Rows(read, side * rings),
-            Rows(own & ~read, side * plan.scale * section.thickness * _BESIDE_ROOT),
+            EdgeRows(read, side * rings),
+            EdgeRows(own & ~read, side * plan.scale * section.thickness * _BESIDE_ROOT),
         ]
         if not face.brace:
             wall = min(section.thickness, surfaces[other].wall)
             is_bare = surfaces[other].role is Role.OUTER  # a hidden toe with no weld
-            rows.append(Rows(own if is_bare else read, plan.scale * wall * _UNDER_WELD))
+            rows.append(EdgeRows(own if is_bare else read, plan.scale * wall * _UNDER_WELD))
     return rows
 
 
-def tube_sheet(plan: Plan, number: int) -> tuple[Sheet, Grid] | None:
+def tube_sheet(plan: MeshPlan, number: int) -> tuple[Sheet, Grid] | None:
     """Of the chord, or of a brace's outer face. None if that lies in the mirror image."""
     face = plan.steel.surfaces[number]
     if not (isinstance(face, TubeFace) and (plan.network.sides == number).any()):
@@ -164,17 +167,18 @@ def tube_sheet(plan: Plan, number: int) -> tuple[Sheet, Grid] | None:
     return lay_triangles(face, outline, _toe_rows(plan, face, outline, beyond, middles), grid), grid
 
 
-def inner_face(plan: Plan, brace: int) -> int:
+def inner_face(plan: MeshPlan, brace: int) -> int:
     return next(
         n for n, each in plan.steel.surfaces.items() if each.role is Role.INNER and each.brace == brace
     )
 
 
-def bead_sheet(plan: Plan, number: int) -> Sheet | None:
+def bead_sheet(plan: MeshPlan, number: int) -> Sheet | None:
     if not len(plan.network.round(number)[0]):
         return None
-    face, (outline, beyond, _) = plan.steel.surfaces[number], _outline(plan, number)
-    return lay_triangles(face, outline, [Rows(beyond != CUT, plan.scale * face.wall * _UNDER_WELD)])
+    face = plan.steel.surfaces[number]
+    outline, beyond, _ = _outline(plan, number)
+    return lay_triangles(face, outline, [EdgeRows(beyond != CUT, plan.scale * face.wall * _UNDER_WELD)])
 
 
 def _rim(triangles: Integers, others: Integers) -> Flags:
@@ -182,17 +186,19 @@ def _rim(triangles: Integers, others: Integers) -> Flags:
     return np.isin(edge_keys(*directed_edges(triangles).T[::-1]), edge_keys(*directed_edges(others).T))
 
 
-def plain_wall(plan: Plan, outer: Sheet) -> Flags:
+def plain_wall(plan: MeshPlan, outer: Sheet) -> Flags:
     """The triangles of a brace's outer face that have its inner face straight under them."""
     number = inner_face(plan, outer.surface.brace)
-    face, outline = plan.steel.surfaces[number], _outline(plan, number)[0]
+    face = plan.steel.surfaces[number]
+    outline = _outline(plan, number)[0]
     samples = outline.samples(face.period)
     margin = _CLEAR_OF_ROOT * face.wall
     low = np.flatnonzero(outer.inside & (outer.cells[..., 0].min(axis=1) < samples[..., 0].max() + margin))
     centres = outer.cells[low].mean(axis=1, keepdims=True)
     points = np.concatenate([centres, centres + (1 - 1e-6) * (outer.cells[low] - centres)], axis=1)
     # From a point of the inner face, the way to the brace's end crosses its outline an even number of times.
-    starts, steps = wrapped(samples[0] - points[:, :, None], face.period), outline.steps(face.period)
+    starts = wrapped(samples[0] - points[:, :, None], face.period)
+    steps = outline.steps(face.period)
     crosses = (starts[..., 1] > 0) != (starts[..., 1] + steps[:, 1] > 0)
     ahead = starts[..., 0] - starts[..., 1] * steps[:, 0] / np.where(steps[:, 1], steps[:, 1], 1) > 0
     on_face = (crosses & ahead).sum(axis=-1) % 2 == 0
@@ -208,13 +214,14 @@ def plain_wall(plan: Plan, outer: Sheet) -> Flags:
         plain &= ~np.isin(outer.triangles, pinched).any(axis=1)
 
 
-def inner_sheet(plan: Plan, outer: Sheet, plain: Flags, grid: Grid) -> tuple[Sheet, Integers]:
+def inner_sheet(plan: MeshPlan, outer: Sheet, plain: Flags, grid: Grid) -> tuple[Sheet, Integers]:
     """What is left of a brace's inner face beside its plain wall; and the plain wall's rim, on the outer sheet."""
     number = inner_face(plan, outer.surface.brace)
     face = plan.steel.surfaces[number]
     assert isinstance(face, TubeFace)
     on_rim = _rim(outer.triangles[plain], outer.triangles[~plain])
-    rim, cells = directed_edges(outer.triangles[plain])[on_rim], outer.cells[plain]
+    rim = directed_edges(outer.triangles[plain])[on_rim]
+    cells = outer.cells[plain]
     ends = np.stack([cells[:, :3], np.roll(cells[:, :3], -1, axis=1)], axis=2).reshape(-1, 2, 2)[on_rim]
     _, first, edges = np.unique(rim, return_index=True, return_inverse=True)
     root = _outline(plan, number)[0]
@@ -225,5 +232,5 @@ def inner_sheet(plan: Plan, outer: Sheet, plain: Flags, grid: Grid) -> tuple[She
         np.vstack([root.bulges, cells[:, 3:].reshape(-1, 2)[on_rim] - ends.mean(axis=1)]),
         np.ones(len(root.edges) + len(rim), dtype=bool),
     )
-    rows = Rows(np.arange(len(outline.edges)) < len(root.edges), plan.scale * face.wall * _UNDER_WELD)
+    rows = EdgeRows(np.arange(len(outline.edges)) < len(root.edges), plan.scale * face.wall * _UNDER_WELD)
     return lay_triangles(face, _onto_grid(outline, grid, face, plan.tolerance), [rows], grid), rim

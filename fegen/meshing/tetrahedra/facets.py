@@ -89,7 +89,8 @@ def facet_arcs(section: Section, sag: float) -> Floats:
 
 def prism(meeting: Intersection, depth: float, top: float, sag: float, surface: int) -> Manifold:
     """What lies deeper than `depth` in a brace, from the chord's middle to `top` along its axis."""
-    tube, arcs = meeting.brace_tube, facet_arcs(meeting.brace.section, sag)
+    tube = meeting.brace_tube
+    arcs = facet_arcs(meeting.brace.section, sag)
     outward = np.array([0, *sine_and_cosine(meeting.brace.plane)])
     upper = tube.point(top, arcs, depth)
     rings = np.stack([upper - (upper @ outward)[:, None] / (tube.axis @ outward) * tube.axis, upper])
@@ -97,7 +98,7 @@ def prism(meeting: Intersection, depth: float, top: float, sag: float, surface: 
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class MeetingLine:
     """Where two surfaces meet. Seen from outside the solid, the first is on its left."""
 
     left: int
@@ -135,7 +136,7 @@ def _chains(edges: list[list[int]], junctions: set[int]) -> list[list[int]]:
     return chains
 
 
-def curves_of(solid: Manifold, step: float) -> list[Curve]:
+def curves_of(solid: Manifold, step: float) -> list[MeetingLine]:
     """With their points about `step` apart."""
     points, facets, surfaces = _facets(solid)
     if not len(facets):
@@ -149,7 +150,9 @@ def curves_of(solid: Manifold, step: float) -> list[Curve]:
     curves = []
     for pair in np.unique(sides, axis=0).tolist():
         for chain in _chains(edges[(sides == pair).all(axis=1)].tolist(), junctions):
-            rough = Curve(pair[0], pair[1], points[chain])
+            rough = MeetingLine(pair[0], pair[1], points[chain])
             length = rough.lengths[-1]
-            curves.append(Curve(pair[0], pair[1], rough.at(np.linspace(0, length, int(length / step) + 2))))
+            curves.append(
+                MeetingLine(pair[0], pair[1], rough.at(np.linspace(0, length, int(length / step) + 2)))
+            )
     return curves

@@ -27,9 +27,8 @@ _OPTIONS = {
     "Mesh.Renumber": 0,
 }
 _TRIANGLE, _TETRAHEDRON = 2, 4
-_LARGEST_NICK = (
-    3.0  # elements' sizes across; a larger opening off the planes of symmetry is a bead out of place
-)
+# Elements' sizes across. A larger opening off the planes of symmetry is a bead out of place.
+_LARGEST_NICK = 3.0
 _LEAST_WEDGE = np.radians(0.05)
 Size = Callable[[Floats], Floats]
 
@@ -47,7 +46,8 @@ def _lid(
     first = np.cross(normal, np.eye(3)[np.abs(normal).argmin()])
     axes = np.array([first, np.cross(normal, first)]) / np.linalg.norm(first)
     nodes, outline = np.unique(edges, return_inverse=True)
-    outline, origin = outline.reshape(-1, 2), points[nodes[0]]
+    outline = outline.reshape(-1, 2)
+    origin = points[nodes[0]]
     flat = (points[nodes] - origin) @ axes.T
     more = (wanted - origin) @ axes.T
     if size:
@@ -76,7 +76,8 @@ def _closed(
         loops = components(group, len(points))[group[:, 0]]
         for own in (group[loops == loop] for loop in np.unique(loops)):
             centre = points[own[:, 0]].mean(axis=0)
-            wanted, ends = float(size(centre[None])[0]), points[own] - centre
+            wanted = float(size(centre[None])[0])
+            ends = points[own] - centre
             area = np.cross(ends[:, 0], ends[:, 1]).sum(axis=0) / 2
             if plane is None and not 0 < np.linalg.norm(area) < (_LARGEST_NICK * wanted) ** 2:
                 raise MeshFault("a bead does not cover its joint", centre)
@@ -90,7 +91,8 @@ def _closed(
 
 def _refuse_folds(points: Floats, triangles: Integers) -> None:
     """Two faces that lie flat on each other leave gmsh nothing to fill."""
-    halves, corners = directed_edges(triangles), points[triangles]
+    halves = directed_edges(triangles)
+    corners = points[triangles]
     normals = unit(np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])).repeat(3, axis=0)
     own, twins = np.argsort(edge_keys(*halves.T)), np.argsort(edge_keys(*halves.T[::-1]))
     if not np.array_equal(halves[own], halves[twins, ::-1]):
@@ -104,13 +106,15 @@ def _refuse_folds(points: Floats, triangles: Integers) -> None:
 
 def _tetrahedra(points: Floats, triangles: Integers, within: Floats, size: Size) -> tuple[Floats, Integers]:
     """The points, with gmsh's after them, and the corners (e, 4) of its elements."""
-    shells, used = components(directed_edges(triangles), len(points)), np.unique(triangles)
+    shells = components(directed_edges(triangles), len(points))
+    used = np.unique(triangles)
     around = shells[used[KDTree(points[used]).query(within)[1]]]
     with gmsh_model(_OPTIONS) as model:
         embedded = {}
         for shell in np.unique(shells[used]):
             own = triangles[shells[triangles[:, 0]] == shell]
-            tag, nodes = model.addDiscreteEntity(2), np.unique(own)
+            tag = model.addDiscreteEntity(2)
+            nodes = np.unique(own)
             model.mesh.addNodes(2, tag, nodes + 1, points[nodes].ravel())
             model.mesh.addElementsByType(tag, _TRIANGLE, [], own.ravel() + 1)
             volume = model.geo.addVolume([model.geo.addSurfaceLoop([tag])])
@@ -160,7 +164,8 @@ def fill(faces: Floats, within: Floats, planes: Sequence[str], size: Size, toler
     weights = np.ones(len(elements))
     for _ in range(3):
         bulges = spread(corners, numbers, bulges, fixed, weights)
-        if not (pinched := is_pinched(curved(corners, bulges[numbers]))).any():
+        pinched = is_pinched(curved(corners, bulges[numbers]))
+        if not pinched.any():
             break
         weights[pinched] *= 8
     return curved(corners, bulges[numbers])

@@ -16,8 +16,8 @@ from solver_decks.model import Flags, Floats, Integers
 from ...geometry.joint import Joint
 from ...geometry.stiffeners import from_plates
 from ..grading import divide
-from .facets import CUT, Curve
-from .surfaces import BeadFace, Role, Surface, TubeFace
+from .facets import CUT, MeetingLine
+from .surfaces import BeadFace, Role, SteelFace, TubeFace
 
 _SAG = 0.035  # walls, of an edge from its curve
 _AT_CRACK, _AT_CORNER, _LONGEST = 0.22, 0.45, 4.0  # walls
@@ -36,7 +36,8 @@ class Network:
         """The edges of a surface: their rows, and whether it is on their left. Those of a closed sliver cancel."""
         rows, side = np.nonzero(self.sides == surface)
         directed = np.where(side[:, None], self.edges[rows, ::-1], self.edges[rows]).tolist()
-        counts, kept = Counter(map(tuple, directed)), {}
+        counts = Counter(map(tuple, directed))
+        kept = {}
         for index, (start, end) in enumerate(directed):
             if counts[start, end] > counts[end, start]:
                 kept[start, end] = index
@@ -44,27 +45,25 @@ class Network:
         return rows[chosen], side[chosen] == 0
 
 
-def _wall(curve: Curve, surfaces: Mapping[int, Surface], thinnest: float) -> float:
-    return min(
-        (surfaces[side].wall for side in (curve.left, curve.right) if side in surfaces), default=thinnest
-    )
+def _faces_beside(curve: MeetingLine, surfaces: Mapping[int, SteelFace]) -> list[SteelFace]:
+    """Of its two surfaces, those that have a chart."""
+    return [surfaces[side] for side in (curve.left, curve.right) if side in surfaces]
 
 
-def _own_sizes(curve: Curve, stations: Floats, wall: float, longest: float, scale: float) -> Floats:
+def _own_sizes(curve: MeetingLine, stations: Floats, wall: float, longest: float, scale: float) -> Floats:
     """The longest edges that stay near the curve."""
     trials = scale * np.geomspace(_AT_CORNER * wall, max(longest, _AT_CORNER * wall), 14)
-    halves, length = np.minimum(trials[:, None], curve.lengths[-1]) / 2, curve.lengths[-1]
+    halves = np.minimum(trials[:, None], curve.lengths[-1]) / 2
+    length = curve.lengths[-1]
     middles = stations.clip(halves, length - halves)
     chords = (curve.at(middles - halves) + curve.at(middles + halves)) / 2
     fits = np.linalg.norm(curve.at(middles) - chords, axis=-1) < _SAG * wall * scale**2
     return trials[(np.logical_and.accumulate(fits).sum(axis=0) - 1).clip(0)]
 
 
-def _crack_tips(curves: Sequence[Curve], surfaces: Mapping[int, Surface]) -> Floats:
+def _crack_tips(curves: Sequence[MeetingLine], surfaces: Mapping[int, SteelFace]) -> Floats:
     """(n, 3) the ends of the lines on which a brace's outer face stands on the chord with no weld."""
-    roles = [
-        [surfaces[side].role for side in (curve.left, curve.right) if side in surfaces] for curve in curves
-    ]
+    roles = [[face.role for face in _faces_beside(curve, surfaces)] for curve in curves]
     bare = ([Role.CHORD, Role.OUTER], [Role.CHORD, Role.LEDGE])
     ends = np.reshape(
         [each.points[[0, -1]] for each, own in zip(curves, roles, strict=True) if own in bare], (-1, 3)
@@ -74,16 +73,18 @@ def _crack_tips(curves: Sequence[Curve], surfaces: Mapping[int, Surface]) -> Flo
 
 def _sizes(
     joint: Joint,
-    curves: Sequence[Curve],
-    surfaces: Mapping[int, Surface],
+    curves: Sequence[MeetingLine],
+    surfaces: Mapping[int, SteelFace],
     walls: Sequence[float],
     scale: float,
 ) -> list[tuple[Floats, Floats]]:
     """For each curve, some lengths along it and the size of an edge there."""
-    stations, sizes, tips = [], [], _crack_tips(curves, surfaces)
+    stations = []
+    sizes = []
+    tips = _crack_tips(curves, surfaces)
     for curve, wall in zip(curves, walls, strict=True):
         own = np.linspace(0, curve.lengths[-1], int(curve.lengths[-1] / (0.5 * wall)) + 2)
-        sides = [surfaces[side] for side in (curve.left, curve.right) if side in surfaces]
+        sides = _faces_beside(curve, surfaces)
         rounds = [joint.braces[side.brace - 1].section.perimeter for side in sides if side.brace]
         wanted = _own_sizes(curve, own, wall, min([_LONGEST * wall, *(each / 36 for each in rounds)]), scale)
         for index in (0, -1):
@@ -100,7 +101,8 @@ def _sizes(
         stations.append(own)
         sizes.append(wanted)
     points = [curve.at(own) for curve, own in zip(curves, stations, strict=True)]
-    tree, wanted = KDTree(np.concatenate(points)), np.concatenate(sizes)
+    tree = KDTree(np.concatenate(points))
+    wanted = np.concatenate(sizes)
     graded = []
     for own, places in zip(stations, points, strict=True):
         distances, near = tree.query(places, k=range(1, min(96, tree.n) + 1))
@@ -108,10 +110,10 @@ def _sizes(
     return graded
 
 
-def _corner_marks(curve: Curve, surfaces: Mapping[int, Surface]) -> list[float]:
+def _corner_marks(curve: MeetingLine, surfaces: Mapping[int, SteelFace]) -> list[float]:
     """The lengths along it at which it runs onto or off the corner of a rectangular tube."""
     marks = []
-    for face in (surfaces.get(side) for side in (curve.left, curve.right)):
+    for face in _faces_beside(curve, surfaces):
         if isinstance(face, TubeFace) and face.tube.section.shape != "chs":
             arcs = face.chart(curve.points)[:, 1] % face.period
             stretch = np.searchsorted(face.tube.section.corners.ravel(), arcs) % 8
@@ -119,7 +121,7 @@ def _corner_marks(curve: Curve, surfaces: Mapping[int, Surface]) -> list[float]:
     return marks
 
 
-def _opposite(curve: Curve, nodes: Floats, reach: float) -> tuple[Integers, Floats, Floats]:
+def _opposite(curve: MeetingLine, nodes: Floats, reach: float) -> tuple[Integers, Floats, Floats]:
     """The nodes beside a curve, nearest first; how far along it they lie, and how far from it."""
     distances, nearest = curve.tree.query(nodes, distance_upper_bound=reach)
     beside = np.flatnonzero((nearest > 0) & (nearest < len(curve.points) - 1))
@@ -127,10 +129,11 @@ def _opposite(curve: Curve, nodes: Floats, reach: float) -> tuple[Integers, Floa
     return beside, curve.lengths[nearest[beside]], distances[beside]
 
 
-def _junctions(curves: Sequence[Curve], snap: float) -> tuple[Floats, Integers]:
+def _junctions(curves: Sequence[MeetingLine], snap: float) -> tuple[Floats, Integers]:
     """Nodes for the curves' ends, and the two (curves, 2) of each. One on a plane of symmetry stays there."""
     ends = np.concatenate([curve.points[[0, -1]] for curve in curves])
-    tree, chosen = KDTree(ends), np.full(len(ends), -1)
+    tree = KDTree(ends)
+    chosen = np.full(len(ends), -1)
     for index in np.argsort(ends.all(axis=1), kind="stable"):
         if chosen[index] < 0:
             near = np.array(tree.query_ball_point(ends[index], snap))
@@ -139,7 +142,7 @@ def _junctions(curves: Sequence[Curve], snap: float) -> tuple[Floats, Integers]:
     return ends[distinct], numbers.reshape(-1, 2)
 
 
-def _onto_tubes(network: Network, surfaces: Mapping[int, Surface]) -> None:
+def _onto_tubes(network: Network, surfaces: Mapping[int, SteelFace]) -> None:
     """From the facets. The chord comes last, so that what stands on it does so exactly."""
     on_planes = network.nodes == 0
     for number, face in reversed(list(surfaces.items())):
@@ -150,11 +153,11 @@ def _onto_tubes(network: Network, surfaces: Mapping[int, Surface]) -> None:
 
 
 def divide_curves(
-    joint: Joint, curves: Sequence[Curve], surfaces: Mapping[int, Surface], scale: float, snap: float
+    joint: Joint, curves: Sequence[MeetingLine], surfaces: Mapping[int, SteelFace], scale: float, snap: float
 ) -> Network:
-    def rank(curve: Curve) -> tuple[bool, bool, float]:
+    def rank(curve: MeetingLine) -> tuple[bool, bool, float]:
         """The toes on the braces set the spacing."""
-        roles = {surfaces[side].role for side in (curve.left, curve.right) if side in surfaces}
+        roles = {face.role for face in _faces_beside(curve, surfaces)}
         return Role.BEAD not in roles, Role.OUTER not in roles, -curve.lengths[-1]
 
     # A tube's own chart has the lines where it is cut off.
@@ -164,7 +167,7 @@ def divide_curves(
     curves = sorted((each for each in curves if each.right in surfaces), key=rank)
     for curve in curves:
         curve.points[np.abs(curve.points) < 1e-4 * snap] = 0
-    walls = [_wall(curve, surfaces, snap) for curve in curves]
+    walls = [min(face.wall for face in _faces_beside(curve, surfaces)) for curve in curves]
     nodes, ends = _junctions(curves, snap)
     stops: list[dict[int, float]] = []  # for each curve, how far along it each node between its ends lies
     for curve, wall, own_ends, (stations, sizes) in zip(
@@ -179,7 +182,8 @@ def divide_curves(
             if np.abs(np.subtract(breaks, length)).min() > 0.55 * np.interp(length, stations, sizes):
                 breaks.append(length)
         if curve.left == CUT and isinstance(surfaces[curve.right], BeadFace):
-            breaks, sizes = taken, np.minimum(sizes, 0.4 * scale * wall)
+            breaks = taken
+            sizes = np.minimum(sizes, 0.4 * scale * wall)
         elif len(beside) > len(breaks) / 2:
             sizes = 1.25 * sizes  # rather than put nodes between those that face others
         new = np.setdiff1d(divide(stations, sizes, np.unique(breaks)), taken)
@@ -193,7 +197,8 @@ def divide_curves(
         between = sorted(set(own) - {first, last}, key=own.__getitem__)
         numbers = np.array([first, *between, last])
         lengths = np.array([0, *(own[node] for node in between), curve.lengths[-1]])
-        points, real = curve.at(lengths), numbers[1:] != numbers[:-1]
+        points = curve.at(lengths)
+        real = numbers[1:] != numbers[:-1]
         edges.append(np.column_stack([numbers[:-1], numbers[1:]])[real])
         bulges.append((curve.at((lengths[1:] + lengths[:-1]) / 2) - (points[1:] + points[:-1]) / 2)[real])
         sides.append(np.tile([curve.left, curve.right], (real.sum(), 1)))

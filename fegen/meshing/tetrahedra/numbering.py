@@ -20,7 +20,7 @@ from ..cells import merge
 from .bending import curved, number_edges
 from .faults import MeshFault
 from .filling import face_keys
-from .pieces import TUBES, Piece
+from .pieces import TUBES, LooseCells
 from .prisms import FLIPPED
 from .surfaces import Role, TubeFace
 
@@ -30,7 +30,8 @@ _SIDES = TETRAHEDRON.faces[:, :3]
 
 def _surface(elements: Integers, rows: Integers, triangles: Integers) -> Surface:
     """The faces of those `rows` of elements that have these corners, in the same order."""
-    keys, wanted = face_keys(np.sort(elements[rows][:, _SIDES])).ravel(), face_keys(np.sort(triangles))
+    keys = face_keys(np.sort(elements[rows][:, _SIDES])).ravel()
+    wanted = face_keys(np.sort(triangles))
     order = keys.argsort()
     found = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
     if (keys[found] != wanted).any():
@@ -38,9 +39,11 @@ def _surface(elements: Integers, rows: Integers, triangles: Integers) -> Surface
     return Surface(rows[found // 4], found % 4)
 
 
-def numbered(pieces: Sequence[Piece], joins: Floats, tolerance: float) -> Assembly:
+def numbered(pieces: Sequence[LooseCells], joins: Floats, tolerance: float) -> Assembly:
     """The welds and the walls must share the faces with the corners `joins`."""
-    points, corners, named = np.empty((0, 3)), [], defaultdict(list)
+    points = np.empty((0, 3))
+    corners = []
+    named = defaultdict(list)
     pieces = sorted(pieces, key=lambda piece: piece.solid != TUBES)
     for solid in dict.fromkeys(piece.solid for piece in pieces):
         own = [piece for piece in pieces if piece.solid == solid]
@@ -112,7 +115,8 @@ def unbonded(parts: Assembly, joint: Joint) -> Assembly:
 
 def mirrored(parts: Assembly, joint: Joint, plane: str) -> Assembly:
     """With its image in that plane."""
-    count, off_plane = len(parts.elements), parts.nodes[:, AXES.index(plane)] != 0
+    count = len(parts.elements)
+    off_plane = parts.nodes[:, AXES.index(plane)] != 0
     images = np.where(off_plane, len(off_plane) + off_plane.cumsum() - 1, np.arange(len(off_plane)))
     partners = (0, *(index + 1 for index in mirror_partners(joint, plane) or ()))
 

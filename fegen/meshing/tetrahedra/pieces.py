@@ -18,7 +18,7 @@ from ..blocks import heart_block, inner_tube_positions
 from ..bodies import Body, Boundary, Face, Kind
 from ..core import outer_depths, outer_positions
 from ..stiffeners import stiffener_blocks
-from .faces import Plan, bead_sheet, inner_sheet, plain_wall, tube_sheet
+from .faces import MeshPlan, bead_sheet, inner_sheet, plain_wall, tube_sheet
 from .faults import MeshFault
 from .filling import fill
 from .prisms import layers, right_side_out, split_bricks
@@ -33,8 +33,8 @@ _IN_WELD = 0.7  # walls; the size of gmsh's elements
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
-    """Tetrahedra of one body. Pieces with the same `solid` share the nodes at which they meet."""
+class LooseCells:
+    """Tetrahedra of one body. Those with the same `solid` share the nodes at which they meet."""
 
     solid: Hashable
     body: Body
@@ -72,7 +72,7 @@ def _rim_faces(cells: Floats, columns: Integers, rim: Integers) -> Floats:
     return cells[element[:, None], TETRAHEDRON.faces[side]][:, [0, 2, 1, 5, 4, 3]]
 
 
-def _under_rows(plan: Plan, sheet: Sheet, plain: Flags) -> Floats:
+def _under_rows(plan: MeshPlan, sheet: Sheet, plain: Flags) -> Floats:
     """Points that carry a brace's outer layers on where gmsh fills, as far as that is clear of other members."""
     face, joint = sheet.surface, plan.joint
     assert isinstance(face, TubeFace)
@@ -96,9 +96,10 @@ def _swept(triangles: Integers, positions: Floats) -> tuple[Floats, Integers]:
     return cells[:, right_side_out(cells)], split.layer
 
 
-def _core(plan: Plan, triangles: Integers, inner_face: Floats) -> Iterator[Piece]:
+def _core(plan: MeshPlan, triangles: Integers, inner_face: Floats) -> Iterator[LooseCells]:
     """Its outer part, which copies the steel's inner face (f, 6, 3)."""
-    joint, depths = plan.joint, outer_depths(plan.joint, plan.fineness)
+    joint = plan.joint
+    depths = outer_depths(plan.joint, plan.fineness)
     positions = outer_positions(joint, plan.fineness, inner_face)
     cells, layer = _swept(triangles, positions)
     in_skin = depths[layer] < (joint.skin.depth if joint.skin else 0)
@@ -107,26 +108,28 @@ def _core(plan: Plan, triangles: Integers, inner_face: Floats) -> Iterator[Piece
         Boundary(Face.CORE_BORE if joint.inner_tube else Face.SEAM_FINE): positions[-1, :, :3],
     }
     if joint.skin:
-        yield Piece(TUBES, Body(Kind.SKIN), cells[in_skin])
-    yield Piece(TUBES, Body(Kind.CORE), cells[~in_skin], boundaries)
-    if tube := joint.inner_tube:
-        positions = inner_tube_positions(tube, positions[-1])
+        yield LooseCells(TUBES, Body(Kind.SKIN), cells[in_skin])
+    yield LooseCells(TUBES, Body(Kind.CORE), cells[~in_skin], boundaries)
+    if joint.inner_tube:
+        positions = inner_tube_positions(joint.inner_tube, positions[-1])
         boundaries = {
             Boundary(Face.TUBE_OUTER): positions[0, :, :3],
             Boundary(Face.TUBE_INNER): positions[-1, :, :3],
         }
-        yield Piece(TUBES, Body(Kind.INNER_TUBE), _swept(triangles, positions)[0], boundaries)
+        yield LooseCells(TUBES, Body(Kind.INNER_TUBE), _swept(triangles, positions)[0], boundaries)
 
 
-def _from_bricks(plan: Plan, block: Block) -> Iterator[Piece]:
-    if (kept := modelled(block.bricks, plan.planes)).any():
+def _from_bricks(plan: MeshPlan, block: Block) -> Iterator[LooseCells]:
+    kept = modelled(block.bricks, plan.planes)
+    if kept.any():
         boundaries = {name: (chosen[kept], face) for name, (chosen, face) in block.boundaries.items()}
         part = Block(block.solid, block.body, block.bricks[kept], boundaries)
-        yield Piece(block.solid, block.body, *split_bricks(part, plan.tolerance))
+        yield LooseCells(block.solid, block.body, *split_bricks(part, plan.tolerance))
 
 
-def _chord(plan: Plan, sheet: Sheet, lines: Floats) -> Iterator[Piece]:
-    joint, every = plan.joint, np.ones(len(sheet.inside), dtype=bool)
+def _chord(plan: MeshPlan, sheet: Sheet, lines: Floats) -> Iterator[LooseCells]:
+    joint = plan.joint
+    every = np.ones(len(sheet.inside), dtype=bool)
     cells, _, inner_face = _wall(joint, sheet, every, plan.fineness.chord_wall)
     boundaries = {
         Boundary(Face.OUTER): sheet.faces(~sheet.inside)[:, :3],
@@ -138,7 +141,7 @@ def _chord(plan: Plan, sheet: Sheet, lines: Floats) -> Iterator[Piece]:
         raise MeshFault("no mesh line runs round the concrete's end")
     if joint.chord.fill_length:
         boundaries[Boundary(Face.WETTED)] = inner_face[is_filled, :3]
-    yield Piece(TUBES, Body(Kind.WALL), cells, boundaries)
+    yield LooseCells(TUBES, Body(Kind.WALL), cells, boundaries)
     if joint.chord.filled:
         yield from _core(plan, sheet.triangles[is_filled], inner_face[is_filled])
     if joint.chord.filled and not joint.inner_tube:
@@ -148,17 +151,19 @@ def _chord(plan: Plan, sheet: Sheet, lines: Floats) -> Iterator[Piece]:
         yield from _from_bricks(plan, block)
 
 
-def pieces(plan: Plan) -> tuple[list[Piece], Floats]:
+def pieces(plan: MeshPlan) -> tuple[list[LooseCells], Floats]:
     """Also the corners (f, 3, 3) of the faces at which the welds must join the walls."""
-    found: list[Piece] = []
+    found: list[LooseCells] = []
     welds: list[tuple[int, Floats]] = []  # the faces round what gmsh fills, by brace
     named: dict[Boundary, Floats] = {}
     joins, within = [], []
     for number, surface in plan.steel.surfaces.items():
         brace = surface.brace
-        if isinstance(surface, BeadFace) and (sheet := bead_sheet(plan, number)):
-            welds.append((brace, sheet.faces(sheet.inside)))
-        if surface.role not in (Role.CHORD, Role.OUTER) or not (laid := tube_sheet(plan, number)):
+        bead = bead_sheet(plan, number) if isinstance(surface, BeadFace) else None
+        if bead:
+            welds.append((brace, bead.faces(bead.inside)))
+        laid = tube_sheet(plan, number) if surface.role in (Role.CHORD, Role.OUTER) else None
+        if laid is None:
             continue
         sheet, grid = laid
         if number == CHORD:
@@ -170,7 +175,7 @@ def pieces(plan: Plan) -> tuple[list[Piece], Floats]:
         inner, rim = inner_sheet(plan, sheet, plain, grid)
         sides = {Boundary(Face.OUTER, brace): sheet.faces(plain), Boundary(Face.INNER, brace): inner_face}
         found.append(
-            Piece(TUBES, Body(Kind.WALL, brace), cells, {name: f[:, :3] for name, f in sides.items()})
+            LooseCells(TUBES, Body(Kind.WALL, brace), cells, {name: f[:, :3] for name, f in sides.items()})
         )
         within.append(_under_rows(plan, sheet, plain))
         joins.append(_rim_faces(cells, columns, rim))
@@ -193,5 +198,7 @@ def pieces(plan: Plan) -> tuple[list[Piece], Floats]:
     )
     nearest = owners[tree.query(cells.mean(axis=1))[1]]
     for index, brace in enumerate(np.unique(nearest).tolist()):
-        found.append(Piece(TUBES, Body(Kind.WELD, brace), cells[nearest == brace], {} if index else named))
+        found.append(
+            LooseCells(TUBES, Body(Kind.WELD, brace), cells[nearest == brace], {} if index else named)
+        )
     return found, np.concatenate(joins)[:, :3]

@@ -12,12 +12,8 @@ from ..bodies import Boundary
 from ..cells import merge
 
 FLIPPED = np.array([1, 0, 2, 3, 4, 6, 5, 8, 7, 9])  # a tetrahedron's nodes, in its mirror image
-_BETWEEN = np.array(
-    [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
-)  # a triangle's node half-way from one corner to another
-_ENDS = np.vstack(
-    [np.arange(4).repeat(2).reshape(4, 2), TETRAHEDRON.edges]
-)  # the corners either side of each node
+_BETWEEN = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])  # a triangle's node half-way between two corners
+_ENDS = np.vstack([np.arange(4).repeat(2).reshape(4, 2), TETRAHEDRON.edges])  # the corners beside each node
 _HALVES = np.array([[0, 1, 2], [0, 2, 3]])
 
 
@@ -37,7 +33,8 @@ def layers(triangles: Integers, depths: Floats) -> Layers:
     A prism's corners step down one by one, highest number first, so that neighbours split their sides alike.
     All the tetrahedra have one handedness, if the triangles have.
     """
-    order, rows = np.argsort(triangles, axis=1), np.arange(len(triangles))[:, None]
+    order = np.argsort(triangles, axis=1)
+    rows = np.arange(len(triangles))[:, None]
     found = []
     for layer in range(len(depths) - 1):
         for step in (2, 1, 0):
@@ -67,7 +64,8 @@ def split_bricks(block: Block, tolerance: float) -> tuple[Floats, dict[Boundary,
     flat = np.concatenate([corners, (corners + np.roll(corners, -1, axis=1)) / 2], axis=1)
     natural = np.concatenate([flat[half, split.node], split.depth[..., None]], axis=-1)
     cells = BRICK.values(natural.reshape(-1, 3)).reshape(len(natural), 10, 20) @ block.bricks[brick[:, 0]]
-    sides, boundaries = TETRAHEDRON.faces[:, :3], {}
+    sides = TETRAHEDRON.faces[:, :3]
+    boundaries = {}
     for boundary, (chosen, face) in block.boundaries.items():
         centre = BRICK.corners[BRICK.faces[face, :4]].mean(axis=0)
         boundaries[boundary] = cells[:, sides][(natural[:, sides] @ centre == 1).all(axis=2) & chosen[brick]]

@@ -12,7 +12,7 @@ from solver_decks.model import Flags, Floats, Integers
 from ...geometry.curves import unit
 from .bending import curved, find_edges, number_edges, spread
 from .faults import MeshFault, OutlineFault
-from .surfaces import Surface, TubeFace, wrapped
+from .surfaces import SteelFace, TubeFace, wrapped
 from .triangles import triangulate
 
 _SMOOTH = math.cos(math.radians(20))  # edges that turn less than twice this share their rows' direction
@@ -40,7 +40,7 @@ class Outline:
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class EdgeRows:
     edges: Flags  # which of the outline's they follow
     distances: Floats  # from 0; on the left, or on the right if negative
 
@@ -70,7 +70,7 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    surface: Surface
+    surface: SteelFace
     triangles: Integers  # (f, 3) anticlockwise in the chart
     cells: Floats  # (f, 6, 2) their nodes in it
     offsets: Floats  # (f, 6, 3)
@@ -85,7 +85,8 @@ class Sheet:
 
 def _row_starts(outline: Outline, chosen: Flags, period: float | None) -> tuple[Floats, Floats]:
     """At both ends of the chosen edges: the points, and the unit vectors to their left."""
-    steps, nodes = outline.steps(period)[chosen], outline.edges[chosen].T.ravel()
+    steps = outline.steps(period)[chosen]
+    nodes = outline.edges[chosen].T.ravel()
     own = unit(np.concatenate([steps + 4 * outline.bulges[chosen], steps - 4 * outline.bulges[chosen]]))
     shared = np.zeros_like(outline.points)
     np.add.at(shared, nodes, own)
@@ -105,7 +106,7 @@ def _spaced(places: Floats, gap: float) -> Flags:
 
 
 def _row_points(
-    surface: Surface, outline: Outline, rows: Sequence[Rows], grid: Grid | None, edges: KDTree
+    surface: SteelFace, outline: Outline, rows: Sequence[EdgeRows], grid: Grid | None, edges: KDTree
 ) -> Floats:
     """Each row stops where it comes nearer to another edge than to its own."""
     lines = []
@@ -113,7 +114,8 @@ def _row_points(
         starts, normals = _row_starts(outline, each.edges, surface.period)
         for distance, gap in zip(each.distances[1:], np.abs(np.diff(each.distances)), strict=True):
             lines.append((abs(distance), gap, starts + distance * normals))
-    points, places = np.empty((0, 2)), surface.place(outline.points)
+    points = np.empty((0, 2))
+    places = surface.place(outline.points)
     for distance, gap, line in sorted(lines, key=lambda line: line[0]):
         on_border = np.zeros(len(line), dtype=bool)
         if grid:
@@ -132,7 +134,8 @@ def _grid_points(face: TubeFace, grid: Grid, size: Callable[[Floats], Floats]) -
     """The corners of the grid's cells, halved until they are about the `size` that is wanted there."""
     lines = np.stack(np.meshgrid(grid.along, grid.around, indexing="ij"), axis=-1)
     low, high = lines[:-1, :-1].reshape(-1, 2), lines[1:, 1:].reshape(-1, 2)
-    points, section = [lines.reshape(-1, 2)], face.tube.section
+    points = [lines.reshape(-1, 2)]
+    section = face.tube.section
     while len(low):
         middles = (low + high) / 2
         for start, stop in section.corners if section.shape != "chs" else ():
@@ -162,27 +165,31 @@ def _borders(points: Floats, grid: Grid) -> Integers:
     return np.concatenate(edges)
 
 
+def _edges_besides(triangles: Integers, kept: Integers) -> Integers:
+    edges = number_edges(triangles)[0]
+    rows = find_edges(edges, kept)
+    return np.delete(edges, rows[rows >= 0], axis=0)
+
+
 def _round_corners(face: TubeFace, points: Floats, triangles: Integers, kept: Integers) -> Floats:
     """The middles of edges that turn too far round a corner of the tube."""
-    edges = number_edges(triangles)[0]
-    edges = np.delete(edges, (rows := find_edges(edges, kept))[rows >= 0], axis=0)
+    edges = _edges_besides(triangles, kept)
     normals = face.tube.normal(points[:, 1])[edges]
     start, end = points[edges[(normals[:, 0] * normals[:, 1]).sum(axis=1) < _MOST_TURN].T]
     middles = start + wrapped(end - start, face.period) / 2
     return middles[_spaced(face.place(middles), 0.4 * face.tube.section.corner_radius)]
 
 
-def _between_toes(bead: Surface, outline: Outline, triangles: Integers) -> Floats:
+def _between_toes(bead: SteelFace, outline: Outline, triangles: Integers) -> Floats:
     """The middles of edges that cross a bead in one step. A triangle of those could lie flat on a tube."""
-    edges = number_edges(triangles)[0]
-    edges = np.delete(edges, (rows := find_edges(edges, outline.edges))[rows >= 0], axis=0)
+    edges = _edges_besides(triangles, outline.edges)
     start, end = outline.points[edges[edges.max(axis=1) < len(outline.points)].T]
     middles = start + wrapped(end - start, bead.period) / 2
     return middles[_spaced(bead.place(middles), 0.25 * bead.wall)]
 
 
 def lay_triangles(
-    surface: Surface, outline: Outline, rows: Sequence[Rows], grid: Grid | None = None
+    surface: SteelFace, outline: Outline, rows: Sequence[EdgeRows], grid: Grid | None = None
 ) -> Sheet:
     period = grid.period if grid else surface.period
     samples = surface.place(outline.samples(period))
@@ -200,7 +207,8 @@ def lay_triangles(
             return np.minimum(sizes, grid.largest(chart)) if grid.largest else sizes
 
         free = _grid_points(surface, grid, size)
-        places, room = surface.place(free), 0.5 * np.minimum(size(free), np.diff(grid.around).max())
+        places = surface.place(free)
+        room = 0.5 * np.minimum(size(free), np.diff(grid.around).max())
         distances, nearest = edges.query(places)
         apart = KDTree(surface.place(points)).query(places)[0]
         clear = (distances > np.maximum(room, reaches[nearest])) & (apart > room)

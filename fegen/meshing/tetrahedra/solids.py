@@ -14,9 +14,9 @@ from ...geometry.precedence import overlaps, precedence
 from ...geometry.symmetry import AXES
 from ...geometry.tube import chord_tube
 from .beads import bead_on_chord, beads_on_brace, fine_arcs
-from .facets import BURIED, CUT, Curve, box, curves_of, facet_arcs, loft, prism, without_cavities
+from .facets import BURIED, CUT, MeetingLine, box, curves_of, facet_arcs, loft, prism, without_cavities
 from .faults import MeshFault
-from .surfaces import BeadFace, Role, Surface, TubeFace
+from .surfaces import BeadFace, Role, SteelFace, TubeFace
 
 CHORD = 2  # the number of its surface
 _SAG, _PROUD = 0.003, 0.012  # of the thinnest wall
@@ -25,14 +25,14 @@ _MID_WALL = 0.437  # what lands on a brace ends this deep in its wall, where no 
 
 
 @dataclass(frozen=True, eq=False)
-class Steel:
+class FacetedSteel:
     solid: Manifold  # each brace stops a little beyond its last weld
-    surfaces: dict[int, Surface]
-    curves: tuple[Curve, ...]
+    surfaces: dict[int, SteelFace]
+    curves: tuple[MeetingLine, ...]
     thinnest: float  # wall
     volume: float  # with the whole of each brace
 
-    def curves_within(self, planes: Sequence[str], size: float) -> list[Curve]:
+    def curves_within(self, planes: Sequence[str], size: float) -> list[MeetingLine]:
         """Of the part where these coordinates are positive."""
         if not planes:
             return list(self.curves)
@@ -49,15 +49,18 @@ def _stopped(joint: Joint, number: int, solid: Manifold) -> Manifold:
     return solid
 
 
-def _wall(meeting: Intersection, number: int, top: float, numbered: Callable[[Surface], int]) -> Manifold:
+def _wall(meeting: Intersection, number: int, top: float, numbered: Callable[[SteelFace], int]) -> Manifold:
     """All within a brace's outer face, which narrows from the toe on where the brace is cut back."""
-    tube, arcs = meeting.brace_tube, fine_arcs(meeting)
-    toe, depths = tube.at(meeting.brace_toe(arcs)[0]), meeting.foot_depth(arcs, 0)
+    tube = meeting.brace_tube
+    arcs = fine_arcs(meeting)
+    toe = tube.at(meeting.brace_toe(arcs)[0])
+    depths = meeting.foot_depth(arcs, 0)
     root = tube.point(meeting.footprint(arcs)[0], arcs, depths)
     rings = np.stack([tube.point(top, arcs), toe, root + 0.2 * (root - toe)])[:, :-1]
     surfaces = np.full((2, 1), numbered(TubeFace(Role.OUTER, number, tube)))
     if depths.any():  # which is seen only where a hidden toe has no weld
-        wall, none = tube.section.thickness, np.zeros_like(toe)
+        wall = tube.section.thickness
+        none = np.zeros_like(toe)
         surfaces[1] = numbered(
             BeadFace(number, 0, wall, root, toe, none, tube.normal(arcs), none[:, 0], Role.LEDGE)
         )
@@ -72,16 +75,16 @@ def _chord(joint: Joint, sag: float) -> Manifold:
 
 
 @lru_cache(maxsize=2)
-def steel_on_chord(joint: Joint) -> Steel:
+def steel_on_chord(joint: Joint) -> FacetedSteel:
     order = precedence(joint)
     meetings = {number: intersect(joint.chord, joint.braces[number - 1]) for number in order}
     walls = {number: meeting.brace.section.thickness for number, meeting in meetings.items()}
     thinnest = min(*walls.values(), *(each.chord_tube.section.thickness for each in meetings.values()))
     sag = _SAG * thinnest
     tops = {n: meetings[n].end - free_length(joint, n) + 8 * max(walls.values()) for n in order}
-    surfaces: dict[int, Surface] = {CHORD: TubeFace(Role.CHORD, 0, chord_tube(joint.chord))}
+    surfaces: dict[int, SteelFace] = {CHORD: TubeFace(Role.CHORD, 0, chord_tube(joint.chord))}
 
-    def added(surface: Surface) -> int:
+    def added(surface: SteelFace) -> int:
         surfaces[CHORD + len(surfaces)] = surface
         return max(surfaces)
 
@@ -114,6 +117,6 @@ def steel_on_chord(joint: Joint) -> Steel:
     if solid.is_empty():  # which is how manifold3d reports any failure
         raise MeshFault("the braces could not be cut to fit")
     beyond = sum(each.brace.section.area() * (each.end - tops[n]) for n, each in meetings.items())
-    return Steel(
+    return FacetedSteel(
         solid, surfaces, tuple(curves_of(solid, _STEP * thinnest)), thinnest, solid.volume() + beyond
     )

@@ -100,7 +100,8 @@ class BeadFace:
 
     @cached_property
     def handedness(self) -> int:
-        across, along = self.brace_toe - self.host_toe, np.gradient(self.host_toe + self.brace_toe, axis=0)
+        across = self.brace_toe - self.host_toe
+        along = np.gradient(self.host_toe + self.brace_toe, axis=0)
         return int(np.sign((np.cross(across, along) * self.outward).sum()))
 
     @cached_property
@@ -123,10 +124,8 @@ class BeadFace:
         return along % self.period if self.period else along
 
     def place(self, chart: Floats) -> Floats:
-        along: Floats = chart[..., 1] - chart[..., 0] * np.interp(
-            self._round(chart[..., 1]), self.lengths, self._slant
-        )
-        along = self._round(along)
+        slant = np.interp(self._round(chart[..., 1]), self.lengths, self._slant)
+        along = self._round(chart[..., 1] - chart[..., 0] * slant)
         values = np.stack([np.interp(along, self.lengths, row) for row in self._table], axis=-1)
         share = 0.5 + chart[..., :1] / values[..., 9:]
         return values[..., :3] + share * values[..., 3:6] + 4 * share * (1 - share) * values[..., 6:9]
@@ -139,7 +138,8 @@ class BeadFace:
 
     def chart(self, points: Floats) -> Floats:
         grid, tree = self._grid
-        chart, step = grid[tree.query(points)[1]], 0.05 * self.wall
+        chart = grid[tree.query(points)[1]]
+        step = 0.05 * self.wall
         for _ in range(4):  # of Gauss-Newton
             changes = [self.place(chart + way) - self.place(chart - way) for way in step * np.eye(2)]
             tangents = np.stack(changes, axis=-2) / (2 * step)
@@ -150,4 +150,4 @@ class BeadFace:
         return chart
 
 
-Surface = TubeFace | BeadFace
+SteelFace = TubeFace | BeadFace

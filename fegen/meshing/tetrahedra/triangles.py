@@ -82,7 +82,8 @@ class _Flips:
     def recover(self, start: int, end: int, kept: set[tuple[int, int]]) -> None:
         """Sloan's method: flips the edges that cross it, and then mends the triangles on either side."""
         edges = np.array([edge for edge in self.apex if edge[0] < edge[1]])
-        waiting, made = deque(map(tuple, edges[self.crossing(start, end, edges)].tolist())), []
+        waiting = deque(map(tuple, edges[self.crossing(start, end, edges)].tolist()))
+        made = []
         for _ in range(50 * len(waiting)):
             if not waiting or waiting[0] in kept:
                 break
@@ -116,7 +117,8 @@ def triangulate(
     both_ways = np.concatenate([edges, edges[:, ::-1]])
     missing = edges[~np.isin(edge_keys(*edges.T), edge_keys(*directed_edges(triangles).T))]
     if len(missing):
-        flips, kept = _Flips(every, triangles, period), set(map(tuple, both_ways.tolist()))
+        flips = _Flips(every, triangles, period)
+        kept = set(map(tuple, both_ways.tolist()))
         for start, end in missing.tolist():
             if (start, end) not in flips.apex:
                 flips.recover(start, end, kept)
