@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..inputs import PathLike
 from ..results.formulae import Extra, kept_formulae
 from ..results.result import Result, read_out_keys
-from ..solving.outside import from_outside
+from ..solving.solved_decks import read_solved_decks
 from ..solving.writing import write_tables
 from ..storage import run_folder
 from ..storage.cases import case_from_dict, case_to_dict
@@ -39,13 +39,13 @@ def _read_folder(folder: Path) -> tuple[Result, bool]:
             if not solved or (own and max(solved) < summary.stat().st_mtime):
                 return run, False
             index["case"] = case_to_dict(run.case)  # keeps the read-out that was last chosen
-            return replace(from_outside(folder, index), extra=run.extra), True
+            return replace(read_solved_decks(folder, index), extra=run.extra), True
         if own:
             raise InputError(
                 f"{folder} holds a run of one case and the decks of another: move {summary.name} away to read "
                 f"the decks' results, or {INDEX} to read the run again"
             )
-    return from_outside(folder, index), True
+    return read_solved_decks(folder, index), True
 
 
 def _stored_as(result: Result, folder: Path) -> Result | None:

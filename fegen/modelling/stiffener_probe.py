@@ -8,7 +8,7 @@ import numpy as np
 
 from solver_decks.model import Connectors, Floats, Integers, Solution
 
-Peak = dict[str, Any]  # as result.json holds it
+StiffenerPeak = dict[str, Any]  # as result.json holds it
 
 
 def _largest_principal(stresses: Floats) -> Floats:
@@ -17,9 +17,9 @@ def _largest_principal(stresses: Floats) -> Floats:
     return np.where(principals[:, 2] >= -principals[:, 0], principals[:, 2], principals[:, 0])
 
 
-def _peak(stiffener: str, quantity: str, values: Floats, places: Floats) -> Peak:
+def _peak(stiffener: str, quantity: str, values: Floats, places: Floats) -> StiffenerPeak:
     """It has no value unless all are known."""
-    peak: Peak = {"stiffener": stiffener, "quantity": quantity, "value": None, "place": None}
+    peak: StiffenerPeak = {"stiffener": stiffener, "quantity": quantity, "value": None, "place": None}
     if np.isfinite(values).all():
         worst = np.abs(values).argmax()
         peak["value"] = float(values[worst])
@@ -36,7 +36,7 @@ class PlateProbe:
     weights: Floats  # (p, m)
     places: Floats  # (p, 3) in the whole joint
 
-    def read(self, solution: Solution) -> Iterator[Peak]:
+    def read(self, solution: Solution) -> Iterator[StiffenerPeak]:
         stresses = np.einsum("pm,pms->ps", self.weights, solution.stresses[self.nodes])
         values = _largest_principal(stresses) if np.isfinite(stresses).all() else np.array([np.nan])
         yield _peak(self.stiffener, "stress", values, self.places)
@@ -50,13 +50,13 @@ class ConnectorProbe:
     connectors: Connectors
     places: Floats  # (c, 3) in the whole joint
 
-    def read(self, solution: Solution) -> Iterator[Peak]:
+    def read(self, solution: Solution) -> Iterator[StiffenerPeak]:
         forces = self.connectors.forces(solution.displacements) / self.connectors.shares[:, None]
         yield _peak(self.stiffener, "shear", np.hypot(forces[:, 0], forces[:, 1]), self.places)
         if forces.shape[1] == 3:
             yield _peak(self.stiffener, "tension", forces[:, 2].clip(0), self.places)
 
 
-def stiffener_peaks(probes: Iterable[PlateProbe | ConnectorProbe], solution: Solution) -> list[Peak]:
+def stiffener_peaks(probes: Iterable[PlateProbe | ConnectorProbe], solution: Solution) -> list[StiffenerPeak]:
     """Stresses in MPa and forces in N, at the size of the solution's load."""
     return [peak for probe in probes for peak in probe.read(solution)]

@@ -26,13 +26,13 @@ from ..modelling import build_problems, check_case
 from ..modelling.limits import check_memory, estimate_unknowns, forecast
 from ..modelling.probe import Probe
 from ..modelling.restraints import unfolded
-from ..modelling.stiffener_probe import Peak, stiffener_peaks
+from ..modelling.stiffener_probe import StiffenerPeak, stiffener_peaks
 from ..results.formulae import Extra, kept_formulae
 from ..results.result import Result
 from ..storage import run_folder
 from ..storage.folders import make_folder
 from ..storage.revision import REVISION
-from .tolerance import tolerances, with_longer_welds
+from .weld_tolerance import tolerances, with_longer_welds
 from .writing import write_fields, write_tables
 
 if TYPE_CHECKING:
@@ -136,7 +136,7 @@ def _peak_megabytes() -> float:
     return round(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6)
 
 
-def _stiffeners(case: Case, solved: Solved) -> dict[str, list[Peak]]:
+def _stiffeners(case: Case, solved: Solved) -> dict[str, list[StiffenerPeak]]:
     from ..modelling.stiffener_read_out import stiffener_probes
 
     probes = {p: stiffener_probes(case.joint, p.mesh, p.model.connectors) for p in {p for p, _ in solved}}

@@ -4,7 +4,7 @@ from importlib.resources import files
 
 from .field_report import is_field_report, read_field_report
 from .frd import is_frd, read_frd
-from .table import read_nodal_table
+from .nodal_table import read_nodal_table
 
 __all__ = [
     "is_field_report",

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import ResultError
 from ..model import Floats, Solution
 from .job import check_end_time
-from .table import STRESSES, column_name, numeric_columns, solution_from
+from .nodal_table import STRESSES, column_name, numeric_columns, solution_from
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -11,7 +11,7 @@ from fegen import load_case
 from fegen.errors import InputError
 from fegen.inputs import read_text
 from fegen.inputs.records import numbers, read_table
-from fegen.solving.outside import _read_solution
+from fegen.solving.solved_decks import _read_solution
 from fegen.storage.atomic import atomic_path, write_atomic, write_csv, write_json
 
 CLEAN = "name,force,beta\nSüd,1234.5,0.4\nB,-20.25,0.625\n"

@@ -11,8 +11,8 @@ from postproc.readout.paths import ToeStresses
 from solver_decks import ResultError, results
 from solver_decks.clearances import penetration_check
 from solver_decks.model import Floats, Solution
+from solver_decks.results.nodal_table import column_name
 from solver_decks.results.rounding import force_rounding
-from solver_decks.results.table import column_name
 
 from ..case import Case
 from ..errors import InputError
@@ -20,7 +20,7 @@ from ..inputs import read_text
 from ..inputs.records import numbers, read_table
 from ..loads.forces import CHORD, Load
 from ..loads.presets import loads_of
-from ..modelling.stiffener_probe import ConnectorProbe, Peak, PlateProbe
+from ..modelling.stiffener_probe import ConnectorProbe, PlateProbe, StiffenerPeak
 from ..results.result import Result
 from ..results.summary import Summary
 from ..storage import archive, run_folder
@@ -50,7 +50,9 @@ def _read_solution(path: Path, nodes: Floats) -> Solution:
         raise ResultError(f"{path}: {error}") from error
 
 
-def _stiffener_peaks(probes: Iterable[PlateProbe | ConnectorProbe], solution: Solution) -> Iterator[Peak]:
+def _stiffener_peaks(
+    probes: Iterable[PlateProbe | ConnectorProbe], solution: Solution
+) -> Iterator[StiffenerPeak]:
     """Without the forces that the file's rounding would spoil."""
     for probe in probes:
         peaks = list(probe.read(solution))
@@ -63,7 +65,7 @@ def _stiffener_peaks(probes: Iterable[PlateProbe | ConnectorProbe], solution: So
 
 def _read_load(
     case: Case, load: Load, path: Path, entry: Mapping[str, Any], model: Mapping[str, Any], revision: int
-) -> tuple[list[ToeStresses], Checked, list[Peak]]:
+) -> tuple[list[ToeStresses], Checked, list[StiffenerPeak]]:
     solution = _read_solution(path, model["nodes"])
     stresses = solution.stresses
     known = np.isfinite(stresses.sum(axis=1))
@@ -92,7 +94,7 @@ def _read_load(
     return paths, checked, list(_stiffener_peaks(model.get("stiffeners", ()), solution))
 
 
-def from_outside(folder: Path, index: Mapping[str, Any]) -> Result:
+def read_solved_decks(folder: Path, index: Mapping[str, Any]) -> Result:
     case = case_from_dict(index.get("case"))
     models = archive.load(folder / READ_OUT)
     paths = []
