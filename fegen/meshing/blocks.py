@@ -13,7 +13,7 @@ from ..geometry.symmetry import turned
 from ..geometry.tube import chord_tube
 from .assembly import Block, modelled
 from .bodies import Body, Boundary, Face, Kind
-from .brace import core_bricks, wall_positions
+from .brace import core_bricks, layered_rows, wall_positions
 from .cells import sweep
 from .core import heart_section, outer_depths, outer_positions
 from .grading import with_middles
@@ -143,7 +143,7 @@ def brace_blocks(number: int, zone: Zone, plug: Floats, fineness: Fineness) -> I
     yield from wall_blocks(
         Body(Kind.WALL, number),
         positions,
-        is_plain=(row >= on_weld + len(zone.brace_rings)) & fineness.thins_walls,
+        is_plain=(row >= layered_rows(zone, fineness)) & fineness.thins_walls,
         outer={Boundary(Face.OUTER, number): row >= on_weld},
         inner={Boundary(Face.INNER, number): row >= 0},
     )

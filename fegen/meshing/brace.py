@@ -41,6 +41,11 @@ def _levels(zone: Zone, fineness: Fineness, foot: Floats, stretch: Floats, to_to
     return with_middles(np.concatenate([weld, near[1:], far[1:]]))
 
 
+def layered_rows(zone: Zone, fineness: Fineness) -> int:
+    """Of a wall that is thinned: those beside the weld, the rings, and one more."""
+    return len(leg_fractions(fineness)) - 1 + len(zone.brace_rings)
+
+
 def wall_positions(zone: Zone, fineness: Fineness) -> Floats:
     """Quadrilaterals (depths, f, 8, 3) through the wall, from outside; in rows that start at the chord."""
     intersection = zone.intersection
@@ -49,6 +54,12 @@ def wall_positions(zone: Zone, fineness: Fineness) -> Floats:
     lift = intersection.lift(zone.arcs) * (1 - depths / depths[-1])
     to_toe = intersection.rise(zone.arcs) + _lag(zone, depths) + lift
     along = _levels(zone, fineness, foot, _stretch(zone), to_toe)
+    if fineness.thins_walls:
+        # One layer is straight through the wall, so the layers that it continues must end straight too.
+        seam = min(2 * layered_rows(zone, fineness), len(along) - 1)
+        outer, inner = along[seam, 0], along[seam, -1]
+        along[seam] = outer + (inner - outer) * depths / depths[-1]
+        along[seam - 1] = (along[seam - 2] + along[seam]) / 2
     # Where the brace is cut back, the rows up to the toe are the weld in the groove, and narrow to its width.
     fractions = with_middles(leg_fractions(fineness))
     in_groove = np.pad(1 - fractions, (0, len(along) - len(fractions)))[:, None, None]

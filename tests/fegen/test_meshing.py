@@ -118,6 +118,16 @@ def test_one_layer_joins_the_others_without_a_crack(seed):
     )
 
 
+def test_a_wide_brace_that_is_cut_back_ends_its_layers_on_the_one_that_follows():
+    wide = {"thickness": 29, "angle": 82, "position": -354}
+    round_one = wide | {"diameter": 494}
+    braces = [wide | {"shape": "shs", "width": 494}, round_one | {"plane": 180}]
+    braces.append(round_one | {"position": 354, "lean": "right"})
+    chord = {"diameter": 524, "thickness": 39, "length": 3230}
+    mesh = mesh_joint(load_case({"joint": "custom", "chord": chord, "braces": braces}).joint, "normal", ["y"])
+    assert mesh.figures["worst_scaled_jacobian"] > 0
+
+
 def test_weld_has_the_volume_of_its_swept_triangle(coarse):
     # On a flat chord face, by Pappus: legs 8 and 4 round a brace of radius 50.
     joint = coarse("x-square", brace__shape="chs", brace__diameter=100).joint
