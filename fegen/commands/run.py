@@ -8,7 +8,6 @@ from ..casefile import CaseSource, load_case
 from ..inputs import PathLike
 from ..results.formulae import Extra
 from ..results.result import Result
-from ..results.summary import Summary
 from ..solving.pipeline import Progress, solve_case
 
 
@@ -57,7 +56,7 @@ def run(
         >>> result.scf.query("location == 'saddle'")["side"].tolist()
         ['chord', 'brace']
     """
-    result = solve_case(
+    return solve_case(
         load_case(case, overrides),
         out,
         solver=solver,
@@ -69,7 +68,3 @@ def run(
         extra=extra,
         weld_tolerance=weld_tolerance,
     )
-    object.__setattr__(
-        result, "summary", Summary(result.summary)
-    )  # a copy of the result would lose its tables
-    return result

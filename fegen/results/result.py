@@ -23,6 +23,7 @@ from .cautions import run_cautions
 from .formulae import Kept, extra_notes, formula_values, load_kept, parameters
 from .penetration import penetration_cautions
 from .stiffeners import stiffener_table
+from .summary import Summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -40,7 +41,7 @@ class Result:
     """
 
     case: Case
-    summary: Mapping[str, Any]
+    summary: Summary
     paths: tuple[ToeStresses, ...]
     coarser: Mapping[str, tuple[ToeStresses, ...]] = field(default_factory=dict)  # by level
     extra: tuple[Kept, ...] = ()  # the user's formulae

@@ -29,6 +29,7 @@ from ..modelling.restraints import unfolded
 from ..modelling.stiffener_probe import StiffenerPeak, stiffener_peaks
 from ..results.formulae import Extra, kept_formulae
 from ..results.result import Result
+from ..results.summary import Summary
 from ..storage import run_folder
 from ..storage.folders import make_folder
 from ..storage.revision import REVISION
@@ -143,7 +144,7 @@ def _stiffeners(case: Case, solved: Solved) -> dict[str, list[StiffenerPeak]]:
     return {s.load: stiffener_peaks(probes[p], s) for p, s in solved if probes[p]}
 
 
-def _summary(case: Case, solver: str, solved: Solved) -> dict[str, Any]:
+def _summary(case: Case, solver: str, solved: Solved) -> Summary:
     checks = {}
     for problem, solution in solved:
         ratio = problem.member_check(solution)
@@ -151,7 +152,7 @@ def _summary(case: Case, solver: str, solved: Solved) -> dict[str, Any]:
             **solution.checks,
             **({} if ratio is None else {"mid_length_over_nominal": ratio}),
         }
-    return {
+    entries = {
         "solver": solver,
         "model_revision": REVISION,
         "versions": run_folder.versions() | ({"ccx": calculix.ccx_version()} if solver == "calculix" else {}),
@@ -162,6 +163,7 @@ def _summary(case: Case, solver: str, solved: Solved) -> dict[str, Any]:
         },
         "checks": checks,
     }
+    return Summary(entries)
 
 
 def solve_case(
@@ -226,10 +228,8 @@ def solve_case(
     timings.update(
         {"post": now - solved_at, "total": now - start, "processor": time.process_time() - processor}
     )
-    summary |= {
-        "timings": {stage: round(s, 3) for stage, s in timings.items()},
-        "peak_megabytes": _peak_megabytes(),
-    }
+    summary["timings"] = {stage: round(seconds, 3) for stage, seconds in timings.items()}
+    summary["peak_megabytes"] = _peak_megabytes()
     if folder:
         run_folder.write_summary(result, folder)
     return result
