@@ -2,8 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
-from itertools import zip_longest
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,7 +10,7 @@ import typer
 
 import fegen
 
-from .common import Settings, out_folder, overrides, print_table, say
+from .common import Settings, out_folder, overrides, print_table, say, tell
 from .formula import Extra
 from .life import by_name
 from .sweep import Status, Task, log_shown, progress_bar, share_of
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     from ..results.structure import StructureLives
 
 _MOST_ROWS, _MOST_REASONS = 20, 10
-_WIDTHS = {"node": 12, "member": 12, "flags": 23}  # longer text goes on below, so that 100 columns do
 
 
 def _forces(text: str, *names: str, **more: Any) -> Any:
@@ -48,37 +46,34 @@ def _cells(row: dict[Any, Any], unit: str, shared_flags: set[str]) -> dict[str, 
     }
 
 
-def _lines(cells: dict[str, str]) -> Iterator[Sequence[str]]:
-    columns = (textwrap.wrap(text, _WIDTHS.get(heading, 100)) for heading, text in cells.items())
-    return zip_longest(*columns, fillvalue="")
-
-
-def _print_joints(lives: "StructureLives") -> None:
+def _print_table(lives: "StructureLives") -> None:
     table = lives.joints
-    say(f"{lives.name}: {lives.counts}. Kinds: {table['kind'].nunique()}.")
-    is_shown = table["life_at_most"].notna() | (table["status"] == "found")
+    shown = table[table["life_at_most"].notna() | (table["status"] == "found")]
     shared_flags = {str(caution.flag) for caution in lives.cautions}
-    rows = [_cells(row, lives.unit, shared_flags) for row in table[is_shown].to_dict("records")]
+    rows = [_cells(row, lives.unit, shared_flags) for row in shown.head(_MOST_ROWS).to_dict("records")]
     if rows:
-        print_table(
-            list(rows[0]), [line for row in rows[:_MOST_ROWS] for line in _lines(row)], 3 if lives.unit else 1
-        )
-    if len(rows) > _MOST_ROWS:
-        say(f"These are the first {_MOST_ROWS} of {len(rows)}.")
-    without = table[table["status"].isin(["refused", "failed"]) | (~is_shown & (table["status"] == "done"))]
+        print_table(list(rows[0]), [list(row.values()) for row in rows], left=3 if lives.unit else 1)
+    if len(shown) > _MOST_ROWS:
+        tell(f"These are the first {_MOST_ROWS} of {len(shown)}.")
+    if any(row["flags"] for row in rows):
+        tell("The notes in joints.csv and structure.html explain each joint's flags.")
+
+
+def _warnings(lives: "StructureLives") -> Iterator[str]:
+    table = lives.joints
+    is_lifeless = (table["status"] == "done") & table["life_at_most"].isna()
+    without = table[table["status"].isin(["refused", "failed"]) | is_lifeless]
     for row in without.head(_MOST_REASONS).to_dict("records"):
-        say(
-            f"Joint {row['node']} {'has no life' if row['status'] == 'done' else row['status']}: {row['note']}."
-        )
+        outcome = "has no life" if row["status"] == "done" else row["status"]
+        yield f"Joint {row['node']} {outcome}: {row['note']}."
     if len(without) > _MOST_REASONS:
-        say(f"joints.csv has the reasons for {len(without) - _MOST_REASONS} more joints.")
-    unbalanced = table.loc[table["flags"].str.contains("out_of_balance"), "node"]
-    if len(unbalanced):
-        say(f"Warning: the forces are out of balance at {textwrap.shorten(', '.join(unbalanced), 200)}.")
-    for caution in (each for each in lives.slips if each not in lives.cautions):
-        say(f"Warning: {caution.text}.")
+        yield f"joints.csv has the reasons for {len(without) - _MOST_REASONS} more joints."
+    if unbalanced := [row.node for row in table.itertuples() if "out_of_balance" in str(row.flags)]:
+        yield f"Warning: the forces are out of balance at {textwrap.shorten(', '.join(map(str, unbalanced)), 200)}."
+    for slip in lives.slips:
+        yield f"Warning: {slip.text}."
     for caution in lives.cautions:
-        say(f"Warning for all joints ({caution.flag}): {caution.text}.")
+        yield f"Warning for all joints ({caution.flag}): {caution.text}."
 
 
 @with_sweep_options
@@ -160,9 +155,10 @@ def structure(
             progress=bar,
             **means,
         )
-    _print_joints(lives)
-    for sentence in (*lives.notes, *lives.messages):
-        say(sentence)
+    tell(f"{lives.name}: {lives.counts}. Kinds: {lives.joints['kind'].nunique()}.")
+    _print_table(lives)
+    for sentence in (*_warnings(lives), *lives.notes, *lives.messages):
+        tell(sentence)
     if not (dry_run or task):
         say(f"Wrote joints.csv, structure.html and joints/ to {folder}")
     states = set(lives.joints["status"])

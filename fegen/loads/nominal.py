@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -110,6 +111,7 @@ def resistance(joint: Joint, force: Force) -> float:
     return _of_steel(joint.braces[force.member - 1].section, force.action)
 
 
+@lru_cache(maxsize=1024)  # a structure asks for each thousands of times
 def direction(joint: Joint, force: Force) -> Floats:
     """(6,) the unit force or moment on the member's end; of the chord, on its right end."""
     tube = brace_tube(joint.chord, joint.braces[max(force.member, 1) - 1])
@@ -124,4 +126,6 @@ def direction(joint: Joint, force: Force) -> Floats:
         vector = np.cross(side, axis)
     else:
         vector = side
-    return np.concatenate([np.zeros(3), vector] if force.action.is_moment else [vector, np.zeros(3)])
+    unit = np.concatenate([np.zeros(3), vector] if force.action.is_moment else [vector, np.zeros(3)])
+    unit.setflags(write=False)
+    return unit

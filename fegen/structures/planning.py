@@ -1,5 +1,6 @@
 """A structure's plan: each joint with its case and warnings, and a digest of all that its life rests on."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,7 +11,6 @@ from postproc.flags import Caution, Flag
 from ..case import Case
 from ..errors import InputError
 from ..fatigue.lives import Criteria
-from ..fatigue.load_states import unit_loads
 from ..modelling import check_case
 from ..results.life import ForceInput
 from ..results.structure import Bar
@@ -23,14 +23,13 @@ from .fingerprints import fingerprint
 from .joints import FrameJoint, Structure
 from .storing import History, ways_by_name
 
-_MOST_TEXTS = 5  # of one flag, where every history may have its own
+_MOST_TEXTS = 3  # of one flag, where every history may have its own
 
 
 def _unknowns(case: Case) -> int | str:
-    """Or why its unit forces cannot be solved."""
+    """Or why it cannot be solved. All six forces together have no plane of symmetry."""
     try:
-        held, loads = unit_loads(case)
-        return check_case(held, loads=loads)
+        return check_case(case, whole=True)
     except InputError as error:
         return str(error)
 
@@ -100,17 +99,28 @@ def plan_joints(
 class _Warnings:
     """Those of many histories. Of each flag, the first few stand for all."""
 
-    texts: dict[Flag, dict[str, None]] = field(default_factory=dict)
+    histories: int = 0
+    first: dict[Caution, str] = field(default_factory=dict)  # the name of the first history that has it
+    counts: Counter[Caution] = field(default_factory=Counter)
 
-    def add(self, cautions: Sequence[Caution]) -> None:
+    def add(self, cautions: Sequence[Caution], name: str) -> None:
         """Those of one history, which are kept together."""
-        open_flags = {each.flag for each in cautions if len(self.texts.get(each.flag, ())) < _MOST_TEXTS}
-        for caution in cautions:
-            if caution.flag in open_flags:
-                self.texts.setdefault(caution.flag, {})[caution.text] = None
+        self.histories += 1
+        texts = Counter(caution.flag for caution in self.first)
+        for caution in dict.fromkeys(cautions):
+            if caution in self.first or texts[caution.flag] < _MOST_TEXTS:
+                self.first.setdefault(caution, name)
+                self.counts[caution] += 1
 
     def __iter__(self) -> Iterator[Caution]:
-        return (Caution(flag, text) for flag, texts in self.texts.items() for text in texts)
+        for caution, name in self.first.items():
+            count = self.counts[caution]
+            where = name if count == 1 else f"{name} and {count - 1} more"
+            yield caution if count == self.histories else replace(caution, text=_within(where, caution.text))
+
+
+def _within(history: str, clause: str) -> str:
+    return f"in {history}, {clause}" if history else clause
 
 
 @dataclass
@@ -126,23 +136,22 @@ class _Forces:
     remarks: tuple[str, ...] = ()  # in the first history that has any
     others: _Warnings = field(default_factory=_Warnings)
 
-    def add(self, stored: StoredJoint, given: ForceInput) -> None:
+    def add(self, stored: StoredJoint, given: ForceInput, name: str) -> None:
+        """`name` tells the history from others, if there are any."""
         own = replace(stored.columns, start=0), stored.origin, stored.doubts, stored.notes
         self.digest = fingerprint(self.digest, own)
         self.refusal = self.refusal or stored.refusal
         self.is_loaded |= stored.is_loaded and given.per_year != 0
         if not self.remarks:
-            where = f"in {given.name}, " if given.name else ""
-            self.remarks = tuple(
-                where + note[0].lower() + note[1:].removesuffix(".") for note in stored.notes
-            )
+            clauses = (note[0].lower() + note[1:].removesuffix(".") for note in stored.notes)
+            self.remarks = tuple(_within(name, clause) for clause in clauses)
         if stored.miss is not None:
             self.miss = max(self.miss or 0.0, stored.miss)
-        of_balance = tuple(each for each in stored.cautions if each.flag is Flag.OUT_OF_BALANCE)
+        of_balance = [each for each in stored.cautions if each.flag is Flag.OUT_OF_BALANCE]
         if of_balance and (stored.miss or 0.0) > self.flagged_miss:
-            self.of_balance = of_balance
+            self.of_balance = tuple(replace(each, text=_within(name, each.text)) for each in of_balance)
             self.flagged_miss = stored.miss or 0.0
-        self.others.add([each for each in stored.cautions if each not in of_balance])
+        self.others.add([each for each in stored.cautions if each not in of_balance], name)
 
 
 def _with_forces(joint: PlannedJoint, forces: _Forces, shared: str) -> PlannedJoint:
@@ -168,10 +177,11 @@ def plan_lives(plan: StructurePlan, histories: Sequence[History], top: Path) -> 
     for history in histories:
         stored = stored_history(history_folder(top, history.id))
         planned.append(PlannedHistory(history.id, stored.input))
-        slips.add(stored.cautions)
+        called = (stored.input.name or f"history {len(planned)}") if len(histories) > 1 else ""
+        slips.add(stored.cautions, called)
         notes |= dict.fromkeys(stored.notes)
         for name, forces in by_joint.items():
-            forces.add(stored.joints[name], stored.input)
+            forces.add(stored.joints[name], stored.input, called)
     shared = fingerprint(maker(), plan.name, plan.formulae, [each.input for each in planned])
     return replace(
         plan,

@@ -34,11 +34,13 @@ def joint_row(life: Life, members: Sequence[str]) -> Row:
     flags = dict.fromkeys([*worst["flags"].split(), *(caution.flag for caution in life.cautions)])
     notes = [worst["note"]]
     for toe in toes:
-        if not flags.keys() >= set(toe["flags"].split()):
-            notes.append(
-                f"for the worst point on the {toe['side']} side of member {members[toe['brace'] - 1]}: {toe['note']}"
-            )
-            flags |= dict.fromkeys(toe["flags"].split())
+        if flags.keys() >= set(toe["flags"].split()):
+            continue
+        flags |= dict.fromkeys(toe["flags"].split())
+        said = "; ".join(notes)
+        if unsaid := "; ".join(clause for clause in toe["note"].split("; ") if clause not in said):
+            member = members[toe["brace"] - 1]
+            notes.append(f"for the worst point on the {toe['side']} side of member {member}: {unsaid}")
     is_whole = bool(life.governing["life"].notna().all())
     return {
         "stress_range": float(worst["stress_range"]),
@@ -123,9 +125,15 @@ def _worst_way(ways: Sequence[Row]) -> Row:
 
 
 def _shared_cautions(rows: Sequence[Row]) -> list[Caution]:
-    """Those that every joint with a case has, if there are several."""
+    """Those that every joint with a case has, if there are several. An imbalance stays each joint's own."""
     own = [row["cautions"] for row in rows if row["status"] in (Status.DONE, Status.FOUND)]
-    return [each for each in own[0] if all(each in other for other in own)] if len(own) > 1 else []
+    if len(own) < 2:
+        return []
+    return [
+        each
+        for each in own[0]
+        if each.flag is not Flag.OUT_OF_BALANCE and all(each in other for other in own)
+    ]
 
 
 def _cells(row: Row) -> Row:

@@ -136,6 +136,25 @@ def test_warnings_travel_into_every_file(out):
         assert slip.text[4:30] in (out / name).read_text()
 
 
+def test_a_slip_in_one_history_of_several_is_named_with_it(out, tmp_path):
+    _, history = MODEL.write(tmp_path)
+    forces = MODEL.forces.copy()
+    forces.loc[forces["member"] == "BT1", FORCES] *= -1
+    forces.to_csv(tmp_path / "rare.csv", index=False)
+    cases = {"history": [history, tmp_path / "rare.csv", history], "per_year": [100, 1, 100]}
+    lives = fegen.structure(MODEL.source(), out, cases=cases, task=(1, 3))
+    assert [slip.text[:13] for slip in lives.slips] == ["in rare.csv, "]
+    assert lives.slips[0].text in by_node(lives)["note"]["B"]
+    assert by_node(lives)["flags"].str.contains("out_of_balance").tolist() == [True, False, False]
+
+
+def test_a_frame_without_joints_gives_an_empty_table(command, tmp_path):
+    source, history = Cantilever([]).model().write(tmp_path)
+    status, text = command("structure", source, "--history", history)
+    assert (status, "0 joints" in text) == (1, True)
+    assert pd.read_csv(tmp_path / "out" / "frame" / "joints.csv").empty
+
+
 def test_bad_joints_do_not_stop_the_rest(out, finished):
     forces = MODEL.forces[MODEL.forces["member"] != "DT3"]
     lives = by_node(
