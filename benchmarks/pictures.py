@@ -1,6 +1,6 @@
 """Draw the pictures of the docs, or those that are named: python benchmarks/pictures.py [NAME ...]
 
-The names are at the end of this file. report and tutorial need Chromium.
+The names are at the end of this file. report, tutorial and structure need Chromium.
 """
 
 import os
@@ -347,10 +347,19 @@ def tutorial() -> None:
     save(figure, "tutorial-mesh.png")
 
 
+def structure() -> None:
+    """The jacket of the second tutorial, on the default mesh."""
+    with tempfile.TemporaryDirectory() as folder:
+        source = fegen.example("oc4-jacket", folder)
+        subprocess.run([sys.executable, source.with_name("forces.py")], check=True)
+        fegen.structure(source, Path(folder, "out"), cases=source.with_name("cases.csv"))
+        screenshot(Path(folder, "out", "structure.html"), "structure.png", 1240)
+
+
 if __name__ == "__main__":
     drawers = {
         drawer.__name__: drawer
-        for drawer in (meshes, overlap, wide, stiffeners, welds, axes, toes, report, tutorial)
+        for drawer in (meshes, overlap, wide, stiffeners, welds, axes, toes, report, tutorial, structure)
     }
     for wanted in sys.argv[1:] or drawers:
         drawers[wanted]()

@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import quote
 
@@ -253,6 +253,19 @@ def _inputs(lives: StructureLives) -> TextTable:
     return TextTable(["history", "steps", "times a year"], rows)
 
 
+def _readings(lives: StructureLives) -> list[tuple[str, tuple[str, ...]]]:
+    """There may be hundreds of histories, so what holds for all is said once."""
+    uses = Counter(line for each in lives.inputs for line in dict.fromkeys(each.reading))
+    shared = tuple(line for line, count in uses.items() if count == len(lives.inputs))
+    if len(lives.inputs) < 2 or not shared:
+        return readings(lives.inputs)
+    rests = (
+        replace(each, reading=tuple(line for line in each.reading if line not in shared))
+        for each in lives.inputs
+    )
+    return [("every history", shared), *readings(rests)]
+
+
 def _view(lives: StructureLives, rows: Sequence[Row], joints: Sequence[_Joint]) -> dict[str, Any]:
     """The points are the nodes and then the joints, about their middle, since a site's coordinates may be huge."""
     numbers = {node: index for index, node in enumerate(lives.nodes)}
@@ -302,7 +315,7 @@ def structure_report(lives: StructureLives) -> str:
         footnotes=footnotes,
         notes=lives.notes,
         inputs=_inputs(lives),
-        readings=readings(lives.inputs),
+        readings=_readings(lives),
         equilibrium=_equilibrium(table),
         view=_view(lives, rows, joints),
     )

@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 import fegen
 from fegen.reports.structure import structure_report
 from fegen.reports.structure_marks import COLOURS, life_bands
+from fegen.results.life import ForceInput
 from fegen.results.structure import COLUMNS, Bar, StructureLives
 from postproc.flags import Caution, Flag
 from tests.fegen.browser import observed
@@ -100,6 +101,14 @@ def test_a_note_that_joints_share_is_said_once():
     text = text_of(lives)
     assert re.search(r"1 a 1 .* \(1\) \(2\) show 2 b 2 [^(]* \(2\) show", text)
     assert "Notes Joint a: it is bent. it is cut. What was read" in text
+
+
+def test_what_holds_for_every_history_is_said_once():
+    inputs = tuple(
+        ForceInput("history", name, 5, 20, {}, ("Axes are global.", f"It is {name}.")) for name in "ab"
+    )
+    text = text_of(lives_of(done("a", 1.0), inputs=inputs))
+    assert "a 5 20 b 5 20 In every history: Axes are global. In a: It is a. In b: It is b." in text
 
 
 def test_every_link_leads_to_its_own_joints_file(tmp_path):
