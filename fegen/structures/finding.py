@@ -246,6 +246,15 @@ def _seen(bare: FrameJoint, joint: Arrangement, view: View, kind: Kind, assumed:
     return replace(found, text=_heading(found) + kind.text) if kind.case else found
 
 
+def _outlook(frame: Frame, joint: Arrangement, view: View) -> tuple[float, ...]:
+    """Orders a symmetric joint's equal views by where the rest of the frame lies, and not by its numbering.
+
+    A mesh is not always as symmetric as its joint, so the view can move a life a little.
+    """
+    axes = view.axes(joint)
+    return np.linalg.det(axes) < 0, *(axes @ (frame.middle - joint.origin)).round().tolist()
+
+
 def _ways(
     frame: Frame,
     bare: FrameJoint,
@@ -260,7 +269,7 @@ def _ways(
     except (UnmodelledError, InputError) as error:
         return [replace(bare, refusal=str(error))]
     walls, assumed = _walls(frame, joint, keys, defaults)
-    first, *equal = views(joint, walls, keys)
+    first, *equal = sorted(views(joint, walls, keys), key=lambda view: _outlook(frame, joint, view))
     arms = [joint.arms[index] for index in first.order]
     draft = Draft(
         defaults=_case_keys(defaults),

@@ -91,6 +91,11 @@ class Frame:
                 ends[node].append(MemberEnd(member.name, node))
         return {node: tuple(found) for node, found in ends.items()}
 
+    @cached_property
+    def middle(self) -> Floats:
+        """(3,) the mean of its nodes."""
+        return np.asarray(np.mean(list(self.nodes.values()), axis=0))
+
     def far_end(self, end: MemberEnd) -> MemberEnd:
         return MemberEnd(end.member, self.members[end.member].other_node(end.node))
 

@@ -42,6 +42,22 @@ def test_a_life_is_that_of_the_joint_typed_by_hand(assessed):
         assert (row["side"], row["imbalance"]) == (typed["side"], 0)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_symmetric_joint_gets_the_same_forces_however_it_is_numbered(seed):
+    """Its mesh need not be symmetric. This X-joint looks the same after half a turn."""
+    model = Cantilever(
+        [Brace("B", 300, 12, Z, 70), Brace("B", 300, 12, -Z, 70, lean=1), Brace("C", 200, 10, Z)]
+    ).model()
+    disguised, names = model.disguised(seed)
+
+    def brace_tips(each, node):
+        structure = read_structure(each.source())
+        (joint,) = (joint for joint in structure.joints if joint.name == node)
+        return [structure.frame.far_end(end).node for end in joint.braces]
+
+    assert brace_tips(disguised, names["B"]) == [names[tip] for tip in brace_tips(model, "B")]
+
+
 def test_turning_renumbering_and_reversing_change_no_life(assessed, tmp_path):
     cantilever, joints, folder = assessed
     shutil.copytree(folder, tmp_path / "out")  # which spares the solve only if the case is the very same
