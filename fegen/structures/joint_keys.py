@@ -147,8 +147,8 @@ def _checked(tables: Tables, folder: Path) -> dict[str, Any]:
 
 def _plain(table: object, key: str) -> dict[str, Any]:
     """With its keys in lower case."""
-    tables = as_document({key: _table(table, key)})
-    return dict(tables[key])
+    top = key.partition(".")[0]  # a dotted key would become nested tables
+    return dict(as_document({top: _table(table, key)})[top])
 
 
 def read_defaults(table: object, folder: Path) -> dict[str, Any]:
