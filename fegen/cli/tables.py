@@ -10,11 +10,22 @@ from postproc.report.text import TextTable
 from postproc.report.widths import GAP, columns_of, holds_words, natural_widths, panels, span, wrapped_widths
 
 
+def _wrapped(cell: str, width: int) -> list[str]:
+    """A name that is longer than a line breaks after an underscore, if it has one."""
+    if len(cell) <= width:
+        return [cell]
+    words = []
+    for word in cell.split():
+        while len(word) > width and "_" in word[:width]:
+            end = word.rindex("_", 0, width) + 1
+            words.append(word[:end])
+            word = word[end:]
+        words.append(word)
+    return wrap(" ".join(words), width, break_on_hyphens=False)
+
+
 def _row_lines(table: TextTable, row: Sequence[str], widths: Sequence[int]) -> Iterator[str]:
-    cells = [
-        [cell] if len(cell) <= width else wrap(cell, width, break_on_hyphens=False)
-        for cell, width in zip(row, widths, strict=True)
-    ]
+    cells = [_wrapped(cell, width) for cell, width in zip(row, widths, strict=True)]
     for pieces in zip_longest(*cells, fillvalue=""):
         padded = []
         for column, piece in enumerate(pieces):

@@ -112,6 +112,14 @@ def test_any_table_fits_and_keeps_every_cell(width):
         assert text.count("warned") >= sum(row[-1].count("warned") for row in table.rows)
 
 
+def test_a_long_name_breaks_between_its_words():
+    lines = list(table_lines(TextTable(["load", "SCF"], [[LONG_NAME, "1.00"]]), 33))
+    assert [line.split() for line in lines[2:]] == [
+        ["two_lorries_and_the_wind_", "1.00"],
+        ["from_north_west"],
+    ]
+
+
 def test_a_ratio_stays_beside_its_formula_and_fe():
     headings = ["location", "FE", *[cell for name in "abcde" for cell in (name * 25, "f/FE")], "note"]
     parts = panels(TextTable(headings, [["saddle", *["1.00"] * 11, "1"]], ["(1) a warning"]))
