@@ -18,14 +18,11 @@ HERE = Path(__file__).resolve().parent
 DOCS = HERE.parent
 BUILD = DOCS.parent / "build" / "manual"
 
-SOURCE_LINK = r"- \[`([\w.]+)`\]\(\.\./[\w/]+\.py\)$"
 # What a page has, and what the generator wants in its place.
 ADAPTATIONS = {
     r"^```output$": "``` { .text .output }",
     r"^```(\w+) file=(\S+)$": r'```\1 title="\2"',
-    # A link to the source stands for its docstring. The first under a heading needs no heading of its own.
-    rf"^(#.*\n\n){SOURCE_LINK}": r"\1::: \2\n    options: {show_root_heading: false, show_root_toc_entry: false}\n",
-    rf"^{SOURCE_LINK}": r"\n::: \1\n",
+    r"^- \[`([\w.]+)`\]\(\.\./[\w/]+\.py\)$": r"\n::: \1\n",  # a link to the source, for its docstring
     r"\]\(([\w-]+)\.ipynb\)": r"](\1.md)",
     r"\A<!--.*-->\n": "",
 }
