@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from postproc.readout.remembering import remembered
 from postproc.report.governing import Peak, governing, governing_table, peaks, repeated_loads
-from postproc.report.scf_rows import Record, paired_rows, place_of, scf_rows
+from postproc.report.scf_rows import CsvRow, paired_rows, place_of, scf_rows
 from postproc.report.text import TextTable, sentence
 
 from ..case import HotSpot
@@ -26,8 +26,8 @@ class Overview:
     repeats: str
     throats: TextTable  # without rows unless a weld is a fillet
     stiffeners: TextTable  # without rows unless the chord has any
-    locations: list[Record]  # the rows of scf.csv, without the loads that repeat another
-    paired: list[Record]  # those of formulae.csv
+    locations: list[CsvRow]  # the rows of scf.csv, without the loads that repeat another
+    paired: list[CsvRow]  # those of formulae.csv
     own_formulae: list[str]  # the user's
     hot_spot: HotSpot
 
@@ -40,7 +40,7 @@ class Overview:
         return max(governing(self.peaks), key=lambda peak: peak.size)
 
     @property
-    def under_governing_loads(self) -> list[Record]:
+    def under_governing_loads(self) -> list[CsvRow]:
         """The locations of each toe under its own governing load."""
         tops = {(peak.load, *peak.toe) for peak in governing(self.peaks)}
         return [row for row in self.locations if (row["load"], row["brace"], row["side"]) in tops]
@@ -48,14 +48,14 @@ class Overview:
     def choice(self, loads: Collection[str]) -> FormulaChoice:
         return choose_formulae((row for row in self.paired if row["load"] in loads), self.own_formulae)
 
-    def with_values(self, locations: Sequence[Record], without: Collection[str]) -> list[Record]:
+    def with_values(self, locations: Sequence[CsvRow], without: Collection[str]) -> list[CsvRow]:
         """Those for which some other formula has a value."""
         given = (row for row in self.paired if row["formula"] not in without and not math.isnan(row["scf"]))
         places = set(map(place_of, given))
         return [row for row in locations if place_of(row) in places]
 
     def beside_formulae(
-        self, locations: Sequence[Record], without: Collection[str], as_read: bool = True
+        self, locations: Sequence[CsvRow], without: Collection[str], as_read: bool = True
     ) -> TextTable:
         """`as_read` notes the typed equations, which the terminal lists apart."""
         paired = [row for row in self.paired if row["formula"] not in without]

@@ -5,20 +5,20 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar, cast
 from weakref import WeakKeyDictionary
 
-Arguments = ParamSpec("Arguments")
-Answer = TypeVar("Answer")
+_Arguments = ParamSpec("_Arguments")
+_Kept = TypeVar("_Kept")
 
 
-def remembered(function: Callable[Arguments, Answer]) -> Callable[Arguments, Answer]:
+def remembered(function: Callable[_Arguments, _Kept]) -> Callable[_Arguments, _Kept]:
     """Keeps its answers for as long as its first argument lives. They are shared, so nobody may change them."""
-    answers: WeakKeyDictionary[Any, dict[object, Answer]] = WeakKeyDictionary()
+    answers: WeakKeyDictionary[Any, dict[object, _Kept]] = WeakKeyDictionary()
 
     @wraps(function)
-    def remembering(owner: Any, *arguments: Any, **keywords: Any) -> Answer:
+    def remembering(owner: Any, *arguments: Any, **keywords: Any) -> _Kept:
         own = answers.setdefault(owner, {})
         key = (*arguments, *keywords.items())
         if key not in own:
             own[key] = cast(Any, function)(owner, *arguments, **keywords)
         return own[key]
 
-    return cast(Callable[Arguments, Answer], remembering)
+    return cast(Callable[_Arguments, _Kept], remembering)

@@ -13,10 +13,10 @@ from ..readout.rules import LINEARISED
 from ..readout.uncertainty import WELD_SPAN
 from .text import Footnotes, TextTable, folded, number
 
-Record = dict[Any, Any]  # a row of scf.csv or formulae.csv; small tables are much quicker without pandas
+CsvRow = dict[Any, Any]  # a row of scf.csv or formulae.csv; small tables are much quicker without pandas
 
 
-def place_of(row: Record) -> tuple[Any, ...]:
+def place_of(row: CsvRow) -> tuple[Any, ...]:
     return tuple(row[key] for key in KEYS)
 
 
@@ -46,7 +46,7 @@ def _without_mirrors(rows: list[list[str]], formulae: slice) -> list[list[str]]:
     return folded(kept, 1)
 
 
-def _about_formulae(values: list[Record], shown: list[str], rule: str, stress: str) -> Iterator[str]:
+def _about_formulae(values: list[CsvRow], shown: list[str], rule: str, stress: str) -> Iterator[str]:
     if any(row["is_compared"] and row["formula"] in shown for row in values):
         yield "f/FE is the formula to its left over FE. Below 1, the formula is unsafe."
     if any(pd.notna(row["scf"]) and not row["is_compared"] for row in values):
@@ -63,7 +63,7 @@ def _about_formulae(values: list[Record], shown: list[str], rule: str, stress: s
             yield f"{row['formula']}, {row['equation']} is read as SCF = {row['as_read']}"
 
 
-def _formula_cells(given: Record) -> list[str]:
+def _formula_cells(given: CsvRow) -> list[str]:
     value = ("" if given["in_range"] else "*") + number(given["scf"])
     if given["is_compared"]:
         return [value, number(given["ratio"])]
@@ -82,7 +82,7 @@ _THROUGH_WALL = {
 }
 
 
-def _through_wall(listed: Sequence[Record], rule: str) -> list[str]:
+def _through_wall(listed: Sequence[CsvRow], rule: str) -> list[str]:
     """The columns worth their width: a second opinion beside doubtful values, and the bending in linearised ones."""
     flags = frozenset().union(*map(flags_of, {row.get("flags") for row in listed}))
     wanted = []
@@ -93,7 +93,7 @@ def _through_wall(listed: Sequence[Record], rule: str) -> list[str]:
     return [name for name in wanted if any(pd.notna(row.get(name)) for row in listed)]
 
 
-def paired_rows(scf: pd.DataFrame, formulae: pd.DataFrame, only_as_assumed: bool = False) -> list[Record]:
+def paired_rows(scf: pd.DataFrame, formulae: pd.DataFrame, only_as_assumed: bool = False) -> list[CsvRow]:
     """The rows of formulae.csv that have one in scf.csv, with their `ratio` to it.
 
     With `only_as_assumed`, a value for another set-up is not compared with FE, and will be bracketed.
@@ -105,7 +105,7 @@ def paired_rows(scf: pd.DataFrame, formulae: pd.DataFrame, only_as_assumed: bool
     return values.merge(pair(values, scf)[["formula", *KEYS, "ratio"]], how="left").to_dict("records")
 
 
-def scf_rows(listed: Sequence[Record], paired: Sequence[Record], rule: str, stress: str) -> TextTable:
+def scf_rows(listed: Sequence[CsvRow], paired: Sequence[CsvRow], rule: str, stress: str) -> TextTable:
     """Some rows of scf.csv, beside those of the `paired_rows` that are for the same places."""
     places = set(map(place_of, listed))
     values = [row for row in paired if place_of(row) in places]
