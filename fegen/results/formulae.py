@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from pydantic import BaseModel
 
 from postproc.formulae import Formula, table
 from postproc.formulae.catalogue import check_unused
@@ -49,9 +50,10 @@ _CLOSE = 0.01  # of a size: hand-written positions and shares are rounded
 
 def formula_values(case: Case, extra: "Extra | Iterable[Extra]" = ()) -> pd.DataFrame:
     """The rows of formulae.csv. It has a column `as_read` only if a typed formula applies."""
+    loaded = describe(case)
     with as_input_error():
-        formulae = table(load_formulae(extra))
-    values = apply(formulae.values(), pd.DataFrame(describe(case)))
+        formulae = table(load_formulae(extra), joint=loaded[0] if loaded else None)
+    values = apply(formulae.values(), pd.DataFrame(loaded))
     readings = ["as_read"] if (values["as_read"] != "").any() else []
     return values[[*COLUMNS, *readings]].reset_index(drop=True)
 
@@ -227,9 +229,7 @@ def _as_json(document: Mapping[str, Any]) -> str:
 
 def _formulae_as_given(extra: "Extra | Iterable[Extra]") -> "list[FittedFormula | FormulaFile | Formula]":
     """One formula need not be in a list."""
-    from postproc.formulae.fitted_json import FittedFormula
-
-    is_one = isinstance(extra, str | Mapping | FittedFormula) or not isinstance(extra, Iterable)
+    is_one = isinstance(extra, str | Mapping | BaseModel) or not isinstance(extra, Iterable)
     items: Any = [extra] if is_one else extra
     return [item if isinstance(item, Formula) else read_formula_file(item) for item in items]
 
@@ -240,11 +240,14 @@ def load_formulae(extra: "Extra | Iterable[Extra]") -> list[Formula]:
 
 def kept_formulae(extra: "Extra | Iterable[Extra]") -> tuple[Kept, ...]:
     """Checked now, so that a slip costs no analysis."""
+    files = _formulae_as_given(extra)
+    if not files:  # most runs, which then need not load the readers
+        return ()
     from postproc.formulae.fitted_json import FittedFormula
     from postproc.formulae.typed.writing import as_toml
 
     kept: list[Kept] = []
-    for file in _formulae_as_given(extra):
+    for file in files:
         if isinstance(file, Formula):
             kept.append(file)
         elif isinstance(file, FittedFormula):

@@ -452,3 +452,14 @@ def test_the_spreadsheet_has_conditions_the_minimum_and_warnings():
     assert sheet_values(sheet, {"beta": 0.5, "alpha": 12, "theta": 90}) == [(2.75, 2.75, True)]
     assert sheet_values(sheet, {"beta": 0.2, "alpha": 8, "theta": 30})[0] == pytest.approx((0.21, 1.5, False))
     assert table([file.formula()])["mine"].equations[0].doubts[0].text in sheet
+
+
+def test_only_fitted_formulae_for_other_kinds_of_joint_are_left_unread():
+    every = table()
+    for kind in product(("T", "X", "K"), ("chs", "shs"), ("chs", "shs"), ("hollow", "chord", "braces")):
+        joint = dict(zip(HOLLOW, kind, strict=True))
+        some = table(joint=joint)
+        assert list(some) == [name for name in every if name in some]
+        for name in every.keys() - some.keys():
+            assert any(joint[key] not in every[name].covers[key] for key in joint)
+    assert not {"filled-ty", "zheng-t-refit"} & table(joint=HOLLOW).keys()

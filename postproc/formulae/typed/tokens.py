@@ -85,6 +85,7 @@ class SlipError(ValueError):
         return f"column {start + 1}, `{excerpt}`: {self}"
 
 
+@lru_cache
 def _plain(letter: str) -> str:
     """One letter for one, so that columns stay as they are. One above or below the line keeps its height."""
     if unicodedata.decomposition(letter).startswith(("<super>", "<sub>", "<circle>")):
