@@ -18,11 +18,11 @@ from scipy.signal import lfilter
 import fegen
 from fegen.fatigue.actions import given_force
 from fegen.fatigue.force_files import ForceTable
-from fegen.fatigue.lives import Criteria, life_of_joint
+from fegen.fatigue.lives import Criteria, life_of
+from fegen.fatigue.load_cycles import load_cycles_of
 from fegen.fatigue.load_states import solve_unit_forces
-from fegen.fatigue.responses import MOST_DIRECT
+from fegen.fatigue.responses import MOST_DIRECT, by_fe
 from fegen.loads.forces import member_forces
-from fegen.results.life import ForceInput
 
 # The standard deviations of three independent forces in MPa, on a chord that stays at -100 MPa.
 JOINTS = {
@@ -75,15 +75,17 @@ def hollow() -> None:
     def histories(count: int):
         for seed in range(count):
             steps = history(sizes, 10_000, seed)
-            table = ForceTable({name: steps[name].to_numpy() for name in sizes}, None, False, {})
-            yield table, ForceInput("history", "", 10_000, 100.0, {})
+            yield ForceTable({name: steps[name].to_numpy() for name in sizes}, per_year=100.0)
 
-    criteria = Criteria.checked("dnv-air")
-    life, _, processor = timed(life_of_joint, case, list(histories(10)), criteria, [folder])
+    def life_under(tables):
+        load_cycles = load_cycles_of(case, tables, total_chord_forces=True)
+        return life_of(load_cycles, by_fe(load_cycles, None, [folder], None), Criteria.checked("dnv-air"))
+
+    life, _, processor = timed(life_under, list(histories(10)))
     print(f"10 histories at {len(life.toe)} points: {processor:.2f} s of processor time", flush=True)
     for count in (10, 50):
         tracemalloc.start()
-        life_of_joint(case, histories(count), criteria, [folder])
+        life_under(histories(count))
         print(
             f"{count} histories allocate {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB at most",
             flush=True,

@@ -1,6 +1,6 @@
 """Life and damage all round every toe."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast, get_args, overload
@@ -9,11 +9,12 @@ from ..arguments import as_formula, checked, is_path, wrong_type
 from ..case import Case
 from ..casefile import load_case
 from ..errors import InputError
+from ..fatigue.actions import known_forces
 from ..fatigue.by_formula import by_formula
-from ..fatigue.force_files import Options, Source
-from ..fatigue.given import Forces
+from ..fatigue.force_files import ForceSource, ForceTable, Options, read_history, read_range, read_spectrum
 from ..fatigue.lives import Criteria, life_of
-from ..fatigue.load_cases import CaseTable
+from ..fatigue.load_cases import read_histories
+from ..fatigue.load_cycles import load_cycles_of
 from ..fatigue.own_curve import CurveSource
 from ..fatigue.responses import by_fe
 from ..inputs import PathLike
@@ -40,6 +41,35 @@ def _joint_source(source: Any, overrides: Mapping[str, Any] | None) -> Result | 
             "source", source, "a Result, a Sweep, a run's folder, a Case, a case file's path or a dict"
         )
     return load_case(source, overrides)
+
+
+def _one_way(ways: Mapping[str, object], options: Options) -> str:
+    """The name of the argument that gives the forces."""
+    given = [way for way, forces in ways.items() if forces is not None]
+    if len(given) != 1:
+        raise InputError(
+            "give the forces in one way: --range axial=0:200000, --spectrum FILE, --history FILE or --cases FILE"
+        )
+    (way,) = given
+    if way == "ranges" and options.where:
+        raise InputError("--where chooses the rows of a table, and --range has none: leave it out")
+    if way not in ("history", "cases") and (options.start, options.end) != (None, None):
+        raise InputError(
+            "--from and --to keep a part of a history: leave them out, or give --history or --cases"
+        )
+    return way
+
+
+def _force_tables(way: str, forces: Any, case: Case, options: Options) -> Iterator[ForceTable]:
+    known = known_forces(case)
+    if way == "ranges":
+        yield read_range(forces, known, options)
+    elif way == "spectrum":
+        yield read_spectrum(forces, known, options)
+    elif way == "history":
+        yield read_history(forces, known, options)
+    else:
+        yield from read_histories(forces, known, options)
 
 
 def _with_own_formula(formula: Any, extra: Iterable[Extra]) -> tuple[str | None, list[Extra]]:
@@ -70,9 +100,9 @@ def life(
     out: PathLike | None = None,
     *,
     ranges: Mapping[str, tuple[float, float]] | None = ...,
-    spectrum: Source | None = ...,
-    history: Source | None = ...,
-    cases: CaseTable | None = ...,
+    spectrum: ForceSource | None = ...,
+    history: ForceSource | None = ...,
+    cases: ForceSource | None = ...,
     curve: CurveSource = ...,
     nominal: bool = ...,
     columns: Mapping[str, str] | None = ...,
@@ -95,9 +125,9 @@ def life(
     out: PathLike | None = None,
     *,
     ranges: Mapping[str, tuple[float, float]] | None = None,
-    spectrum: Source | None = None,
-    history: Source | None = None,
-    cases: CaseTable | None = None,
+    spectrum: ForceSource | None = None,
+    history: ForceSource | None = None,
+    cases: ForceSource | None = None,
     curve: CurveSource = "cidect",
     nominal: bool = False,
     columns: Mapping[str, str] | None = None,
@@ -175,7 +205,10 @@ def life(
     if chord_forces not in get_args(ChordForces):
         raise InputError(f"chord_forces = {chord_forces!r} is unknown: use additional or total")
     options = Options(nominal, columns, units, where, start, end)
-    forces = Forces(ranges or None, spectrum, history, cases, options, cast(MomentsAt, moments_at))
+    if moments_at not in get_args(MomentsAt):
+        raise InputError(f"moments_at = {moments_at!r} is unknown: use face or work-point")
+    ways = {"ranges": ranges or None, "spectrum": spectrum, "history": history, "cases": cases}
+    way = _one_way(ways, options)
 
     def of_joint(given: Any, folder: PathLike | None) -> Life:
         joint = _joint_source(given, overrides)
@@ -184,7 +217,8 @@ def life(
                 "--formula, --extra and --set apply to a case file, not to a run: give the case file"
             )
         case = joint.case if isinstance(joint, Result) else joint
-        load_cycles = forces.load_cycles(case, chord_forces == "total")
+        tables = _force_tables(way, ways[way], case, options)
+        load_cycles = load_cycles_of(case, tables, chord_forces == "total", cast(MomentsAt, moments_at))
         target = None if folder is None else make_folder(folder)
         if isinstance(joint, Result):
             keeping_states = [Path(each) for each in (given, folder) if is_path(each)]

@@ -12,7 +12,7 @@ from postproc.formulae.catalogue import named, table
 
 from ..arguments import checked
 from ..errors import InputError
-from ..fatigue.force_files import Source
+from ..fatigue.force_files import ForceSource
 from ..fatigue.lives import Criteria, CurveSource
 from ..inputs import PathLike
 from ..results.formulae import Extra, as_input_error, kept_formulae, load_kept
@@ -21,7 +21,7 @@ from ..storage.structure_folder import Formulae, StructurePlan, open_folder
 from ..structures.assessing import make_jobs, needs
 from ..structures.end_forces import ForceOptions
 from ..structures.fingerprints import file_digests
-from ..structures.histories import listed
+from ..structures.histories import list_histories
 from ..structures.planning import plan_joints, plan_lives
 from ..structures.ranking import collect
 from ..structures.running import Means, collect_plan, collect_stored, run_plan
@@ -70,8 +70,8 @@ def structure(
     source: PathLike | Mapping[str, Any],
     out: PathLike | None = None,
     *,
-    history: Source | None = None,
-    cases: Source | None = None,
+    history: ForceSource | None = None,
+    cases: ForceSource | None = None,
     curve: CurveSource | None = None,
     factor: float | None = None,
     dff: float | None = None,
@@ -157,7 +157,7 @@ def structure(
         raise InputError("without forces there is nothing to solve: add --history or --cases")
     formulae = _formulae(formula, extra)
     model = read_structure(source, {**(overrides or {}), **_as_keys(curve, factor, dff)})
-    histories = listed(history, cases) if has_forces else []
+    histories = list_histories(history, cases) if has_forces else []
     texts = {name: way.text for name, way in ways_by_name(model).items() if way.case}
 
     with ExitStack() as stack:

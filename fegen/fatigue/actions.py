@@ -10,12 +10,12 @@ from postproc.flags import Caution, Flag
 
 from ..case import Case, CombinedLoad, Supports
 from ..geometry.joint import Joint
+from ..inputs.units import Quantity
 from ..loads.ends import chord_stresses_from_supports
 from ..loads.forces import CHORD, SHEARING, STRETCHING, TWISTING, Action, Force, Load, member_forces
 from ..loads.nominal import resistance
 from ..loads.presets import alone, combined_loads, preset
 from ..loads.rigs import usual_shares
-from .force_files import Quantity
 
 # Forces of a test rig, which several braces may share. The value is that of the first brace that has a share.
 _SHARED = {

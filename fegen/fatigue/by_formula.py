@@ -18,7 +18,7 @@ from ..results.cautions import case_cautions
 from ..results.formulae import Extra
 from ..results.life import Source
 from .actions import forces_of
-from .from_formula import FormulaInfluences, from_formula
+from .formula_scfs import FormulaInfluences, from_formula
 from .load_cycles import LoadCycles
 from .responses import Response, ToeResponse
 

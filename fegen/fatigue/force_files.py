@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, Literal, TypeAlias, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -16,18 +16,20 @@ from ..inputs import PathLike, shown, suggestion
 from ..inputs.layout import Table
 from ..inputs.sources import frame_table, open_table
 from ..inputs.units import Quantity
-from .column_patterns import coded_row, outlying_row
-from .force_columns import Choice, headed_columns, is_among, named_columns
-from .force_rows import Rows, read_rows
+from ..results.life import ForceInput
+from .force_rows import Choice, ForceRows, headed_columns, is_among, named_columns, read_rows
 from .force_units import ASSUMED, column_units, default_unit, from_option, needed, origin_of, unit_doubts
 from .row_order import check_blocks, check_one_member, duration, keep_between, put_in_order
 
-__all__ = ["ForceTable", "Quantity", "read_history", "read_range", "read_spectrum"]
-
 MOST_ROWS = 5_000_000
 _ENDS, _RANGE = ("min", "max"), ("range", "mean")
+# What loggers write for a missing value: nines, or the ends of 16 bits.
+_NINES = [float("9" * digits + end) for digits in range(3, 8) for end in ("", ".9", ".99")]
+_CODES = [6999, 7999, 32767, 32768, *_NINES]
 Value = TypeVar("Value")
-Source: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any]  # the last holds columns by their headings
+ForceSource: TypeAlias = (
+    PathLike | pd.DataFrame | Mapping[str, Any]
+)  # the last holds columns by their headings
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,21 +58,35 @@ class ForceTable:
     """In N and N mm, or in MPa if `nominal`. A combined load's values are factors on it."""
 
     values: dict[str, Floats]  # (steps,) for a history; (2, blocks) for a spectrum or a range
-    counts: Floats | None  # (blocks,)
-    nominal: bool
-    origin: dict[str, str]  # each force's column and unit, in words for the report
+    counts: Floats | None = None  # (blocks,)
+    nominal: bool = False
+    kind: Literal["range", "spectrum", "history"] = "history"
+    name: str = ""  # of its file
+    per_year: float | None = None
+    origin: dict[str, str] = field(
+        default_factory=dict
+    )  # each force's column and unit, in words for the report
     assumed: frozenset[str] = frozenset()  # the forces for which nothing states a unit
     reading: tuple[str, ...] = ()  # sentences on what else was read, assumed and ignored
     doubts: tuple[str, ...] = ()  # clauses on what may have been misread
     lacks_means: bool = False  # its cycles are taken to start from zero
     seconds: float | None = None  # that a history lasts
 
+    @property
+    def input(self) -> ForceInput:
+        """What a life keeps of it."""
+        rows = max((values.shape[-1] for values in self.values.values()), default=0)
+        return ForceInput(self.kind, self.name, rows, self.per_year, self.origin, self.reading)
+
+
+def file_name(source: ForceSource) -> str:
+    return Path(source).name if is_path(source) else ""
+
 
 def read_history(
-    source: Source, known: Mapping[str, Quantity], timed: bool = False, **given: Any
+    source: ForceSource, known: Mapping[str, Quantity], options: Options, timed: bool = False
 ) -> ForceTable:
-    """`known` has the joint's forces, and `given` the `Options`. If `timed`, its duration is found too."""
-    options = Options(**given)
+    """`known` has the joint's forces. If `timed`, its duration is found too."""
     mapped = options.mapped([*known, "time"])
     table = _open(source, "history", [*known, *mapped.values()])
     named = named_columns(table, mapped)
@@ -79,20 +95,19 @@ def read_history(
     rows = read_rows(table, chosen, options.where or {}, time, () if named else known, MOST_ROWS)
     check_one_member(rows)
     clock = put_in_order(rows)
-    if (options.start, options.end) != (None, None):
-        keep_between(rows, clock, options.start, options.end)
+    keep_between(rows, clock, options.start, options.end)
     for name, values in rows.forces.items():
         # A dead load or the chord's force may well be constant, and a template's column zero.
         may_be_constant = known[name] is Quantity.FACTOR or name.startswith("chord_")
         if not may_be_constant and (named or values.any()) and values.min() == values.max():
             table.doubts.append(f"{name} is {values.min():g} throughout: check that it is the right column")
-    _check_values(rows, coded_row, outlying_row)
-    return replace(_converted(rows, known, options), seconds=duration(rows, clock) if timed else None)
+    _check_values(rows, _coded_row, _outlying_row)
+    read = _converted(rows, known, options)
+    return replace(read, name=file_name(source), seconds=duration(rows, clock) if timed else None)
 
 
-def read_spectrum(source: Source, known: Mapping[str, Quantity], **given: Any) -> ForceTable:
+def read_spectrum(source: ForceSource, known: Mapping[str, Quantity], options: Options) -> ForceTable:
     """`columns` may name `cycles`, one column such as `axial_min`, or all of a force: `axial=P` for P_min and P_max."""
-    options = Options(**given)
     parts = *_ENDS, *_RANGE
     kinds = {"cycles": Quantity.FACTOR} | {f"{name}_{part}": known[name] for name in known for part in parts}
     mapped = options.mapped([*kinds, *known])
@@ -130,12 +145,14 @@ def read_spectrum(source: Source, known: Mapping[str, Quantity], **given: Any) -
     from_zero = [name for name in ranged if f"{name}_mean" not in chosen]
     table.notes.extend(f"Each cycle of {name} is assumed to start from zero." for name in from_zero)
     check_blocks(rows)
-    _check_values(rows, coded_row)
+    _check_values(rows, _coded_row)
     read = _converted(rows, kinds, options)
     return replace(
         read,
         values={name: _ends(read.values, name) for name in forces},
         counts=read.values["cycles"],
+        kind="spectrum",
+        name=file_name(source),
         origin={name: "; ".join(read.origin[column] for column in own) for name, own in forces.items()},
         assumed=frozenset(name for name, own in forces.items() if own[0] in read.assumed),
         reading=(f"The cycles are from {shown(headings[0])}.", *read.reading),
@@ -183,18 +200,14 @@ def _ends(values: Mapping[str, Floats], name: str) -> Floats:
 
 
 def read_range(
-    ranges: Mapping[str, tuple[float, float]],
-    known: Mapping[str, Quantity],
-    *,
-    nominal: bool = False,
-    units: str | None = None,
+    ranges: Mapping[str, tuple[float, float]], known: Mapping[str, Quantity], options: Options
 ) -> ForceTable:
     """One cycle, as a spectrum of one block."""
     if not isinstance(ranges, Mapping):
         raise wrong_type("ranges", ranges, 'a dict such as {"axial": (0, 200e3)}')
     values: dict[str, Floats] = {}
     origin = {}
-    option = from_option(units, nominal)
+    option = from_option(options.units, options.nominal)
     for name, ends in _by_force(ranges, list(known)).items():
         try:
             pair = np.array(ends, dtype=float).reshape(2, 1)
@@ -202,10 +215,11 @@ def read_range(
             pair = np.full((2, 1), np.nan)
         if not np.isfinite(pair).all():
             raise InputError(f"the range of {name} is {ends!r}: give two finite numbers, from and to")
-        unit = default_unit(needed(known[name], nominal), option, name)
+        unit = default_unit(needed(known[name], options.nominal), option, name)
         values[name] = pair * unit.size
         origin[name] = f"--range, {origin_of(unit)}"
-    return ForceTable(values, np.ones(1), nominal, origin, frozenset(() if units else values))
+    assumed = frozenset(() if options.units else values)
+    return ForceTable(values, np.ones(1), options.nominal, "range", origin=origin, assumed=assumed)
 
 
 def _by_force(given: Mapping[str, Value], known: Sequence[str]) -> dict[str, Value]:
@@ -220,7 +234,7 @@ def _by_force(given: Mapping[str, Value], known: Sequence[str]) -> dict[str, Val
     return found
 
 
-def _open(source: Source, kind: str, names: Sequence[str]) -> Table:
+def _open(source: ForceSource, kind: str, names: Sequence[str]) -> Table:
     if isinstance(source, Mapping):
         source = as_frame(source, kind)
     if isinstance(source, pd.DataFrame):
@@ -239,7 +253,28 @@ def as_frame(columns: Mapping[str, Any], kind: str) -> pd.DataFrame:
         raise InputError(f"the {kind} should hold lists of one length, as in {example}") from None
 
 
-def _check_values(rows: Rows, *searches: Callable[[Floats], int | None]) -> None:
+def _coded_row(values: Floats) -> int | None:
+    """The first with a code for a missing value, unless the force passes through it as through any other."""
+    coded = np.isin(abs(values), _CODES)
+    if not coded.any():
+        return None
+    row = int(coded.argmax())
+    rest = values[~coded]
+    leaps = abs(np.diff(values)).max(initial=0) > abs(np.diff(rest)).max(initial=0)
+    near = np.unique(rest[np.isclose(rest, values[row], rtol=0.02)])
+    return None if len(near) > 2 and np.ptp(rest) == np.ptp(values) and not leaps else row
+
+
+def _outlying_row(values: Floats) -> int | None:
+    for row in (int(values.argmin()), int(values.argmax())):
+        rest = values[values != values[row]]
+        is_unloaded = not values[row] and not (values[0] and values[-1])  # before or after a test
+        if len(rest) > 3 and not is_unloaded and abs(values[row] - rest[0]) > 30 * np.ptp(rest) > 0:
+            return row
+    return None
+
+
+def _check_values(rows: ForceRows, *searches: Callable[[Floats], int | None]) -> None:
     """Doubts a value that may stand for a missing one."""
     for name, values in rows.forces.drop(columns="cycles", errors="ignore").items():
         for row in {search(values.to_numpy()) for search in searches} - {None}:
@@ -249,16 +284,21 @@ def _check_values(rows: Rows, *searches: Callable[[Floats], int | None]) -> None
             )
 
 
-def _converted(rows: Rows, kinds: Mapping[str, Quantity], options: Options) -> ForceTable:
+def _converted(rows: ForceRows, kinds: Mapping[str, Quantity], options: Options) -> ForceTable:
     table, nominal = rows.table, options.nominal
     units = column_units(rows, kinds, from_option(options.units, nominal), nominal)
     values, origin = {}, {}
     for name, each in rows.chosen.items():
         values[name] = rows.forces[name].to_numpy() * (each.sign * units[name].size)
-        column = shown(table.headings[each.place]) + (" reversed" if each.sign < 0 else "")
-        origin[name] = f"column {column}, {origin_of(units[name])}"
+        origin[name] = f"{rows.column_of(name)}, {origin_of(units[name])}"
         if kinds[name] is not Quantity.FACTOR:
             table.doubts.extend(unit_doubts(rows, each.place, units[name]))
     assumed = frozenset(name for name, unit in units.items() if unit.source == ASSUMED)
-    doubts = tuple(f"in {Path(table.name).name}, {doubt}" for doubt in dict.fromkeys(table.doubts))
-    return ForceTable(values, None, nominal, origin, assumed, rows.account(), doubts)
+    return ForceTable(
+        values,
+        nominal=nominal,
+        origin=origin,
+        assumed=assumed,
+        reading=rows.account(),
+        doubts=table.named_doubts(),
+    )

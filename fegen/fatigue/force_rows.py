@@ -1,24 +1,126 @@
-"""A table's forces and labels, in the rows that `--where` keeps."""
+"""A table's columns sorted into forces and labels, in the rows that `--where` keeps."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
 from ..inputs import shown, suggestion
-from ..inputs.columns import as_label, read_columns, spelt
-from ..inputs.layout import Table
-from ..inputs.mentions import split_heading
+from ..inputs.cells import as_label, read_columns, spelt
+from ..inputs.layout import Table, Wanted, is_remark
+from ..inputs.messages import UNREAD, listed
+from ..inputs.text import UNKNOWN_ENCODING
 from ..inputs.times import is_time
-from ..inputs.units import may_be_of_force
-from ..inputs.words import listed
-from .force_columns import Choice, is_among, name_of, no_column, place_of, role_of, roles_of
+from ..inputs.units import may_be_of_force, split_heading
 
+_TIME_UNIT = r"((_in|_?/)?_?(m?s|secs?|seconds|min|h|utc))?"
+# What a column that is no force may be, by its name. Any other is judged by its values alone.
+_ROLES = {
+    "time": r"(t|(elapsed_?|step_?)?time|seconds|zeit|time_?stamp|date[_/]?time)" + _TIME_UNIT,
+    "date": r"date|datum",
+    "step": r"step(_?(num|no\.?|number))?|time_?step|increment",
+    "index": r"|index|unnamed:_\d+|record|row|sample|scan|n[or]\.?",
+    "member": r"(frame|member|element|elem|beam|bar|node|joint)(_?(id|no\.?|name|label))?|(elem)?station",
+    "case": r"(output|load)?_?case|case_?type|step_?type|lf",
+}
+_BEFORE_TORQUE = {"p", "n", "v2", "v3", "vy", "vz"}
 _TIME_WORD = re.compile(r"time|zeit|[(\[](m?s|secs?|seconds)[)\]]", re.IGNORECASE)
 _LABEL_UNIT = re.compile(r"[(\[](.*?)[)\]]|[\W_](m?s|min|h)$")
+
+
+@dataclass(frozen=True)
+class Choice:
+    place: int
+    sign: int = 1
+
+
+def key(heading: str) -> str:
+    return "_".join(heading.lower().lstrip("# ").split())
+
+
+def name_of(heading: str) -> str:
+    return key(split_heading(heading).name)
+
+
+def _role_of(heading: str) -> str | None:
+    return next((role for role, names in _ROLES.items() if re.fullmatch(names, name_of(heading))), None)
+
+
+def _roles_of(headings: Sequence[str], time: int | None, is_spectrum: bool) -> list[str | None]:
+    """`time` is the place of the column that the user names as such."""
+    roles = list(map(_role_of, headings))
+    names = list(map(name_of, headings))
+    for place, name in enumerate(names):
+        if place == time:
+            roles[place] = "time"
+        elif is_remark(name) or (is_spectrum and name in ("block", "bin", "name")):
+            roles[place] = "note"
+        elif split_heading(headings[place]).name == "T" and _BEFORE_TORQUE.intersection(names[:place]):
+            roles[place] = "note"  # frame programs head their torque T
+        elif roles[place] == "time" and time is not None:
+            roles[place] = "index"
+    return roles
+
+
+def _spellings(heading: str) -> tuple[str, ...]:
+    """From the most exact to the least."""
+    return heading, key(heading), key(split_heading(heading).rest), name_of(heading)
+
+
+def is_among(names: Sequence[str]) -> Wanted:
+    """Whether a heading is one of these, with or without a unit or a minus."""
+    keys = {key(name).lstrip("+-") for name in names} - {""}
+    return cache(lambda heading: any(each.lstrip("-") in keys for each in _spellings(heading)))
+
+
+def place_of(table: Table, headings: Sequence[str], wanted: str) -> int | None:
+    for exactness in range(len(_spellings(wanted))):
+        own = key(wanted) if exactness else wanted
+        places = [n for n, each in enumerate(headings) if each and _spellings(each)[exactness] == own]
+        if places:
+            return _only(table, wanted, places)
+    return None
+
+
+def _only(table: Table, name: str, places: Sequence[int]) -> int:
+    if len(places) > 1:
+        at = table.at(table.heading_line)
+        raise InputError(f"{at}: two columns are headed {shown(name)}: rename or remove one")
+    return places[0]
+
+
+def _no_column(table: Table, wanted: str, purpose: str) -> InputError:
+    headings = list(filter(None, table.headings))
+    mend = UNKNOWN_ENCODING if UNREAD.search("".join(headings)) else suggestion(wanted, headings)
+    return InputError(f"{table.name} has no column {shown(wanted)} for {purpose}: {mend[:300]}")
+
+
+def headed_columns(table: Table, known: Collection[str]) -> dict[str, Choice]:
+    """Those that are headed by a known name."""
+    # A load's name may end like a unit.
+    names = [key(heading) if key(heading) in known else name_of(heading) for heading in table.headings]
+    places = {name: [n for n, other in enumerate(names) if other == name] for name in names if name in known}
+    return {name: Choice(_only(table, name, own)) for name, own in places.items()}
+
+
+def named_columns(table: Table, mapped: Mapping[str, str]) -> dict[str, Choice]:
+    """OpenFAST heads a reversed channel with a minus, so -X is minus column X, or else column -X as it is."""
+    chosen = {}
+    for force, wanted in mapped.items():
+        bare = wanted[1:].strip() if wanted.startswith(("-", "+")) else wanted
+        sign = -1 if wanted.startswith("-") else 1
+        for name, direction in ((bare, sign), (f"-{bare}", -sign)):
+            place = place_of(table, table.headings, name)
+            if place is not None:
+                chosen[force] = Choice(place, direction)
+                break
+        else:
+            raise _no_column(table, bare, force)
+    return chosen
 
 
 @dataclass(eq=False)
@@ -62,7 +164,7 @@ class Label:
 
 
 @dataclass(eq=False)
-class Rows:
+class ForceRows:
     """A table as it is being read. Each stage may drop rows."""
 
     table: Table
@@ -79,12 +181,24 @@ class Rows:
     def with_role(self, *roles: str | None) -> list[Label]:
         return [label for role in roles for label in self.labels if label.role == role]
 
+    def label_headed(self, wanted: str, purpose: str) -> Label:
+        place = place_of(self.table, [label.heading for label in self.labels], wanted)
+        if place is None:
+            raise _no_column(self.table, wanted, purpose)
+        return self.labels[place]
+
+    def column_of(self, force: str) -> str:
+        """In words."""
+        choice = self.chosen[force]
+        return f"column {shown(self.table.headings[choice.place])}{' reversed' if choice.sign < 0 else ''}"
+
     def headings(self) -> list[str]:
         """Of the forces."""
         return [self.table.headings[each.place] for each in self.chosen.values()]
 
     def account(self) -> tuple[str, ...]:
-        table, lines, used = self.table, self.forces.index, {*self.headings(), *self.consulted}
+        table, lines = self.table, self.forces.index
+        used = {*self.headings(), *self.consulted}
         others = [table.heading(place) for place, heading in enumerate(table.headings) if heading not in used]
         extent = f"Rows read: {len(lines):,}, from {table.row_word} {lines.min()} to {lines.max()}."
         return (extent, *table.account(others))
@@ -98,17 +212,18 @@ def read_rows(
     strict: Collection[str],
     most_rows: int,
     known_only: bool = False,
-) -> Rows:
+) -> ForceRows:
     """`strict` has the known names, if any other heading is to be refused as a misspelt force.
 
     With `known_only`, a column that has no role and chooses no rows is not read.
     """
-    used, is_selector = {each.place for each in chosen.values()}, is_among(list(map(str, where)))
-    roles = roles_of(table.headings, time, is_spectrum="cycles" in chosen)
+    used = {each.place for each in chosen.values()}
+    is_selector = is_among(list(map(str, where)))
+    roles = _roles_of(table.headings, time, is_spectrum="cycles" in chosen)
     known = set(used)
     for place, heading in enumerate(table.headings):
         parts = heading.split("/")
-        if roles[place] or role_of(parts[0]) or any(map(is_selector, (heading, *parts))):
+        if roles[place] or _role_of(parts[0]) or any(map(is_selector, (heading, *parts))):
             known.add(place)
         elif strict and place not in used:
             raise InputError(
@@ -120,7 +235,7 @@ def read_rows(
 
     def label(place: int, values: pd.Series) -> Label:
         named = _LABEL_UNIT.search(table.headings[place])
-        unit = named[1] or named[2] or "" if named else next(iter(table.below(place)), "")
+        unit = (named[1] or named[2] or "") if named else next(iter(table.below(place)), "")
         return Label(table.headings[place], unit.strip("()[] "), roles[place], values)
 
     def is_label(place: int, cells: pd.Series) -> bool:
@@ -134,7 +249,7 @@ def read_rows(
             raise InputError(f"{table.name}: column {place + 1} has values but no heading: name or remove it")
     forces = cells[[each.place for each in chosen.values()]].set_axis(list(chosen), axis=1)
     labels = [label(place, cells[place]) for place in cells if place not in used]
-    rows = Rows(table, chosen, forces, [part for each in labels for part in _parts(table, each)])
+    rows = ForceRows(table, chosen, forces, [part for each in labels for part in _parts(table, each)])
     for heading, value in where.items():
         _keep_where(rows, str(heading).strip(), str(value).strip())
     return rows
@@ -170,21 +285,20 @@ def _parts(table: Table, label: Label) -> Iterator[Label]:
     yield replace(label, role="whole")
     parts = label.values.str.split("/", n=len(names) - 1, expand=True)
     for place, name in enumerate(names):
-        yield Label(name.strip(), "", role_of(name), as_label(table, parts[place].rename(label.values.name)))
+        yield Label(name.strip(), "", _role_of(name), as_label(table, parts[place].rename(label.values.name)))
 
 
-def _keep_where(rows: Rows, heading: str, value: str) -> None:
+def _keep_where(rows: ForceRows, heading: str, value: str) -> None:
     table = rows.table
-    if (place := place_of(table, [label.heading for label in rows.labels], heading)) is None:
-        raise no_column(table, heading, "--where, other than the forces")
-    label = rows.labels[place]
+    label = rows.label_headed(heading, "--where, other than the forces")
     if (empty := label.values.isna()).any():
         raise InputError(
             f"{table.at(empty.idxmax())}: {label.heading} is empty: fill it in every row for --where"
         )
     distinct = label.values.unique()
     number = pd.to_numeric(value.replace(",", "."), errors="coerce")
-    if not (same := [cell for cell in distinct if cell == number or str(cell).lower() == value.lower()]):
+    same = [cell for cell in distinct if cell == number or str(cell).lower() == value.lower()]
+    if not same:
         found = listed(map(spelt, distinct))
         raise InputError(
             f"{table.name} has no row where {label.heading} is {shown(value)}: use one of {found}"

@@ -5,13 +5,25 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from ..errors import InputError
-from ..inputs import shown, units
+from ..inputs import shown
 from ..inputs.layout import SPACES, Table, split_line, trimmed
-from ..inputs.mentions import MULTIPLE, mentions, split_heading, within_heading
-from ..inputs.units import Quantity, Unit, find_unit, is_doubtful, may_be_of_force, read_unit
-from ..inputs.words import UNREAD
-from .force_columns import key, name_of
-from .force_rows import Rows
+from ..inputs.messages import UNREAD
+from ..inputs.units import (
+    MULTIPLE,
+    Quantity,
+    Unit,
+    find_unit,
+    is_doubtful,
+    is_ours,
+    may_be_of_force,
+    mentions,
+    moment_of,
+    read_unit,
+    split_heading,
+    states_no_unit,
+    within_heading,
+)
+from .force_rows import ForceRows, key, name_of
 
 ASSUMED = "as no unit is stated"
 _OURS = {Quantity.FORCE: "N", Quantity.MOMENT: "N mm", Quantity.STRESS: "MPa"}
@@ -48,7 +60,7 @@ def from_option(option: str | None, nominal: bool) -> Defaults:
     if length:
         if Quantity.FORCE not in found:
             raise InputError(f"--units {option} has a length without a force: give both, {_EXAMPLE}")
-        found[Quantity.MOMENT] = units.moment_of(found[Quantity.FORCE], length)
+        found[Quantity.MOMENT] = moment_of(found[Quantity.FORCE], length)
     if (Quantity.STRESS in found) != nominal:
         raise InputError(f"--units {option} gives {_other_kind(nominal)}")
     return {quantity: replace(unit, source="by --units") for quantity, unit in found.items()}
@@ -71,7 +83,7 @@ def default_unit(quantity: Quantity, defaults: Defaults, name: str, beside: Iter
 
 
 def column_units(
-    rows: Rows, kinds: Mapping[str, Quantity], option: Defaults, nominal: bool
+    rows: ForceRows, kinds: Mapping[str, Quantity], option: Defaults, nominal: bool
 ) -> dict[str, Unit]:
     table = rows.table
     headings = dict(zip(rows.chosen, rows.headings(), strict=True))
@@ -104,7 +116,7 @@ def _own_unit(table: Table, name: str, place: int, quantity: Quantity, option: D
     found = []
     for source, line, text in texts:
         is_remark = settled and not find_unit(text) and not is_doubtful(text) and text.upper() != "INVALID"
-        if units.states_no_unit(text) or is_remark or (is_plain and _COUNT.fullmatch(text)):
+        if states_no_unit(text) or is_remark or (is_plain and _COUNT.fullmatch(text)):
             continue
         try:
             unit = read_unit(text)
@@ -168,7 +180,7 @@ def _from_titles(table: Table, option: Defaults, nominal: bool) -> Defaults:
     return usable
 
 
-def unit_doubts(rows: Rows, place: int, unit: Unit) -> Iterator[str]:
+def unit_doubts(rows: ForceRows, place: int, unit: Unit) -> Iterator[str]:
     """Text that may give the column another unit, or multiply it."""
     table = rows.table
     heading = table.headings[place]
@@ -201,14 +213,14 @@ def _is_rival(text: str, taken: Unit) -> bool:
     return unit.quantity is taken.quantity and unit.size != taken.size
 
 
-def _hints(rows: Rows, place: int, own: str, unit: Unit) -> Iterator[str]:
+def _hints(rows: ForceRows, place: int, own: str, unit: Unit) -> Iterator[str]:
     """Fainter signs, which count only where nothing states the unit."""
     table = rows.table
     yield from (each.words for each in within_heading(own) if each.unit != unit)
     yield from (found[0] for found in _UNIT_PLACE.finditer(split_heading(table.headings[place]).rest))
     for other, heading in enumerate(table.headings):
         texts = (split_heading(heading).unit, *table.below(other))
-        yield from (text for text in texts if may_be_of_force(text) and not units.is_ours(text))
+        yield from (text for text in texts if may_be_of_force(text) and not is_ours(text))
     for title in table.titles.values():
         yield from (each.words for each in mentions(title) if each.faint)
         yield from UNREAD.findall(title)

@@ -1,7 +1,7 @@
 """From hot-spot stresses to a `Life`."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -18,12 +18,10 @@ from ..case import Case
 from ..errors import InputError
 from ..inputs import suggestion
 from ..results.conventions import conventions
-from ..results.life import ChordForces, ForceInput, Life, MemberForce, Resistance
-from ..solving.pipeline import Progress
-from .force_files import ForceTable
-from .load_cycles import LoadCycles, load_cycles_of
+from ..results.life import ChordForces, Life, MemberForce, Resistance
+from .load_cycles import LoadCycles
 from .own_curve import CurveSource, curve_from_dict, read_curve
-from .responses import Response, by_fe
+from .responses import Response
 from .toe_points import ToePoint, points_by_toe, worst_point
 
 _BINS = 20
@@ -198,21 +196,3 @@ def life_of(load_cycles: LoadCycles, response: Response, criteria: Criteria) -> 
         moments_at=load_cycles.moments_at,
         conventions=meanings,
     )
-
-
-def life_of_joint(
-    case: Case,
-    histories: Iterable[tuple[ForceTable, ForceInput]],
-    criteria: Criteria,
-    folders: Sequence[Path],
-    cautions: Iterable[Caution] = (),
-    progress: Progress | None = None,
-) -> Life:
-    """The life by FE of a joint that has no run, under total chord forces. The `histories` are read once.
-
-    Solved states are looked for in the `folders`, and kept in the first that can be written. The `cautions` flag
-    every row; they are read after the histories.
-    """
-    load_cycles = load_cycles_of(case, histories, total_chord_forces=True)
-    load_cycles = replace(load_cycles, cautions=(*cautions, *load_cycles.cautions))
-    return life_of(load_cycles, by_fe(load_cycles, None, folders, progress), criteria)

@@ -2,32 +2,48 @@
 
 import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
 from ..arguments import is_path, wrong_type
 from ..errors import InputError
-from ..inputs import PathLike, shown
-from ..inputs.binary import file_and_sheet
+from ..inputs import shown
 from ..inputs.records import numbers, read_table
+from ..inputs.sources import file_and_sheet
+from ..inputs.units import Quantity
+from .force_files import ForceSource, ForceTable, Options, file_name, read_history
 
 SECONDS_IN_YEAR = 365.25 * 86_400
 _WEIGHT = re.compile(r"per[ _-]year|probability ?(\(%\)|\[%\])?")
 _EXAMPLE = '{"history": ["calm.csv", storm], "per_year": [4200, 12]}'
-CaseTable: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any]
 
 
-@dataclass(frozen=True)
-class LoadCases:
-    files: list[Any]  # paths; from Python, also the histories themselves
-    weights: list[float]  # times a year, or shares of the time
-    are_shares: bool
-    reading: list[str]
-    doubts: list[str]
+@dataclass(frozen=True, eq=False)
+class ListedHistory:
+    """One that has not been read yet."""
+
+    source: ForceSource
+    weight: float | None = None  # times a year, or a share of the time
+    is_share: bool = False
+    reading: tuple[str, ...] = ()  # of the table of cases
+    doubts: tuple[str, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return file_name(self.source)
+
+    def per_year(self, seconds: float | None) -> tuple[float | None, tuple[str, ...]]:
+        """How often it occurs. For a share of the time, that follows from its duration, and a sentence says so."""
+        if self.weight is None or not seconds:
+            return self.weight, ()
+        count = self.weight * SECONDS_IN_YEAR / seconds
+        return count, (
+            f"It lasts {seconds:g} s and fills {self.weight:g} of the time: {count:.5g} times a year.",
+        )
 
 
 def _is_used(heading: str) -> object:
@@ -52,7 +68,7 @@ def _from_python(source: pd.DataFrame | Mapping[str, Any]) -> pd.DataFrame:
     return table
 
 
-def _history(cell: Any, folder: Path, at: str) -> Any:
+def _history(cell: Any, folder: Path, at: str) -> ForceSource:
     if isinstance(cell, pd.DataFrame | Mapping):
         return cell
     if not is_path(cell):
@@ -64,7 +80,7 @@ def _history(cell: Any, folder: Path, at: str) -> Any:
     raise InputError(f"{at}: the history {shown(name)} is no file: give its path from {folder}")
 
 
-def read_cases(source: CaseTable) -> LoadCases:
+def read_cases(source: ForceSource) -> list[ListedHistory]:
     """The paths in a file start from its folder, and those from Python from the working folder."""
     if isinstance(source, pd.DataFrame | Mapping):
         path = Path("cases")
@@ -82,9 +98,9 @@ def read_cases(source: CaseTable) -> LoadCases:
         )
     column = columns[0]
     weights = numbers(table, column) / (100 if "%" in column else 1)
-    files = []
+    histories = []
     for line, cell in table["history"].items():
-        files.append(_history(cell, path.parent, f"{path}, line {line}"))
+        histories.append(_history(cell, path.parent, f"{path}, line {line}"))
         if weights[line] < 0:
             raise InputError(
                 f"{path}, line {line}: {column} = {weights[line]:g} cannot be negative: correct it"
@@ -102,23 +118,27 @@ def read_cases(source: CaseTable) -> LoadCases:
         doubts.append(
             f"the probabilities add up to {total:.3g}, and the rest of the time does no damage: add its cases"
         )
-    if not are_shares and abs(total - 1) < 0.02 and len(files) > 1:
+    if not are_shares and abs(total - 1) < 0.02 and len(histories) > 1:
         doubts.append('per_year adds up to 1: if these are shares of the time, head them "probability"')
-    name = path.name
     reading = [
         *table.attrs["reading"],
         *(f"Ignored {shown(other)}, beside {column}." for other in columns[1:]),
     ]
-    return LoadCases(
-        files,
-        weights.tolist(),
-        are_shares,
-        [f"In {name}: {each}" for each in reading],
-        [f"in {name}, {each}" for each in doubts],
+    named_doubts = tuple(f"in {path.name}, {each}" for each in doubts)
+    first, *others = (
+        ListedHistory(source, weight, are_shares, doubts=named_doubts)
+        for source, weight in zip(histories, weights.tolist(), strict=True)
     )
+    # How the table was read is told once.
+    return [replace(first, reading=tuple(f"In {path.name}: {each}" for each in reading)), *others]
 
 
-def times_a_year(share: float, seconds: float) -> tuple[float, str]:
-    """How often a history occurs that fills that share of the time, and a sentence that says so."""
-    per_year = share * SECONDS_IN_YEAR / seconds
-    return per_year, f"It lasts {seconds:g} s and fills {share:g} of the time: {per_year:.5g} times a year."
+def read_histories(
+    cases: ForceSource, known: Mapping[str, Quantity], options: Options
+) -> Iterator[ForceTable]:
+    """Those of one joint's table of cases, one at a time."""
+    for listed in read_cases(cases):
+        table = read_history(listed.source, known, options, timed=listed.is_share)
+        per_year, sentences = listed.per_year(table.seconds)
+        reading = (*table.reading, *listed.reading, *sentences)
+        yield replace(table, per_year=per_year, reading=reading, doubts=(*listed.doubts, *table.doubts))

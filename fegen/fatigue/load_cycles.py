@@ -133,7 +133,7 @@ def _small_forces(loads: Sequence[Load], peaks: Floats, assumed: Collection[str]
 
 def load_cycles_of(
     case: Case,
-    tables: Iterable[tuple[ForceTable, ForceInput]],
+    tables: Iterable[ForceTable],
     total_chord_forces: bool,
     moments_at: MomentsAt = "face",
 ) -> LoadCycles:
@@ -142,9 +142,9 @@ def load_cycles_of(
     named: set[str] = set()  # even if zero throughout
 
     def noted() -> Iterator[ForceTable]:
-        for table, read in tables:
-            inputs.append(read)
-            if read.repeats > 0:
+        for table in tables:
+            inputs.append(table.input)
+            if table.input.repeats > 0:
                 named.update(table.values)
                 yield _occurring(table)
 
@@ -161,10 +161,9 @@ def load_cycles_of(
 
     forces = {name: given_force(case, name) for name in names}
     loads = tuple(force.load for force in forces.values())
-    repeats = [read.repeats for read in inputs if read.repeats > 0]
     cycles = Spool(
-        Cycles(_nominal_stresses(table, forces), table.counts, count)
-        for table, count in zip(occurring, repeats, strict=True)
+        Cycles(_nominal_stresses(table, forces), table.counts, table.input.repeats)
+        for table in occurring
         if table.values
     )
     if not any(table.nominal for table in occurring):

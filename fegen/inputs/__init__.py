@@ -1,6 +1,6 @@
 """Read users' files as editors, Windows and spreadsheets save them. Tables start at `sources`."""
 
+from .messages import shown, suggestion
 from .text import PathLike, read_text
-from .words import is_remark, shown, suggestion
 
-__all__ = ["PathLike", "is_remark", "read_text", "shown", "suggestion"]
+__all__ = ["PathLike", "read_text", "shown", "suggestion"]

@@ -18,12 +18,6 @@ from .text import MOST_BYTES, MOST_LONG_BYTES, opened
 _WITH_TIMES, _UNPACKED, _WITH_WIDTH = 1, 3, 4  # the forms of an .outb that differ from form 2
 
 
-def file_and_sheet(path: Path) -> tuple[Path, str | None]:
-    """From `book.xlsx#Sheet`, unless a file has that very name."""
-    found = re.fullmatch(r"(.+?\.xls[xm])#(.+)", str(path), re.IGNORECASE)
-    return (Path(found[1]), found[2]) if found and not path.exists() else (path, None)
-
-
 def workbook_sheets(path: Path, only: str | None) -> dict[str, str]:
     """Every sheet by name, as text with tabs. It is empty if `only` names another."""
     import openpyxl

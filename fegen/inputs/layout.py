@@ -6,15 +6,16 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from itertools import chain
+from pathlib import Path
 
 import pandas as pd
 
 from ..errors import InputError
 from .decimals import ABSENT, has_number, marks_shown
-from .guarding import unguarded
+from .messages import listed
+from .spreadsheet_guard import unguarded
 from .text import LONGEST_LINE, TOO_WIDE
 from .units import is_unit
-from .words import listed
 
 SPACES = " "  # as a separator: any run of spaces and tabs
 _LOOK_AHEAD = 100  # lines within which the headings must stand
@@ -24,7 +25,7 @@ _DECLARED = re.compile(r'"?sep=([^" ])"?[,;\t ]*', re.IGNORECASE)  # a first lin
 _WORD = re.compile(r'(?:"[^"]*"|\([^)]*\)|\[[^\]]*\]|\S)+')
 _OPEN_CELL = re.compile(r'(^|[,;\t])"[^"]*$')
 _DATE, _CLOCK = re.compile(r"\d+([-/.])\w+\1\d+"), re.compile(r"\d+:\d\d[\d:.,]*")
-Rows = dict[int, list[str]]  # those that hold anything, by line number
+CellsByLine = dict[int, list[str]]  # of the rows that hold anything
 Wanted = Callable[[str], bool]
 
 
@@ -59,6 +60,9 @@ class Table:
         """A column's cells in the rows of words."""
         return [row[place] for row in self.subheadings.values() if place < len(row)]
 
+    def named_doubts(self) -> tuple[str, ...]:
+        return tuple(f"in {Path(self.name).name}, {doubt}" for doubt in dict.fromkeys(self.doubts))
+
     def account(self, ignored: list[str]) -> list[str]:
         """Sentences on all that is not among the values."""
         subheadings = [" ".join(row).strip() for row in self.subheadings.values()]
@@ -78,6 +82,11 @@ def split_line(line: str, separator: str) -> list[str]:
         return [cell.strip() for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))]
     except csv.Error:
         return [line]
+
+
+def _split_lines(lines: dict[int, str], separator: str) -> CellsByLine:
+    rows = {number: split_line(line, separator) for number, line in lines.items()}
+    return {number: row for number, row in rows.items() if any(row)}
 
 
 def row_of(cells: list[str], headings: Sequence[str], separator: str) -> list[str]:
@@ -125,10 +134,8 @@ def _first_lines(name: str, text: str) -> dict[int, str]:
     """By number. A quoted cell that holds a line end is joined up."""
     lines = dict(enumerate(text.split("\n", 2 * _LOOK_AHEAD)[: 2 * _LOOK_AHEAD], 1))
     # Each line is split in every way. Wide ones are no titles, so these reach past the subheadings.
-    if (
-        len(wide := [number for number, line in lines.items() if len(line) > _WIDE_LINE])
-        > 2 * _MOST_SUBHEADINGS
-    ):
+    wide = [number for number, line in lines.items() if len(line) > _WIDE_LINE]
+    if len(wide) > 2 * _MOST_SUBHEADINGS:
         lines = {number: line for number, line in lines.items() if number < wide[_MOST_SUBHEADINGS + 10]}
     for number, line in lines.items():
         if len(line) > LONGEST_LINE:
@@ -152,22 +159,21 @@ def _likeliest_separator(lines: Sequence[str]) -> str:
 
 def _find_headings(
     name: str, lines: dict[int, str], separators: list[str], is_wanted: Wanted
-) -> tuple[Rows, str, int]:
+) -> tuple[CellsByLine, str, int]:
     """The first row with wanted names that fits the numbers below, or else the fullest row of words."""
-    tables = {
-        each: {number: row for number, line in lines.items() if any(row := split_line(line, each))}
-        for each in separators
-    }
-    if not (likeliest := list(tables[separators[0]].values())):
+    tables = {each: _split_lines(lines, each) for each in separators}
+    likeliest = list(tables[separators[0]].values())
+    if not likeliest:
         raise InputError(f"{name} is empty: save or export it again")
-    if found := [(*fit, each) for each, rows in tables.items() for fit in _fits(rows, each, is_wanted)]:
+    found = [(*fit, each) for each, rows in tables.items() for fit in _fits(rows, each, is_wanted)]
+    if found:
         _, top, separator = max(found, key=lambda fit: fit[0])
         return tables[separator], separator, top
     separator = SPACES if len(likeliest[-1]) == 1 and tables.get(SPACES) else separators[0]
     return tables[separator], separator, _fullest(name, tables[separator], separator)
 
 
-def _fits(rows: Rows, separator: str, is_wanted: Wanted) -> Iterator[tuple[tuple[bool, int], int]]:
+def _fits(rows: CellsByLine, separator: str, is_wanted: Wanted) -> Iterator[tuple[tuple[bool, int], int]]:
     """The rank and line of each row that may be the headings. A title may hold a wanted word, but seldom fits."""
     lines = list(rows)
     for place, top in enumerate(lines[:_LOOK_AHEAD]):
@@ -190,7 +196,7 @@ def _fits(rows: Rows, separator: str, is_wanted: Wanted) -> Iterator[tuple[tuple
             return
 
 
-def _fullest(name: str, rows: Rows, separator: str) -> int:
+def _fullest(name: str, rows: CellsByLine, separator: str) -> int:
     """The last of the fullest rows of words above the numbers."""
     last = list(rows.values())[-1]
     widths = {
@@ -207,6 +213,11 @@ def _fullest(name: str, rows: Rows, separator: str) -> int:
     first = max(widths, key=widths.__getitem__)
     numbers = next((line for line in rows if line > first and has_number(rows[line])), first + 1)
     return max(line for line in widths if first <= line < numbers and widths[line] == widths[first])
+
+
+def is_remark(heading: str) -> bool:
+    """Where any other unknown column is refused, since it may be a misspelt one that matters."""
+    return bool(re.fullmatch(r"(remark|comment|note|description)s?", heading))
 
 
 def trimmed(row: Sequence[str]) -> list[str]:
@@ -247,7 +258,7 @@ def _with_clock(
     return tuple(words)
 
 
-def _first_values(name: str, rows: Rows, top: int, of_numbers: bool) -> int:
+def _first_values(name: str, rows: CellsByLine, top: int, of_numbers: bool) -> int:
     """Their line. In a table of text, only units may stand between it and the headings."""
     if not (below := [line for line in rows if line > top][: _MOST_SUBHEADINGS + 1]):
         raise InputError(f"{name} has headings but no rows: add the values below them")

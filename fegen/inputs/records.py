@@ -7,13 +7,12 @@ from pathlib import Path
 import pandas as pd
 
 from ..errors import InputError
-from .columns import finite, read_texts
+from .cells import finite, read_texts
 from .layout import Table
-from .mentions import phrases, split_heading
+from .messages import UNREAD, listed, shown
 from .sources import open_table
 from .text import UNKNOWN_ENCODING, PathLike
-from .units import Quantity, find_unit, is_ours
-from .words import UNREAD, listed, shown
+from .units import Quantity, find_unit, is_ours, phrases, split_heading
 
 
 def _name(heading: str) -> str:

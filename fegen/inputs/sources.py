@@ -1,17 +1,23 @@
 """Where users' tables come from: text, workbooks, OpenFAST's binary output and pandas frames."""
 
-from contextlib import suppress
+import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .binary import file_and_sheet, openfast_frame, workbook_sheets
-from .columns import check_length
+from .binary import openfast_frame, workbook_sheets
+from .cells import check_length
 from .layout import Table, Wanted, text_table
+from .messages import listed
 from .text import MOST_BYTES, MOST_LONG_BYTES, text_blocks
-from .words import listed
+
+
+def file_and_sheet(path: Path) -> tuple[Path, str | None]:
+    """From `book.xlsx#Sheet`, unless a file has that very name."""
+    found = re.fullmatch(r"(.+?\.xls[xm])#(.+)", str(path), re.IGNORECASE)
+    return (Path(found[1]), found[2]) if found and not path.exists() else (path, None)
 
 
 def open_table(
@@ -42,10 +48,14 @@ def _sheet_table(path: Path, chosen: str | None, is_wanted: Wanted, of_numbers: 
     filled = {name: text for name, text in sheets.items() if text.strip('\t\n"')}
     tables = {}
     for name, text in filled.items():
-        with suppress(*([InputError] if len(filled) > 1 else [])):
+        try:
             table = text_table(f"{path}#{name}", iter([text]), is_wanted, of_numbers, "\t")
-            if len(filled) == 1 or any(map(is_wanted, table.headings)):
-                tables[name] = table
+        except InputError:
+            if len(filled) == 1:
+                raise
+            continue
+        if len(filled) == 1 or any(map(is_wanted, table.headings)):
+            tables[name] = table
     if len(tables) != 1:
         example = f"{path}#{next(iter(filled or sheets), '')}"
         raise InputError(

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError
-from .words import UNREAD
+from .messages import UNREAD
 
 PathLike = str | os.PathLike[str]
 MOST_BYTES = 256 * 2**20

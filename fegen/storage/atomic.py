@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ..inputs.guarding import guarded
+from ..inputs.spreadsheet_guard import guarded
 
 if TYPE_CHECKING:
     from pandas import DataFrame

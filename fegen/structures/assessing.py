@@ -8,14 +8,15 @@ from ..case import Case
 from ..errors import AnalysisError
 from ..fatigue.by_formula import by_formula
 from ..fatigue.force_files import ForceTable
-from ..fatigue.lives import Criteria, life_of, life_of_joint
+from ..fatigue.lives import Criteria, life_of
 from ..fatigue.load_cycles import load_cycles_of
 from ..fatigue.load_states import has_unit_forces, solve_unit_forces
+from ..fatigue.responses import by_fe
 from ..geometry.symmetry import turned_planes
 from ..modelling.limits import duration, estimate_megabytes
 from ..reports.life import life_report
 from ..results.formulae import load_kept
-from ..results.life import ForceInput, Life
+from ..results.life import Life
 from ..storage.atomic import write_atomic
 from ..storage.cases import case_from_dict
 from ..storage.life_files import write_life
@@ -47,13 +48,18 @@ def solve_kind(job: Job) -> None:
     solve_unit_forces(case_from_dict(job.case), Path(job.folder), job.options["threads"])
 
 
-def _histories(plan: StructurePlan, name: str, top: Path) -> Iterator[tuple[ForceTable, ForceInput]]:
+def _histories(plan: StructurePlan, name: str, top: Path) -> Iterator[ForceTable]:
     for history in plan.histories:
         folder = history_folder(top, history.id)
         own = stored_history(folder).joints[name]
-        values = read_columns(folder, own.columns, history.input.rows)
-        table = ForceTable(values, None, False, own.origin, doubts=own.doubts)
-        yield table, replace(history.input, origin=own.origin, reading=(*history.input.reading, *own.notes))
+        yield ForceTable(
+            read_columns(folder, own.columns, history.input.rows),
+            name=history.input.name,
+            per_year=history.input.per_year,
+            origin=own.origin,
+            reading=(*history.input.reading, *own.notes),
+            doubts=own.doubts,
+        )
 
 
 def _life(joint: PlannedJoint, plan: StructurePlan, top: Path) -> Life:
@@ -61,14 +67,13 @@ def _life(joint: PlannedJoint, plan: StructurePlan, top: Path) -> Life:
     if fingerprint(criteria) != joint.criteria:
         raise AnalysisError(f"{joint.curve_name} has changed since the command began: run it again")
     case = replace(case_from_dict(joint.case), name=f"{plan.name}, joint {joint.node}")
-    histories = _histories(plan, joint.name, top)
-    if not plan.formulae:
-        return life_of_joint(case, histories, criteria, [top / KINDS / joint.kind], joint.cautions)
-    load_cycles = load_cycles_of(case, histories, total_chord_forces=True)
+    load_cycles = load_cycles_of(case, _histories(plan, joint.name, top), total_chord_forces=True)
     load_cycles = replace(load_cycles, cautions=(*joint.cautions, *load_cycles.cautions))
-    response = by_formula(
-        load_cycles, plan.formulae.name, load_kept(plan.formulae.extra), criteria.curve.floor
-    )
+    if plan.formulae:
+        extra = load_kept(plan.formulae.extra)
+        response = by_formula(load_cycles, plan.formulae.name, extra, criteria.curve.floor)
+    else:
+        response = by_fe(load_cycles, None, [top / KINDS / joint.kind], progress=None)
     return life_of(load_cycles, response, criteria)
 
 

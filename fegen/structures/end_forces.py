@@ -8,7 +8,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..fatigue.force_files import Options
-from ..fatigue.force_rows import Rows
+from ..fatigue.force_rows import ForceRows
 from ..fatigue.force_units import column_units, from_option, origin_of, unit_doubts
 from ..geometry.section import Floats
 from ..inputs import shown, suggestion
@@ -19,9 +19,8 @@ from .member_axes import AXES
 
 COMPONENTS = ("fx", "fy", "fz", "mx", "my", "mz")
 MOST_ROWS = 20_000_000
-_DIGITS = range(
-    4, 7
-)  # fewer are round numbers rather than rounded ones, and more are beyond single precision
+# Fewer are round numbers rather than rounded ones, and more are beyond single precision.
+_DIGITS = range(4, 7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,9 +45,7 @@ class EndForces:
     frame: Frame
     values: Floats  # (ends, 6, steps) in the order of `all_ends`; zero where they are missing
     missing: Mapping[MemberEnd, str] = field(default_factory=dict)  # each with its reason, as a clause
-    loads: Mapping[str, Floats] = field(
-        default_factory=dict
-    )  # (6, steps) that are given as applied at a node
+    loads: Mapping[str, Floats] = field(default_factory=dict)  # (6, steps) given as applied at a node
     axes: str = "global"  # those of the file
     rounding: float = 1e-6  # the most by which the file's digits miss a value, as a share of it
     name: str = ""  # of the file
@@ -75,21 +72,21 @@ class EndForces:
         return np.asarray(self.values[self.places[end]].T)
 
 
-def sizes_of_units(rows: Rows, option: str | None) -> tuple[Floats, dict[str, str]]:
+def sizes_of_units(rows: ForceRows, option: str | None) -> tuple[Floats, dict[str, str]]:
     """For each chosen column, six to an end: the factor to N or N mm with its sign. Then the first six in words."""
     names = list(rows.chosen)
     kinds = {name: Quantity.FORCE if place % 6 < 3 else Quantity.MOMENT for place, name in enumerate(names)}
     units = column_units(rows, kinds, from_option(option, nominal=False), nominal=False)
     origin = {}
     for component, name in zip(COMPONENTS, names, strict=False):
-        choice = rows.chosen[name]
-        rows.table.doubts.extend(unit_doubts(rows, choice.place, units[name]))
-        column = shown(rows.table.headings[choice.place]) + (" reversed" if choice.sign < 0 else "")
-        origin[component] = f"column {column}{' and its like' if names[6:] else ''}, {origin_of(units[name])}"
+        rows.table.doubts.extend(unit_doubts(rows, rows.chosen[name].place, units[name]))
+        origin[component] = (
+            f"{rows.column_of(name)}{' and its like' if names[6:] else ''}, {origin_of(units[name])}"
+        )
     return np.array([units[name].size * rows.chosen[name].sign for name in names], float), origin
 
 
-def rounding_of(rows: Rows) -> float:
+def rounding_of(rows: ForceRows) -> float:
     """From the number of digits that the file has kept."""
     some = rows.forces.iloc[:: 1 + rows.forces.size // 20_000].to_numpy().ravel()
     some = abs(some[abs(some) > 1e-30])

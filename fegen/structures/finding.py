@@ -10,7 +10,7 @@ from postproc.flags import Caution, Flag
 
 from ..errors import InputError
 from ..geometry.joint import MOST_BRACES
-from ..inputs.words import listed
+from ..inputs.messages import listed
 from .arrangement import Arrangement, UnmodelledError, arrange, chord_choices, members_in_words
 from .chord_walls import NEAR, Walls, chord_walls
 from .frame import Frame

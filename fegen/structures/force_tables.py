@@ -8,15 +8,23 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..fatigue.force_columns import Choice, headed_columns, name_of, named_columns, no_column, place_of
-from ..fatigue.force_rows import Label, Rows, read_rows
+from ..fatigue.force_rows import (
+    Choice,
+    ForceRows,
+    Label,
+    headed_columns,
+    name_of,
+    named_columns,
+    place_of,
+    read_rows,
+)
 from ..fatigue.row_order import duration, keep_between, put_in_order
 from ..geometry.section import Floats
 from ..inputs import shown
-from ..inputs.columns import finite, spelt
-from ..inputs.guarding import unguarded
+from ..inputs.cells import finite, spelt
 from ..inputs.layout import Table
-from ..inputs.words import listed
+from ..inputs.messages import listed
+from ..inputs.spreadsheet_guard import unguarded
 from .end_forces import COMPONENTS, MOST_ROWS, EndForces, ForceOptions, all_ends, rounding_of, sizes_of_units
 from .frame import Frame, MemberEnd
 from .joints import Structure
@@ -48,12 +56,14 @@ def _components(table: Table, mapped: Mapping[str, str]) -> tuple[dict[str, Choi
     )
     chosen: dict[str, Choice] = {}
     for name, heading in zip(COMPONENTS, headings, strict=True):
-        if not (choice := named.get(name) or headed.get(heading)):
+        choice = named.get(name) or headed.get(heading)
+        if not choice:
             raise InputError(
                 f"{table.name} has no column {name} among {listed(table.headings)}: name its heading with "
                 f"--column {name}=HEADING, or if the frame is plane, add a column of zeros"
             )
-        if twin := next((other for other in chosen if chosen[other].place == choice.place), None):
+        twin = next((other for other in chosen if chosen[other].place == choice.place), None)
+        if twin:
             raise InputError(
                 f"{table.name}: {twin} and {name} are both from {shown(table.headings[choice.place])}: "
                 "give each its own with --column"
@@ -62,19 +72,17 @@ def _components(table: Table, mapped: Mapping[str, str]) -> tuple[dict[str, Choi
     return chosen, SAP2000 if is_sap else GLOBAL
 
 
-def _key(rows: Rows, name: str, mapped: Mapping[str, str]) -> Label | None:
+def _key(rows: ForceRows, name: str, mapped: Mapping[str, str]) -> Label | None:
     """The column that --column gives this name, or else one that is headed like it."""
     if name in mapped:
-        if (place := place_of(rows.table, [label.heading for label in rows.labels], mapped[name])) is None:
-            raise no_column(rows.table, mapped[name], name)
-        return rows.labels[place]
+        return rows.label_headed(mapped[name], name)
     found = [label for label in rows.labels if re.fullmatch(_KEYS[name], name_of(label.heading))]
     if found[1:] and name_of(found[0].heading) == name_of(found[1].heading):
         raise InputError(f"{rows.table.name}: two columns are headed {found[0].name}: rename or remove one")
     return next((label for label in found if name_of(label.heading) == name), next(iter(found), None))
 
 
-def _filled(rows: Rows, label: Label) -> pd.Series:
+def _filled(rows: ForceRows, label: Label) -> pd.Series:
     rows.consulted.add(label.heading)
     if (empty := label.values.isna()).any():
         raise InputError(f"{rows.table.at(empty.idxmax())}: {label.heading} is empty: fill it in every row")
@@ -89,7 +97,7 @@ def _loosely(name: str) -> str:
         return unguarded(name).casefold()
 
 
-def _places(rows: Rows, label: Label, names: Sequence[str]) -> np.ndarray:
+def _places(rows: ForceRows, label: Label, names: Sequence[str]) -> np.ndarray:
     """For each row, the place of its cell among the names; -1 if it is none of them."""
     codes, cells = pd.factorize(_filled(rows, label))
     exact = {name: place for place, name in enumerate(names)}
@@ -108,12 +116,12 @@ def _places(rows: Rows, label: Label, names: Sequence[str]) -> np.ndarray:
     return np.array(places)[codes]
 
 
-def _first(rows: Rows, are_wrong: np.ndarray) -> int:
+def _first(rows: ForceRows, are_wrong: np.ndarray) -> int:
     """The line."""
     return int(rows.forces.index[are_wrong.argmax()])
 
 
-def _by_nodes(rows: Rows, frame: Frame, members: np.ndarray, member: Label, node: Label) -> np.ndarray:
+def _by_nodes(rows: ForceRows, frame: Frame, members: np.ndarray, member: Label, node: Label) -> np.ndarray:
     """Each row's place among the ends. The loads at the nodes follow those."""
     names, count = list(frame.nodes), len(frame.members)
     nodes = _places(rows, node, names)
@@ -122,7 +130,8 @@ def _by_nodes(rows: Rows, frame: Frame, members: np.ndarray, member: Label, node
     is_member, is_load = (members >= 0) & (members < count), members == count
     starts = 2 * np.where(is_member, members, 0)
     ends = starts + (nodes != own[starts])
-    if (are_wrong := (is_member & (nodes != own[ends])) | (is_load & (nodes < 0))).any():
+    are_wrong = (is_member & (nodes != own[ends])) | (is_load & (nodes < 0))
+    if are_wrong.any():
         line = _first(rows, are_wrong)
         if is_load[are_wrong.argmax()]:
             raise InputError(
@@ -137,7 +146,7 @@ def _by_nodes(rows: Rows, frame: Frame, members: np.ndarray, member: Label, node
     return np.select([is_member, is_load], [ends, 2 * count + nodes], _IGNORED)
 
 
-def _by_sides(rows: Rows, members: np.ndarray, end: Label) -> np.ndarray:
+def _by_sides(rows: ForceRows, members: np.ndarray, end: Label) -> np.ndarray:
     places = _places(rows, end, list(_SIDES))
     if (places < 0).any():
         line = _first(rows, places < 0)
@@ -147,7 +156,7 @@ def _by_sides(rows: Rows, members: np.ndarray, end: Label) -> np.ndarray:
     return np.where(members < 0, _IGNORED, 2 * members + np.array(list(_SIDES.values()))[places])
 
 
-def _by_stations(rows: Rows, frame: Frame, members: np.ndarray, station: Label) -> np.ndarray:
+def _by_stations(rows: ForceRows, frame: Frame, members: np.ndarray, station: Label) -> np.ndarray:
     """A station is a distance from the member's start, in whichever unit fits the members' lengths."""
     if station.is_text:
         raise InputError(
@@ -160,18 +169,22 @@ def _by_stations(rows: Rows, frame: Frame, members: np.ndarray, station: Label) 
     scales = [*(unit / lengths for unit in _STATION_UNITS), np.ones(len(lengths))]  # or shares of the length
     scale = min(scales, key=lambda each: np.median(abs(last * each[last.index] - 1)))
     at_end = (along == last.reindex(members).to_numpy()) & (abs(along * scale[members] - 1) < 2e-3)
-    if inside := np.count_nonzero(known & ~at_end & (along != 0)):
+    inside = np.count_nonzero(known & ~at_end & (along != 0))
+    if inside:
         rows.table.notes.append(f"Ignored {inside:,} rows at stations that are no member's end.")
     return np.select([known & (along == 0), at_end], [2 * members, 2 * members + 1], _IGNORED)
 
 
-def _ends(rows: Rows, frame: Frame, mapped: Mapping[str, str]) -> np.ndarray:
+def _ends(rows: ForceRows, frame: Frame, mapped: Mapping[str, str]) -> np.ndarray:
     """Each row's place among the ends, and then among the nodes for a load."""
     table = rows.table
     kinds = [name for name in _KEYS if name != "member"]
     kinds = [name for name in kinds if name in mapped] or kinds
     member = _key(rows, "member", mapped)
-    kind, label = next(((name, found) for name in kinds if (found := _key(rows, name, mapped))), ("", None))
+    for kind in kinds:
+        label = _key(rows, kind, mapped)
+        if label:
+            break
     if not member or not label:
         name = "node" if member else "member"
         raise InputError(
@@ -180,7 +193,8 @@ def _ends(rows: Rows, frame: Frame, mapped: Mapping[str, str]) -> np.ndarray:
     names = list(frame.members)
     takes_loads = kind == "node" and _LOAD not in map(_loosely, names)
     members = _places(rows, member, [*names, _LOAD] if takes_loads else names)
-    if (unknown := members < 0).any():
+    unknown = members < 0
+    if unknown.any():
         strangers = listed(map(spelt, member.values[unknown].unique()), 5)
         if unknown.all():
             raise InputError(
@@ -195,12 +209,14 @@ def _ends(rows: Rows, frame: Frame, mapped: Mapping[str, str]) -> np.ndarray:
     return _by_sides(rows, members, label) if kind == "end" else _by_stations(rows, frame, members, label)
 
 
-def _clock(rows: Rows, mapped: Mapping[str, str]) -> Label:
+def _clock(rows: ForceRows, mapped: Mapping[str, str]) -> Label:
     """The column that tells the steps apart."""
-    if "time" in mapped and (named := _key(rows, "time", mapped)):
+    if "time" in mapped:
+        named = rows.label_headed(mapped["time"], "time")
         named.role = "time"
         return named
-    if not (clocks := rows.with_role("time", "step", "date", "case")):
+    clocks = rows.with_role("time", "step", "date", "case")
+    if not clocks:
         raise InputError(f"{rows.table.name} has no column time: name it with --column time=HEADING")
     clock = next((label for label in clocks if label.values.nunique() > 1), clocks[0])
     if clock.role == "case" and not clock.is_text:
@@ -212,23 +228,24 @@ def _clock(rows: Rows, mapped: Mapping[str, str]) -> Label:
     return clock
 
 
-def _steps(rows: Rows, clock: Label) -> np.ndarray:
+def _steps(rows: ForceRows, clock: Label) -> np.ndarray:
     """Each row's. Numbers give their own order, and other times come in the order of their first rows."""
     steps, times = pd.factorize(_filled(rows, clock), sort=not clock.is_text)
     if clock.is_text and pd.to_numeric(times, errors="coerce").notna()[steps].mean() > 0.5:
-        finite(
-            clock.values.drop_duplicates(), clock.heading, rows.table.at
-        )  # names the cell that is no number
+        # This names the cell that is no number.
+        finite(clock.values.drop_duplicates(), clock.heading, rows.table.at)
     return np.asarray(steps)
 
 
-def _check_repeats(rows: Rows, cells: np.ndarray, clock: Label) -> None:
+def _check_repeats(rows: ForceRows, cells: np.ndarray, clock: Label) -> None:
     """`cells` numbers each row's end and step together."""
     if np.bincount(cells).max() == 1:
         return
     _, firsts, groups = np.unique(cells, return_index=True, return_inverse=True)
-    firsts, values = firsts[groups], rows.forces.to_numpy()
-    if not (differs := (values != values[firsts]).any(axis=1)).any():
+    firsts = firsts[groups]
+    values = rows.forces.to_numpy()
+    differs = (values != values[firsts]).any(axis=1)
+    if not differs.any():
         rows.table.notes.append(f"Ignored {len(cells) - groups.max() - 1:,} rows that repeat an earlier one.")
         return
     line, first = _first(rows, differs), int(rows.forces.index[firsts[differs.argmax()]])
@@ -243,7 +260,7 @@ def _check_repeats(rows: Rows, cells: np.ndarray, clock: Label) -> None:
 
 
 def _history(
-    rows: Rows, steps: np.ndarray, clock: Label, options: ForceOptions, timed: bool
+    rows: ForceRows, steps: np.ndarray, clock: Label, options: ForceOptions, timed: bool
 ) -> tuple[np.ndarray, float | None]:
     """The steps that are kept, oldest first, and their duration. One row of each is checked as a history's are."""
     firsts = np.empty(steps.max() + 1, int)
@@ -253,13 +270,12 @@ def _history(
     labels += [replace(label) for label in rows.labels if label.role == "case" and label is not clock]
     # The sum of all ends stands for a step, as one end alone may rest.
     totals = pd.DataFrame({"all": np.bincount(steps, rows.forces.to_numpy() @ np.arange(1, 7) ** 0.5)})
-    sample = Rows(rows.table, {}, rows.forces, labels)
+    sample = ForceRows(rows.table, {}, rows.forces, labels)
     sample.keep(firsts)
     sample.forces = totals.set_axis(sample.forces.index).assign(step=np.arange(len(firsts)))
     sample.consulted.add(clock.heading)
     proven = put_in_order(sample) if len(firsts) > 1 else None
-    if (options.start, options.end) != (None, None):
-        keep_between(sample, proven, options.start, options.end)
+    keep_between(sample, proven, options.start, options.end)
     return sample.forces["step"].to_numpy(), duration(sample, proven) if timed else None
 
 
@@ -273,7 +289,8 @@ def _missing(ends: Iterable[MemberEnd], given: np.ndarray, times: Sequence[str])
 
 
 def read_force_table(table: Table, structure: Structure, options: ForceOptions, timed: bool) -> EndForces:
-    frame, mapped = structure.frame, options.mapped(NAMES)
+    frame = structure.frame
+    mapped = options.mapped(NAMES)
     chosen, implied = _components(table, mapped)
     time = place_of(table, table.headings, mapped["time"]) if "time" in mapped else None
     rows = read_rows(table, chosen, options.where or {}, time, (), MOST_ROWS)
@@ -316,7 +333,8 @@ def read_force_table(table: Table, structure: Structure, options: ForceOptions, 
         own = values[2 * member : 2 * member + 2]
         own[:] = (matrix @ own.reshape(12, -1)).reshape(own.shape)
     values[: len(ends)][~given[: len(ends)].all(axis=1)] = 0
-    nodes, for_loads = list(frame.nodes), on_all_four(turned(-structure.turn))[:6, :6] * sizes
+    nodes = list(frame.nodes)
+    for_loads = on_all_four(turned(-structure.turn))[:6, :6] * sizes
     loads: dict[str, Floats] = {
         nodes[place - len(ends)]: for_loads @ own
         for place, own in zip(loaded, values[len(ends) :], strict=True)

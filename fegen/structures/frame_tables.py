@@ -13,17 +13,16 @@ import pandas as pd
 from ..casefile import schema
 from ..errors import InputError
 from ..inputs import shown, suggestion
-from ..inputs.columns import finite, read_texts
+from ..inputs.cells import finite, read_texts
 from ..inputs.decimals import ABSENT
 from ..inputs.layout import Table
-from ..inputs.mentions import phrases, split_heading
+from ..inputs.messages import UNREAD, listed
 from ..inputs.sources import frame_table, open_table
 from ..inputs.text import UNKNOWN_ENCODING, opened
-from ..inputs.units import Quantity, Unit, find_unit, states_no_unit
-from ..inputs.words import UNREAD, listed
+from ..inputs.units import Quantity, Unit, find_unit, phrases, split_heading, states_no_unit
 from .frame import MOST_BYTES, MOST_ROWS, Frame, Member, MemberKind, check_frame, nested, plain_name
 
-Source: TypeAlias = Path | pd.DataFrame
+TableSource: TypeAlias = Path | pd.DataFrame
 _NUMBERED = r"(_?(id|no|nr|number|name|label))?"
 _POINT = r"(node|joint|point)"
 # Each column's other headings, with _ between words.
@@ -144,7 +143,7 @@ def _check_rows(name: object, role: str, count: int) -> None:
         raise InputError(f"{name} has more {role} than the limit of {MOST_ROWS:,}: split the structure")
 
 
-def _open(source: Source, role: str, known: Mapping[str, str], required: Sequence[str]) -> _Columns:
+def _open(source: TableSource, role: str, known: Mapping[str, str], required: Sequence[str]) -> _Columns:
     if isinstance(source, pd.DataFrame):
         rows = source.iloc[: MOST_ROWS + 1]
         table = frame_table(role, rows.map(_as_text))
@@ -300,7 +299,7 @@ def _check_length(stated: float, between_nodes: float) -> None:
         )
 
 
-def read_frame_tables(nodes: Source, members: Source) -> tuple[Frame, list[str]]:
+def read_frame_tables(nodes: TableSource, members: TableSource) -> tuple[Frame, list[str]]:
     """The frame, and sentences on what the tables hold besides."""
     of_nodes = _open(nodes, "nodes", _NODE_HEADINGS, ["node", "x", "y", "z"])
     of_members = _open(members, "members", _MEMBER_HEADINGS, ["member", "start", "end", "thickness"])

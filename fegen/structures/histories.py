@@ -1,7 +1,7 @@
 """The histories that a structure is given, each read by itself so that one is in memory at a time."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,11 +9,12 @@ import pandas as pd
 
 from ..arguments import is_path, wrong_type
 from ..errors import InputError
-from ..fatigue.force_columns import is_among
-from ..fatigue.force_files import Source, as_frame
-from ..fatigue.load_cases import CaseTable, read_cases, times_a_year
-from ..inputs import PathLike, words
+from ..fatigue.force_files import ForceSource, as_frame
+from ..fatigue.force_rows import is_among
+from ..fatigue.load_cases import ListedHistory, read_cases
+from ..inputs import PathLike
 from ..inputs.layout import Table
+from ..inputs.messages import listed
 from ..inputs.sources import frame_table, open_table
 from .end_forces import COMPONENTS, MOST_ROWS, EndForces, ForceOptions
 from .force_tables import NAMES, SAP_HEADINGS, read_force_table
@@ -24,22 +25,7 @@ from .subdyn_output import NEEDS_ALL, is_channel, is_listed_channel, read_subdyn
 _LARGEST = 1e18  # N or N mm: beyond any structure, and small enough to square
 
 
-@dataclass(frozen=True, eq=False)
-class Listed:
-    """A history that has not been read yet."""
-
-    source: PathLike | pd.DataFrame
-    weight: float | None = None  # times a year, or a share of the time
-    is_share: bool = False
-    reading: tuple[str, ...] = ()  # of the table of cases
-    doubts: tuple[str, ...] = ()
-
-    @property
-    def name(self) -> str:
-        return "" if isinstance(self.source, pd.DataFrame) else Path(self.source).name
-
-
-def _path_or_frame(history: Source) -> PathLike | pd.DataFrame:
+def _path_or_frame(history: ForceSource) -> PathLike | pd.DataFrame:
     if isinstance(history, Mapping):
         return as_frame(history, "history")
     if not isinstance(history, pd.DataFrame) and not is_path(history):
@@ -47,18 +33,12 @@ def _path_or_frame(history: Source) -> PathLike | pd.DataFrame:
     return history
 
 
-def listed(history: Source | None, cases: CaseTable | None) -> list[Listed]:
+def list_histories(history: ForceSource | None, cases: ForceSource | None) -> list[ListedHistory]:
     if history is not None and cases is None:
-        return [Listed(_path_or_frame(history))]
+        return [ListedHistory(_path_or_frame(history))]
     if history is not None or cases is None:
         raise InputError("give the forces in one way: --history FILE or --cases FILE")
-    table = read_cases(cases)
-    histories = [
-        Listed(_path_or_frame(file), weight, table.are_shares, doubts=tuple(table.doubts))
-        for file, weight in zip(table.files, table.weights, strict=True)
-    ]
-    # How the table was read is told once, with its first history.
-    return [replace(histories[0], reading=tuple(table.reading)), *histories[1:]]
+    return [replace(each, source=_path_or_frame(each.source)) for each in read_cases(cases)]
 
 
 def _open(source: PathLike | pd.DataFrame, options: ForceOptions) -> Table:
@@ -83,8 +63,8 @@ def _forces(table: Table, structure: Structure, options: ForceOptions, timed: bo
     return read_force_table(table, structure, options, timed)
 
 
-def read_listed(structure: Structure, history: Listed, options: ForceOptions) -> EndForces:
-    table = _open(history.source, options)
+def read_listed(structure: Structure, history: ListedHistory, options: ForceOptions) -> EndForces:
+    table = _open(_path_or_frame(history.source), options)
     with np.errstate(over="ignore", invalid="ignore"):
         forces = _forces(table, structure, options, history.is_share)
     largest = max(max(each.max(), -each.min()) for each in (forces.values, *forces.loads.values()))
@@ -95,20 +75,16 @@ def read_listed(structure: Structure, history: Listed, options: ForceOptions) ->
     reading = [f"The forces are taken as {CONVENTIONS[forces.axes].words}.", *forces.reading]
     if forces.missing:
         ends = (f"{end.member} at {end.node}" for end in forces.missing)
-        reading.append(f"It has no whole history for the ends {words.listed(ends)}.")
+        reading.append(f"It has no whole history for the ends {listed(ends)}.")
     if forces.loads:
-        reading.append(f"It gives the loads at the nodes {words.listed(forces.loads)}.")
+        reading.append(f"It gives the loads at the nodes {listed(forces.loads)}.")
     if forces.steps == 1:
         table.doubts.append("there is only one step, so no force varies: give the whole history")
-    per_year = history.weight
-    if per_year is not None and forces.seconds:
-        per_year, sentence = times_a_year(per_year, forces.seconds)
-        reading.append(sentence)
-    doubts = (f"in {Path(table.name).name}, {doubt}" for doubt in dict.fromkeys(table.doubts))
+    per_year, sentences = history.per_year(forces.seconds)
     return replace(
         forces,
         name=history.name,
         per_year=per_year,
-        reading=(*reading, *history.reading),
-        doubts=(*history.doubts, *doubts),
+        reading=(*reading, *sentences, *history.reading),
+        doubts=(*history.doubts, *table.named_doubts()),
     )

@@ -107,13 +107,7 @@ def joint_forces(
         load = sum(map(at_origin, (joint.chord_right, *joint.braces)), on_left[0])
         cautions = _load_caution(model, load, largest)
 
-    members = dict(enumerate((joint.chord_left or joint.chord_right, *joint.braces)))
-    origin = {
-        force.name: f"member {end.member} at node {end.node}"
-        for force in stresses
-        if force.name in values and (end := members[force.member])
-    }
-    table = ForceTable(
-        values, None, False, origin, reading=forces.reading, doubts=forces.doubts, seconds=forces.seconds
-    )
-    return table, cautions
+    ends = joint.chord_left or joint.chord_right, *joint.braces
+    places = {number: f"member {end.member} at node {end.node}" for number, end in enumerate(ends) if end}
+    origin = {force.name: places[force.member] for force in stresses if force.name in values}
+    return ForceTable(values, origin=origin, doubts=forces.doubts), cautions

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ..geometry.section import Floats
-from ..inputs.words import listed
+from ..inputs.messages import listed
 from .end_forces import EndForces
 from .free_bodies import FORCE, MOMENT, FreeBodies, sizes
 from .joints import Structure

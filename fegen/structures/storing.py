@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import AnalysisError, InputError
-from ..inputs.binary import file_and_sheet
+from ..fatigue.load_cases import ListedHistory
+from ..inputs.sources import file_and_sheet
 from ..storage.atomic import atomic_path
 from ..storage.solved_states import maker
 from ..storage.stored_histories import (
@@ -31,7 +32,7 @@ from ..sweeps.pool import Budget, run_jobs
 from .end_forces import EndForces, ForceOptions
 from .equilibrium import check_balance
 from .fingerprints import fingerprint
-from .histories import Listed, read_listed
+from .histories import read_listed
 from .joint_forces import joint_forces
 from .joints import FrameJoint, Structure
 
@@ -42,7 +43,7 @@ _MEMORY_PER_BYTE = 16  # of a file, whose two bytes become several copies of eig
 @dataclass(frozen=True, eq=False)
 class History:
     id: str  # digest of its content, of the structure and of how it is read
-    listed: Listed
+    listed: ListedHistory
     options: ForceOptions
 
     @property
@@ -63,7 +64,10 @@ def ways_by_name(structure: Structure) -> dict[str, FrameJoint]:
 
 
 def identified(
-    structure: Structure, histories: Sequence[Listed], digests: Mapping[str, str], options: ForceOptions
+    structure: Structure,
+    histories: Sequence[ListedHistory],
+    digests: Mapping[str, str],
+    options: ForceOptions,
 ) -> list[History]:
     """`digests` are those of the files."""
     # Another curve or factor changes no force.
@@ -73,7 +77,7 @@ def identified(
     )
     shared = fingerprint(maker(), replace(structure, joints=ways, name="", reading=(), files=()), options)
 
-    def content(history: Listed) -> object:
+    def content(history: ListedHistory) -> object:
         if files := files_of([history.source]):
             return replace(history, source=history.name), digests[str(files[0].absolute())]
         return history

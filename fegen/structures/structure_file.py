@@ -15,10 +15,10 @@ from ..casefile.schema import CaseFile, plain_word
 from ..casefile.syntax import parse_toml
 from ..errors import InputError
 from ..inputs import PathLike, read_text, shown, suggestion
-from ..inputs.binary import file_and_sheet
+from ..inputs.sources import file_and_sheet
 from .finding import find_joints, unassessed
 from .frame import Frame, nested
-from .frame_tables import Source, read_frame_tables
+from .frame_tables import TableSource, read_frame_tables
 from .grouping import with_nodes_between
 from .joint_keys import (
     LIFE_KEYS,
@@ -67,7 +67,7 @@ def _frame(top: Mapping[str, Any], folder: Path) -> tuple[Frame, list[str], list
     if "subdyn" in top:
         path = _path(top["subdyn"], "subdyn", folder)
         return read_subdyn(path), [], [path]
-    sources: list[Source] = [
+    sources: list[TableSource] = [
         top[key] if isinstance(top[key], pd.DataFrame) else _path(top[key], key, folder)
         for key in ("nodes", "members")
     ]

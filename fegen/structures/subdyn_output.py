@@ -6,13 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import InputError
-from ..fatigue.force_columns import Choice
-from ..fatigue.force_rows import read_rows
+from ..fatigue.force_rows import Choice, read_rows
 from ..fatigue.row_order import duration, keep_between, put_in_order
 from ..geometry.section import Floats
 from ..inputs import shown
 from ..inputs.layout import Table
-from ..inputs.mentions import split_heading
+from ..inputs.units import split_heading
 from .end_forces import MOST_ROWS, EndForces, ForceOptions, all_ends, rounding_of, sizes_of_units
 from .free_bodies import force_misses
 from .joints import Structure
@@ -91,12 +90,12 @@ def read_subdyn_output(table: Table, structure: Structure, options: ForceOptions
         raise InputError(
             f"{table.name} is SubDyn's output, whose names and axes are known: leave out --column and --axes"
         )
-    frame, (ends, chosen) = structure.frame, _channels(table)
+    frame = structure.frame
+    ends, chosen = _channels(table)
     placings = _placings(table, structure, ends)
     rows = read_rows(table, chosen, options.where or {}, None, (), MOST_ROWS, known_only=True)
     clock = put_in_order(rows)
-    if (options.start, options.end) != (None, None):
-        keep_between(rows, clock, options.start, options.end)
+    keep_between(rows, clock, options.start, options.end)
     first = next(iter(chosen.values())).place
     states_units = any(table.below(first)) or split_heading(table.headings[first]).unit
     if not (states_units or options.units):
@@ -114,7 +113,8 @@ def read_subdyn_output(table: Table, structure: Structure, options: ForceOptions
     if list(frame.members) != [str(row + 1) for row in range(len(frame.members))]:
         table.notes.append(f"The numbers in the channels' names are taken for {meaning}.")
 
-    given, missing = set(placings[meaning]), {}
+    given = set(placings[meaning])
+    missing = {}
     for place, end in enumerate(all_ends(frame)):
         if place not in given:
             missing[end] = "it has no such channels"

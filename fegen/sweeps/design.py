@@ -14,7 +14,7 @@ from ..arguments import is_path, wrong_type
 from ..casefile.document import parse_value, plain_values
 from ..casefile.schema import is_key, plain_word, unknown_key
 from ..errors import InputError
-from ..inputs import is_remark
+from ..inputs.layout import is_remark
 from ..inputs.records import read_table
 
 MOST_CASES = 100_000

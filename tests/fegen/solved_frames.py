@@ -5,8 +5,9 @@ from functools import cache
 import numpy as np
 import pandas as pd
 
+from fegen.fatigue.load_cases import ListedHistory
 from fegen.structures.end_forces import ForceOptions
-from fegen.structures.histories import Listed, read_listed
+from fegen.structures.histories import read_listed
 from fegen.structures.structure_file import read_structure
 
 FORCES = ["fx", "fy", "fz", "mx", "my", "mz"]
@@ -113,7 +114,7 @@ def table(values, members=MEMBERS):
 
 
 def read(source, structure=None, **options):
-    return read_listed(structure or truss(), Listed(source), ForceOptions(**options))
+    return read_listed(structure or truss(), ListedHistory(source), ForceOptions(**options))
 
 
 def as_ours(values):

@@ -12,7 +12,7 @@ from fegen.errors import InputError
 from fegen.inputs.binary import openfast_frame
 from fegen.structures.end_forces import ForceOptions
 from fegen.structures.frame import MemberEnd
-from fegen.structures.histories import listed, read_listed
+from fegen.structures.histories import list_histories, read_listed
 from tests.fegen.solved_frames import (
     FORCES,
     MEMBERS,
@@ -247,9 +247,9 @@ def test_subdyns_output_must_be_whole_and_of_this_model(tmp_path):
 def test_a_table_of_cases_may_be_a_file_or_a_frame(tmp_path):
     table(VALUES).to_csv(tmp_path / "a.csv", index=False)
     (tmp_path / "cases.csv").write_text("history,probability\na.csv,1\n")
-    (case,) = listed(None, tmp_path / "cases.csv")
+    (case,) = list_histories(None, tmp_path / "cases.csv")
     assert read_listed(truss(), case, ForceOptions()).per_year == pytest.approx(365.25 * 86_400 / 2.5)
-    cases = listed(
+    cases = list_histories(
         None,
         pd.DataFrame(
             [{"History": each, "per_year": 7} for each in (table(VALUES).to_dict("list"), tmp_path / "a.csv")]

@@ -5,8 +5,9 @@ import re
 import pytest
 
 from fegen.errors import InputError
-from fegen.fatigue.force_files import Quantity, read_history
+from fegen.fatigue.force_files import Options, read_history
 from fegen.inputs import read_text, text
+from fegen.inputs.units import Quantity
 
 KILONEWTONS = [0, 50, -20, 30, 5]
 
@@ -26,7 +27,7 @@ def read(tmp_path):
         path = tmp_path / "forces.txt"
         path.write_text(content, "utf-8")
         columns = {"axial": heading} | ({"time": time} if time else {})
-        return read_history(path, {"axial": Quantity.FORCE}, columns=columns, **options)
+        return read_history(path, {"axial": Quantity.FORCE}, Options(columns=columns, **options))
 
     return history
 

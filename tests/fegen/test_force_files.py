@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from fegen.errors import InputError
 from fegen.fatigue import force_files
-from fegen.fatigue.force_files import Quantity, read_history, read_range, read_spectrum
+from fegen.fatigue.force_files import Options, read_history, read_range, read_spectrum
 from fegen.fatigue.load_cases import read_cases
 from fegen.inputs import text
 from fegen.inputs.records import numbers, read_table
+from fegen.inputs.units import Quantity
 
 KNOWN = {
     **dict.fromkeys(["axial", "axial_2", "balanced_axial", "chord_axial"], Quantity.FORCE),
@@ -130,7 +131,9 @@ def timed(*times, heading="time", separator=","):
     ],
 )
 def test_a_history_reads_the_same_however_it_was_written(saved, content):
-    assert listed(read_history(saved(content), KNOWN)) == {k: pytest.approx(v) for k, v in RIGHT.items()}
+    assert listed(read_history(saved(content), KNOWN, Options())) == {
+        k: pytest.approx(v) for k, v in RIGHT.items()
+    }
 
 
 @pytest.mark.parametrize(
@@ -147,11 +150,11 @@ def test_a_history_reads_the_same_however_it_was_written(saved, content):
     ],
 )
 def test_columns_and_units_may_be_named(saved, content, options):
-    assert listed(read_history(saved(content), KNOWN, **options)) == RIGHT
+    assert listed(read_history(saved(content), KNOWN, Options(**options))) == RIGHT
 
 
 def test_the_origin_names_column_sign_and_unit(saved):
-    table = read_history(saved(FRAME_TABLE), KNOWN, columns={"axial_2": "-P"})
+    table = read_history(saved(FRAME_TABLE), KNOWN, Options(columns={"axial_2": "-P"}))
     assert table.origin == {"axial_2": 'column "P" reversed, in kN by the row of units'}
 
 
@@ -178,7 +181,9 @@ def test_the_origin_names_column_sign_and_unit(saved):
 def test_each_unit_has_its_size(saved, force, size, spellings):
     name = force.replace("stress", "ipb")
     for unit in spellings.split("|"):
-        table = read_history(saved(f"{name} ({unit}),truck\n1,2\n"), KNOWN, nominal=force == "stress")
+        table = read_history(
+            saved(f"{name} ({unit}),truck\n1,2\n"), KNOWN, Options(nominal=force == "stress")
+        )
         assert listed(table) == {name: [pytest.approx(size, rel=1e-7)], "truck": [2]}, unit
 
 
@@ -251,11 +256,13 @@ def test_each_unit_has_its_size(saved, force, size, spellings):
 )
 def test_a_doubtful_history_is_refused_with_its_cause(saved, content, options, message):
     with pytest.raises(InputError, match=message):
-        read_history(saved(content), KNOWN, **options)
+        read_history(saved(content), KNOWN, Options(**options))
 
 
 def test_a_row_that_is_written_twice_is_no_second_member(saved):
-    assert listed(read_history(saved("time,axial\n0,0\n1,5\n1,5\n2,0\n"), KNOWN)) == {"axial": [0, 5, 5, 0]}
+    assert listed(read_history(saved("time,axial\n0,0\n1,5\n1,5\n2,0\n"), KNOWN, Options())) == {
+        "axial": [0, 5, 5, 0]
+    }
 
 
 def test_frames():
@@ -269,7 +276,7 @@ def test_frames():
         frame.astype(str),
         kilo,
     ]
-    assert [listed(read_history(each, KNOWN)) for each in same] == [RIGHT] * len(same)
+    assert [listed(read_history(each, KNOWN, Options())) for each in same] == [RIGHT] * len(same)
     for bad, message in [
         (frame.set_index(stamps[[0, 2, 1]]), "row 3: timestamp"),
         (frame.assign(time=[0, 0, 1]).set_index("time"), "row 2: time 0 comes twice"),
@@ -278,9 +285,9 @@ def test_frames():
         (frame[:0], "no rows"),
     ]:
         with pytest.raises(InputError, match=message):
-            read_history(bad, KNOWN)
+            read_history(bad, KNOWN, Options())
     with pytest.raises(TypeError, match="path or a pandas DataFrame, not list"):
-        read_history([1, 2], KNOWN)
+        read_history([1, 2], KNOWN, Options())
 
 
 @pytest.mark.parametrize(
@@ -297,7 +304,7 @@ def test_frames():
     ],
 )
 def test_a_spectrum(saved, content, options):
-    table = read_spectrum(saved(content), KNOWN, **options)
+    table = read_spectrum(saved(content), KNOWN, Options(**options))
     assert (listed(table), table.counts.tolist()) == ({"axial": [[-2000, 0], [4000, 9000]]}, [1e5, 0])
 
 
@@ -313,16 +320,16 @@ def test_a_spectrum(saved, content, options):
 )
 def test_a_doubtful_spectrum_is_refused(saved, content, message):
     with pytest.raises(InputError, match=message):
-        read_spectrum(saved(content), KNOWN)
+        read_spectrum(saved(content), KNOWN, Options())
 
 
 def test_ranges():
-    table = read_range({"axial": (-1, 2), "IPB": [0, 3], "truck": (0, 1)}, KNOWN, units="kN,kNm")
+    table = read_range({"axial": (-1, 2), "IPB": [0, 3], "truck": (0, 1)}, KNOWN, Options(units="kN,kNm"))
     assert listed(table) == {"axial": [[-1e3], [2e3]], "ipb": [[0], [3e6]], "truck": [[0], [1]]}
     assert table.counts.tolist() == [1]
     for ranges in ({"axal": (0, 1)}, {"axial": 5}, {"axial": (0, np.nan)}, {"axial": "0:1"}):
         with pytest.raises(InputError, match="axial"):
-            read_range(ranges, KNOWN)
+            read_range(ranges, KNOWN, Options())
 
 
 def test_load_cases(tmp_path):
@@ -331,8 +338,9 @@ def test_load_cases(tmp_path):
     table = tmp_path / "cases.csv"
     table.write_text("History;Per year;wind\nruns/Storm.out;2,5;20\nruns\\Storm.out;0;4\n")
     cases = read_cases(table)
-    assert (cases.files, cases.weights) == ([tmp_path / "runs" / "Storm.out"] * 2, [2.5, 0])
-    assert cases.reading == ['In cases.csv: Ignored columns: "wind".']
+    storm = tmp_path / "runs" / "Storm.out"
+    assert [(each.source, each.weight) for each in cases] == [(storm, 2.5), (storm, 0)]
+    assert [each.reading for each in cases] == [('In cases.csv: Ignored columns: "wind".',), ()]
     for row, message in [
         ("calm,1", 'line 2.*"calm"'),
         ("runs/Storm.out,-1", "negative"),
@@ -350,7 +358,7 @@ def test_a_long_file_is_read_in_blocks_up_to_the_limit(saved, monkeypatch, encod
     rows[1000], rows[2000] = "1000;1.006;", "\n2000;5,5;"
 
     def read():
-        return read_history(saved("\r\n".join(["time;axial;note", *rows]).encode(encoding)), KNOWN)
+        return read_history(saved("\r\n".join(["time;axial;note", *rows]).encode(encoding)), KNOWN, Options())
 
     assert listed(read())["axial"] == [1006 if step == 1000 else step % 7 + 0.5 for step in range(3000)]
     rows[2500] = "7;1;"
@@ -381,9 +389,9 @@ def test_whatever_the_table_reader_accepts_reads_the_same(saved, rows, separator
         }
     except InputError:
         with pytest.raises(InputError):
-            read_history(path, KNOWN)
+            read_history(path, KNOWN, Options())
     else:
-        assert listed(read_history(path, KNOWN)) == expected
+        assert listed(read_history(path, KNOWN, Options())) == expected
 
 
 WORDS = [
@@ -410,7 +418,7 @@ WORDS = [
 @given(st.sampled_from(["", "time,axial\n", "time axial\n"]), st.lists(st.sampled_from(WORDS), max_size=16))
 def test_any_file_gives_forces_or_a_message(saved, start, words):
     try:
-        table = read_history(saved(start + "".join(words)), KNOWN)
+        table = read_history(saved(start + "".join(words)), KNOWN, Options())
     except InputError as error:
         assert "forces.csv" in str(error)
     else:

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from fegen.errors import InputError
-from fegen.fatigue.force_files import Quantity, read_history
+from fegen.fatigue.force_files import Options, read_history
+from fegen.inputs.units import Quantity
 from postproc.fatigue import rainflow
 
 # ASTM E1049's history. Repeated, it closes to one cycle each of 3, 4, 7 and 9, here in steps of 10 kN.
@@ -99,7 +100,7 @@ def test_no_layout_gives_another_unflagged_damage(tmp_path):
         text, options, fault = written(chance)
         path.write_text(text, chance.choice(["utf-8", "utf-8-sig", "utf-16"]))
         try:
-            table = read_history(path, {"axial": Quantity.FORCE}, **options)
+            table = read_history(path, {"axial": Quantity.FORCE}, Options(**options))
         except InputError:
             outcomes["refused", bool(fault)] += 1
             continue

@@ -8,7 +8,7 @@ import pytest
 
 import fegen
 from fegen.casefile.resolve import resolve
-from fegen.fatigue.from_formula import from_formula
+from fegen.fatigue.formula_scfs import from_formula
 from fegen.loads.presets import combined_loads, preset
 from postproc.flags import Flag
 from postproc.formulae.catalogue import FITTED_FOLDER

@@ -14,17 +14,17 @@ import rainflow
 import fegen
 from fegen.fatigue.actions import given_force
 from fegen.fatigue.force_files import ForceTable
-from fegen.fatigue.lives import Criteria, life_of_joint
+from fegen.fatigue.lives import Criteria, life_of
+from fegen.fatigue.load_cycles import load_cycles_of
 from fegen.fatigue.load_states import has_unit_forces, solve_unit_forces
+from fegen.fatigue.responses import by_fe
 from fegen.loads.forces import member_forces
-from fegen.results.life import ForceInput
 from fegen.storage import archive
 from fegen.storage.solved_states import STATES, SolvedStates, load_states, save_states
 from postproc.fatigue import damage
 from postproc.fatigue.curves import CURVES
 from postproc.fatigue.spool import Spool
 from postproc.fatigue.states import expand
-from postproc.flags import Caution, Flag
 from solver_decks.builtin import solver
 
 NAMES = [force.name for force in member_forces(1)]
@@ -50,10 +50,12 @@ def histories(case, number, steps, zero=()):
             name: own * given_force(case, name).per_stress * (name not in zero)
             for name, own in zip(NAMES, stresses, strict=True)
         }
-        yield (
-            ForceTable(values, None, False, {}),
-            ForceInput("history", str(seed), steps, 100.0 * seed + 1, {}),
-        )
+        yield ForceTable(values, name=str(seed), per_year=100.0 * seed + 1)
+
+
+def life_of_joint(case, tables, folder, progress=None):
+    load_cycles = load_cycles_of(case, tables, total_chord_forces=True)
+    return life_of(load_cycles, by_fe(load_cycles, None, [folder], progress), CRITERIA)
 
 
 def test_unit_forces_are_factorised_once_and_serve_any_forces_on_a_like_joint(solved, monkeypatch):
@@ -63,11 +65,9 @@ def test_unit_forces_are_factorised_once_and_serve_any_forces_on_a_like_joint(so
     like = replace(case, name="another", notes=("A note.",))
     assert has_unit_forces(like, folder)
     solve_unit_forces(like, folder)
-    doubt = Caution(Flag.DOUBTFUL_INPUT, "a doubt")
     for zero in ((), NAMES[1:], NAMES[:3]):
-        life = life_of_joint(like, histories(case, 2, 20, zero), CRITERIA, [folder], [doubt])
+        life = life_of_joint(like, histories(case, 2, 20, zero), folder)
         assert len(life.forces) == len(NAMES) - len(zero)
-        assert life.toe["flags"].str.contains("doubtful_input").all()
     (stored,) = archive.load(folder / STATES)["states"].values()
     assert len(stored["names"]) == len(NAMES) and "joint" in stored["inputs"]["case"]
     assert not has_unit_forces(replace(case, mesh=replace(case.mesh, level="normal")), folder)
@@ -80,7 +80,7 @@ def test_a_joint_without_a_run_has_the_life_of_its_run(solved, tmp_path):
     (tmp_path / "cases.csv").write_text("history,per_year\n0.csv,1\n1.csv,101\n2.csv,201\n")
     options = {"chord_forces": "total", "curve": "dnv-air", "factor": 1.2, "dff": 3}
     expected = fegen.life(fegen.run(case), cases=tmp_path / "cases.csv", **options)
-    life = life_of_joint(case, histories(case, 3, 50), CRITERIA, [folder])
+    life = life_of_joint(case, histories(case, 3, 50), folder)
     columns = ["angle", "stress_range", "life_years"]
     assert life.toe[columns].to_numpy() == pytest.approx(expected.toe[columns].to_numpy(), rel=1e-5)
     assert life.histogram["damage"].sum() == pytest.approx(life.worst["damage"])
@@ -145,7 +145,7 @@ def peak_bytes(function):
 def test_memory_does_not_grow_with_the_histories(solved):
     case, folder, _ = solved
     few, many = (
-        peak_bytes(lambda: life_of_joint(case, histories(case, number, 4000), CRITERIA, [folder]))  # noqa: B023
+        peak_bytes(lambda: life_of_joint(case, histories(case, number, 4000), folder))  # noqa: B023
         for number in (4, 24)
     )
     assert many - few < 0.1 * 20 * 4000 * len(NAMES) * 8
@@ -185,9 +185,9 @@ def test_a_like_filled_joint_solves_none_of_the_same_states_again(coarse, tmp_pa
     def life(name):
         said = []
         forces = {"axial_1": np.array([0, 1e5, 0, 5e4]), "chord_axial": np.array([0, -1e6, 0, -5e5])}
-        history = ForceTable(forces, None, False, {}), ForceInput("history", "", 4, None, {})
+        history = ForceTable(forces)
         case = replace(coarse("t-filled"), name=name)
-        return life_of_joint(case, [history], CRITERIA, [tmp_path / "kind"], progress=said.append), said
+        return life_of_joint(case, [history], tmp_path / "kind", progress=said.append), said
 
     (first, solved), (second, again) = life("first"), life("second")
     assert (solved[-1], again) == ("solving 1 load states", [])

@@ -30,8 +30,3 @@ def listed(texts: Iterable[str], most: int = 12) -> str:
     words = list(texts)
     rest = f" and {len(words) - most} more" if len(words) > most else ""
     return ", ".join(map(shown, words[:most])) + rest
-
-
-def is_remark(name: str) -> bool:
-    """Where any other unknown column is refused, since it may be a misspelt one that matters."""
-    return bool(re.fullmatch(r"(remark|comment|note|description)s?", name))
