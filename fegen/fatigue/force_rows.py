@@ -291,7 +291,8 @@ def _parts(table: Table, label: Label) -> Iterator[Label]:
 def _keep_where(rows: ForceRows, heading: str, value: str) -> None:
     table = rows.table
     label = rows.label_headed(heading, "--where, other than the forces")
-    if (empty := label.values.isna()).any():
+    empty = label.values.isna()
+    if empty.any():
         raise InputError(
             f"{table.at(empty.idxmax())}: {label.heading} is empty: fill it in every row for --where"
         )

@@ -34,7 +34,8 @@ def _brace_shears(case: Case, name: str) -> list[Force]:
 
 def _lever(case: Case, name: str, nominal: bool) -> tuple[str, float]:
     """The name of the moment that goes with that shear, and how much of it one unit of the shear gives."""
-    joint, shears = case.joint, _brace_shears(case, name)
+    joint = case.joint
+    shears = _brace_shears(case, name)
     moments = [Force(force.member, _MOMENTS[force.action]) for force in shears]
     moment_name = name.replace(shears[0].action, moments[0].action)
     if forces_of(case, moment_name) != moments:

@@ -50,10 +50,11 @@ def _regular(table: Table, block: str, line: int, first: Sequence[str]) -> pd.Da
     cells = _all_numbers(table, block, line) if width > _WIDE and marks == {"."} else None
     if cells is not None:
         return cells
+    delimiter = ";" if width == 1 else separator  # under a single heading, commas are part of the number
     try:
         cells = pd.read_csv(
             io.BytesIO(block.encode()),
-            sep=r"\s+" if separator == SPACES else ";" if width == 1 else separator,
+            sep=r"\s+" if separator == SPACES else delimiter,
             decimal=next(iter(marks), "."),
             header=None,
             skipinitialspace=True,
@@ -134,7 +135,8 @@ def _records(table: Table, block: str, line: int) -> CellsByLine:
             start = line + reader.line_num
     except csv.Error:
         raise InputError(f"{table.at(start)}: a cell runs on for pages: close its quotation mark") from None
-    if (last := rows.popitem()) != (start - 1, ["end"]):
+    last = rows.popitem()
+    if last != (start - 1, ["end"]):
         raise InputError(f"{table.at(last[0])}: a quotation mark is never closed: close or remove it")
     return rows
 

@@ -24,7 +24,8 @@ _WIDE_LINE = 5000  # characters
 _DECLARED = re.compile(r'"?sep=([^" ])"?[,;\t ]*', re.IGNORECASE)  # a first line that Excel obeys
 _WORD = re.compile(r'(?:"[^"]*"|\([^)]*\)|\[[^\]]*\]|\S)+')
 _OPEN_CELL = re.compile(r'(^|[,;\t])"[^"]*$')
-_DATE, _CLOCK = re.compile(r"\d+([-/.])\w+\1\d+"), re.compile(r"\d+:\d\d[\d:.,]*")
+_DATE = re.compile(r"\d+([-/.])\w+\1\d+")
+_CLOCK = re.compile(r"\d+:\d\d[\d:.,]*")
 CellsByLine = dict[int, list[str]]  # of the rows that hold anything
 Wanted = Callable[[str], bool]
 
@@ -178,7 +179,8 @@ def _fits(rows: CellsByLine, separator: str, is_wanted: Wanted) -> Iterator[tupl
     lines = list(rows)
     for place, top in enumerate(lines[:_LOOK_AHEAD]):
         headings: Sequence[str] = _headings(rows[top], separator)
-        if not (wanted := sum(map(is_wanted, headings))):
+        wanted = sum(map(is_wanted, headings))
+        if not wanted:
             continue
         below = [rows[line] for line in lines[place + 1 : place + 2 + _MOST_SUBHEADINGS]]
         first = next((row for row in below if has_number(row) or any(map(is_wanted, row))), [])
@@ -260,7 +262,8 @@ def _with_clock(
 
 def _first_values(name: str, rows: CellsByLine, top: int, of_numbers: bool) -> int:
     """Their line. In a table of text, only units may stand between it and the headings."""
-    if not (below := [line for line in rows if line > top][: _MOST_SUBHEADINGS + 1]):
+    below = [line for line in rows if line > top][: _MOST_SUBHEADINGS + 1]
+    if not below:
         raise InputError(f"{name} has headings but no rows: add the values below them")
     first = next((line for line in below if has_number(rows[line])), below[0])
     for row in (rows[line] for line in below if line < first and not of_numbers):

@@ -47,7 +47,8 @@ def readings_in_seconds(label: pd.Series) -> Iterator[np.ndarray]:
 
 
 def _clock(cell: object) -> float:
-    if not (found := _CLOCK.fullmatch(str(cell).replace(",", "."))):
+    found = _CLOCK.fullmatch(str(cell).replace(",", "."))
+    if not found:
         return np.nan
     hours, minutes, seconds = map(float, found.group(1, 2, 3) if found[1] else (*found.group(2, 3), 0))
     if found[4]:
@@ -63,6 +64,7 @@ def _stamps(label: pd.Series, form: str, day_first: bool) -> np.ndarray:
     times = seconds(label, form)
     # A logger leaves out a fraction of zero, and a spreadsheet the clock at midnight.
     for other in (form, "mixed"):
-        if (unread := np.isnan(times)).any():
+        unread = np.isnan(times)
+        if unread.any():
             times[unread] = seconds(label[unread].map(lambda cell: _FRACTION.sub(".", str(cell))), other)
     return times

@@ -241,7 +241,9 @@ def mentions(title: str) -> list[Mention]:
 def phrases(text: str) -> list[tuple[int, str]]:
     """Each longest run of words that could be a unit, and where it starts."""
     prepositions = {found.start() for found in re.finditer(r"\bin\s+\w", text, re.IGNORECASE)}
-    words, runs, end = list(_WORD.finditer(text)), [], 0
+    words = list(_WORD.finditer(text))
+    runs = []
+    end = 0
     for index, first in enumerate(words):
         if first.start() < end or first.start() in prepositions:
             continue

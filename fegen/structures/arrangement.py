@@ -208,8 +208,10 @@ def _brace_table(
 def _arm(frame: Frame, end: MemberEnd, base: Arrangement, keys: JointKeys) -> tuple[Arm, list[str]]:
     along, sideways, upward = base.axes @ frame.direction(end)
     x, y, z = base.axes @ (frame.nodes[end.node] - base.origin)
-    sine, plane = math.hypot(sideways, upward), math.atan2(sideways, upward)
-    out, miss = y * math.sin(plane) + z * math.cos(plane), abs(y * math.cos(plane) - z * math.sin(plane))
+    sine = math.hypot(sideways, upward)
+    plane = math.atan2(sideways, upward)
+    out = y * math.sin(plane) + z * math.cos(plane)
+    miss = abs(y * math.cos(plane) - z * math.sin(plane))
     is_on_side = abs(math.sin(plane)) > 0.5**0.5
     if is_on_side and height_of(base.chord) != base.width and not keys.first:
         raise UnmodelledError(
@@ -252,7 +254,8 @@ def arrange(frame: Frame, nodes: Nodes, chord: ChordEnds, keys: JointKeys) -> Ar
     ]
     if not 0 < len(braces) <= MOST_BRACES:
         raise UnmodelledError(f"it has {len(braces)} braces, and a case has 1 to {MOST_BRACES}: see left_out")
-    left, right = chord[0] if len(chord) == 2 else None, chord[-1]
+    left = chord[0] if len(chord) == 2 else None
+    right = chord[-1]
     axis = frame.direction(right) - (frame.direction(left) if left else 0)
     axis = axis / math.hypot(*axis)
     for end in braces:

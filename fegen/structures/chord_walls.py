@@ -16,7 +16,7 @@ _NEAR_KINK = 0.5  # the same for a kink, whose stresses are local
 
 
 @dataclass(frozen=True)
-class Walls:
+class ChordWalls:
     """The chord has another wall, `can`, from x = `start` to `stop`. A step has one of them infinite."""
 
     plain: float
@@ -24,11 +24,11 @@ class Walls:
     start: float = 0.0
     stop: float = 0.0
 
-    def reversed(self) -> "Walls":
+    def reversed(self) -> "ChordWalls":
         return replace(self, start=-self.stop + 0.0, stop=-self.start + 0.0)
 
-    def thinnest(self) -> "Walls":
-        return Walls(min(self.plain, self.can or self.plain))
+    def thinnest(self) -> "ChordWalls":
+        return ChordWalls(min(self.plain, self.can or self.plain))
 
 
 class _Piece(NamedTuple):
@@ -46,12 +46,14 @@ def _is_same_tube(size: tuple[float, float], other: tuple[float, float]) -> bool
 
 def _side(frame: Frame, joint: Arrangement, end: MemberEnd) -> tuple[list[_Piece], list[str]]:
     """The pieces from that end of the chord outwards, as far as it stays the same tube."""
-    sign, start = 1 if end == joint.right else -1, joint.x_of(frame.nodes[end.node])
+    sign = 1 if end == joint.right else -1
+    start = joint.x_of(frame.nodes[end.node])
     overhang = joint.overhang(frame, end)
     reach = max(overhang, 0) + NEAR * joint.width
     stretches = list(run(frame, end, reach))
     size = max(frame.members[own.member].size_at(own.node) for own in joint.chord_ends)
-    pieces, assumed = [], []
+    pieces = []
+    assumed = []
     for stretch in stretches:
         member, node = frame.members[stretch.end.member], stretch.end.node
         if member.kind == "rigid":
@@ -111,20 +113,21 @@ def _by_wall(pieces: list[_Piece]) -> list[_Piece]:
     return [_Piece(*span, float(own[0].wall)) for span, own in zip(pairwise(steps), alike, strict=True)]
 
 
-def _as_walls(pieces: list[_Piece]) -> Walls:
+def _as_walls(pieces: list[_Piece]) -> ChordWalls:
     """The nearest that one can comes to them."""
     if len(pieces) == 2:
         thin, thick = sorted(pieces, key=lambda piece: piece.wall)
-        return Walls(thin.wall, thick.wall, thick.start, thick.stop)
+        return ChordWalls(thin.wall, thick.wall, thick.start, thick.stop)
     if len(pieces) == 3:
         left, middle, right = pieces
-        return Walls(min(left.wall, right.wall), middle.wall, middle.start, middle.stop)
-    return Walls(min(piece.wall for piece in pieces))
+        return ChordWalls(min(left.wall, right.wall), middle.wall, middle.start, middle.stop)
+    return ChordWalls(min(piece.wall for piece in pieces))
 
 
-def chord_walls(frame: Frame, joint: Arrangement) -> tuple[Walls, list[str]]:
+def chord_walls(frame: Frame, joint: Arrangement) -> tuple[ChordWalls, list[str]]:
     """In the arrangement's axes, with clauses on what is assumed."""
-    pieces, assumed = list(_inner_pieces(frame, joint)), []
+    pieces = list(_inner_pieces(frame, joint))
+    assumed = []
     for end in joint.chord_ends:
         own, clauses = _side(frame, joint, end)
         pieces += own

@@ -49,7 +49,7 @@ class JointBalance:
 
 
 @dataclass(frozen=True, eq=False)
-class Balance:
+class FrameBalance:
     joints: Mapping[str, JointBalance]  # by name
     cautions: tuple[Caution, ...]  # the slips, wherever they are
     notes: tuple[str, ...]
@@ -259,7 +259,7 @@ def _of_joint(joint: FrameJoint, group: int, judges: Sequence[_Judge], slips: Se
     return JointBalance(float(miss) if is_checked or miss > FAR else np.nan, tuple(cautions), tuple(notes))
 
 
-def check_balance(structure: Structure, forces: EndForces) -> Balance:
+def check_balance(structure: Structure, forces: EndForces) -> FrameBalance:
     bodies = free_bodies(structure, forces)
     slips = find_slips(structure, forces, bodies)
     varying, constant = _both_parts(bodies, forces)
@@ -276,4 +276,4 @@ def check_balance(structure: Structure, forces: EndForces) -> Balance:
     notes = (
         ("Its forces do not vary, so their constant values are checked for balance.",) if is_static else ()
     )
-    return Balance(joints, tuple(Caution(Flag.OUT_OF_BALANCE, slip.text) for slip in slips), notes)
+    return FrameBalance(joints, tuple(Caution(Flag.OUT_OF_BALANCE, slip.text) for slip in slips), notes)

@@ -12,10 +12,10 @@ from ..errors import InputError
 from ..geometry.joint import MOST_BRACES
 from ..inputs.messages import listed
 from .arrangement import Arrangement, UnmodelledError, arrange, chord_choices, members_in_words
-from .chord_walls import NEAR, Walls, chord_walls
+from .chord_walls import NEAR, ChordWalls, chord_walls
 from .frame import Frame
 from .grouping import Nodes, close_pairs, inner_members, is_junction, joined, outer_ends, passing_members
-from .joint_cases import Draft, Kind, kind_of
+from .joint_cases import Draft, JointKind, kind_of
 from .joint_keys import LIFE_KEYS, SPACINGS, JointKeys, Tables, merged
 from .joints import FrameJoint
 from .likeness import View, keeps_parts, precedence, rounded, views
@@ -72,7 +72,8 @@ def _has_joint(frame: Frame, nodes: Nodes) -> bool:
 def _neighbours(frame: Frame, joint: Arrangement, group_at: Mapping[str, _Group]) -> Iterator[_Neighbour]:
     """The next joint along each side of the chord, if its braces are near."""
     for end in joint.chord_ends:
-        overhang, path = joint.overhang(frame, end), [end.node]
+        overhang = joint.overhang(frame, end)
+        path = [end.node]
         for stretch in run(frame, end, overhang + (NEAR + 4) * joint.width):  # no footprint reaches further
             arrival = frame.far_end(stretch.end)
             path.append(arrival.node)
@@ -194,11 +195,13 @@ def _case_keys(tables: Tables, *without: str) -> dict[str, Any]:
     return {key: value for key, value in tables.items() if key not in (*LIFE_KEYS, *SPACINGS, *without)}
 
 
-def _walls(frame: Frame, joint: Arrangement, keys: JointKeys, defaults: Tables) -> tuple[Walls, list[str]]:
+def _walls(
+    frame: Frame, joint: Arrangement, keys: JointKeys, defaults: Tables
+) -> tuple[ChordWalls, list[str]]:
     """The user's wall or can replaces the frame's steps."""
     walls, assumed = chord_walls(frame, joint)
     if "thickness" in keys.tables.get("chord", {}):
-        return Walls(joint.chord["thickness"]), assumed
+        return ChordWalls(joint.chord["thickness"]), assumed
     if walls.can and "can" in merged(defaults.get("chord", {}), joint.chord):
         assumed.append(
             f"the chord is taken as {walls.thinnest().plain:g} mm thick outside chord.can, though its wall steps"
@@ -222,7 +225,9 @@ def _heading(joint: FrameJoint) -> str:
     return "".join(f"# {line}\n" for line in lines)
 
 
-def _seen(bare: FrameJoint, joint: Arrangement, view: View, kind: Kind, assumed: Sequence[str]) -> FrameJoint:
+def _seen(
+    bare: FrameJoint, joint: Arrangement, view: View, kind: JointKind, assumed: Sequence[str]
+) -> FrameJoint:
     left, right = (joint.left, joint.right)[:: view.along]
     arms = [joint.arms[index] for index in view.order]
     refusal = (
@@ -261,7 +266,7 @@ def _ways(
     joint: Arrangement,
     keys: JointKeys,
     defaults: Tables,
-    kinds: dict[str, Kind],
+    kinds: dict[str, JointKind],
 ) -> list[FrameJoint]:
     """One for each way in which equal braces may overlap. `kinds` keeps the cases that are already resolved."""
     try:
@@ -310,7 +315,7 @@ def find_joints(frame: Frame, defaults: Tables, keys: Mapping[str, JointKeys]) -
     group_at = _by_node(groups)
     exact = [joint for group in groups for joint in group.arrangements]
     tidy = dict(zip(exact, rounded(exact), strict=True))
-    kinds: dict[str, Kind] = {}
+    kinds: dict[str, JointKind] = {}
     joints = []
     for group in groups:
         bare = _bare(frame, group, merged(defaults, group.keys.tables))

@@ -84,7 +84,8 @@ def _key(rows: ForceRows, name: str, mapped: Mapping[str, str]) -> Label | None:
 
 def _filled(rows: ForceRows, label: Label) -> pd.Series:
     rows.consulted.add(label.heading)
-    if (empty := label.values.isna()).any():
+    empty = label.values.isna()
+    if empty.any():
         raise InputError(f"{rows.table.at(empty.idxmax())}: {label.heading} is empty: fill it in every row")
     return label.values
 
@@ -127,7 +128,8 @@ def _by_nodes(rows: ForceRows, frame: Frame, members: np.ndarray, member: Label,
     nodes = _places(rows, node, names)
     place_of_node = {name: place for place, name in enumerate(names)}
     own = np.array([place_of_node[end.node] for end in all_ends(frame)])
-    is_member, is_load = (members >= 0) & (members < count), members == count
+    is_member = (members >= 0) & (members < count)
+    is_load = members == count
     starts = 2 * np.where(is_member, members, 0)
     ends = starts + (nodes != own[starts])
     are_wrong = (is_member & (nodes != own[ends])) | (is_load & (nodes < 0))
@@ -248,7 +250,8 @@ def _check_repeats(rows: ForceRows, cells: np.ndarray, clock: Label) -> None:
     if not differs.any():
         rows.table.notes.append(f"Ignored {len(cells) - groups.max() - 1:,} rows that repeat an earlier one.")
         return
-    line, first = _first(rows, differs), int(rows.forces.index[firsts[differs.argmax()]])
+    line = _first(rows, differs)
+    first = int(rows.forces.index[firsts[differs.argmax()]])
     apart = [
         label for label in rows.labels if label.role != "index" and label.cell(first) != label.cell(line)
     ]

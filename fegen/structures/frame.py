@@ -129,7 +129,8 @@ def check_frame(frame: Frame, source: str) -> None:
     for node, point in frame.nodes.items():
         if not max(map(abs, point)) < _FARTHEST:
             raise InputError(f"{source}: node {node} is over 10,000 km away: check its coordinates' unit")
-        if (count := len(frame.ends_at[node])) > _MOST_AT_NODE:
+        count = len(frame.ends_at[node])
+        if count > _MOST_AT_NODE:
             raise InputError(
                 f"{source}: {count:,} members meet at node {node}, past the limit of {_MOST_AT_NODE}: "
                 "check the members' nodes"

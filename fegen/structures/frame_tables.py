@@ -86,7 +86,8 @@ class _Columns:
                 raise InputError(
                     f"{self.table.at(line)}: {key} is {shown(name)}: give a name of 1 to {_LONGEST_NAME} letters"
                 )
-        if are_distinct and len(twice := names[names.duplicated()]):
+        twice = names[names.duplicated()]
+        if are_distinct and len(twice):
             raise InputError(
                 f"{self.table.at(twice.index[0])}: {key} {twice.iloc[0]} comes twice: give each row its own name"
             )
@@ -236,7 +237,8 @@ def _member(name: str, start: str, end: str, row: Mapping[str, Any]) -> Member:
             f"member {name} needs a thickness, and either a diameter or a width: give them, or if it is no "
             "tube, put cable, rigid or other in a column kind"
         )
-    width, wall = row.get("diameter", row.get("width")), row["thickness"]
+    width = row.get("diameter", row.get("width"))
+    wall = row["thickness"]
     far_width, far_wall = row.get("end_diameter"), row.get("end_thickness")
     for size, thickness in ((width, wall), (row.get("end_diameter", width), row.get("end_thickness", wall))):
         if not 0 < size / 1000 < thickness < size / 2 < 1e5:
@@ -265,11 +267,9 @@ def _check_wall_unit(columns: _Columns) -> None:
 
 
 def _members(columns: _Columns, nodes: Mapping[str, Any]) -> dict[str, Member]:
-    names, starts, ends = (
-        columns.names("member", are_distinct=True),
-        columns.names("start"),
-        columns.names("end"),
-    )
+    names = columns.names("member", are_distinct=True)
+    starts = columns.names("start")
+    ends = columns.names("end")
     _check_wall_unit(columns)
     values = {key: _values(columns, key) for key in columns.places if key not in ("member", "start", "end")}
     members, checked = {}, set()
@@ -281,7 +281,8 @@ def _members(columns: _Columns, nodes: Mapping[str, Any]) -> dict[str, Member]:
                     f"member {name} ends at node {lost[0]}, which the nodes lack: add or correct it"
                 )
             members[name] = _member(name, start, end, row)
-            if (keys := tuple(members[name].keys.items())) not in checked:
+            keys = tuple(members[name].keys.items())
+            if keys not in checked:
                 _check_keys(members[name].keys)
                 checked.add(keys)
             if "length" in row:

@@ -40,7 +40,8 @@ def close_pairs(frame: Frame) -> Iterator[Nodes]:
     widest = {node: max(map(frame.width, ends)) for node, ends in frame.ends_at.items() if ends}
     for member in frame.members.values():
         pair = member.start, member.end
-        length, width = frame.length(member.name), max(widest[node] for node in pair)
+        length = frame.length(member.name)
+        width = max(widest[node] for node in pair)
         if member.kind in ("rigid", "spring"):
             if length <= _SHORT_LINK * width + 1e-6:
                 yield pair
@@ -61,9 +62,12 @@ def passing_members(frame: Frame) -> dict[str, str]:
     tree, passing = KDTree(points), {}
     for member in (member for member in frame.members.values() if member.diameter):
         start = MemberEnd(member.name, member.start)
-        axis, half = frame.direction(start), frame.length(member.name) / 2
-        middle, limit = frame.nodes[member.start] + half * axis, _SAME_POINT * frame.width(start)
-        if not (near := tree.query_ball_point(middle, max(half - limit, 0))):
+        axis = frame.direction(start)
+        half = frame.length(member.name) / 2
+        middle = frame.nodes[member.start] + half * axis
+        limit = _SAME_POINT * frame.width(start)
+        near = tree.query_ball_point(middle, max(half - limit, 0))
+        if not near:
             continue
         offsets = points[near] - middle
         aside = np.linalg.norm(offsets - np.outer(offsets @ axis, axis), axis=1)

@@ -19,9 +19,9 @@ from ..geometry.checks import check_joint
 from ..geometry.precedence import overlaps
 from ..geometry.tube import half_footprint
 from .arrangement import width_of
-from .chord_walls import Walls
+from .chord_walls import ChordWalls
 from .joint_keys import Tables, merged
-from .likeness import Place
+from .likeness import BracePlace
 
 _LENGTH_STEP = 100  # mm
 _LONGEST = 100  # chord widths, as a case allows
@@ -38,8 +38,8 @@ class Draft:
     own: Tables  # the joint's other case keys
     chord: Tables
     braces: Sequence[Tables]
-    places: Sequence[Place]
-    walls: Walls
+    places: Sequence[BracePlace]
+    walls: ChordWalls
     through: int
 
     @property
@@ -48,7 +48,7 @@ class Draft:
 
 
 @dataclass(frozen=True)
-class Kind:
+class JointKind:
     name: str = ""
     document: Tables = field(default_factory=dict)
     text: str = ""
@@ -58,7 +58,7 @@ class Kind:
     assumed: tuple[str, ...] = ()
 
 
-def _letters(places: Sequence[Place]) -> str:
+def _letters(places: Sequence[BracePlace]) -> str:
     """Such as KK, with the usual letters for each plane."""
     planes = Counter(place.plane for place in places)
     if planes == {0: 1, 180: 1}:
@@ -84,7 +84,7 @@ def _defaults(draft: Draft) -> dict[str, Any]:
     return tables
 
 
-def _can(walls: Walls, length: float) -> dict[str, Any]:
+def _can(walls: ChordWalls, length: float) -> dict[str, Any]:
     start, stop = max(walls.start, -length / 2), min(walls.stop, length / 2)
     if stop - start < walls.plain:
         return {}
@@ -134,7 +134,7 @@ def _plain_numbers(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _kind(draft: Draft) -> Kind:
+def _kind(draft: Draft) -> JointKind:
     longest = _LONGEST * width_of(draft.chord)
     trial = {key: value for key, value in _document(draft, longest).items() if key not in _STIFFENERS}
     case = resolve(trial | {"through": draft.through}, with_notes=False)
@@ -158,16 +158,16 @@ def _kind(draft: Draft) -> Kind:
     digest = hashlib.sha256(json.dumps(document, sort_keys=True).encode()).hexdigest()
     name = f"{_letters(draft.places)}-{digest[:10]}"
     document = {"name": name} | document
-    return Kind(name, document, tomli_w.dumps(document), replace(case, name=name), overlaps=pairs)
+    return JointKind(name, document, tomli_w.dumps(document), replace(case, name=name), overlaps=pairs)
 
 
-def kind_of(draft: Draft) -> Kind:
+def kind_of(draft: Draft) -> JointKind:
     """Where the frame's own step in the wall cannot be built, the chord takes the thinner wall."""
     try:
         return _kind(draft)
     except InputError as error:
         if not draft.walls.can:
-            return Kind(refusal=str(error))
+            return JointKind(refusal=str(error))
     walls = draft.walls.thinnest()
     clause = (
         f"the chord's wall steps between {draft.walls.plain:g} and {draft.walls.can:g} mm too near a weld, or too "

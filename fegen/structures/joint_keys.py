@@ -128,10 +128,12 @@ def _checked(tables: Tables, folder: Path) -> dict[str, Any]:
     given = [*tables, *(key for name in ("chord", "brace") for key in _table(tables.get(name, {}), name))]
     if wrong := [key for key in given if key in _NOT_TAKEN]:
         raise InputError(f"{wrong[0]} cannot be set here: {_NOT_TAKEN[wrong[0]]}")
-    if len(both := [key for key in SPACINGS if key in tables]) > 1:
+    both = [key for key in SPACINGS if key in tables]
+    if len(both) > 1:
         raise InputError(f"{' and '.join(both)} exclude each other: keep one")
     for key in tables.keys() - schema.CaseFile.model_fields.keys() - set(LIFE_KEYS):
-        if (near := suggestion(key, [*LIFE_KEYS, *_NAMING])).startswith("did"):
+        near = suggestion(key, [*LIFE_KEYS, *_NAMING])
+        if near.startswith("did"):
             raise InputError(f"{key} is not a key: {near}")
     of_case = {key: value for key, value in tables.items() if key not in LIFE_KEYS}
     file = schema.validate({"chord": {}} | of_case).model_dump(exclude_unset=True, exclude_none=True)

@@ -16,14 +16,14 @@ from ..geometry.joint import Joint
 from ..geometry.section import Floats
 from ..geometry.tube import sine_and_cosine
 from .arrangement import Arm, Arrangement, width_of
-from .chord_walls import Walls
+from .chord_walls import ChordWalls
 from .joint_keys import JointKeys
 
 ANGLE_STEP, PLANE_STEP = 0.1, 0.25  # degrees
 CROSSING_STEP = 1.0  # mm
 
 
-class Place(NamedTuple):
+class BracePlace(NamedTuple):
     """Of a brace, as its case gives it."""
 
     angle: float
@@ -35,8 +35,8 @@ class Place(NamedTuple):
 @dataclass(frozen=True)
 class View:
     order: tuple[int, ...]  # of the arrangement's arms
-    places: tuple[Place, ...]  # in that order
-    walls: Walls
+    places: tuple[BracePlace, ...]  # in that order
+    walls: ChordWalls
     along: int  # 1 if its x is the arrangement's, or -1
     around: int  # 1 if its planes turn as the arrangement's do, or -1
     zero: float  # its plane 0 among the arrangement's
@@ -113,7 +113,7 @@ def _references(planes: Iterable[float]) -> Iterator[float]:
         yield (one + other) / 2 + 180
 
 
-def views(joint: Arrangement, walls: Walls, keys: JointKeys) -> list[View]:
+def views(joint: Arrangement, walls: ChordWalls, keys: JointKeys) -> list[View]:
     """Those that sort first, with the right-handed ones before the others."""
     arms = joint.arms
     ranks = [(arm.end.member != keys.first, *precedence(arm, keys)) for arm in arms]
@@ -139,7 +139,7 @@ def views(joint: Arrangement, walls: Walls, keys: JointKeys) -> list[View]:
         order = tuple(sorted(range(len(arms)), key=own.__getitem__))
         zero = own[order[0]][3]
         places = tuple(
-            Place(arms[i].angle, "right" if own[i][1] else "left", own[i][2], (own[i][3] - zero) % 360)
+            BracePlace(arms[i].angle, "right" if own[i][1] else "left", own[i][2], (own[i][3] - zero) % 360)
             for i in order
         )
         seen = walls if along == 1 else walls.reversed()

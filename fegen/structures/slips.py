@@ -255,7 +255,8 @@ def _round(evidence: _Evidence, structure: Structure, axes: str) -> tuple[list[S
             Slip(general.text.format("every member"), _changed(evidence, general.correction))
         ], general.correction
 
-    slips, is_taken = [], np.zeros(len(names), bool)
+    slips = []
+    is_taken = np.zeros(len(names), bool)
     is_near = np.zeros(len(names), bool)
     for member in np.argsort(-gains, kind="stable")[: np.count_nonzero(gains)]:
         near = np.isin(evidence.touched, evidence.touched[member]).any(axis=1)
@@ -275,7 +276,8 @@ def _round(evidence: _Evidence, structure: Structure, axes: str) -> tuple[list[S
 
 def _opposite_misses(evidence: _Evidence, structure: Structure) -> Iterator[Slip]:
     """Two nodes whose misses would cancel through the member between them point to it, whatever the slip."""
-    bodies, names = evidence.bodies, np.array(list(structure.frame.members))
+    bodies = evidence.bodies
+    names = np.array(list(structure.frame.members))
     at_nodes = bodies.owners[0]
     varying = evidence.sums[at_nodes, :, 1:]
     # From each group's middle to the member's

@@ -154,7 +154,8 @@ def read_structure(
     try:
         layers = _top_level(tables), _overriding(overrides or {})
         top = _top_level(layers[0] | layers[1])
-        defaults, turn = _defaults(layers, folder), _turn(top.get("turn", 0))
+        defaults = _defaults(layers, folder)
+        turn = _turn(top.get("turn", 0))
     except InputError as error:
         raise InputError(f"{at}{error}") from None
     frame, reading, files = _frame(top, folder)

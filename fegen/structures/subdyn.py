@@ -109,7 +109,8 @@ def _tables(path: Path) -> Iterator[tuple[str, str, list[_Row]]]:
 def _by_name(rows: Sequence[_Row], heading: str) -> dict[str, _Row]:
     named: dict[str, _Row] = {}
     for row in rows:
-        if (name := row.name(0, heading)) in named:
+        name = row.name(0, heading)
+        if name in named:
             raise InputError(f"{row.place}: {heading} {name} comes twice: give each row its own")
         named[name] = row
     return named

@@ -80,7 +80,8 @@ def _in_global_axes(structure: Structure, places: Sequence[int], stored: Floats,
     values = np.zeros((2 * len(matrices), 6, stored.shape[1]))
     for first, place in zip(range(0, len(stored), 6), places, strict=True):
         member, side = divmod(place, 2)
-        own, columns = slice(6 * side, 6 * side + 6), slice(first, first + 6)
+        own = slice(6 * side, 6 * side + 6)
+        columns = slice(first, first + 6)
         values[place] = (matrices[member, own, own] * sizes[columns]) @ stored[columns]
     return values
 

@@ -53,7 +53,7 @@ def _columns(form: Form, p: Parameters) -> dict[_Term, Floats]:
     return columns
 
 
-class _Regression:
+class _BundledRegression:
     """The form as a tree for the fitter: at each angle, its weight * polynomial * exp(exponent)."""
 
     def __init__(self, form: Form, p: Parameters, scfs: Floats) -> None:
@@ -117,7 +117,7 @@ class _Regression:
 
 
 def _refit(form: Form, p: Parameters, scfs: Floats) -> Expression:
-    return power_law(list(_Regression(form, p, scfs).products()), form.added)
+    return power_law(list(_BundledRegression(form, p, scfs).products()), form.added)
 
 
 def fit_bundled(form_name: str, group: pd.DataFrame, safe_share: float) -> PlaceFit:
@@ -129,7 +129,7 @@ def fit_bundled(form_name: str, group: pd.DataFrame, safe_share: float) -> Place
     if form.by_angle:
         needed.append("theta")
     rows = usable(group, needed, [name for base in form.powers for name in names_in(parsed(base))])
-    regression = _Regression(form, parameters_of(rows), rows.scf.to_numpy(float))
+    regression = _BundledRegression(form, parameters_of(rows), rows.scf.to_numpy(float))
     check_enough(rows, int(regression.free.sum()))
     products = tuple(regression.products())
     fitted = power_law(products, form.added)

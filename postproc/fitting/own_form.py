@@ -73,7 +73,7 @@ def _depths(node: Node, depth: int = 0) -> Iterator[tuple[int, str]]:
             yield from _depths(argument, depth + 1 if node.name in ("+", "-") else depth)
 
 
-class _Regression:
+class _OwnRegression:
     """From the user's values. A constant that the data cannot determine keeps its value."""
 
     def __init__(self, tree: Node, given: Mapping[str, float], p: Parameters, scfs: Floats) -> None:
@@ -100,10 +100,8 @@ class _Regression:
         random = np.random.default_rng(0)
         varied = {name: x * random.uniform(0.9, 1, len(x)) for name, x in self.fitter.known.items()}
         with suppress(FitError):
-            if (
-                replace(self.fitter, known=varied).determined(self.given, self.outer_first).sum()
-                == inner.sum()
-            ):
+            if_all_varied = replace(self.fitter, known=varied).determined(self.given, self.outer_first)
+            if if_all_varied.sum() == inner.sum():
                 return [inner]
         return [inner] if (inner == self.free).all() else [self.free, inner]
 
@@ -201,7 +199,8 @@ def fit_own(form: FormulaFile, index: int | None, group: pd.DataFrame, safe_shar
         raise NoEquationError(f"the {form.name} form has no equation for this place")
     equation = form.equations[index]
     named = any(each.constants for each in form.equations)
-    tree, given = equation.tree, dict(equation.constants)
+    tree = equation.tree
+    given = dict(equation.constants)
     if not named:
         written = _loosened(parsed(equation.scf, *form.definitions), given)
         tree = in_unit(substituted(written, meanings_of(definitions_of(form, [equation]))), form.angles)
@@ -209,14 +208,14 @@ def fit_own(form: FormulaFile, index: int | None, group: pd.DataFrame, safe_shar
     needed = [name for name in (*names_in(tree), *dividing(pieces)) if name not in given]
     rows = usable(group, needed)
     p = parameters_of(rows)
-    regression = _Regression(tree, given, p, rows.scf.to_numpy(float))
+    regression = _OwnRegression(tree, given, p, rows.scf.to_numpy(float))
     check_enough(rows, int(regression.free.sum()))
     found = regression.solve()
     unchanged = _why_unchanged(given, found.held, named)
     numeric = with_numbers(tree, found.constants)
 
     def refit(some: Parameters, scfs: Floats) -> Expression:
-        return Expression(with_numbers(tree, _Regression(tree, given, some, scfs).solve(found).constants))
+        return Expression(with_numbers(tree, _OwnRegression(tree, given, some, scfs).solve(found).constants))
 
     try:
         quality = judge(Expression(numeric), refit, rows, len(group), safe_share)

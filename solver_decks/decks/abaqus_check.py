@@ -144,7 +144,8 @@ class _Checker:
             yield card
 
     def check(self, cards: list[_Card]) -> None:
-        place, keywords = "model", ["", *(card.keyword for card in cards), ""]
+        place = "model"
+        keywords = ["", *(card.keyword for card in cards), ""]
         for before, card, after in zip(keywords, cards, keywords[2:], strict=False):
             name, line = card.keyword, card.line
             if not self.require(name in _KEYWORDS, line, f"*{name} is not a keyword that we know"):
@@ -168,7 +169,8 @@ class _Checker:
         self.faults.update(loose_ends(self.constraints))
 
     def parameters(self, card: _Card, rule: _Keyword) -> bool:
-        count, kinds = len(self.faults), rule.required | rule.optional
+        count = len(self.faults)
+        kinds = rule.required | rule.optional
         for key in rule.required:
             self.require(key in card.parameters, card.line, f"*{card.keyword} lacks {key}")
         for key, value in card.parameters.items():
@@ -323,7 +325,8 @@ class _Checker:
         ):
             self.row(card.rows[1], ["positive"])
             if self.row(card.rows[0], ["1|2|3"]):
-                dof, elements = int(card.rows[0][1][0]), self.defined["elset"][card.parameters["ELSET"]]
+                dof = int(card.rows[0][1][0])
+                elements = self.defined["elset"][card.parameters["ELSET"]]
                 nodes = [node for element in elements for node in self.defined["element"].get(element, [])]
                 self.constraints.sprung.append((card.line, [(node, dof) for node in nodes]))
 

@@ -8,12 +8,11 @@ import numpy as np
 from ..model import Integers
 
 ENTRIES_PER_LINE = 16
-FIELD_WIDTH = 20  # CalculiX silently cuts a longer number, exponent and all
 HEADING_WIDTH = 80
 
 
 def real(value: float) -> str:
-    """At most 20 characters, and always with a point: without one CalculiX takes a stiffness for a DOF."""
+    """At most 20 characters, as CalculiX silently cuts more. Without a point it takes a stiffness for a DOF."""
     if not np.isfinite(value):
         raise ValueError(f"a deck cannot hold the number {value}")
     mantissa, e, exponent = f"{value + 0.0:.13G}".partition("E")

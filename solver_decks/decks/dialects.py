@@ -62,7 +62,8 @@ class Dialect(ABC):
     def ties(self) -> Iterator[str]:
         held = held_directions(self.model)
         for pair, slaves, _ in tied_nodes(self.model):
-            if len(nodes := slaves[~held[slaves].any(axis=1)]):
+            nodes = slaves[~held[slaves].any(axis=1)]
+            if len(nodes):
                 name = f"{pair.name}_TIED"
                 yield from numbered_set("NSET", name, nodes)
                 yield f"*SURFACE, NAME={name}, TYPE=NODE\n{name}"

@@ -71,7 +71,9 @@ class Equations:
         if node not in self._plates:
             return [((node + 1, axis + 1), 1.0)]
         end, freedoms = self._plates[node]
-        arm, second, third = self._model.nodes[node] - end.point, (axis + 1) % 3, (axis + 2) % 3
+        arm = self._model.nodes[node] - end.point
+        second = (axis + 1) % 3
+        third = (axis + 2) % 3
         # translation + rotation x arm
         return [
             (freedoms[axis], 1.0),

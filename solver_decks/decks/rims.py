@@ -13,7 +13,8 @@ from ..model import Integers, Model
 
 def _on_plane_of(model: Model, supported: Integers, axis: int, nodes: Integers) -> Integers:
     """Those of `nodes` in the plane of symmetry that `supported` lie in, if they lie in one."""
-    places, tolerance = model.nodes[:, axis], 1e-6 * np.ptp(model.nodes, axis=0).max()
+    places = model.nodes[:, axis]
+    tolerance = 1e-6 * np.ptp(model.nodes, axis=0).max()
     if not len(supported) or np.ptp(places[supported]) > tolerance:
         return nodes[:0]
     return nodes[np.abs(places[nodes] - places[supported[0]]) <= tolerance]
