@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..case import Case
-from ..errors import AnalysisError
+from ..errors import AnalysisError, InputError
 from ..fatigue.by_formula import by_formula
 from ..fatigue.force_files import ForceTable
 from ..fatigue.lives import Criteria, life_of
@@ -71,7 +71,10 @@ def _life(joint: PlannedJoint, plan: StructurePlan, top: Path) -> Life:
     load_cycles = replace(load_cycles, cautions=(*joint.cautions, *load_cycles.cautions))
     if plan.formulae:
         extra = load_kept(plan.formulae.extra)
-        response = by_formula(load_cycles, plan.formulae.name, extra, criteria.curve.floor)
+        try:
+            response = by_formula(load_cycles, plan.formulae.name, extra, criteria.curve.floor)
+        except InputError as error:  # whose mend is that of `life`
+            raise InputError(str(error).replace("give the folder of a run", "leave out --formula")) from None
     else:
         response = by_fe(load_cycles, None, [top / KINDS / joint.kind], progress=None)
     return life_of(load_cycles, response, criteria)

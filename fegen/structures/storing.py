@@ -37,7 +37,8 @@ from .joint_forces import joint_forces
 from .joints import FrameJoint, Structure
 
 _WORTH_WORKERS = 40e6  # bytes in all; fewer are read before a worker has started
-_MEMORY_PER_BYTE = 16  # of a file, whose two bytes become several copies of eight
+_PACKED = (".outb", ".xlsx", ".xlsm")
+_MEMORY_PER_BYTE, _MEMORY_PER_PACKED_BYTE = 4, 16  # of a file, while it is read
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,12 @@ class History:
     def size(self) -> int:
         """Bytes of its file."""
         return sum(file.stat().st_size for file in files_of([self.listed.source]))
+
+    @property
+    def megabytes(self) -> float:
+        """Roughly the memory that reading it takes."""
+        is_packed = any(file.suffix.lower() in _PACKED for file in files_of([self.listed.source]))
+        return 200 + (_MEMORY_PER_PACKED_BYTE if is_packed else _MEMORY_PER_BYTE) * self.size / 1e6
 
 
 def files_of(sources: Iterable[object]) -> list[Path]:
@@ -137,7 +144,7 @@ def _stored_by_workers(
             str(history_folder(top, each.id).absolute()),
             {},
             {"history": _packed(each), "structure": packed},
-            megabytes=200 + _MEMORY_PER_BYTE * each.size / 1e6,
+            megabytes=each.megabytes,
             work=f"{__name__}:store_job",
         )
         for each in files.values()

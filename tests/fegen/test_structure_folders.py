@@ -181,6 +181,8 @@ def test_of_two_ways_to_build_a_joint_the_shorter_life_counts(tmp_path, monkeypa
     assert (len(set(ways)), row.life) == (2, min(ways))
     assert {"assumed", "force_left_out"} <= set(row.flags.split())
     assert not (tmp_path / "kinds").exists()
+    lives = fegen.structure(model.source(), tmp_path, history=model.forces, formula="zheng-t")
+    assert "leave out --formula" in lives.joints["note"][0]
 
 
 def test_shares_and_status_give_the_same_table(out, finished, tmp_path):
