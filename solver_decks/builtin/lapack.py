@@ -80,6 +80,8 @@ def substitute(factor: Floats, columns: Floats, back: bool = False) -> Floats:
 
 def substitute_rows(factor: Floats, rows: Floats, back: bool = False) -> Floats:
     """`substitute` for vectors that are the `rows` of an array."""
+    if not rows.size:
+        return rows
     way = b"T" if back else b"N"
     if len(rows) <= _FEW_ROWS:
         for row in rows:

@@ -66,6 +66,7 @@ class Mirrored:
     dofs: Copies  # of the degrees of freedom
     constraints: Constraints  # on the piece's degrees of freedom
     ends: tuple[str, ...]  # the rigid ends that reach into the piece
+    end_points: tuple[tuple[float, ...], ...]  # their reference points
     springs: Floats  # (n,) the piece's share of the stiffness to ground
     turn: Floats | None = None  # (3, 3) whose columns are the piece's axes, where they are not the model's
 
@@ -130,7 +131,7 @@ def _node_images(model: Model, axis: int, tolerance: float) -> Integers | None:
     """Which node each becomes. They are paired through their elements, as contact has two at one place."""
     nodes, elements = model.nodes, model.elements
     flip = np.where(np.arange(3) == axis, -1, 1)
-    centres = nodes[elements[:, :8]].mean(axis=1)
+    centres = nodes[model.corners].mean(axis=1)
     right, left = np.flatnonzero(centres[:, axis] > tolerance), np.flatnonzero(centres[:, axis] < -tolerance)
     if not len(right) == len(left) == len(elements) / 2:
         return None
@@ -277,6 +278,7 @@ def _between(found: dict[int, tuple[Integers, Floats]], model: Model, constraint
         constraints.follows[nodes][:, nodes],
     )
     copies = Copies(places, signs, len(constraints.held))
-    ends = tuple(model.rigid_ends[k].name for k in (dofs[piece.nodes.size :: 6] - model.nodes.size) // 6)
+    ends = [model.rigid_ends[k] for k in (dofs[piece.nodes.size :: 6] - model.nodes.size) // 6]
+    names, points = tuple(end.name for end in ends), tuple(tuple(end.point) for end in ends)
     springs = spring_stiffness(model)[nodes] / copies.sharing()[: piece.nodes.size : 3]
-    return Mirrored(piece, tuple(found), copies, own, ends, springs)
+    return Mirrored(piece, tuple(found), copies, own, names, points, springs)

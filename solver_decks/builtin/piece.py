@@ -47,7 +47,7 @@ class Sector:
 
 
 def _key(model: Mirrored, sector: int) -> tuple[object, ...]:
-    return model.free(sector).tobytes(), model.springs.tobytes(), model.ends
+    return model.free(sector).tobytes(), model.springs.tobytes(), model.ends, model.end_points
 
 
 def _variants(models: Sequence[Mirrored], common_springs: Floats) -> dict[tuple[object, ...], _Variant]:

@@ -1,5 +1,6 @@
 """Solve the load cases of models, and accept a solution only if it is in equilibrium."""
 
+import gc
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -61,6 +62,7 @@ class _SharedPiece:
 
     def make_exact(self) -> None:
         del self.piece  # so that its memory serves the next
+        gc.collect()  # the traceback of a thread's failure can hold it in a cycle
         self.piece = Piece(self._models, self._workers, exact=True)
 
 

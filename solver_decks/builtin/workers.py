@@ -39,7 +39,10 @@ class Workers:
         pool = ThreadPoolExecutor(self.threads, initializer=lambda: setattr(self._own, "pool", pool))
         try:
             return list(pool.map(operator.call, calls))
-        finally:  # after a failure or Ctrl-C, no further task starts
+        except Exception:  # the caller may go on, so the running tasks must first let go of their arrays
+            pool.shutdown(cancel_futures=True)
+            raise
+        finally:  # after Ctrl-C no further task starts, and none is waited for
             pool.shutdown(wait=False, cancel_futures=True)
 
     def _with_help(self, pool: ThreadPoolExecutor, calls: Sequence[Callable[[], Outcome]]) -> list[Outcome]:

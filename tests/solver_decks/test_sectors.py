@@ -3,6 +3,8 @@
 The reference is the same model moved off the coordinate planes, which is solved whole, in one part and alone.
 """
 
+import gc
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -23,9 +25,19 @@ from solver_decks.builtin import (
 from solver_decks.builtin.elasticity import Solids
 from solver_decks.builtin.mirrors import mirrored
 from solver_decks.builtin.reduced import Reduced
-from solver_decks.elements import BRICK
+from solver_decks.elements import BRICK, TETRAHEDRON
 from solver_decks.expansion import constraints
-from solver_decks.model import ContactPair, LoadCase, Material, Model, Part, RigidEnd, Springs, Support
+from solver_decks.model import (
+    Connectors,
+    ContactPair,
+    LoadCase,
+    Material,
+    Model,
+    Part,
+    RigidEnd,
+    Springs,
+    Support,
+)
 from tests.solver_decks.blocks import block, join, plane_nodes, plane_surface
 
 LOADS = (
@@ -206,14 +218,73 @@ def test_where_a_rough_flexibility_does_not_do_the_exact_one_is_made(limit, requ
     assert rough_pieces == [True, False]
 
 
+def test_a_family_lets_go_of_its_rough_piece_before_it_makes_the_exact_one(request, monkeypatch):
+    whole = laminate(cells=(4, 2, 1))
+    left, right = whole.rigid_ends
+    models = [whole, replace(whole, rigid_ends=(left, replace(right, held=(2,))))]
+    expected = [reference(model) for model in models]
+    request.getfixturevalue("rough_pieces")
+    monkeypatch.setattr(splitting, "MOST_STEPS", 0)
+    made, alive, noting = [], [], solver.Piece
+
+    def watching(*arguments, **options):
+        alive.extend(each() is not None for each in made)
+        found = noting(*arguments, **options)
+        made.append(weakref.ref(found))
+        return found
+
+    monkeypatch.setattr(solver, "Piece", watching)
+    gc.disable()
+    request.addfinalizer(gc.enable)
+    for solutions, wanted in zip(solve_all(models, threads=3), expected, strict=True):
+        assert_same(solutions, wanted)
+    assert alive == [False]
+
+
+def test_clusters_that_hardly_act_on_each_other_need_no_patterns(request, monkeypatch, capfd):
+    model = laminate(cells=(6, 4, 1))
+    expected = reference(model)
+    request.getfixturevalue("rough_pieces")
+    monkeypatch.setattr(ordering, "_MOST_VERTICES", 3)
+    monkeypatch.setattr(piece, "_CLUSTER_ROWS", 10)
+    monkeypatch.setattr(clusters, "_NEGLECTED", np.inf)
+    monkeypatch.setattr(splitting, "MOST_STEPS", 8)
+    assert_same(solve(model), expected)
+    assert capfd.readouterr() == ("", ""), "BLAS complains of its arguments"
+
+
+def test_plates_of_one_name_may_have_different_reference_points():
+    whole = laminate(tied=True)
+    ridge = np.flatnonzero((np.abs(whole.nodes[:, 0]) <= 10) & (whole.nodes[:, 2] == 9))
+    push = (LoadCase("push", {"RIDGE": (100, 0, 0, 0, 0, 0)}),)
+    plates = [RigidEnd("RIDGE", ridge, (0, 0, height)) for height in (9, 30)]
+    models = [replace(whole, rigid_ends=(plate, *whole.rigid_ends), load_cases=push) for plate in plates]
+    for solutions, model in zip(solve_all([whole, *models])[1:], models, strict=True):
+        assert_same(solutions, reference(model))
+
+
+def test_thin_tetrahedra_are_mirrored_however_their_corners_are_numbered():
+    model = laminate(element=TETRAHEDRON, cells=(2, 2, 8))
+    turns = np.array([range(10), [1, 2, 0, 3, 5, 6, 4, 8, 9, 7], [3, 2, 1, 0, 9, 5, 8, 7, 6, 4]])
+    chosen = turns[np.random.default_rng(0).integers(3, size=len(model.elements))]
+    elements = np.take_along_axis(model.elements, chosen, axis=1)
+    assert planes(replace(model, elements=elements, contacts=())) == (0, 1)
+
+
 @pytest.mark.parametrize("degrees", [25, 130])
 def test_a_slanting_mirror_plane_is_found(degrees, element):
-    """The end that is held in z alone has no image in that plane."""
+    """The end that is held in z alone has no image in that plane. Four studs join the layers."""
     model = laminate(element=element)
+    pairs = np.array(
+        [np.flatnonzero((model.nodes == [x, y, 5]).all(axis=1)) for x in (-10, 10) for y in (-5, 5)]
+    )
     sine, cosine = np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
     turn = np.array([[1, 0, 0], [0, cosine, -sine], [0, sine, cosine]])
     left, right = (replace(end, point=tuple(end.point @ turn)) for end in model.rigid_ends)
-    model = replace(model, nodes=model.nodes @ turn, rigid_ends=(left, replace(right, held=(2,))))
+    weights, stiffness = np.tile([1.0, -1.0], (4, 1)), np.tile([1e5, 3e4, 2e5], (4, 1))
+    studs = Connectors("STUDS", pairs, weights, np.tile(turn, (4, 1, 1)), stiffness, np.ones(4))
+    ends = left, replace(right, held=(2,))
+    model = replace(model, nodes=model.nodes @ turn, rigid_ends=ends, connectors=(studs,))
     assert planes(model) == (0, 1)
     assert_same(solve(model), reference(model))
 
