@@ -8,7 +8,7 @@ from .model import Floats, LoadCase, Model
 
 
 @dataclass(frozen=True)
-class Balance:
+class NodalBalance:
     """Forces that neither loads nor supports supply are given as shares of the load."""
 
     reactions: dict[str, tuple[float, ...]]  # by rigid end: Fx Fy Fz Mx My Mz
@@ -24,38 +24,62 @@ class Statics:
         from .expansion import constraints  # needs scipy, which writing a deck does not
 
         self._model, self.constraints = model, constraints(model)
-        self._per_force = np.repeat([1, 1 / np.linalg.norm(np.ptp(model.nodes, axis=0))], 3)
+        self._per_force = np.repeat([1, 1 / np.linalg.norm(np.ptp(model.nodes, axis=0))], 3)[:, None]
         centre = model.nodes.mean(axis=0)
         self._arms = model.nodes - centre
         self._end_arms = np.reshape([end.point for end in model.rigid_ends], (-1, 3)) - centre
 
-    def _split(self, vector: Floats) -> tuple[Floats, Floats]:
-        """Into the nodes' part (n, 3) and the rigid ends' (ends, 6)."""
-        return vector[: self._arms.size].reshape(-1, 3), vector[self._arms.size :].reshape(-1, 6)
+    def _split(self, values: Floats) -> tuple[Floats, Floats]:
+        """(degrees of freedom, s) into views of the nodes' part (n, 3, s) and the rigid ends' (ends, 6, s)."""
+        count, states = self._arms.size, values.shape[1]
+        return values[:count].reshape(-1, 3, states), values[count:].reshape(-1, 6, states)
 
-    def balance(self, applied: Floats, forces: Floats) -> Balance:
-        """`applied` is a `load_vector`; `forces` (n, 3) are what elements, contact and springs need."""
-        needed = -applied
-        needed[: forces.size] += forces.ravel()
+    def balances(self, applied: Floats, forces: Floats) -> list[NodalBalance]:
+        """One for each load state.
+
+        The columns of `applied` are `load_vector`s. `forces` (n, 3, s) are what elements, contact and springs need.
+        """
+        loads = self._sizes(applied)
+        needed = np.negative(applied, order="C")
+        needed[: self._arms.size] += forces.reshape(self._arms.size, -1)
         # A node that follows others passes its force on to them. Supports supply whatever reaches them.
         passed = self.constraints.expansion.T @ needed
-        reactions = np.where(self.constraints.held, passed, 0.0)
-        at_nodes, at_ends = self._split(passed - reactions)
-        worst = np.abs(np.append(at_nodes, at_ends * self._per_force)).max()
+        held = np.flatnonzero(self.constraints.held)
+        is_end_held = self.constraints.held[self._arms.size :].reshape(-1, 6, 1)
+        reactions = np.where(is_end_held, self._split(passed)[1], 0.0)
+        needed[held] -= passed[held]
+        passed[held] = 0
+        residuals = self._largest(passed) / loads
+        equilibria = np.abs(self._total(needed)).max(axis=0) / loads
 
-        at_nodes, at_ends = self._split(applied + reactions)
-        total = _resultant(self._arms, at_nodes - forces) + _resultant(self._end_arms, at_ends[:, :3])
-        total[3:] += at_ends[:, 3:].sum(axis=0)
-
-        at_nodes, at_ends = self._split(applied)
-        sizes = (
-            np.sqrt(np.einsum("ni,ni->n", at_nodes, at_nodes)),
-            np.linalg.norm(at_ends * self._per_force, axis=1),
-        )
-        load = float(np.concatenate(sizes).sum()) or 1.0
         names = [end.name for end in self._model.rigid_ends]
-        by_end = dict(zip(names, map(tuple, self._split(reactions)[1].tolist()), strict=True))
-        return Balance(by_end, float(worst / load), float(np.abs(total * self._per_force).max() / load), load)
+        found = []
+        for state, load in enumerate(loads.tolist()):
+            by_end = dict(zip(names, map(tuple, reactions[..., state].tolist()), strict=True))
+            found.append(NodalBalance(by_end, float(residuals[state]), float(equilibria[state]), load))
+        return found
+
+    def _sizes(self, forces: Floats) -> Floats:
+        """(s,) the sum of the sizes of `forces` (degrees of freedom, s), or 1 if there are none."""
+        at_nodes, at_ends = self._split(forces)
+        loaded = at_nodes[np.unique(np.flatnonzero(at_nodes != 0) // at_nodes[0].size)]
+        sizes = np.linalg.norm(loaded, axis=1).sum(axis=0)
+        sizes += np.linalg.norm(at_ends * self._per_force, axis=1).sum(axis=0)
+        return np.where(sizes == 0, 1.0, sizes)
+
+    def _largest(self, forces: Floats) -> Floats:
+        """(s,) the largest component of `forces` (degrees of freedom, s), which are used up."""
+        at_ends = self._split(forces)[1]
+        at_ends *= self._per_force
+        by_direction = np.abs(forces, out=forces).reshape(len(forces) // 3, 3, -1)  # longer rows are quicker
+        return by_direction.max(axis=0).max(axis=0)
+
+    def _total(self, forces: Floats) -> Floats:
+        """(6, s) the resultant of `forces` (degrees of freedom, s)."""
+        at_nodes, at_ends = self._split(forces)
+        total = _resultant(self._arms, at_nodes) + _resultant(self._end_arms, at_ends[:, :3])
+        total[3:] += at_ends[:, 3:].sum(axis=0)
+        return total * self._per_force
 
 
 def load_vector(model: Model, load: LoadCase) -> Floats:
@@ -76,5 +100,7 @@ def pressure_forces(model: Model, load: LoadCase) -> Floats:
 
 
 def _resultant(arms: Floats, forces: Floats) -> Floats:
-    products = arms.T @ forces  # the moment is its antisymmetric part
-    return np.concatenate([np.ones(len(forces)) @ forces, (products - products.T)[[1, 2, 0], [2, 0, 1]]])
+    """(6, s) force and moment, from `forces` (n, 3, s) at `arms` (n, 3)."""
+    products = np.tensordot(arms.T, forces, axes=1)  # the moment is its antisymmetric part
+    moment = (products - products.swapaxes(0, 1))[[1, 2, 0], [2, 0, 1]]
+    return np.concatenate([np.tensordot(np.ones(len(forces)), forces, axes=1), moment])

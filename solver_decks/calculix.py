@@ -135,7 +135,8 @@ class _Job:
             raise self._failure(str(error)) from error
         if any(np.isnan(values).any() for values in (fields.displacements, fields.forces, fields.stresses)):
             raise self._failure("some nodes have no results")
-        balance = Statics(self.model).balance(load_vector(self.model, self.load), self._forces(fields))
+        applied = load_vector(self.model, self.load)
+        (balance,) = Statics(self.model).balances(applied[:, None], self._forces(fields)[..., None])
         imbalance = float(np.max([balance.residual, balance.equilibrium]))
         gaps = openings(self.model, fields.displacements)
         tolerance = _LINEAR_TOLERANCE if gaps is None else _CONTACT_TOLERANCE

@@ -85,8 +85,8 @@ def _size_function(
 
 
 def _mirrored(quads: Floats, view: Window, perimeter: float) -> Floats:
-    twice = 2 * view.turn / 360 * perimeter
-    mirrors = {"x": ([-1, 1], [0, 0]), "y": ([1, -1], [0, twice]), "z": ([1, -1], [0, twice + perimeter / 2])}
+    arc = 2 * view.turn / 360 * perimeter  # a turned plane shifts its images by twice its own arc
+    mirrors = {"x": ([-1, 1], [0, 0]), "y": ([1, -1], [0, arc]), "z": ([1, -1], [0, arc + perimeter / 2])}
     for plane in view.planes:
         factor, shift = np.array(mirrors[plane])
         quads = np.concatenate([quads, anticlockwise(quads * factor + shift)])

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _VTK_CELLS = {10: 24, 20: 25}  # the quadratic tetrahedron and hexahedron, by their nodes
 _VTK_NUMBERS = {"float64": "Float64", "float32": "Float32", "int32": "Int32", "uint8": "UInt8"}
+_LENGTH_BYTES = 8  # ahead of each array, as the header_type says
 _VTU_HEAD = """<?xml version="1.0"?>
 <VTKFile type="UnstructuredGrid" version="1.0" byte_order="{order}Endian" header_type="UInt64">
 <UnstructuredGrid><Piece NumberOfPoints="{points}" NumberOfCells="{cells}">"""
@@ -41,7 +42,8 @@ def write_vtu(mesh: "JointMesh", fields: Mapping[str, Floats], path: Path) -> No
         "PointData": {name: values.astype(np.float32, order="C") for name, values in fields.items()},
         "CellData": {"part": _set_numbers(mesh)},
     }
-    lines, offset = [_VTU_HEAD.format(order=sys.byteorder.title(), points=len(mesh.nodes), cells=count)], 0
+    lines = [_VTU_HEAD.format(order=sys.byteorder.title(), points=len(mesh.nodes), cells=count)]
+    offset = 0
     for section, arrays in sections.items():
         lines.append(f"<{section}>")
         for name, values in arrays.items():
@@ -50,13 +52,13 @@ def write_vtu(mesh: "JointMesh", fields: Mapping[str, Floats], path: Path) -> No
             lines.append(
                 f'<DataArray type="{kind}" Name="{name}"{components} format="appended" offset="{offset}"/>'
             )
-            offset += 8 + values.nbytes
+            offset += _LENGTH_BYTES + values.nbytes
         lines.append(f"</{section}>")
     lines.append('</Piece></UnstructuredGrid>\n<AppendedData encoding="raw">\n_')
     with atomic_path(path) as temporary, temporary.open("wb") as file:
         file.write("\n".join(lines).encode())
         for values in (values for arrays in sections.values() for values in arrays.values()):
-            file.write(values.nbytes.to_bytes(8, sys.byteorder))
+            file.write(values.nbytes.to_bytes(_LENGTH_BYTES, sys.byteorder))
             file.write(np.ascontiguousarray(values).data)
         file.write(b"\n</AppendedData></VTKFile>\n")
 

@@ -1,5 +1,5 @@
 """The built-in solver: one sparse factorisation, then contact as a small dense problem on the interface."""
 
-from .solver import Structure, factorise, solve, solve_all
+from .solver import FactorisedModel, factorise, solve, solve_all
 
-__all__ = ["Structure", "factorise", "solve", "solve_all"]
+__all__ = ["FactorisedModel", "factorise", "solve", "solve_all"]

@@ -94,9 +94,8 @@ class Bordered:
             trials = np.random.default_rng(0).choice([-1.0, 1.0], (count, 2)) / scale
             products = self._times(trials)
             diagonals = (products - result @ trials) / trials
-            if (np.abs(diagonals[:, 0] - diagonals[:, 1]) / sizes).max() <= 1e-8 * np.abs(
-                products / scale
-            ).max():
+            disagreement = (np.abs(diagonals[:, 0] - diagonals[:, 1]) / sizes).max()
+            if disagreement <= 1e-8 * np.abs(products / scale).max():
                 np.fill_diagonal(result, diagonals.mean(axis=1))
                 return result
         columns = (self._times(np.eye(count, min(256, count - k), -k)) for k in range(0, count, 256))

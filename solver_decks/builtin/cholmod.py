@@ -80,8 +80,9 @@ class Supernodes(ctypes.Structure):
     )
 
     def array(self, name: str, length: int) -> np.ndarray:
+        """A view of CHOLMOD's own memory."""
         kind = c_double if name == "x" else ctypes.c_ssize_t
-        return np.ctypeslib.as_array(ctypes.cast(getattr(self, name), ctypes.POINTER(kind)), (length,))
+        return np.ctypeslib.as_array((kind * length).from_address(getattr(self, name)))
 
 
 class Unsuited(Exception):
@@ -98,7 +99,7 @@ def library() -> ctypes.CDLL | None:
         defaults = common.grow0, common.supernodal_switch, list(common.nrelax), common.print, common.nmethods
         if defaults != (1.2, 40, [4, 16, 48], 3, 0):
             return None
-        trial = Stopped(csr_array([[4.0, 0, 0], [2, 5, 0], [6, 1, 0]]), 1, found)
+        trial = StoppedFactor(csr_array([[4.0, 0, 0], [2, 5, 0], [6, 1, 0]]), 1, found)
     except (OSError, AttributeError, ArithmeticError, Unsuited):
         return None
     is_condensed = np.allclose(np.triu(trial.dense()), [[4, -2], [0, -9]])
@@ -118,12 +119,13 @@ def _with_stop(lower: csr_array, interior: int) -> tuple[Integers, Integers, Flo
     return starts, np.insert(columns, places, interior), values
 
 
-class Stopped:
-    """A `Condensation`."""
+class StoppedFactor:
+    """A `Condensation` of the matrix with that `lower` triangle, whose first unknowns are the `interior`."""
 
     def __init__(self, lower: csr_array, interior: int, functions: ctypes.CDLL) -> None:
         self._functions, self._interior, self._common = functions, interior, _Common()
-        common, size = byref(self._common), lower.shape[0] + 1
+        common = byref(self._common)
+        size = lower.shape[0] + 1  # with the stop
         starts, columns, values = _with_stop(lower, interior)
         del lower
         # The lower triangle by rows is the upper triangle by columns.
@@ -197,9 +199,12 @@ class Stopped:
         order, result = self._order[: self._interior], np.empty(loads.shape)
         columns = np.asfortranarray(loads[order])
         work = np.empty((self._factor.maxesize, loads.shape[1]), order="F")
-        arguments = [
-            byref(each) for each in (self._factor, _Dense.of(columns), _Dense.of(work), self._common)
-        ]
+        arguments = (
+            byref(self._factor),
+            byref(_Dense.of(columns)),
+            byref(_Dense.of(work)),
+            byref(self._common),
+        )
         if columns.size:
             self._functions.cholmod_l_super_lsolve(*arguments)
             self._functions.cholmod_l_super_ltsolve(*arguments)

@@ -72,9 +72,8 @@ class ClusteredInverse:
         self._patterns: list[Floats] = []  # for each cluster (its rows, patterns), orthonormal after R^-T
         if links := [link for term in terms for link in _links(term, self._clusters)]:
             self._patterns = self._find_patterns(links, _SAMPLES)
-            self._spans = [
-                slice(*pair) for pair in pairwise(np.cumsum([0, *(p.shape[1] for p in self._patterns)]))
-            ]
+            starts = np.cumsum([0, *(own.shape[1] for own in self._patterns)])
+            self._spans = [slice(*pair) for pair in pairwise(starts)]
             self._between = dense.cholesky(self._between_patterns(links), workers)
 
     def _through(self, links: Sequence[Link], forces: Sequence[Floats]) -> list[dict[int, Floats]]:
@@ -85,6 +84,7 @@ class ClusteredInverse:
         )
 
     def _find_patterns(self, links: Sequence[Link], samples: int) -> list[Floats]:
+        """From so many random forces, or from twice as many if a cluster's patterns leave too few to spare."""
         random = np.random.default_rng(0)
         forces = [random.standard_normal((len(own), samples), np.float32) for own in self._factors]
         passed = self._through(links, forces)
@@ -106,18 +106,18 @@ class ClusteredInverse:
     def _between_patterns(self, links: Sequence[Link]) -> Floats:
         """The upper triangle of the whole matrix on the patterns, where each cluster's own block is I."""
         forces = self._workers.map(
-            lambda pair: substitute(pair[0], pair[1].copy(), back=True),
-            zip(self._factors, self._patterns, strict=True),
+            lambda number: substitute(self._factors[number], self._patterns[number].copy(), back=True),
+            range(len(self._clusters)),
         )
-        passed, between = self._through(links, forces), np.eye(self._spans[-1].stop, dtype=self._precision)
+        passed = self._through(links, forces)
+        between = np.eye(self._spans[-1].stop, dtype=self._precision)
 
         def add(pair: tuple[int, int]) -> None:
             first, second = pair
+            block = between[self._spans[first], self._spans[second]]
             for by_cluster in passed:
                 if first in by_cluster and second in by_cluster:
-                    between[self._spans[first], self._spans[second]] += (
-                        by_cluster[first].T @ by_cluster[second]
-                    )
+                    block += by_cluster[first].T @ by_cluster[second]
 
         self._workers.map(add, combinations(range(len(forces)), 2))
         return between

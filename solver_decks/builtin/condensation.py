@@ -23,7 +23,7 @@ class Condensation(Protocol):
 def _factorised(lower: csr_array, sizes: Floats) -> Condensation:
     if functions := cholmod.library():
         with suppress(cholmod.Unsuited):
-            return cholmod.Stopped(lower, lower.shape[0] - len(sizes), functions)
+            return cholmod.StoppedFactor(lower, lower.shape[0] - len(sizes), functions)
     return Bordered(lower, sizes)
 
 

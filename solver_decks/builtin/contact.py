@@ -9,11 +9,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..errors import SolverError
-from ..model import Flags, Floats
+from ..model import Flags, Floats, Integers
 from .coulomb import TOLERANCE, residuals
 from .flexibility import Resolvent, TooRough
-from .interface import Interface
 from .newton import newton
+from .patches import ContactPatches
 from .reduced import Reduced
 from .splitting import split
 from .workers import Workers
@@ -37,10 +37,10 @@ class ContactStates:
         return ContactStates(self.forces[states], self.gaps[states], self.checks[states])
 
 
-class Contact:
-    """`loads` are (degrees of freedom, load cases)."""
+class ContactSolver:
+    """Solves sums of the `loads` (degrees of freedom, load cases), and remembers solved ones as starts."""
 
-    def __init__(self, reduced: Reduced, interface: Interface, loads: csr_array, workers: Workers) -> None:
+    def __init__(self, reduced: Reduced, patches: ContactPatches, loads: csr_array, workers: Workers) -> None:
         self._reduced, self._flexibility, self._workers = reduced, reduced.flexibility(), workers
         self._dofs = loads.shape[0]
         self._free_gaps = reduced.gaps_under(loads, np.zeros((loads.shape[1], reduced.rows.size)))
@@ -48,11 +48,11 @@ class Contact:
         if self._clearances.any():
             # As one more load case, whose factor is 1, they make the forces proportional to the factors again.
             self._free_gaps = np.vstack([self._free_gaps, self._clearances])
-        components = interface.axes.shape[1]
-        patches = reduced.rows.places[:, ::components] // components  # (copies, the piece's patches)
-        self._areas = np.bincount(patches.ravel(), np.tile(interface.areas, len(patches)))
+        components = patches.axes.shape[1]
+        places = reduced.rows.places[:, ::components] // components  # (copies, the piece's patches)
+        self._areas = np.bincount(places.ravel(), np.tile(patches.areas, len(places)))
         self._friction = np.empty(len(self._areas))
-        self._friction[patches] = interface.friction
+        self._friction[places] = patches.friction
         self._lock = threading.Lock()
         self._solved, self._points = np.empty((0, len(self._free_gaps))), np.empty((0, reduced.rows.size))
 
@@ -61,6 +61,7 @@ class Contact:
         return Resolvent(self._flexibility, self._workers)
 
     def _closing(self, free_gaps: Floats) -> Flags:
+        """(s,) the states that need any contact force."""
         return residuals(np.zeros_like(free_gaps), free_gaps, self._friction) > 0
 
     def prepare(self, factors: Floats) -> None:
@@ -116,22 +117,26 @@ class Contact:
                 self._gaps_from, self._resolvent, self._friction, free_gaps[closing] / size, start
             )
             forces[closing], gaps[closing] = size * np.array(found)
-        if len(unsettled := np.flatnonzero(~(residuals(forces, gaps, self._friction) <= TOLERANCE))):
+        unsettled = np.flatnonzero(~(residuals(forces, gaps, self._friction) <= TOLERANCE))
+        if len(unsettled):
             if self._reduced.is_rough:
                 raise TooRough
             with self._lock:  # one dense copy at a time
                 dense = self._flexibility.dense()
                 for state in unsettled:
                     forces[state], iterations = newton(dense, free_gaps[state], self._friction)
-                    gaps[state], steps[state] = (
-                        free_gaps[state] + dense @ forces[state],
-                        steps[state] + iterations,
-                    )
-        closed = (forces - gaps).reshape(len(factors), len(self._areas), -1)[..., 0] > 0
+                    gaps[state] = free_gaps[state] + dense @ forces[state]
+                    steps[state] += iterations
+        return ContactStates(forces, gaps, self._checks(forces, gaps, steps, names))
+
+    def _checks(
+        self, forces: Floats, gaps: Floats, steps: Integers, names: Sequence[str]
+    ) -> list[dict[str, float]]:
+        """For each state. One that has not converged is an error."""
+        closed = (forces - gaps).reshape(len(names), len(self._areas), -1)[..., 0] > 0
+        missed = residuals(forces, gaps, self._friction)
         checks = []
-        for name, residual, count, area in zip(
-            names, residuals(forces, gaps, self._friction), steps, closed @ self._areas, strict=True
-        ):
+        for name, residual, count, area in zip(names, missed, steps, closed @ self._areas, strict=True):
             if not residual <= TOLERANCE:
                 raise SolverError(
                     f"contact did not converge under {name}: after {count} iterations the residual is "
@@ -140,4 +145,4 @@ class Contact:
             checks.append({"contact_residual": float(residual), "contact_iterations": int(count)})
             if self._areas.any():  # connectors alone have none
                 checks[-1]["closed_area_share"] = float(area / self._areas.sum())
-        return ContactStates(forces, gaps, checks)
+        return checks

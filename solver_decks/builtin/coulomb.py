@@ -15,25 +15,23 @@ BONDED = -1.0  # as a patch's friction: any force is admissible, so its gaps sta
 
 def admissible(trial: Floats, friction: Floats) -> Floats:
     """(..., rows): the nearest pressure that does not pull, and the nearest friction within its limit."""
-    nearest, is_bonded = _within_cone(trial, friction), friction == BONDED
-    return (
-        np.where(is_bonded.repeat(trial.shape[-1] // len(friction)), trial, nearest)
-        if is_bonded.any()
-        else nearest
-    )
+    nearest = _within_cone(trial, friction)
+    is_bonded = friction == BONDED
+    if not is_bonded.any():
+        return nearest
+    return np.where(is_bonded.repeat(trial.shape[-1] // len(friction)), trial, nearest)
 
 
 def _within_cone(trial: Floats, friction: Floats) -> Floats:
     if trial.shape[-1] == len(friction):
         return trial.clip(0)
-    result, pressure = np.empty_like(trial), trial[..., ::3].clip(0)
+    pressure = trial[..., ::3].clip(0)
     shear = np.sqrt(trial[..., 1::3] ** 2 + trial[..., 2::3] ** 2).clip(1e-100)
     kept = np.minimum(1, friction * pressure / shear)
-    result[..., ::3], result[..., 1::3], result[..., 2::3] = (
-        pressure,
-        kept * trial[..., 1::3],
-        kept * trial[..., 2::3],
-    )
+    result = np.empty_like(trial)
+    result[..., ::3] = pressure
+    result[..., 1::3] = kept * trial[..., 1::3]
+    result[..., 2::3] = kept * trial[..., 2::3]
     return result
 
 

@@ -109,9 +109,8 @@ class Solids:
         for start in range(0, len(self._elements), _SUMMED):
             block = slice(start, min(start + _SUMMED, len(self._elements)))
             nodes, places = np.unique(self._elements[block].ravel(), return_inverse=True)
-            found.append(
-                (block, nodes, csc_array((np.ones(len(places)), places, np.arange(len(places) + 1))))
-            )
+            summing = csc_array((np.ones(len(places)), places, np.arange(len(places) + 1)))
+            found.append((block, nodes, summing))
         return found
 
     def recover(self, displacements: Floats) -> tuple[Floats, Floats]:
@@ -122,7 +121,8 @@ class Solids:
         (size, points), states = self._to_nodes.shape, displacements.shape[2]
         motions = displacements.reshape(self._node_count, -1)
         stresses, forces = np.zeros((self._node_count, 6 * states)), np.zeros((self._node_count, 3 * states))
-        at_nodes, step = np.empty((_SUMMED, size, 9 * states)), max(256, 4096 // states) // points
+        at_nodes = np.empty((_SUMMED, size, 9 * states))
+        step = max(256, 4096 // states) // points  # elements whose stresses stay in cache
         for block, nodes, summing in self._summings:
             own = at_nodes[: block.stop - block.start]
             for start in range(0, len(own), step):

@@ -38,9 +38,9 @@ class Flexibility:
         return (self.to_sectors @ states.T).T.reshape(len(states), len(self.blocks), len(self.scale))
 
     def from_sectors(self, parts: Floats) -> Floats:
-        return np.ascontiguousarray(
-            (self.to_sectors.T @ parts.reshape(len(parts), self.to_sectors.shape[0]).T).T
-        )
+        """(s, rows) from (s, sectors, c)."""
+        columns = parts.reshape(len(parts), self.to_sectors.shape[0]).T
+        return np.ascontiguousarray((self.to_sectors.T @ columns).T)
 
     def times(self, forces: Floats) -> Floats:
         """Like `dense`, this needs each block as one term."""
@@ -51,7 +51,7 @@ class Flexibility:
         return forces @ self.ends @ self.ends.T + self.from_sectors(parts * self.scale)
 
     def moving(self) -> Flags:
-        """(sectors, c)."""
+        """(sectors, c) the rows that can move in each sector."""
         return (abs(self.to_sectors).sum(axis=1) > 0).reshape(len(self.blocks), -1)
 
     def dense(self) -> Floats:
@@ -71,8 +71,10 @@ class Resolvent:
     """(F + I)^-1, by Woodbury's identity. It may be rough or in single precision, so its user must refine."""
 
     def __init__(self, flexibility: Flexibility, workers: Workers) -> None:
-        def inverse(sector: tuple[Sequence[Term], Flags]) -> ClusteredInverse:
-            terms, scale = sector[0], flexibility.scale * sector[1]
+        scales = flexibility.scale * flexibility.moving()
+
+        def inverse(sector: int) -> ClusteredInverse:
+            terms, scale = flexibility.blocks[sector], scales[sector]
             is_rough = terms[0].matrix.dtype == np.float32
             trace = sum(term.diagonal() @ scale[term.rows] ** 2 for term in terms)
             if is_rough and trace > _SINGLE_PRECISION:
@@ -85,8 +87,9 @@ class Resolvent:
             except SolverError as error:
                 raise TooRough if is_rough else error from None
 
-        self._flexibility, ends = flexibility, flexibility.ends
-        self._inverses = workers.map(inverse, zip(flexibility.blocks, flexibility.moving(), strict=True))
+        self._flexibility = flexibility
+        ends = flexibility.ends
+        self._inverses = workers.map(inverse, range(len(scales)))
         self._softened = self._with_ends_held(ends.T)
         self._weights = np.linalg.inv(np.eye(ends.shape[1]) + self._softened @ ends)
 

@@ -55,7 +55,8 @@ def join(
     """
     unknowns = np.unique(np.concatenate([part.unknowns for part in parts]))
     inner, border = np.split(unknowns, [np.searchsorted(unknowns, before)])
-    direct, precision = gaps[inner].tocoo(), parts[0].gaps.dtype
+    precision = parts[0].gaps.dtype
+    direct = gaps[inner].tocoo()
     rows = np.unique(np.concatenate([direct.col, *(part.rows for part in parts)]))
 
     own, coupling = np.zeros((len(inner), len(inner))), np.zeros((len(inner), len(border)))

@@ -24,9 +24,8 @@ def capsule_address(capsule: object) -> int:
 @cache
 def _routine(name: str) -> Any:
     """From the tables that scipy publishes for compiled callers."""
-    return ctypes.CFUNCTYPE(None)(
-        capsule_address((cython_blas.__pyx_capi__ | cython_lapack.__pyx_capi__)[name])
-    )
+    capsules = cython_blas.__pyx_capi__ | cython_lapack.__pyx_capi__
+    return ctypes.CFUNCTYPE(None)(capsule_address(capsules[name]))
 
 
 def _call(name: str, *arguments: bytes | int | float | np.ndarray) -> None:
@@ -34,22 +33,22 @@ def _call(name: str, *arguments: bytes | int | float | np.ndarray) -> None:
 
     A matrix may be a block of a larger one, and is followed by the distance between its rows.
     """
-    kind = next(each.dtype for each in arguments if isinstance(each, np.ndarray))
-    real = ctypes.c_float if kind == np.float32 else ctypes.c_double
+    precision = next(each.dtype for each in arguments if isinstance(each, np.ndarray))
+    prefix, real = ("s", ctypes.c_float) if precision == np.float32 else ("d", ctypes.c_double)
     addresses: list[object] = []
     for value in arguments:
         if isinstance(value, np.ndarray):
+            assert value.dtype in (precision, np.intc)
+            assert value.shape[-1] == 1 or value.strides[-1] == value.itemsize, "a row must be unbroken"
             addresses.append(ctypes.c_void_p(value.ctypes.data))
             if value.ndim == 2:
-                assert value.dtype == kind and (value.shape[1] == 1 or value.strides[1] == value.itemsize)
-                addresses.append(
-                    ctypes.byref(ctypes.c_int(max(value.strides[0] // value.itemsize, value.shape[1])))
-                )
+                distance = max(value.strides[0] // value.itemsize, value.shape[1])
+                addresses.append(ctypes.byref(ctypes.c_int(distance)))
         elif isinstance(value, bytes):
             addresses.append(value)
         else:
             addresses.append(ctypes.byref(real(value) if isinstance(value, float) else ctypes.c_int(value)))
-    _routine(("s" if kind == np.float32 else "d") + name)(*addresses)
+    _routine(prefix + name)(*addresses)
 
 
 def symmetric(matrix: Floats) -> Floats:

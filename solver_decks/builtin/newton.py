@@ -18,7 +18,8 @@ def newton(flexibility: Floats, free_gaps: Floats, friction: Floats) -> tuple[Fl
     """The forces (rows,), whether or not they have converged, and the number of iterations."""
     components = len(free_gaps) // len(friction)
     # The frictionless problem is a third of the size, and nearly finds which patches close.
-    normal, forces = np.ascontiguousarray(flexibility[::components, ::components]), np.zeros(len(free_gaps))
+    normal = np.ascontiguousarray(flexibility[::components, ::components])
+    forces = np.zeros(len(free_gaps))
     forces[::components], first = _iterate(normal, free_gaps[::components], friction, np.zeros(len(friction)))
     if components == 1:
         return forces, first
@@ -67,10 +68,8 @@ def _step(
     """
     closed = np.flatnonzero((trial[:, 0] > 0) | (friction == BONDED))
     if trial.shape[1] == 1 or not len(closed):
-        forces, matrix = (
-            np.zeros(trial.size),
-            flexibility[np.ix_(closed, closed)] + damping * np.eye(len(closed)),
-        )
+        matrix = flexibility[np.ix_(closed, closed)] + damping * np.eye(len(closed))
+        forces = np.zeros(trial.size)
         forces[closed] = -np.linalg.solve(matrix, free_gaps[closed])
         return forces
 

@@ -14,7 +14,7 @@ _LEAST_SHARE = 0.15  # of a substructure's vertices, in either of its halves
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class ElementGroup:
     """Elements that are factorised together."""
 
     elements: Integers
@@ -23,20 +23,20 @@ class Group:
 
 
 @dataclass(frozen=True, eq=False)
-class Division:
+class Dissection:
     """A tree for each body. Its leaves are groups, and each other substructure joins two earlier ones.
 
     Unknowns are numbered in their order of elimination. The special ones come last, and no substructure has them.
     """
 
     dofs: Integers  # the degree of freedom of each unknown
-    groups: dict[int, Group]  # by substructure
+    groups: dict[int, ElementGroup]  # by substructure
     parents: Integers  # (substructures,) -1 for a whole body; bodies have only rigid ends in common
     stops: Integers  # (substructures,) each eliminates the unknowns from the last one's stop to its own
     first_groups: Integers  # (n,) the first that has each node
 
     def clusters(self, groups: Integers, most: int) -> Integers:
-        """Bounds that part items, which lie in these ascending `groups`, into substructures with at `most` so many."""
+        """Bounds of runs of items, whose `groups` ascend. A run is a group, or a substructure with at `most` so many."""
         stops = np.searchsorted(groups, np.arange(len(self.parents)), "right")
         counts = stops - np.searchsorted(groups, _first_held(self.parents))
         is_split = counts > most
@@ -65,7 +65,10 @@ def _incidence(elements: Integers, count: int) -> csr_array:
 
 
 def _halves(graph: csr_array) -> tuple[Integers, Integers]:
-    """The first vertices in their order, and the rest without those that adjoin them, which are to be few."""
+    """Two sets of vertices with no edge between them. The graph is in METIS's order, and the smallest cut is taken.
+
+    The first set is the vertices up to some place. Later ones that adjoin it are the cut, and the rest are the second.
+    """
     count = graph.shape[0]
     earliest = np.minimum.reduceat(graph.indices, graph.indptr[:-1])
     firsts = np.arange(int(_LEAST_SHARE * count) + 1, int((1 - _LEAST_SHARE) * count) + 1)
@@ -99,7 +102,9 @@ def _largest(incidence: csr_array, values: Integers) -> Integers:
     return np.where(np.diff(incidence.indptr) > 0, found, -1)
 
 
-def _dissect(model: Model, constraints: Constraints, special: Flags) -> tuple[Integers, Integers, Integers]:
+def _ranks_and_groups(
+    model: Model, constraints: Constraints, special: Flags
+) -> tuple[Integers, Integers, Integers]:
     """Each node's rank in the elimination, each element's group, and each substructure's parent.
 
     Only corner nodes are ordered, which is a quarter of the graph or less. A mid-side node is in no element that
@@ -116,9 +121,8 @@ def _dissect(model: Model, constraints: Constraints, special: Flags) -> tuple[In
     order = _order_graph(edges) if edges.nnz else np.arange(len(vertices))
     rank = np.full(count, 2 * count)
     rank[vertices[order]] = 2 * np.arange(len(order))
-    rank[model.elements[:, model.element.corner_count :]] = (
-        rank[corners[:, model.element.edges]].min(axis=2) - 1
-    )
+    middles = model.elements[:, model.element.corner_count :]
+    rank[middles] = rank[corners[:, model.element.edges]].min(axis=2) - 1
 
     moved_by = _incidence(model.elements, count) @ constraints.follows
     labels = connected_components(block_array([[None, moved_by], [moved_by.T, None]]), directed=False)[1]
@@ -150,24 +154,23 @@ def _lowest_common(parents: Integers) -> Integers:
     return common
 
 
-def divide(model: Model, constraints: Constraints, moving: Flags, special: Flags) -> Division:
+def dissect(model: Model, constraints: Constraints, moving: Flags, special: Flags) -> Dissection:
     """The unknowns are the `moving` degrees of freedom. Nodes with a `special` one are kept, as are rigid ends."""
     count = len(model.nodes)
     is_special = special[: 3 * count].reshape(-1, 3).sum(axis=1) > 0
-    rank, group_of, parents = _dissect(model, constraints, is_special)
+    rank, group_of, parents = _ranks_and_groups(model, constraints, is_special)
 
     elements = {number: np.flatnonzero(group_of == number) for number in np.unique(group_of).tolist()}
     nodes, dofs = {}, {}
-    first, last = (
-        np.full(count, len(parents) - 1),
-        np.zeros(count, dtype=int),
-    )  # of the groups that have a node
+    # The first and the last of the groups that have each node.
+    first, last = np.full(count, len(parents) - 1), np.zeros(count, dtype=int)
     for number, own in elements.items():
         at = np.unique(model.elements[own])
         moved_by = np.unique(constraints.expansion[(3 * at[:, None] + np.arange(3)).ravel()].indices)
         dofs[number] = moved_by[moving[moved_by]]
         nodes[number] = at = np.union1d(at, moved_by[moved_by < 3 * count] // 3)
         first[at], last[at] = np.minimum(first[at], number), number
+    # A node is eliminated in the smallest substructure that holds all its groups. Special ones come after all.
     home = np.where(is_special, len(parents), _lowest_common(parents)[first, last])
     home[constraints.dependent] = len(parents) + 1
     order = np.lexsort((rank, last, first, home))
@@ -178,8 +181,10 @@ def divide(model: Model, constraints: Constraints, moving: Flags, special: Flags
     unknown[ordered] = np.arange(len(ordered))
     place = order.argsort()
     groups = {
-        number: Group(own, order[np.sort(place[nodes[number]])], np.sort(unknown[dofs[number]]))
+        number: ElementGroup(own, order[np.sort(place[nodes[number]])], np.sort(unknown[dofs[number]]))
         for number, own in elements.items()
     }
     homes = home[ordered[ordered < 3 * count] // 3]
-    return Division(ordered, groups, parents, np.searchsorted(homes, np.arange(len(parents)), "right"), first)
+    return Dissection(
+        ordered, groups, parents, np.searchsorted(homes, np.arange(len(parents)), "right"), first
+    )

@@ -3,7 +3,7 @@
 Sectors differ only in what is held on the symmetry planes, and models in their rigid ends and springs. Those
 unknowns are kept out of the sparse factorisation, so all that differs is dense and small (docs/solver.md).
 
-The unknowns are those of the `Division`, and then a sector's own rigid ends.
+The unknowns are those of the `Dissection`, and then a sector's own rigid ends.
 """
 
 from collections.abc import Collection, Sequence
@@ -14,13 +14,13 @@ from scipy.sparse import csr_array
 
 from ..model import Flags, Floats
 from . import dense
-from .interface import interface
 from .joining import Condensed, Elimination, join
 from .lapack import symmetric
 from .mirrors import Mirrored
-from .ordering import divide
+from .ordering import dissect
+from .patches import contact_patches
 from .terms import Term, add_terms
-from .tree import Tree
+from .tree import FactorTree
 from .workers import Workers
 
 _MANY_ROWS = 6000  # with fewer contact rows, a rough flexibility saves less than its corrections cost
@@ -38,6 +38,8 @@ class _Variant:
 
 @dataclass(frozen=True, eq=False)
 class Sector:
+    """A `_Variant` of the piece, condensed onto the contact rows and the motions of its rigid ends."""
+
     flexibility: tuple[Term, ...]  # with the rigid ends held; summed into one unless the piece is rough
     gaps: Floats  # (ends, rows) under unit motions of the ends
     stiffness: Floats  # (ends, ends)
@@ -47,6 +49,7 @@ class Sector:
 
 
 def _key(model: Mirrored, sector: int) -> tuple[object, ...]:
+    """Equal for the sectors that are one `_Variant`."""
     return model.free(sector).tobytes(), model.springs.tobytes(), model.ends, model.end_points
 
 
@@ -71,23 +74,25 @@ def _moving_and_special(variants: Collection[_Variant]) -> tuple[Flags, Flags]:
 
 
 class Piece:
-    """Each of `models` `can_use` the first.
+    """The factorised piece of a family of `models`, each of which `can_use` the first.
 
     A large one is rough unless it must be `exact`: its flexibility stays in terms, in single precision.
     """
 
     def __init__(self, models: Sequence[Mirrored], workers: Workers, exact: bool = False) -> None:
-        base, self._workers = models[0], workers
+        self._workers = workers
+        base = models[0]
         self._node_dofs, self._dofs = base.piece.nodes.size, len(base.constraints.held)
         with workers.stage("assemble", "ordering the unknowns"):
             springs = np.min([model.springs for model in models], axis=0)  # those that all have
             variants = _variants(models, springs)
-            division = divide(base.piece, base.constraints, *_moving_and_special(variants.values()))
-            self._order, self._special = division.dofs, slice(division.stops[-1], len(division.dofs))
+            dissection = dissect(base.piece, base.constraints, *_moving_and_special(variants.values()))
+            self._order = dissection.dofs
+            self._special = slice(dissection.stops[-1], len(dissection.dofs))
 
             on_plane = [model.held() | ~model.dofs.movable(0)[: self._node_dofs] for model in models]
-            contact = interface(base.piece, np.any(on_plane, axis=0))
-            self.contact = contact and contact.sorted_by(division.first_groups)
+            contact = contact_patches(base.piece, np.any(on_plane, axis=0))
+            self.contact = contact and contact.sorted_by(dissection.first_groups)
             gaps = self.contact.gaps if self.contact else csr_array((0, self._node_dofs))
             self._gaps = (gaps @ base.constraints.expansion[: self._node_dofs]).T.tocsr()[self._order]
 
@@ -96,12 +101,14 @@ class Piece:
         self.is_rough = rows > _MANY_ROWS and not (exact or is_loose)
         self.clusters = np.array([0, rows])  # the first row of each, and the end
         if self.contact and self.is_rough:
-            groups = division.first_groups[self.contact.nodes[:, 1]].repeat(self.contact.axes.shape[1])
-            self.clusters = division.clusters(groups, _CLUSTER_ROWS)
+            groups = dissection.first_groups[self.contact.nodes[:, 1]].repeat(self.contact.axes.shape[1])
+            self.clusters = dissection.clusters(groups, _CLUSTER_ROWS)
 
         with workers.stage("factorise", f"factorising {len(self._order):,} unknowns"):
             precision = np.float32 if self.is_rough else np.float64
-            self._tree = Tree(base.piece, base.constraints, springs, division, self._gaps, precision, workers)
+            self._tree = FactorTree(
+                base.piece, base.constraints, springs, dissection, self._gaps, precision, workers
+            )
             self._sectors = dict(zip(variants, self._all_sectors(list(variants.values())), strict=True))
         # Each row's flexibility if all other nodes were held.
         self.local = (1 / np.where(self._tree.diagonal > 0, self._tree.diagonal, np.inf)) @ self._gaps**2

@@ -8,9 +8,10 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from ..expansion import Constraints
 from ..model import Floats
+from .copies import Copies
 from .flexibility import Flexibility
 from .lapack import cholesky, substitute
-from .mirrors import Copies, Mirrored
+from .mirrors import Mirrored
 from .piece import Piece
 
 _PROJECTION = 0.03  # stiffness that weighs gaps against forces, over that of the patch's own nodes
@@ -21,7 +22,8 @@ class Reduced:
 
     def __init__(self, model: Mirrored, constraints: Constraints, piece: Piece) -> None:
         self._model, self._piece, self._expansion = model, piece, constraints.expansion
-        self.is_rough, copies = piece.is_rough, len(model.dofs)
+        self.is_rough = piece.is_rough
+        copies = len(model.dofs)
         self._sectors = [piece.sector(model, number) for number in range(copies)]
         self._spreads = [model.spread(number) for number in range(copies)]
         self._scale_rows()
@@ -45,20 +47,16 @@ class Reduced:
     def _scale_rows(self) -> None:
         """Finds the model's contact rows, and for each sector their scaled gaps (rows, c) from the piece's."""
         dofs, contact, local = self._model.dofs, self._piece.contact, self._piece.local
-        self.rows, self._scale = (
-            Copies(np.zeros((len(dofs), 0), dtype=int), np.zeros((len(dofs), 0)), 0),
-            np.zeros(0),
-        )
+        self.rows = Copies(np.zeros((len(dofs), 0), dtype=int), np.zeros((len(dofs), 0)), 0)
+        self._scale = np.zeros(0)
         if contact:
             by_patch = local.reshape(contact.axes.shape).max(axis=1).repeat(contact.axes.shape[1])
             moving = ~contact.stopped(self._model.held()) & (local > 0)
             # A row that never opens settles soonest if it is far stiffer than one that may.
             compliances = contact.compliances.ravel()
             by_patch = np.where(compliances > 0, _PROJECTION * (local + compliances), by_patch)
-            self.rows, self._scale = (
-                contact.copies(dofs),
-                moving * np.sqrt(_PROJECTION / np.where(moving, by_patch, 1)),
-            )
+            self.rows = contact.copies(dofs)
+            self._scale = np.sqrt(_PROJECTION / np.where(moving, by_patch, np.inf))
         # A patch on a plane is as many times stiffer as there are copies that share it.
         scale = self._scale * np.sqrt(self.rows.sharing())
         self._row_spreads = [
@@ -119,7 +117,7 @@ class Reduced:
         for share, own in zip(self._shares, at_ends, strict=True):
             own[:] = share @ ends
         motions = np.hsplit(self._piece.motions(self._sectors, values), copies)
-        del values, at_ends, own
+        del values, at_ends, own  # so that their memory serves the whole model's motions
         whole = reduce(iadd, (spread @ own for spread, own in zip(self._spreads, motions, strict=True)))
         return self._expansion @ whole
 

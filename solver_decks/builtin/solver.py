@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
@@ -14,7 +14,7 @@ from ..balance import Statics, load_vector
 from ..clearances import openings
 from ..errors import SolverError
 from ..model import Floats, Integers, Model, Solution
-from .contact import Contact, ContactStates
+from .contact import ContactSolver, ContactStates
 from .elasticity import Solids, spring_stiffness
 from .flexibility import TooRough
 from .mirrors import Mirrored, mirrored
@@ -66,7 +66,7 @@ class _SharedPiece:
         self.piece = Piece(self._models, self._workers, exact=True)
 
 
-class Structure:
+class FactorisedModel:
     """A factorised model, which solves any number of load states."""
 
     def __init__(
@@ -84,7 +84,9 @@ class Structure:
         piece, workers = self._shared.piece, self._workers
         with workers.stage("assemble"):
             self._reduced = Reduced(self._mirror, self._statics.constraints, piece)
-            self._contact = piece.contact and Contact(self._reduced, piece.contact, self._applied, workers)
+            self._contact = piece.contact and ContactSolver(
+                self._reduced, piece.contact, self._applied, workers
+            )
 
     def solutions(self) -> tuple[Solution, ...]:
         """One for each of the model's load cases. The first carries the timings of the work they share."""
@@ -105,7 +107,8 @@ class Structure:
 
         Every state is checked as a load case is. Many states in one call cost far less each than few.
         """
-        factors, stresses = np.asarray(factors, dtype=float), np.empty((len(factors), len(nodes), 6))
+        factors = np.asarray(factors, dtype=float)
+        stresses = np.empty((len(factors), len(nodes), 6))
         # Each round samples the whole list, so that later states find solved neighbours to start from.
         rounds = -(-len(factors) // (_CONTACT_BATCH * min(self._workers.threads, _MOST_BATCHES)))
         for states in (np.arange(first, len(factors), rounds) for first in range(rounds)):
@@ -132,10 +135,11 @@ class Structure:
         return states
 
     def _solve(self, factors: Floats, names: list[str], wanted: Callable[[Solution], Wanted]) -> list[Wanted]:
+        """What is `wanted` of each state's solution, for `factors` (s, load cases)."""
         contact = None
         with suppress(TooRough):
             contact = self._contact_states(factors, names)
-        if contact is None:
+        if contact is None:  # not in an `except`, whose traceback would keep the rough piece in memory
             del self._reduced, self._contact
             self._shared.make_exact()
             self._reduce()
@@ -146,19 +150,15 @@ class Structure:
 
         with self._workers.stage("recover", "recovering stresses"):
             at_once = _RECOVERED_NODES // len(self._model.nodes) // self._workers.threads
-            return [
-                each
-                for batch in self._workers.map(recover, self._batches(len(names), at_once))
-                for each in batch
-            ]
+            by_batch = self._workers.map(recover, self._batches(len(names), at_once))
+        return [each for batch in by_batch for each in batch]
 
     def _check_gaps(self, motions: Floats, contact: ContactStates, names: list[str]) -> None:
         """The gaps for which contact was solved must be those between the bodies."""
         moved = contact.gaps - self._reduced.clearances
         missed = np.linalg.norm(self._reduced.gaps(motions, contact.forces) - moved, axis=1)
-        allowed = _GAP_LIMIT * np.linalg.norm(contact.forces + moved, axis=1) + self._reduced.rounding(
-            motions
-        )
+        allowed = _GAP_LIMIT * np.linalg.norm(contact.forces + moved, axis=1)
+        allowed += self._reduced.rounding(motions)
         for name, within in zip(names, missed <= allowed, strict=True):
             if not within:
                 raise SolverError(
@@ -199,11 +199,9 @@ class Structure:
         needed[sprung] += in_springs
         if self._contact:
             needed -= self._reduced.nodal_forces(contact.forces)[: self._model.nodes.size].reshape(shape)
-        solutions, by_state = [], loads.T.tocsr()
-        for state, name in enumerate(names):
-            balance = self._statics.balance(
-                by_state[[state]].toarray()[0], np.ascontiguousarray(needed[..., state])
-            )
+        balances = self._statics.balances(loads.toarray(), needed)
+        solutions = []
+        for state, (name, balance) in enumerate(zip(names, balances, strict=True)):
             share = float(np.abs(in_springs[..., state]).sum() / balance.load)
             checks = {"residual": balance.residual, "equilibrium": balance.equilibrium, "spring_share": share}
             checks |= contact.checks[state]
@@ -213,42 +211,50 @@ class Structure:
         return solutions, needed.reshape(-1, len(names))
 
 
-def _families(models: Sequence[Model], workers: Workers) -> list[dict[int, tuple[Statics, Mirrored]]]:
-    """The models by their numbers, in groups that are made of the same piece as their first."""
+class _Examined(NamedTuple):
+    number: int  # of the model
+    statics: Statics
+    mirror: Mirrored
 
-    def examine(model: Model) -> tuple[Statics, Mirrored]:
-        statics = Statics(model)
-        return statics, mirrored(model, statics.constraints)
+
+def _families(models: Sequence[Model], workers: Workers) -> list[list[_Examined]]:
+    """The models in groups that are made of the same piece as their first."""
+
+    def examine(number: int) -> _Examined:
+        statics = Statics(models[number])
+        return _Examined(number, statics, mirrored(models[number], statics.constraints))
 
     with workers.stage("assemble", "looking for symmetry"):
-        families: list[dict[int, tuple[Statics, Mirrored]]] = []
-        examined = dict(enumerate(workers.map(examine, models)))
+        members = workers.map(examine, range(len(models)))
+        families: list[list[_Examined]] = []
         # A family's first model has the fewest rigid ends, so that the others can add theirs.
-        for number in sorted(examined, key=lambda number: len(examined[number][1].ends)):
-            found = examined[number]
-            family = next((f for f in families if found[1].can_use(next(iter(f.values()))[1])), None)
-            if family is None:
-                families.append(family := {})
-            family[number] = found
+        for member in sorted(members, key=lambda member: len(member.mirror.ends)):
+            for family in families:
+                if member.mirror.can_use(family[0].mirror):
+                    family.append(member)
+                    break
+            else:
+                families.append([member])
     return families
 
 
-def factorise(model: Model, threads: int | None = None, progress: Progress | None = None) -> Structure:
-    """Assembles and factorises once, for `Structure.solutions` and `Structure.states`."""
+def factorise(model: Model, threads: int | None = None, progress: Progress | None = None) -> FactorisedModel:
+    """Assembles and factorises once, for `FactorisedModel.solutions` and `FactorisedModel.states`."""
     workers = Workers(threads, progress)
-    statics, mirror = _families([model], workers)[0][0]
-    return Structure(model, statics, mirror, _SharedPiece([mirror], workers), workers)
+    _, statics, mirror = _families([model], workers)[0][0]
+    return FactorisedModel(model, statics, mirror, _SharedPiece([mirror], workers), workers)
 
 
 def solve_all(
     models: Sequence[Model], threads: int | None = None, progress: Progress | None = None
 ) -> list[tuple[Solution, ...]]:
     """Each model's solutions. Models that differ only in symmetry and supports share one factorisation."""
-    workers, solved = Workers(threads, progress), {}
+    workers = Workers(threads, progress)
+    solved = {}
     for family in _families(models, workers):
-        shared = _SharedPiece([mirror for _, mirror in family.values()], workers)
-        for number, (statics, mirror) in family.items():
-            solved[number] = Structure(models[number], statics, mirror, shared, workers).solutions()
+        shared = _SharedPiece([member.mirror for member in family], workers)
+        for number, statics, mirror in family:
+            solved[number] = FactorisedModel(models[number], statics, mirror, shared, workers).solutions()
         del shared
     return [solved[number] for number in range(len(models))]
 

@@ -66,9 +66,11 @@ def split(
     full precision, which may be dear, so it corrects the forces only now and then.
     """
     all_forces, all_gaps, steps = np.zeros_like(start), free_gaps.copy(), np.zeros(len(start), dtype=int)
-    waiting, point, mixer = np.arange(len(start)), start, _Mixer(*start.shape)
+    waiting, point = np.arange(len(start)), start  # of the states that have not converged
+    mixer = _Mixer(*start.shape)
     forces = resolvent.times(point - free_gaps)
-    goals, corrected = residuals(forces, point - forces, friction) / _GAIN, 0
+    goals = residuals(forces, point - forces, friction) / _GAIN
+    corrected = 0  # the step of the last correction
     for count in range(0, MOST_STEPS + 1, _ROUND):
         is_last = count + _ROUND > MOST_STEPS
         reached = residuals(forces, point - forces, friction) <= goals.clip(0.5 * TOLERANCE)
@@ -81,7 +83,8 @@ def split(
                 break
             waiting, point, forces = waiting[going], point[going], forces[going]
             forces += resolvent.times(point - forces - gaps[going])
-            goals, corrected = residuals(forces, point - forces, friction) / _GAIN, count
+            goals = residuals(forces, point - forces, friction) / _GAIN
+            corrected = count
             mixer.keep(going)
         for _ in range(_ROUND):
             move = mixer.step(point, _RELAXATION * (admissible(2 * forces - point, friction) - forces))

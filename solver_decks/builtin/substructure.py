@@ -10,7 +10,7 @@ from ..model import Floats, Integers, Model
 from .condensation import Condensation, condensation
 from .elasticity import Solids
 from .joining import Condensed
-from .ordering import Group
+from .ordering import ElementGroup
 from .terms import Term
 
 
@@ -37,7 +37,7 @@ class Substructure:
 
 
 def assemble(
-    model: Model, constraints: Constraints, group: Group, dofs: Integers, springs: Floats
+    model: Model, constraints: Constraints, group: ElementGroup, dofs: Integers, springs: Floats
 ) -> csr_array:
     """The lower triangle of the stiffness of the group and of `springs` (n,), on its independent `dofs`."""
     nodes, count = group.nodes, len(group.nodes)

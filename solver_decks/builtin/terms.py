@@ -12,6 +12,8 @@ from .workers import Workers
 
 @dataclass(frozen=True, eq=False)
 class Term:
+    """What one elimination adds to the flexibility."""
+
     rows: Integers  # the contact rows that it concerns, ascending
     matrix: Floats  # its upper triangle; or C, where the term is C^T C
     is_factor: bool

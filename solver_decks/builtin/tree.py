@@ -10,13 +10,13 @@ from ..expansion import Constraints
 from ..machine import return_free_memory
 from ..model import Floats, Model
 from .joining import Condensed, Elimination, join
-from .ordering import Division
+from .ordering import Dissection
 from .substructure import Substructure, assemble, condense
 from .terms import Term
 from .workers import Workers
 
 
-class Tree:
+class FactorTree:
     """`gaps` (unknowns, rows) is G^T. What concerns those contact rows is kept in that `precision`."""
 
     def __init__(
@@ -24,25 +24,26 @@ class Tree:
         model: Model,
         constraints: Constraints,
         springs: Floats,
-        division: Division,
+        dissection: Dissection,
         gaps: csr_array,
         precision: type,
         workers: Workers,
     ) -> None:
-        self._division, self._gaps, self._workers = division, gaps, workers
+        self._dissection, self._gaps, self._workers = dissection, gaps, workers
         self._groups: dict[int, Substructure] = {}
         self._cuts: dict[int, Elimination] = {}
         self._terms: dict[int, Term] = {}
         self._waiting: dict[int, dict[int, Condensed]] = defaultdict(dict)  # by parent
         self._lock = threading.Lock()
         # A node's spring is shared out among the groups whose elements have it.
-        used = [np.unique(model.elements[group.elements]) for group in division.groups.values()]
+        used = [np.unique(model.elements[group.elements]) for group in dissection.groups.values()]
         springs = springs / np.bincount(np.concatenate(used), minlength=len(springs)).clip(1)
-        starts = np.append(0, division.stops).tolist()
+        starts = np.append(0, dissection.stops).tolist()
 
         def factorise(number: int) -> Floats:
-            group, interior = division.groups[number], slice(starts[number], starts[number + 1])
-            lower = assemble(model, constraints, group, division.dofs[group.unknowns], springs)
+            """A group, and every join that it completes. Returns the diagonal of the group's stiffness."""
+            group, interior = dissection.groups[number], slice(starts[number], starts[number + 1])
+            lower = assemble(model, constraints, group, dissection.dofs[group.unknowns], springs)
             self._groups[number], *halves, self._terms[number] = condense(
                 lower, group.unknowns, interior, gaps, precision
             )
@@ -51,9 +52,9 @@ class Tree:
             self._climb(number, halves)
             return diagonal
 
-        diagonals = workers.map(factorise, division.groups)
-        unknowns = np.concatenate([group.unknowns for group in division.groups.values()])
-        self.diagonal = np.bincount(unknowns, np.concatenate(diagonals), len(division.dofs))
+        diagonals = workers.map(factorise, dissection.groups)
+        unknowns = np.concatenate([group.unknowns for group in dissection.groups.values()])
+        self.diagonal = np.bincount(unknowns, np.concatenate(diagonals), len(dissection.dofs))
         return_free_memory()
 
     def take(self) -> tuple[list[Condensed], list[Term]]:
@@ -63,24 +64,26 @@ class Tree:
         return bodies, [term for term in terms if len(term.rows)]
 
     def _climb(self, number: int, halves: list[Condensed]) -> None:
-        """Whichever thread finishes the second of two halves joins them, so that few wait in memory."""
+        """Whichever thread finishes the second of two halves joins them, so that few wait in memory.
+
+        `halves` holds substructure `number` alone. It is a list that gets emptied, so that no caller keeps it alive.
+        """
         while True:
-            parent = int(self._division.parents[number])
-            self._workers.advance(len(self._terms) / len(self._division.parents))
+            parent = int(self._dissection.parents[number])
+            self._workers.advance(len(self._terms) / len(self._dissection.parents))
             with self._lock:
                 self._waiting[parent][number] = halves.pop()
                 if parent < 0 or len(self._waiting[parent]) < 2:
                     return
                 halves = [half for _, half in sorted(self._waiting.pop(parent).items())]
-            number, stop = parent, self._division.stops[parent]
+            number, stop = parent, self._dissection.stops[parent]
             *halves, self._cuts[number], self._terms[number] = join(halves, stop, self._gaps, self._workers)
 
     def pass_on(self, loads: Floats) -> None:
         """Passes `loads` (unknowns, s) on to the special unknowns."""
         groups = [group for _, group in sorted(self._groups.items())]
-        for group, passed in zip(
-            groups, self._workers.map(lambda g: g.passed_on(loads), groups), strict=True
-        ):
+        by_group = self._workers.map(lambda group: group.passed_on(loads), groups)
+        for group, passed in zip(groups, by_group, strict=True):
             loads[group.border] += passed
         for number in sorted(self._cuts):
             self._cuts[number].pass_on(loads)

@@ -8,6 +8,7 @@ from ..model import Floats, Model, RigidEnd
 
 _ON_PLANE = 1e-11  # of the model's size
 _MOST_PLANES = 6
+_TURN_TOGETHER = (0,), (1, 2), (3,), (4, 5)  # a rigid end's degrees of freedom that a turn about x mixes
 
 
 def likely_turn(model: Model) -> Floats | None:
@@ -38,9 +39,7 @@ def turned(model: Model, axes: Floats) -> Model:
         return np.where(np.abs(own) < _ON_PLANE * size, 0, own)
 
     def end(own: RigidEnd) -> RigidEnd:
-        held = [
-            dof for together in ((0,), (1, 2), (3,), (4, 5)) if {*together} <= {*own.held} for dof in together
-        ]
+        held = [dof for together in _TURN_TOGETHER if {*together} <= {*own.held} for dof in together]
         return replace(own, point=tuple(in_axes(np.array(own.point)).tolist()), held=tuple(held))
 
     return replace(

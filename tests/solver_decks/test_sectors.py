@@ -25,6 +25,8 @@ from solver_decks.builtin import (
 from solver_decks.builtin.elasticity import Solids
 from solver_decks.builtin.mirrors import mirrored
 from solver_decks.builtin.reduced import Reduced
+from solver_decks.builtin.terms import Term
+from solver_decks.builtin.workers import Workers
 from solver_decks.elements import BRICK, TETRAHEDRON
 from solver_decks.expansion import constraints
 from solver_decks.model import (
@@ -241,16 +243,12 @@ def test_a_family_lets_go_of_its_rough_piece_before_it_makes_the_exact_one(reque
     assert alive == [False]
 
 
-def test_clusters_that_hardly_act_on_each_other_need_no_patterns(request, monkeypatch, capfd):
-    model = laminate(cells=(6, 4, 1))
-    expected = reference(model)
-    request.getfixturevalue("rough_pieces")
-    monkeypatch.setattr(ordering, "_MOST_VERTICES", 3)
-    monkeypatch.setattr(piece, "_CLUSTER_ROWS", 10)
-    monkeypatch.setattr(clusters, "_NEGLECTED", np.inf)
-    monkeypatch.setattr(splitting, "MOST_STEPS", 8)
-    assert_same(solve(model), expected)
-    assert capfd.readouterr() == ("", ""), "BLAS complains of its arguments"
+def test_clusters_that_hardly_act_on_each_other_need_no_patterns():
+    term = Term(np.arange(4), np.triu(np.diag([1, 3, 4, 9]) + 1e-6).astype(np.float32), is_factor=False)
+    inverse = clusters.ClusteredInverse(
+        [term], np.zeros(4), np.ones(4), np.array([0, 2, 4]), np.float32, Workers(1, None)
+    )
+    assert inverse.times(np.eye(4)) == pytest.approx(np.diag([1 / 2, 1 / 4, 1 / 5, 1 / 10]), abs=1e-5)
 
 
 def test_plates_of_one_name_may_have_different_reference_points():

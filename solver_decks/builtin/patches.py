@@ -13,12 +13,12 @@ from scipy.sparse import csr_array, vstack
 
 from ..expansion import connector_rows, facing_nodes
 from ..model import ContactPair, Flags, Floats, Integers, Model
+from .copies import Copies
 from .coulomb import BONDED
-from .mirrors import Copies
 
 
 @dataclass(frozen=True, eq=False)
-class Interface:
+class ContactPatches:
     """m patches, one round each corner node: their mean openings and, with friction, two mean slips each."""
 
     gaps: csr_array  # (m or 3m, 3n)
@@ -34,11 +34,13 @@ class Interface:
         both = held[3 * self.nodes[:, :, None] + self.axes[:, None]].all(axis=1)
         return (both & (self.axes >= 0)).ravel()
 
-    def sorted_by(self, groups: Integers) -> "Interface":
+    def sorted_by(self, groups: Integers) -> "ContactPatches":
         """With its patches in the order of their nodes' `groups` (n,), so that a substructure's lie together."""
         order, components = np.lexsort(groups[self.nodes].T), self.axes.shape[1]
         rows = (components * order[:, None] + np.arange(components)).ravel()
-        return Interface(self.gaps[rows], *(getattr(self, field.name)[order] for field in fields(self)[1:]))
+        return ContactPatches(
+            self.gaps[rows], *(getattr(self, field.name)[order] for field in fields(self)[1:])
+        )
 
     def copies(self, dofs: Copies) -> Copies:
         """The rows in each copy of the piece, three by three. Their directions are mirrored with the copy."""
@@ -71,7 +73,7 @@ def _tangents(normals: Floats, on_plane: Flags) -> tuple[Floats, Integers]:
     return tangents, np.where(planes[:, None] >= [2, 1], np.abs(tangents).argmax(axis=2), -1)
 
 
-def _pair(model: Model, pair: ContactPair, on_plane: Flags, with_slips: bool) -> Interface:
+def _pair(model: Model, pair: ContactPair, on_plane: Flags, with_slips: bool) -> ContactPatches:
     face, corners = model.element.face, model.element.face.corner_count
     shapes, hats = face.values(face.rule.points), face.hats(face.rule.points)
     slave, master = facing_nodes(model, pair)
@@ -114,12 +116,12 @@ def _pair(model: Model, pair: ContactPair, on_plane: Flags, with_slips: bool) ->
         mean = _sum_by(patch, (distances @ shapes.T * weights) @ hats)[:, 0] / areas
         square_on = (gaps @ model.nodes.ravel())[::components] / mean.clip(1e-9 * pair.wall)
         clearances[:, 0] = distances[:, :corners].ravel()[where] * square_on.clip(0, 1)
-    return Interface(
+    return ContactPatches(
         gaps, np.full(len(areas), pair.friction), areas, nodes, axes, clearances, np.zeros(axes.shape)
     )
 
 
-def _connectors(model: Model, components: int) -> Interface:
+def _connectors(model: Model, components: int) -> ContactPatches:
     """Their rows, packed into patches of which no two mirror copies share one."""
     rows, stiffness = connector_rows(model)
     count = -(-len(stiffness) // components)
@@ -127,12 +129,12 @@ def _connectors(model: Model, components: int) -> Interface:
     compliances = np.pad(1 / stiffness, (0, rows.shape[0] - len(stiffness))).reshape(count, components)
     off_planes = np.full((count, 2), np.abs(model.nodes).min(axis=1).argmax())
     axes = np.full(compliances.shape, -1)
-    return Interface(
+    return ContactPatches(
         rows, np.full(count, BONDED), np.zeros(count), off_planes, axes, np.zeros(axes.shape), compliances
     )
 
 
-def interface(model: Model, on_plane: Flags) -> Interface | None:
+def contact_patches(model: Model, on_plane: Flags) -> ContactPatches | None:
     """All sliding pairs and connectors. `on_plane` (3n,) marks the directions square to a symmetry plane."""
     sliding = [pair for pair in model.contacts if not pair.tied]
     if not (sliding or model.connectors):
@@ -141,5 +143,5 @@ def interface(model: Model, on_plane: Flags) -> Interface | None:
     parts = [_pair(model, pair, on_plane.reshape(-1, 3), with_slips) for pair in sliding]
     if model.connectors:
         parts.append(_connectors(model, 3 if with_slips else 1))
-    arrays = ([getattr(part, field.name) for part in parts] for field in fields(Interface)[1:])
-    return Interface(vstack([part.gaps for part in parts], format="csr"), *map(np.concatenate, arrays))
+    arrays = ([getattr(part, field.name) for part in parts] for field in fields(ContactPatches)[1:])
+    return ContactPatches(vstack([part.gaps for part in parts], format="csr"), *map(np.concatenate, arrays))
