@@ -7,6 +7,7 @@ import pandas as pd
 
 from postproc.formulae.definition import Equation, Formula, figure
 from postproc.formulae.expressions import Expression
+from postproc.formulae.parameters import SHAPE_WORDS
 from postproc.formulae.typed.arithmetic import Name, names_in
 from postproc.formulae.typed.notations import as_html
 
@@ -16,7 +17,6 @@ from ..loads.presets import basic_loads
 from ..loads.supports import holds
 from .joint import supports_text
 
-_SHAPES = {"chs": "circular", "shs": "square", "rhs": "rectangular"}
 _SYMBOLS = {
     "beta": "the brace's width over the chord's",
     "gamma": "half the chord's width over its wall",
@@ -130,10 +130,10 @@ def _members(cases: Sequence[Case]) -> str:
     chords = [case.joint.chord for case in cases]
     braces = [each for case in cases for each in case.joint.braces]
     return (
-        f"The chord is {'filled' if chord.filled else 'hollow'} and {_SHAPES[chord.section.shape]}, "
+        f"The chord is {'filled' if chord.filled else 'hollow'} and {SHAPE_WORDS[chord.section.shape]}, "
         f"{_span([each.section.width for each in chords])} mm wide and {_span([each.length for each in chords])} mm "
         f"long, with a wall of {_span([each.section.thickness for each in chords])} mm. "
-        f"Each brace is {'filled' if brace.filled else 'hollow'} and {_SHAPES[brace.section.shape]}, "
+        f"Each brace is {'filled' if brace.filled else 'hollow'} and {SHAPE_WORDS[brace.section.shape]}, "
         f"{_span([each.section.width for each in braces])} mm wide, "
         f"with a wall of {_span([each.section.thickness for each in braces])} mm."
     )

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from .definition import Limit
+from .parameters import SHAPE_WORDS
 
-_SHAPES = {"chs": "circular", "shs": "square", "rhs": "rectangular"}
 _FILLED = {
     "hollow": "no concrete",
     "chord": "concrete in the chord",
@@ -14,8 +14,8 @@ _FILLED = {
 }
 # For each key of a description: its phrase, and the words for those values that do not read as they stand.
 _PHRASES: Mapping[str, tuple[str, Mapping[str, str]]] = {
-    "chord_shape": ("a {} chord", _SHAPES),
-    "brace_shape": ("{} braces", _SHAPES),
+    "chord_shape": ("a {} chord", SHAPE_WORDS),
+    "brace_shape": ("{} braces", SHAPE_WORDS),
     "filling": ("{}", _FILLED),
     "chord_ends": ("{} chord ends", {}),
     "reacting_end": (

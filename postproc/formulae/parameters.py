@@ -21,6 +21,7 @@ LINES = {"A": "brace", "B": "chord", "C": "chord", "D": "chord", "E": "brace"}
 LOCATIONS = (*MID_WALLS, *LINES, "max")
 BRACE_COUNT = {"T": 1, "X": 2, "K": 2, "KT": 3, "other": 0}
 
+SHAPE_WORDS = {"chs": "circular", "shs": "square", "rhs": "rectangular"}
 KIND = ("joint", "chord_shape", "brace_shape", "filling")
 RIG = (
     "chord_ends",
