@@ -6,6 +6,7 @@ from operator import iadd
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
+from ..errors import SolverError
 from ..expansion import Constraints
 from ..model import Floats
 from .copies import Copies
@@ -15,6 +16,22 @@ from .mirrors import Mirrored
 from .piece import Piece
 
 _PROJECTION = 0.03  # stiffness that weighs gaps against forces, over that of the patch's own nodes
+# Stiffnesses of the rigid ends, over what connectors give them: one that is mere rounding, and what replaces it.
+_UNHELD, _STEADYING = 1e-11, 1e-9
+
+
+def _steadied(stiffness: Floats, stretches: Floats) -> Floats:
+    """The rigid ends' `stiffness`, plus a trace of the connectors' if they alone hold some motion.
+
+    Connectors are contact rows, so such a motion would have no stiffness but rounding, of either sign. `stretches`
+    (ends, connector rows) are scaled. The force that the trace takes counts against the check of equilibrium.
+    """
+    from_connectors = stretches @ stretches.T
+    try:
+        cholesky(stiffness - _UNHELD * from_connectors)
+    except SolverError:
+        return stiffness + _STEADYING * from_connectors
+    return stiffness
 
 
 class Reduced:
@@ -34,10 +51,14 @@ class Reduced:
         share = model.dofs.sharing()[first_own:, None] / copies
         self._shares = [share * spread[free][:, first_own:].T.toarray() for spread in self._spreads]
 
-        stiffness, coupling = np.zeros((len(free),) * 2), np.zeros((len(free), self.rows.size))
+        stiffness: Floats = np.zeros((len(free),) * 2)
+        coupling = np.zeros((len(free), self.rows.size))
         for sector, share, rows in zip(self._sectors, self._shares, self._row_spreads, strict=True):
             stiffness += copies * share.T @ sector.stiffness @ share
             coupling += share.T @ sector.gaps @ rows.T
+        if piece.contact:
+            is_connector = self._row_spreads[0] @ piece.contact.compliances.ravel() != 0
+            stiffness = _steadied(stiffness, coupling[:, is_connector])
         self._factor = cholesky(stiffness)
         self._coupling = substitute(self._factor, coupling)
         # Clearances are alike in all copies, as the first sector is.

@@ -22,7 +22,7 @@ from solver_decks.model import (
     Surface,
 )
 from tests.solver_decks.blocks import block, join, plane_nodes, plane_surface
-from tests.solver_decks.deck_models import cantilever, seamed
+from tests.solver_decks.deck_models import cantilever, seamed, studded
 
 YOUNG, POISSON = 200_000, 0.3
 
@@ -186,6 +186,14 @@ def test_a_gap_closes_before_it_bears(turned, element, springs_may_carry_load):
 def test_a_load_that_only_the_weak_springs_hold_is_refused():
     with pytest.raises(SolverError, match="spring_share"):
         solve(slider((500, 0)))
+
+
+@pytest.mark.parametrize("stiffness", [100, 3e3, 1e5, 1e7])
+def test_a_plate_that_only_a_connector_holds_moves_as_its_spring_gives(stiffness, element):
+    """Without the connector its stiffness is rounding, of either sign. The slabs stretch too, under 1 MPa."""
+    (solution,) = solve(studded(-1, 0, stiffness=(stiffness,) * 3, element=element))
+    lift = 400 / stiffness + 2 / 200_000 + 2 / 40_000
+    assert solution.displacements[:, 2].max() == pytest.approx(lift, rel=1e-5)
 
 
 def test_a_loose_model_is_refused():
