@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Level = Literal["coarse", "normal", "fine", "finest"]
-ChordEnds = Literal["pinned", "fixed", "fixed-pinned", "free"]
+ChordSupport = Literal["pinned", "fixed", "fixed-pinned", "free"]
 MeshKind = Literal["auto", "bricks", "tetrahedra"]
 NOMINAL_STRESS = 100.0  # MPa, a typical service stress
 
@@ -25,7 +25,7 @@ class Contact:
 
 @dataclass(frozen=True)
 class Supports:
-    chord_ends: ChordEnds | None = None  # None: free for an X-joint's brace force, otherwise pinned
+    chord_ends: ChordSupport | None = None  # None: free for an X-joint's brace force, otherwise pinned
     reacting_end: Literal["left", "right", "both"] = "right"  # takes the force along a pinned chord
 
 

@@ -15,7 +15,7 @@ from pydantic import (
     WithJsonSchema,
 )
 
-from ..case import NOMINAL_STRESS, ChordEnds, Level, MeshKind
+from ..case import NOMINAL_STRESS, ChordSupport, Level, MeshKind
 from ..errors import InputError
 from ..geometry.joint import MOST_BRACES, MOST_PLATES, BraceEnd, Profile
 from ..geometry.section import Shape
@@ -101,7 +101,7 @@ class Steel(_Table):
     poisson: Poisson | None = None
 
 
-class Member(_Table):
+class _MemberTable(_Table):
     shape: Annotated[Shape, Word] = "chs"
     diameter: Length | None = None
     width: Length | None = Field(default=None, description="Across the joint's plane")
@@ -120,7 +120,7 @@ class Can(_Table):
     taper: Length | None = Field(default=None, description="Its length; default 4 times the wall's step")
 
 
-class Chord(Member):
+class Chord(_MemberTable):
     can: Can | None = None
     fill_length: Length | None = Field(default=None, description="Of the concrete, about the middle")
     two_gamma: Ratio | None = Field(default=None, description="D/T, instead of thickness")
@@ -155,7 +155,7 @@ class Weld(_Table):
     )
 
 
-class Brace(Member):
+class Brace(_MemberTable):
     weld: Weld | None = Field(default=None, description="Overrides [weld]")
     beta: Ratio | None = Field(default=None, description="d/D, instead of diameter or width")
     tau: Ratio | None = Field(default=None, description="t/T, instead of thickness")
@@ -216,7 +216,7 @@ class Studs(_Table):
 
 
 class Supports(_Table):
-    chord_ends: Annotated[ChordEnds, Word] | None = None
+    chord_ends: Annotated[ChordSupport, Word] | None = None
     reacting_end: Annotated[Literal["left", "right", "both"], Word] = "right"
 
 

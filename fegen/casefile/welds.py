@@ -10,13 +10,13 @@ from ..geometry.weld import LEAST_LEG
 from . import schema
 from .lengths import Sizes, length
 
-Tables = Mapping[str, schema.Weld | None]  # by their names; later ones override earlier ones
+WeldTables = Mapping[str, schema.Weld | None]  # by their names; later ones override earlier ones
 _LEGS = ("brace_leg", "chord_leg")
 _LONGEST = 10  # brace walls
 _THROAT = "1t"
 
 
-def _stated(tables: Tables) -> dict[str, tuple[str, Any]]:
+def _stated(tables: WeldTables) -> dict[str, tuple[str, Any]]:
     """For each key that is set, its full name and its value."""
     stated: dict[str, tuple[str, Any]] = {}
     for name, table in tables.items():
@@ -28,7 +28,7 @@ def _stated(tables: Tables) -> dict[str, tuple[str, Any]]:
     return stated
 
 
-def weld_of(tables: Tables, sizes: Sizes) -> dict[str, Any]:
+def weld_of(tables: WeldTables, sizes: Sizes) -> dict[str, Any]:
     """The fields of `Brace` that describe its weld."""
     stated = _stated(tables)
     wall = sizes["t"]
@@ -70,7 +70,7 @@ def _why_unused(key: str, joint: Joint, brace: Brace) -> str | None:
     return None
 
 
-def weld_tables(file: schema.CaseFile, name: str, own: schema.Brace | None) -> Tables:
+def weld_tables(file: schema.CaseFile, name: str, own: schema.Brace | None) -> WeldTables:
     """Those that hold for the brace whose `own` table has that name."""
     return {"weld": file.weld, "brace.weld": file.brace.weld} | ({f"{name}.weld": own.weld} if own else {})
 

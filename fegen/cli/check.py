@@ -8,7 +8,17 @@ import typer
 import fegen
 
 from .common import overrides, print_table, say
-from .sweep import DryRun, KeepAll, Status, Task, Update, print_cases, progress_bar, share_of, what_remains
+from .sweep import (
+    DryRun,
+    KeepAll,
+    StatusOption,
+    TaskOption,
+    Update,
+    print_cases,
+    progress_bar,
+    share_of,
+    what_remains,
+)
 from .sweep_options import SweepOptions, with_sweep_options
 
 if TYPE_CHECKING:
@@ -42,10 +52,10 @@ def check(
     samples: Annotated[int, typer.Option(help="Joints spread evenly over the range.")] = 24,
     seed: Annotated[int, typer.Option(help="Another seed gives other joints.")] = 0,
     dry_run: DryRun = False,
-    status: Status = False,
+    status: StatusOption = False,
     update: Update = False,
     keep_all: KeepAll = False,
-    task: Task = None,
+    task: TaskOption = None,
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Folder for the results.", show_default="out/NAME-check"),

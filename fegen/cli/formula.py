@@ -14,7 +14,7 @@ from .common import CaseArgument, Out, Settings, out_folder, overrides, print_ta
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-Extra = Annotated[
+ExtraOption = Annotated[
     list[Path] | None,
     typer.Option(metavar="FILE", help="A formula file to add, typed or fitted; repeatable."),
 ]
@@ -24,7 +24,9 @@ def figure(value: float, style: str = ".2f") -> str:
     return "-" if math.isnan(value) else format(value, style)
 
 
-def formula(case: CaseArgument, out: Out = None, settings: Settings = None, extra: Extra = None) -> None:
+def formula(
+    case: CaseArgument, out: Out = None, settings: Settings = None, extra: ExtraOption = None
+) -> None:
     """Print every formula that applies to a joint, without an FE analysis."""
     from ..casefile import load_case
     from ..commands.formula import formula as evaluate

@@ -22,7 +22,7 @@ from .common import (
     say,
     tell,
 )
-from .formula import Extra
+from .formula import ExtraOption
 from .scfs import print_result
 
 Figures = Annotated[
@@ -98,7 +98,7 @@ def run(
     figures: Figures = None,
     out: Out = None,
     settings: Settings = None,
-    extra: Extra = None,
+    extra: ExtraOption = None,
     all_formulae: AllFormulae = False,
 ) -> None:
     """Mesh and solve a joint, and print its SCFs beside the formulae."""
@@ -169,7 +169,7 @@ def post(
     figures: Figures = None,
     out: Annotated[Path | None, typer.Option(help="Folder for the results.", show_default="DIR")] = None,
     settings: Settings = None,
-    extra: Extra = None,
+    extra: ExtraOption = None,
     all_formulae: AllFormulae = False,
 ) -> None:
     """Read SCFs from results solved elsewhere, or again by another rule."""

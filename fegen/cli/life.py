@@ -9,7 +9,7 @@ import typer
 import fegen
 
 from .common import Settings, out_folder, overrides, print_table, progress, say
-from .formula import Extra
+from .formula import ExtraOption
 
 if TYPE_CHECKING:
     from ..results.life import Life
@@ -137,7 +137,7 @@ def life(
     factor: Annotated[float, typer.Option(help="Safety factor on the stress ranges.")] = 1.0,
     dff: Annotated[float, typer.Option(help="Design fatigue factor, on the damage.")] = 1.0,
     formula: Annotated[str | None, typer.Option(help="The formula to use with a case file.")] = None,
-    extra: Extra = None,
+    extra: ExtraOption = None,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Folder for the results.")] = None,
     settings: Settings = None,
 ) -> None:

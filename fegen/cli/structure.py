@@ -11,9 +11,9 @@ import typer
 import fegen
 
 from .common import Settings, out_folder, overrides, print_table, say, tell
-from .formula import Extra
+from .formula import ExtraOption
 from .life import by_name
-from .sweep import Status, Task, log_shown, progress_bar, share_of
+from .sweep import StatusOption, TaskOption, log_shown, progress_bar, share_of
 from .sweep_options import SweepOptions, with_sweep_options
 
 if TYPE_CHECKING:
@@ -111,12 +111,12 @@ def structure(
     ] = None,
     dff: Annotated[float | None, typer.Option(help="Design fatigue factor.", show_default="1")] = None,
     formula: Annotated[str | None, typer.Option(help="Take the SCFs from this formula, not from FE.")] = None,
-    extra: Extra = None,
+    extra: ExtraOption = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only say what solving the joints needs.")
     ] = False,
-    status: Status = False,
-    task: Task = None,
+    status: StatusOption = False,
+    task: TaskOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Folder for the results.", show_default="out/FILE")
     ] = None,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .common import out_folder, overrides, print_table, say
-from .formula import Extra, figure
+from .formula import ExtraOption, figure
 
 _Source = Annotated[
     Path,
@@ -33,7 +33,7 @@ def compare(
     formula: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help="Only this formula; repeatable.")
     ] = None,
-    extra: Extra = None,
+    extra: ExtraOption = None,
     constants: _Constants = None,
     figures: Annotated[str, typer.Option(help="png, svg or none.")] = "png",
 ) -> None:

@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 
 _SHOWN = 10  # failed or invalid cases
 DryRun = Annotated[bool, typer.Option("--dry-run", help="Count and check the cases only.")]
-Status = Annotated[bool, typer.Option("--status", help="Collect what is done; solve nothing.")]
+StatusOption = Annotated[bool, typer.Option("--status", help="Collect what is done; solve nothing.")]
 Update = Annotated[bool, typer.Option("--update", help="Solve again the cases that an older model solved.")]
 KeepAll = Annotated[bool, typer.Option("--keep-all", help="Keep every case's report and fields.")]
-Task = Annotated[str | None, typer.Option(metavar="I/N", help="Solve only share I of N, from 1.")]
+TaskOption = Annotated[str | None, typer.Option(metavar="I/N", help="Solve only share I of N, from 1.")]
 
 
 class _Saying(logging.Handler):
@@ -89,10 +89,10 @@ def sweep(
     case: CaseArgument,
     options: SweepOptions,
     dry_run: DryRun = False,
-    status: Status = False,
+    status: StatusOption = False,
     update: Update = False,
     keep_all: KeepAll = False,
-    task: Task = None,
+    task: TaskOption = None,
     out: Out = None,
     settings: Settings = None,
 ) -> None:

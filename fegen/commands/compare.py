@@ -28,12 +28,12 @@ from ..storage.comparison_files import (
     compared_formulae,
     remove_figures,
 )
-from ..sweeps.scf_sources import Source, label_of, own_read_outs, read_scfs, write_tables
+from ..sweeps.scf_sources import ScfSource, label_of, own_read_outs, read_scfs, write_tables
 
 
 @checked
 def compare(
-    source: Source,
+    source: ScfSource,
     out: PathLike | None = None,
     *,
     names: Sequence[str] = (),

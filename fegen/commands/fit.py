@@ -16,7 +16,7 @@ from ..inputs import PathLike
 from ..results.formulae import Extra, as_input_error, read_formula_file
 from ..storage.atomic import write_atomic
 from ..storage.comparison_files import PAIRS, SUMMARY, compared_formulae, remove_comparison
-from ..sweeps.scf_sources import Scfs, Source, is_solved, label_of, read_scfs, write_tables
+from ..sweeps.scf_sources import Scfs, ScfSource, is_solved, label_of, read_scfs, write_tables
 from ..sweeps.unfollowed import unfollowed_keys
 
 if TYPE_CHECKING:
@@ -27,7 +27,7 @@ _WRITERS = {".toml": as_toml, ".tex": as_latex_page, "-spreadsheet.csv": as_shee
 
 @checked
 def fit(
-    source: Source,
+    source: ScfSource,
     out: PathLike | None = None,
     *,
     form: Extra = "power",
@@ -115,7 +115,7 @@ def _unfollowed(scfs: Scfs, form: str | FormulaFile) -> Iterator[str]:
         yield f"Its sweep varies {', '.join(keys)}, for which the formula has no parameter"
 
 
-def _origin(source: Source, scfs: Scfs) -> str:
+def _origin(source: ScfSource, scfs: Scfs) -> str:
     if is_solved(source) and "case" in scfs.table:
         return f"Fitted to a fegen sweep of {scfs.table['case'].nunique()} joints"
     return "Fitted to a table of SCFs"
@@ -138,7 +138,7 @@ def read_form(form: Extra) -> str | FormulaFile:
     return file
 
 
-def _remove_outdated_comparison(folder: Path, file: FormulaFile, source: Source) -> None:
+def _remove_outdated_comparison(folder: Path, file: FormulaFile, source: ScfSource) -> None:
     """One of an earlier fit by this name. It stays if it is the data, from which the user may have cut rows."""
     earlier = folder / f"{file.name}.toml"
     if file.name not in compared_formulae(folder):

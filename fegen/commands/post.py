@@ -20,7 +20,7 @@ from ..storage.cases import case_from_dict, case_to_dict
 from ..storage.deck_folder import INDEX, read_index, result_files
 from ..storage.folders import make_folder
 from ..storage.sweep_folder import scratch
-from ..sweeps.collecting import Progress, Sweep, check_solved, collect
+from ..sweeps.collecting import KnownStates, Sweep, check_solved, collect
 from ..sweeps.rereading import copy_reread
 from .sweep import write_files
 
@@ -78,7 +78,7 @@ def _post_sweep(sweep: Sweep, out: PathLike | None, keys: Mapping[str, str]) -> 
     target = make_folder(scratch() / secrets.token_hex(8) if out is None else out)
     if target.resolve() == sweep.folder.resolve():
         raise InputError(f"{target} holds the sweep itself, which keeps its own read-out: give another out")
-    copied = collect(copy_reread(sweep, keys, target), target, Progress())
+    copied = collect(copy_reread(sweep, keys, target), target, KnownStates())
     if out is not None:
         write_files(copied)
     return copied

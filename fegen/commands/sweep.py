@@ -31,7 +31,7 @@ from ..storage.sweep_folder import (
     write_tables,
     write_toes,
 )
-from ..sweeps.collecting import Progress, Sweep, collect, status_text, varied
+from ..sweeps.collecting import KnownStates, Sweep, collect, status_text, varied
 from ..sweeps.planning import make_job, make_plan
 from ..sweeps.pool import check_share, make_budget, run_jobs
 from ..sweeps.slurm import submit
@@ -112,7 +112,7 @@ def _status(plan: Plan, folder: Path) -> Sweep:
         entries = tuple(replace(entry, case=asked.get(entry.id, entry.case)) for entry in stored.entries)
         stored = replace(stored, entries=entries)
         queue = queued(folder, stored.solvable)
-        progress = Progress({**queue.unknown, **queue.waiting})
+        progress = KnownStates({**queue.unknown, **queue.waiting})
         result = whole = collect(stored, folder, progress)
         notes = list(queue.notes)
         if _rows(plan) != _rows(stored):
@@ -231,7 +231,7 @@ def sweep(
     # The same call finds its temporary folder again, so that a notebook's cell resumes as a command does.
     folder = scratch() / digest([plan.name, _rows(plan), minimal]) if out is None else Path(out)
     if dry_run:
-        return collect(plan, folder, Progress(update=update, minimal=minimal))
+        return collect(plan, folder, KnownStates(update=update, minimal=minimal))
     if status_only:
         return _status(plan, folder)
 
@@ -270,7 +270,7 @@ def sweep(
         has_ended = True
     finally:  # after Ctrl-C, too, the tables show what is done
         with claimed(folder) if has_files else nullcontext():
-            result = collect(plan, folder, Progress(queue.waiting, failed, update, minimal))
+            result = collect(plan, folder, KnownStates(queue.waiting, failed, update, minimal))
             tables = _write_tables(result) if has_files else ""
             if has_files and has_ended:
                 notes += _write_toes(result)

@@ -11,7 +11,7 @@ import pandas as pd
 from ..errors import InputError
 from ..inputs import shown, suggestion
 from ..inputs.cells import as_label, read_columns, spelt
-from ..inputs.layout import Table, Wanted, is_remark
+from ..inputs.layout import HeadingTest, Table, is_remark
 from ..inputs.messages import UNREAD, listed
 from ..inputs.text import UNKNOWN_ENCODING
 from ..inputs.times import is_time
@@ -71,7 +71,7 @@ def _spellings(heading: str) -> tuple[str, ...]:
     return heading, key(heading), key(split_heading(heading).rest), name_of(heading)
 
 
-def is_among(names: Sequence[str]) -> Wanted:
+def is_among(names: Sequence[str]) -> HeadingTest:
     """Whether a heading is one of these, with or without a unit or a minus."""
     keys = {key(name).lstrip("+-") for name in names} - {""}
     return cache(lambda heading: any(each.lstrip("-") in keys for each in _spellings(heading)))

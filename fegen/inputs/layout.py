@@ -27,7 +27,7 @@ _OPEN_CELL = re.compile(r'(^|[,;\t])"[^"]*$')
 _DATE = re.compile(r"\d+([-/.])\w+\1\d+")
 _CLOCK = re.compile(r"\d+:\d\d[\d:.,]*")
 CellsByLine = dict[int, list[str]]  # of the rows that hold anything
-Wanted = Callable[[str], bool]
+HeadingTest = Callable[[str], bool]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,7 @@ def row_of(cells: list[str], headings: Sequence[str], separator: str) -> list[st
 
 
 def text_table(
-    name: str, blocks: Iterator[str], is_wanted: Wanted, of_numbers: bool, separator: str | None = None
+    name: str, blocks: Iterator[str], is_wanted: HeadingTest, of_numbers: bool, separator: str | None = None
 ) -> Table:
     """Only in a table `of_numbers` may spaces separate cells, or any row of words stand below the headings."""
     blocks = (block.replace("\xa0", " ").replace("\u200b", "") for block in blocks)
@@ -159,7 +159,7 @@ def _likeliest_separator(lines: Sequence[str]) -> str:
 
 
 def _find_headings(
-    name: str, lines: dict[int, str], separators: list[str], is_wanted: Wanted
+    name: str, lines: dict[int, str], separators: list[str], is_wanted: HeadingTest
 ) -> tuple[CellsByLine, str, int]:
     """The first row with wanted names that fits the numbers below, or else the fullest row of words."""
     tables = {each: _split_lines(lines, each) for each in separators}
@@ -174,7 +174,9 @@ def _find_headings(
     return tables[separator], separator, _fullest(name, tables[separator], separator)
 
 
-def _fits(rows: CellsByLine, separator: str, is_wanted: Wanted) -> Iterator[tuple[tuple[bool, int], int]]:
+def _fits(
+    rows: CellsByLine, separator: str, is_wanted: HeadingTest
+) -> Iterator[tuple[tuple[bool, int], int]]:
     """The rank and line of each row that may be the headings. A title may hold a wanted word, but seldom fits."""
     lines = list(rows)
     for place, top in enumerate(lines[:_LOOK_AHEAD]):

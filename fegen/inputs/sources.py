@@ -9,7 +9,7 @@ import pandas as pd
 from ..errors import InputError
 from .binary import openfast_frame, workbook_sheets
 from .cells import check_length
-from .layout import Table, Wanted, text_table
+from .layout import HeadingTest, Table, text_table
 from .messages import listed
 from .text import MOST_BYTES, MOST_LONG_BYTES, text_blocks
 
@@ -21,7 +21,7 @@ def file_and_sheet(path: Path) -> tuple[Path, str | None]:
 
 
 def open_table(
-    path: Path, is_wanted: Wanted, most_rows: int | None = None, only_wanted: bool = False
+    path: Path, is_wanted: HeadingTest, most_rows: int | None = None, only_wanted: bool = False
 ) -> Table:
     """With `most_rows` it is a table of numbers, which may be very long. Without, its cells may be any text.
 
@@ -42,7 +42,7 @@ def open_table(
     return text_table(str(path), text_blocks(path, most_bytes), is_wanted, bool(most_rows))
 
 
-def _sheet_table(path: Path, chosen: str | None, is_wanted: Wanted, of_numbers: bool) -> Table:
+def _sheet_table(path: Path, chosen: str | None, is_wanted: HeadingTest, of_numbers: bool) -> Table:
     """Of the sheet that is named, or the only one that holds anything, or the only one with wanted headings."""
     sheets = workbook_sheets(path, chosen)
     filled = {name: text for name, text in sheets.items() if text.strip('\t\n"')}

@@ -17,7 +17,7 @@ from .nominal import chord_centroid, direction, resistance
 LEFT_END, RIGHT_END = "CHORD_LEFT_END", "CHORD_RIGHT_END"
 _REACTING = {"left": (LEFT_END,), "right": (RIGHT_END,), "both": (LEFT_END, RIGHT_END)}
 _NOTHING = 0.01  # of the stress that was meant
-EndForces = Mapping[str, Floats]  # by end plate of the whole joint: Fx Fy Fz Mx My Mz
+PlateForces = Mapping[str, Floats]  # by end plate of the whole joint: Fx Fy Fz Mx My Mz
 
 
 def brace_end(number: int) -> str:
@@ -94,7 +94,7 @@ def named_forces(joint: Joint, member: int, from_node: Floats, node: Floats) -> 
     return {force.name: section @ direction(joint, force) for force in forces}
 
 
-def member_stresses(joint: Joint, ends: EndForces) -> dict[Force, float]:
+def member_stresses(joint: Joint, ends: PlateForces) -> dict[Force, float]:
     """The nominal stresses that loads and reactions on the ends give at the joint.
 
     A brace's are taken where its axis meets the chord's face. The chord's are those of its left part, carried

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ..case import Case, ChordEnds
+from ..case import Case, ChordSupport
 from ..errors import InputError
 from ..geometry.tube import brace_tube
 from .ends import LEFT_END, RIGHT_END, brace_end
@@ -32,7 +32,7 @@ _CHORD_HOLDS = {
 _BRACE_HOLDS = {"free": frozenset[int](), "pinned": frozenset(range(3)), "guided": _ALL, "fixed": _ALL}
 
 
-def chord_ends(case: Case, load: Load) -> ChordEnds:
+def chord_ends(case: Case, load: Load) -> ChordSupport:
     return case.supports.chord_ends or ("free" if load.frees_chord_ends else "pinned")
 
 

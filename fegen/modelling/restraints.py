@@ -9,7 +9,7 @@ from ..case import Case
 from ..errors import InputError
 from ..geometry.section import Floats
 from ..geometry.symmetry import AXES, mirror_partners, reflection
-from ..loads.ends import LEFT_END, RIGHT_END, EndForces, brace_end, end_loads, end_points
+from ..loads.ends import LEFT_END, RIGHT_END, PlateForces, brace_end, end_loads, end_points
 from ..loads.forces import Load
 from ..loads.supports import Holds, holds
 
@@ -43,7 +43,7 @@ def mirror_signs(plane: str) -> Floats:
     return np.concatenate([reflection(plane), -reflection(plane)])
 
 
-def unfolded(case: Case, symmetry: Sequence[str], modelled: EndForces) -> dict[str, Floats]:
+def unfolded(case: Case, symmetry: Sequence[str], modelled: PlateForces) -> dict[str, Floats]:
     """The forces on the whole joint's ends, from those on the ends of a symmetric model."""
     whole = dict(modelled)
     for plane in symmetry:

@@ -16,7 +16,7 @@ from postproc.report.text import TextTable, folded, number
 from ..case import Case
 from .check_method import checked_equations, method, set_equations, shared_parts, symbols
 
-Summary = Mapping[str, Any]  # check.json
+CheckSummary = Mapping[str, Any]  # check.json
 
 
 def _cell(value: float | None, scale: float = 1, digits: int = 2) -> str:
@@ -31,7 +31,7 @@ def interval(value: float | None, low: float | None, high: float | None, *, perc
     return f"{text} ({' to '.join(ends)})" if all(ends) else text
 
 
-def _worst(row: Mapping[str, Any], summary: Summary) -> str:
+def _worst(row: Mapping[str, Any], summary: CheckSummary) -> str:
     flagged = f" [{row['flags']}]" if row["flags"] else ""
     return (
         f"{row['design_scf']:.2f} against FE's {row['fe']:.2f} at {place_of(row)}, in {row['joint']}: "
@@ -39,7 +39,7 @@ def _worst(row: Mapping[str, Any], summary: Summary) -> str:
     )
 
 
-def _gaps(summary: Summary) -> str:
+def _gaps(summary: CheckSummary) -> str:
     if "not_covered" in summary:
         return "; ".join([*(gap["text"] for gap in summary["not_covered"]), *summary["left_out"]])
     gaps = {  # of an older check.json
@@ -51,7 +51,7 @@ def _gaps(summary: Summary) -> str:
     return "; ".join(text for text, there in gaps.items() if there)
 
 
-def key_figures(summary: Summary) -> list[tuple[str, str]]:
+def key_figures(summary: CheckSummary) -> list[tuple[str, str]]:
     joints, worst, undoubted = summary["joints"], summary["worst"], summary["worst_undoubted"]
     spans = [f"{name} {figure(low)} to {figure(high)}" for name, (low, high) in summary["range"].items()]
     figures = {
@@ -89,7 +89,7 @@ def _place_cells(place: Mapping[str, Any], whole: bool) -> dict[str, str]:
     }
 
 
-def places_table(summary: Summary, whole: bool = False) -> TextTable:
+def places_table(summary: CheckSummary, whole: bool = False) -> TextTable:
     """Mirror images share a row. `whole` adds the columns that a terminal has no room for."""
     cells = [_place_cells(place, whole) for place in summary["places"]]
     headings = list(cells[0])
@@ -102,13 +102,13 @@ def places_table(summary: Summary, whole: bool = False) -> TextTable:
     return TextTable(headings, folded(folded(rows, 3), 1), [note], headings.index("bias"))
 
 
-def verdict_lines(summary: Summary) -> list[str]:
+def verdict_lines(summary: CheckSummary) -> list[str]:
     figures = [f"  {name}: {text}" for name, text in key_figures(summary)]
     return [summary["verdict"], *figures, *(f"  Equation: {line}" for line in summary.get("equations", ()))]
 
 
 def check_report(
-    summary: Summary,
+    summary: CheckSummary,
     pairs: pd.DataFrame,
     worst_case: str,
     formula: Formula,

@@ -28,7 +28,7 @@ _TYPE = np.dtype("<f4")  # seven digits, which is more than frame programs write
 
 
 @dataclass(frozen=True)
-class Columns:
+class StoredColumns:
     """Where one joint's forces stand in the file of values."""
 
     names: tuple[str, ...] = ()
@@ -43,7 +43,7 @@ class StoredJoint:
     notes: tuple[str, ...]
     refusal: str = ""  # why it has no forces
     is_loaded: bool = False
-    columns: Columns = Columns()
+    columns: StoredColumns = StoredColumns()
     origin: dict[str, str] = field(default_factory=dict)  # these two as in a `ForceTable`
     doubts: tuple[str, ...] = ()
 
@@ -65,13 +65,13 @@ def history_folder(top: Path, history_id: str) -> Path:
     return top / FORCES / history_id
 
 
-def append_columns(file: BinaryIO, values: Mapping[str, Floats]) -> Columns:
+def append_columns(file: BinaryIO, values: Mapping[str, Floats]) -> StoredColumns:
     content, start = np.array(list(values.values()), _TYPE).tobytes(), file.tell()
     file.write(content)
-    return Columns(tuple(values), start, hashlib.sha256(content).hexdigest())
+    return StoredColumns(tuple(values), start, hashlib.sha256(content).hexdigest())
 
 
-def read_columns(folder: Path, columns: Columns, steps: int) -> dict[str, Floats]:
+def read_columns(folder: Path, columns: StoredColumns, steps: int) -> dict[str, Floats]:
     with (folder / VALUES).open("rb") as file:
         file.seek(columns.start)
         content = file.read(len(columns.names) * steps * _TYPE.itemsize)

@@ -44,7 +44,7 @@ def _rows(path: Path) -> list[dict[str, Any]]:
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
+class SolvedCase:
     folder: Path
     summary: Mapping[str, Any]  # result.json
 
@@ -85,14 +85,14 @@ class Solved:
         return _rows(path) if (path := self.folder / "stiffeners.csv").exists() else []
 
 
-def solved(folder: Path) -> Solved | None:
+def solved(folder: Path) -> SolvedCase | None:
     """None until result.json is there, which is written last, and for one that is damaged."""
     try:
         summary = json.loads((folder / SUMMARY).read_bytes())
         whole = isinstance(summary["case"]["loads"], list) and (folder / _SCFS).exists()
     except (OSError, ValueError, KeyError, TypeError):
         return None
-    return Solved(folder, summary) if whole else None
+    return SolvedCase(folder, summary) if whole else None
 
 
 def needs_solving(folder: Path, planned: Mapping[str, Any], update: bool) -> bool:

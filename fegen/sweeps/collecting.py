@@ -20,7 +20,7 @@ from ..results import stiffeners
 from ..results.formulae import parameters
 from ..storage.case_failure import failure
 from ..storage.cases import case_from_dict
-from ..storage.sweep_case import Solved, case_folder, solved
+from ..storage.sweep_case import SolvedCase, case_folder, solved
 from ..storage.sweep_folder import Entry, Plan, read_plan
 from . import costs
 from .toes import toe_frame
@@ -170,7 +170,7 @@ def varied(sweep: Sweep, asked: str | None = None) -> list[str]:
 
 
 @dataclass(frozen=True)
-class Progress:
+class KnownStates:
     """What a command knows of its cases, and their folders may not hold."""
 
     queued: Mapping[str, str] = field(default_factory=dict)  # messages by case
@@ -179,7 +179,9 @@ class Progress:
     minimal: bool = True
 
 
-def _state(entry: Entry, own: Path, found: Solved | None, old: str, progress: Progress) -> tuple[str, str]:
+def _state(
+    entry: Entry, own: Path, found: SolvedCase | None, old: str, progress: KnownStates
+) -> tuple[str, str]:
     if not entry.case:
         return "invalid", entry.message
     if found and not old:
@@ -200,7 +202,7 @@ def with_flags(cell: str | None, added: Sequence[Flag]) -> str:
 
 
 def _rows(
-    rows: list[dict[str, Any]], columns: Sequence[str], found: Solved, added: Sequence[Flag]
+    rows: list[dict[str, Any]], columns: Sequence[str], found: SolvedCase, added: Sequence[Flag]
 ) -> list[list[Any]]:
     for row in rows:
         row |= {"model_revision": found.revision, "flags": with_flags(row.get("flags"), added)}
@@ -252,7 +254,7 @@ def _cells(entry: Entry, keys: Sequence[str]) -> list[Any]:
     return [" ".join(map(str, value)) if isinstance(value, list) else value for value in values]
 
 
-def collect(plan: Plan, folder: Path, progress: Progress) -> Sweep:
+def collect(plan: Plan, folder: Path, progress: KnownStates) -> Sweep:
     keys = plan.keys
     general = _mixed_measures(plan)
     status, joints, results, peaks = [], [], [], []  # the rows of the tables
@@ -318,4 +320,4 @@ def load_sweep(folder: PathLike) -> Sweep:
     """
     if not is_path(folder):
         raise wrong_type("folder", folder, "the path of a sweep's folder")
-    return collect(read_plan(Path(folder)), Path(folder), Progress())
+    return collect(read_plan(Path(folder)), Path(folder), KnownStates())

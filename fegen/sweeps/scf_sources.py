@@ -28,9 +28,9 @@ from ..storage.run_folder import SUMMARY, load_result
 from ..storage.sweep_folder import Plan, find_plan
 from .collecting import FOLDER, Sweep, check_solved, load_sweep, omissions
 
-Source: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any] | Sweep | Result | Sequence[Sweep | Result]
-ReadOut: TypeAlias = tuple[str | None, str | None]  # rule and stress; None: as the case was run
-ReadOuts: TypeAlias = Callable[[Mapping[str, object]], Sequence[ReadOut]]  # for a joint's description
+ScfSource: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any] | Sweep | Result | Sequence[Sweep | Result]
+RuleAndStress: TypeAlias = tuple[str | None, str | None]  # rule and stress; None: as the case was run
+ReadOuts: TypeAlias = Callable[[Mapping[str, object]], Sequence[RuleAndStress]]  # for a joint's description
 PAIRS = "comparison-pairs.csv"
 _WANTED = "what sweep or run returned, a list of those, their folder, or a table of SCFs as a frame or a file"
 
@@ -42,23 +42,23 @@ class Scfs:
     plans: list[Plan] = field(default_factory=list)  # of the sweeps that its column `case` refers to
 
 
-def is_solved(source: Source) -> bool:
+def is_solved(source: ScfSource) -> bool:
     """Whether it holds stresses, which can be read again, and not just a table."""
     if is_path(source):
         return Path(source).is_dir()
     return isinstance(source, Sweep | Result | list | tuple)
 
 
-def label_of(source: Source) -> str | None:
+def label_of(source: ScfSource) -> str | None:
     return str(source) if is_path(source) else None
 
 
-def own_read_outs(formulae: Sequence[Formula], joint: Mapping[str, object]) -> list[ReadOut]:
+def own_read_outs(formulae: Sequence[Formula], joint: Mapping[str, object]) -> list[RuleAndStress]:
     fitting = [f for f in formulae if all(joint[name] in values for name, values in f.covers.items())]
     return list(dict.fromkeys((formula.rule, formula.stress) for formula in fitting)) or [(None, None)]
 
 
-def read_scfs(source: Source, constants: Mapping[str, object] | None, read_outs: ReadOuts) -> Scfs:
+def read_scfs(source: ScfSource, constants: Mapping[str, object] | None, read_outs: ReadOuts) -> Scfs:
     constants = constants or {}
     if is_solved(source):
         solved = _solved(source)
@@ -223,7 +223,7 @@ def _read_result(result: Result, read_outs: ReadOuts) -> Iterator[dict[Any, Any]
                 yield {**joints[row["load"]], **row, **read}
 
 
-def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path, source: Source) -> None:
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path, source: ScfSource) -> None:
     make_folder(folder)
     for name in tables:
         if is_path(source) and (folder / name).resolve() == Path(source).resolve():

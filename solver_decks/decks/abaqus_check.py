@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
-from .overconstraints import DeckConstraints, Freedom, loose_ends, overconstraints
+from .overconstraints import CitedFreedom, DeckConstraints, loose_ends, overconstraints
 
 _INTEGER = re.compile(r"\+?\d{1,9}")
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?")
@@ -338,7 +338,7 @@ class _Checker:
                     return
                 left = int(fields[0])
                 self.require(left > 1, line, "an equation needs two terms or more")
-                terms: list[Freedom] = []
+                terms: list[CitedFreedom] = []
                 self.constraints.equations.append((line, terms))
                 continue
             if not self.row((line, fields), ["node", "dof", "real"] * min(left, 4)):

@@ -6,9 +6,9 @@ The rules are those of the Abaqus manual's pages "Linear constraint equations" a
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-Freedom = tuple[str, int]  # a node's number, and a DOF's
+CitedFreedom = tuple[str, int]  # a node's number, and a DOF's
 Fault = tuple[int, str]  # a line, and what is wrong there
-Nodes = tuple[int, list[str]]  # a line, and the nodes that it names
+CitedNodes = tuple[int, list[str]]  # a line, and the nodes that it names
 
 _TRANSLATIONS = (1, 2, 3)
 
@@ -19,23 +19,23 @@ class DeckConstraints:
 
     references: set[str] = field(default_factory=set)  # of rigid bodies: the only nodes with rotations
     solid: set[str] = field(default_factory=set)  # the nodes of solid elements
-    sprung: list[tuple[int, list[Freedom]]] = field(default_factory=list)  # by springs to ground
-    rigid: list[Nodes] = field(default_factory=list)
-    tied: list[Nodes] = field(default_factory=list)  # slaves
-    touching: list[Nodes] = field(default_factory=list)  # slaves of contact pairs
-    equations: list[tuple[int, list[Freedom]]] = field(default_factory=list)
-    held: list[tuple[int, list[Freedom]]] = field(default_factory=list)
+    sprung: list[tuple[int, list[CitedFreedom]]] = field(default_factory=list)  # by springs to ground
+    rigid: list[CitedNodes] = field(default_factory=list)
+    tied: list[CitedNodes] = field(default_factory=list)  # slaves
+    touching: list[CitedNodes] = field(default_factory=list)  # slaves of contact pairs
+    equations: list[tuple[int, list[CitedFreedom]]] = field(default_factory=list)
+    held: list[tuple[int, list[CitedFreedom]]] = field(default_factory=list)
 
 
-def _translations(nodes: Iterable[str]) -> list[Freedom]:
+def _translations(nodes: Iterable[str]) -> list[CitedFreedom]:
     return [(node, dof) for node in dict.fromkeys(nodes) for dof in _TRANSLATIONS]
 
 
 def overconstraints(deck: DeckConstraints) -> Iterator[Fault]:
     """At most one fault of a kind for each line."""
-    leaders: dict[Freedom, str] = {}  # what each eliminated DOF follows
+    leaders: dict[CitedFreedom, str] = {}  # what each eliminated DOF follows
 
-    def clash(line: int, freedoms: list[Freedom], fault: str) -> Iterator[Fault]:
+    def clash(line: int, freedoms: list[CitedFreedom], fault: str) -> Iterator[Fault]:
         if taken := next((freedom for freedom in freedoms if freedom in leaders), None):
             yield line, f"{fault.format(taken[0])} already follows {leaders[taken]}"
 

@@ -15,7 +15,7 @@ from fegen.storage.revision import REVISION
 from fegen.storage.run_folder import write_summary
 from fegen.storage.sweep_folder import Entry, Plan
 from fegen.study import compare, fit
-from fegen.sweeps.collecting import Progress, collect
+from fegen.sweeps.collecting import KnownStates, collect
 from postproc.formulae.scf_data import scf_data
 from postproc.readout.paths import Toe, ToeStresses
 from postproc.report.plots import round_toe
@@ -125,9 +125,9 @@ def test_a_sweep_through_zero_gap_says_that_its_measure_changes(tmp_path):
         Entry(str(gap), {"gap": gap}, "", case_to_dict(fegen.load_case(base | {"gap": gap})), "", 1000)
         for gap in (-30, 30)
     )
-    (caution,) = collect(Plan("", "builtin", entries), tmp_path, Progress()).cautions
+    (caution,) = collect(Plan("", "builtin", entries), tmp_path, KnownStates()).cautions
     assert (caution.flag, "read them alike" in caution.text) == ("mixed_measures", True)
-    assert not collect(Plan("", "builtin", entries[:1]), tmp_path, Progress()).cautions
+    assert not collect(Plan("", "builtin", entries[:1]), tmp_path, KnownStates()).cautions
 
 
 def test_the_chords_lines_also_lie_on_a_through_brace():
