@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from ..expansion import Constraints
 from ..model import Flags, Integers, Model
 
-_MOST_VERTICES = 900  # corner nodes inside one group of elements
+_MOST_VERTICES = 600  # corner nodes inside one group of elements
 _LEAST_SHARE = 0.15  # of a substructure's vertices, in either of its halves
 
 
