@@ -1,7 +1,6 @@
 """The command for a whole structure."""
 
 import math
-import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -32,9 +31,10 @@ def _figure(value: float, style: str = ".3g") -> str:
 
 def _cells(row: dict[Any, Any], unit: str, shared_flags: set[str]) -> dict[str, str]:
     flags = " ".join(flag for flag in row["flags"].split() if flag not in shared_flags)
-    if not unit:
+    if row["status"] in ("found", "pending") and math.isnan(row["life_at_most"]):
         counts = {name: _figure(row[name], ".0f") for name in ("braces", "kind")}
-        return {"node": row["node"], **counts, "flags": flags}
+        balance = {"imbalance": _figure(row["imbalance"], ".0%")} if unit else {}
+        return {"node": row["node"], **counts, **balance, "flags": flags}
     return {
         "node": row["node"],
         "member": row["member"],
@@ -46,20 +46,24 @@ def _cells(row: dict[Any, Any], unit: str, shared_flags: set[str]) -> dict[str, 
     }
 
 
-def _print_table(lives: "StructureLives") -> None:
+def _print_table(lives: "StructureLives", dry_run: bool) -> None:
     table = lives.joints
     shown = table[table["life_at_most"].notna() | (table["status"] == "found")]
+    if dry_run:
+        shown = table[table["status"] != "refused"].sort_values("imbalance", ascending=False, kind="stable")
     shared_flags = {str(caution.flag) for caution in lives.cautions}
     rows = [_cells(row, lives.unit, shared_flags) for row in shown.head(_MOST_ROWS).to_dict("records")]
     if rows:
-        print_table(list(rows[0]), [list(row.values()) for row in rows], left=3 if lives.unit else 1)
+        print_table(list(rows[0]), [list(row.values()) for row in rows], left=3 if "side" in rows[0] else 1)
     if len(shown) > _MOST_ROWS:
         tell(f"These are the first {_MOST_ROWS} of {len(shown)}.")
-    if any(row["flags"] for row in rows):
+    if not dry_run and any(row["flags"] for row in rows):
         tell("The notes in joints.csv and structure.html explain each joint's flags.")
 
 
-def _warnings(lives: "StructureLives") -> Iterator[str]:
+def _warnings(lives: "StructureLives", dry_run: bool) -> Iterator[str]:
+    from ..results.structure import balance_warnings
+
     table = lives.joints
     is_lifeless = (table["status"] == "done") & table["life_at_most"].isna()
     without = table[table["status"].isin(["refused", "failed"]) | is_lifeless]
@@ -68,10 +72,10 @@ def _warnings(lives: "StructureLives") -> Iterator[str]:
         yield f"Joint {row['node']} {outcome}: {row['note']}."
     if len(without) > _MOST_REASONS:
         yield f"joints.csv has the reasons for {len(without) - _MOST_REASONS} more joints."
-    if unbalanced := [row.node for row in table.itertuples() if "out_of_balance" in str(row.flags)]:
-        yield f"Warning: the forces are out of balance at {textwrap.shorten(', '.join(map(str, unbalanced)), 200)}."
-    for slip in lives.slips:
-        yield f"Warning: {slip.text}."
+    unbalanced = [row for row in table.to_dict("records") if "out_of_balance" in row["flags"]]
+    yield from balance_warnings((row["node"] for row in unbalanced), lives.slips)
+    if dry_run and not lives.slips:  # no file has their notes
+        yield from (f"Joint {row['node']}: {row['note']}." for row in unbalanced[:_MOST_REASONS])
     for caution in lives.cautions:
         yield f"Warning for all joints ({caution.flag}): {caution.text}."
 
@@ -113,7 +117,7 @@ def structure(
     formula: Annotated[str | None, typer.Option(help="Take the SCFs from this formula, not from FE.")] = None,
     extra: ExtraOption = None,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="Only say what solving the joints needs.")
+        bool, typer.Option("--dry-run", help="Only check the forces' balance, and say what solving needs.")
     ] = False,
     status: StatusOption = False,
     task: TaskOption = None,
@@ -124,7 +128,8 @@ def structure(
 ) -> None:
     """Find the joints of a frame model, and rank them by fatigue life. The same command resumes."""
     # Every example's file is structure.toml, in a folder that has its name.
-    folder = out_folder(out, file.resolve().parent if file.stem == "structure" else file)
+    is_nameless = file.stem.lower() == "structure"
+    folder = out_folder(out, Path(f"{file.resolve().parent.name}.toml") if is_nameless else file)
     means = options.keywords()
     if means.pop("solver") != "builtin":
         raise fegen.InputError(
@@ -156,8 +161,8 @@ def structure(
             **means,
         )
     tell(f"{lives.name}: {lives.counts}. Kinds: {lives.joints['kind'].nunique()}.")
-    _print_table(lives)
-    for sentence in (*_warnings(lives), *lives.notes, *lives.messages):
+    _print_table(lives, dry_run)
+    for sentence in (*_warnings(lives, dry_run), *lives.notes, *lives.messages):
         tell(sentence)
     if not (dry_run or task):
         say(f"Wrote joints.csv, structure.html and joints/ to {folder}")

@@ -17,7 +17,7 @@ from ..fatigue.lives import Criteria, CurveSource
 from ..inputs import PathLike
 from ..results.formulae import Extra, as_input_error, kept_formulae, load_kept
 from ..results.structure import StructureLives
-from ..storage.structure_folder import Formulae, StructurePlan, open_folder
+from ..storage.structure_folder import Formulae, StructurePlan, joint_folder, open_folder, stored_row
 from ..structures.assessing import make_jobs, needs
 from ..structures.end_forces import ForceOptions
 from ..structures.fingerprints import file_digests
@@ -60,9 +60,11 @@ def _without_files(lives: StructureLives, *messages: str) -> StructureLives:
     return replace(lives, joints=lives.joints.assign(case_file="", page=""), folder=None, messages=messages)
 
 
-def _dry_run(plan: StructurePlan, top: Path) -> StructureLives:
-    jobs = make_jobs([joint for joint in plan.joints if joint.case], plan, top, 1, None)
-    return _without_files(collect(plan, top, {}, {}), needs(jobs))
+def _dry_run(plan: StructurePlan, top: Path, scratch: Path) -> StructureLives:
+    """It shows no life, but does not count the work that `top` already holds."""
+    joints = [joint for joint in plan.joints if joint.case and not joint.refusal]
+    missing = [joint for joint in joints if not stored_row(joint_folder(top, joint.name), joint.key)]
+    return _without_files(collect(plan, scratch, {}, {}), needs(make_jobs(missing, plan, top, 1, None)))
 
 
 @checked
@@ -122,7 +124,7 @@ def structure(
         timeout: Seconds after which one solve, or one joint's life, fails.
         slurm: Submits the joints to Slurm, and returns at once.
         task: `(i, n)` takes only every n-th joint from the i-th, and writes no table.
-        dry_run: Only finds the joints, and says what solving them needs. It reads no history and writes nothing.
+        dry_run: Only finds the joints, checks the forces' balance and says what solving needs. It keeps no file.
         status_only: Collects what is done, and solves nothing.
         progress: Is called with the number of solves and lives that have ended, and their total.
 
@@ -161,9 +163,10 @@ def structure(
     texts = {name: way.text for name, way in ways_by_name(model).items() if way.case}
 
     with ExitStack() as stack:
-        top = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fegen-")) if out is None else out)
-        if dry_run:
-            return _dry_run(plan_joints(model, overrides or {}, {}, formulae), top)
+        if out is None or dry_run:
+            top = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="fegen-")))
+        else:
+            top = Path(out)
         curves = _curve_files(joint.curve for joint in model.joints)
         files = files_of([*model.files, *curves, cases, *(each.source for each in histories)])
         plan = plan_joints(model, overrides or {}, file_digests(files), formulae)
@@ -173,5 +176,7 @@ def structure(
             known = identified(model, histories, plan.files, options)
             store_histories(known, model, top, means.budget)
             plan = plan_lives(plan, known, top)
+        if dry_run:
+            return _dry_run(plan, top if out is None else Path(out), top)
         lives = collect_plan(plan, texts, top) if status_only else run_plan(plan, texts, top, means)
     return _without_files(lives) if out is None else lives

@@ -1,6 +1,7 @@
 """What `structure` returns: a row for each joint, and the frame to draw them on."""
 
-from collections.abc import Mapping
+import textwrap
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import StrEnum, auto
 from pathlib import Path
@@ -49,6 +50,14 @@ class Status(StrEnum):
     PENDING = auto()
     REFUSED = auto()  # it cannot be modelled
     FAILED = auto()
+
+
+def balance_warnings(unbalanced: Iterable[str], slips: Iterable[Caution]) -> Iterator[str]:
+    """Sentences, on those nodes and on what would explain their misses."""
+    if nodes := ", ".join(dict.fromkeys(unbalanced)):
+        yield f"Warning: the forces are out of balance at {textwrap.shorten(nodes, 200)}."
+    for slip in slips:
+        yield f"Warning: {slip.text}."
 
 
 @dataclass(frozen=True)

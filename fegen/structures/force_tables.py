@@ -82,6 +82,12 @@ def _key(rows: ForceRows, name: str, mapped: Mapping[str, str]) -> Label | None:
     return next((label for label in found if name_of(label.heading) == name), next(iter(found), None))
 
 
+def _without_names(rows: ForceRows, mapped: Mapping[str, str]) -> ForceRows:
+    """A member MN or a node N says nothing of the units."""
+    names = [_key(rows, name, mapped) for name in ("member", "node")]
+    return replace(rows, labels=[label for label in rows.labels if label not in names])
+
+
 def _filled(rows: ForceRows, label: Label) -> pd.Series:
     rows.consulted.add(label.heading)
     empty = label.values.isna()
@@ -297,7 +303,7 @@ def read_force_table(table: Table, structure: Structure, options: ForceOptions, 
     chosen, implied = _components(table, mapped)
     time = place_of(table, table.headings, mapped["time"]) if "time" in mapped else None
     rows = read_rows(table, chosen, options.where or {}, time, (), MOST_ROWS)
-    sizes, origin = sizes_of_units(rows, options.units)
+    sizes, origin = sizes_of_units(_without_names(rows, mapped), options.units)
     places = _ends(rows, frame, mapped)
     if (places == _IGNORED).all():
         raise InputError(f"{table.name} has no row at a member's end: export the forces at the nodes")

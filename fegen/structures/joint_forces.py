@@ -1,5 +1,8 @@
 """A joint's own forces, at the faces and under the names that `life` takes, from those at its members' ends."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from postproc.flags import Caution, Flag
@@ -10,13 +13,17 @@ from ..geometry.joint import Joint
 from ..geometry.section import Floats
 from ..geometry.tube import brace_tube
 from ..loads.ends import carried, named_forces
-from ..loads.forces import CHORD, STRETCHING, Force, member_forces
+from ..loads.forces import CHORD, STRETCHING, Action, Force, member_forces
 from ..loads.nominal import resistance
+from .arrangement import members_in_words
 from .end_forces import EndForces
 from .frame import Frame, MemberEnd
+from .grouping import is_junction
 from .joints import FrameJoint
+from .runs import run
 
 _ROUND_OFF = 1e-4  # of the largest stress range: ten times less than could be seen in a life
+_NO_MOMENT = 1e-6  # of a brace's axial force times its length
 _NOTABLE_STEP = 0.1  # of the largest nominal stress range
 
 
@@ -56,6 +63,27 @@ def _load_caution(model: Joint, load: Floats, largest: float) -> tuple[Caution, 
         f"sides, and their mean is taken: on one side its nominal stress range may be {stress:.2g} MPa higher"
     )
     return (Caution(Flag.FORCE_LEFT_OUT, text),)
+
+
+def _is_pinned(joint: FrameJoint, frame: Frame, forces: EndForces, end: MemberEnd) -> bool:
+    """Whether a brace's axial force varies, but not its in-plane moment. A free post needs no moment."""
+    along, across, _ = _brace_axes(joint.axes @ frame.direction(end)) @ joint.axes
+    least = _NO_MOMENT * np.ptp(forces.of(end)[:, :3] @ along) * frame.length(end.member)
+    near, far = (np.ptp(forces.of(each)[:, 3:] @ across) for each in (end, frame.far_end(end)))
+    if near >= least:
+        return False
+    onward = (frame.far_end(stretch.end).node for stretch in run(frame, end, math.inf))
+    return bool(far > least) or any(is_junction(frame, [node]) for node in onward)
+
+
+def _pin_caution(pinned: Sequence[MemberEnd]) -> tuple[Caution, ...]:
+    if not pinned:
+        return ()
+    text = (
+        f"no in-plane moment varies at this end of {members_in_words(pinned)}, as at a pin, but a weld takes one "
+        "and the life may be too long: release no ends in the frame, or allow for those moments with factor"
+    )
+    return (Caution(Flag.ASSUMED, text),)
 
 
 def joint_forces(
@@ -102,10 +130,13 @@ def joint_forces(
             values[force.name] = np.zeros(forces.steps)
         else:
             del values[force.name]
-    cautions: tuple[Caution, ...] = ()
+    loaded = (
+        end for number, end in enumerate(joint.braces, start=1) if Force(number, Action.AXIAL).name in values
+    )
+    cautions = _pin_caution([end for end in loaded if _is_pinned(joint, frame, forces, end)])
     if joint.chord_left and joint.chord_right:
         load = sum(map(at_origin, (joint.chord_right, *joint.braces)), on_left[0])
-        cautions = _load_caution(model, load, largest)
+        cautions += _load_caution(model, load, largest)
 
     ends = joint.chord_left or joint.chord_right, *joint.braces
     places = {number: f"member {end.member} at node {end.node}" for number, end in enumerate(ends) if end}

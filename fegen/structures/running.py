@@ -7,9 +7,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from postproc.flags import Flag
+
 from ..errors import InputError
 from ..reports.structure import structure_report
-from ..results.structure import StructureLives
+from ..results.structure import StructureLives, balance_warnings
 from ..storage.atomic import csv_text, write_changed
 from ..storage.claims import claimed
 from ..storage.folders import DIGITS
@@ -110,10 +112,16 @@ def collect_plan(plan: StructurePlan, texts: Mapping[str, str], top: Path) -> St
         return _write_tables(top, _queued(plan, top), {})
 
 
-def _run_here(jobs: list[Job], means: Means, failed: dict[str, str]) -> None:
+def _run_here(plan: StructurePlan, jobs: list[Job], means: Means, failed: dict[str, str]) -> None:
     if not jobs:
         return
-    logging.getLogger(__name__).info(needs(jobs))
+    unbalanced = (
+        joint.node
+        for joint in plan.joints
+        if any(each.flag is Flag.OUT_OF_BALANCE for each in joint.cautions)
+    )
+    for sentence in (*balance_warnings(unbalanced, plan.slips), needs(jobs)):  # before the wait
+        logging.getLogger(__name__).info(sentence)
     own = {job.folder for job in jobs}
     total = len(with_firsts(jobs))
     means.progress(0, total)
@@ -143,10 +151,10 @@ def run_plan(plan: StructurePlan, texts: Mapping[str, str], top: Path, means: Me
             return replace(lives, messages=(*said, *lives.messages))
     failed: dict[str, str] = {}
     if is_share:
-        _run_here(jobs, means, failed)
+        _run_here(plan, jobs, means, failed)
         return collect(plan, top, {}, failed)
     try:
-        _run_here(jobs, means, failed)
+        _run_here(plan, jobs, means, failed)
     finally:  # after Ctrl-C, too, the tables show what is done
         with claimed(top):
             lives = _write_tables(top, replace(queue, unknown={}), failed)

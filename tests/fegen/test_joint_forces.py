@@ -170,3 +170,23 @@ def test_turning_mirroring_renumbering_and_reversing_change_no_force():
         matrix = handedness * Rotation.random(random_state=random).as_matrix()
         order = random.permutation(list(members))
         assert found(matrix, order, order[:3]) == pytest.approx(plain, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("tip", "far_moment", "is_flagged"),
+    [("free", 0, False), ("divided", 0, False), ("free", 2000, True), ("in a truss", 0, True)],
+)
+def test_a_brace_whose_end_is_released_is_flagged(tip, far_moment, is_flagged):
+    """A pulled post has no moments by statics. One that is held at its far end has none only at a pin."""
+    nodes = NODES | {"Q": (0, 0, 3000) if tip == "divided" else (2000, 0, 2000)}
+    members = MEMBERS | ({} if tip == "free" else {"more": ("P", "Q")})
+    structure = structure_of(
+        nodes, members, dict.fromkeys(members, (200, 8)) | {"left": (400, 16), "right": (400, 16)}
+    )
+    (joint,) = (each for each in structure.joints if each.name == "J")
+    forces = end_forces(structure.frame, nodes, members, {"P": (0, 0, 10)})
+    forces.values[forces.places[MemberEnd("brace", "P")], 4, 1] = far_moment
+    _, cautions = joint_forces(joint, structure.frame, forces)
+    assert [(each.flag, "member brace" in each.text) for each in cautions] == (
+        [(Flag.ASSUMED, True)] if is_flagged else []
+    )

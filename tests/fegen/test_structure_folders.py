@@ -148,6 +148,47 @@ def test_a_slip_in_one_history_of_several_is_named_with_it(out, tmp_path):
     assert by_node(lives)["flags"].str.contains("out_of_balance").tolist() == [True, False, False]
 
 
+def test_a_slip_is_told_by_a_dry_run_and_before_any_solve(command, tmp_path, monkeypatch, caplog):
+    source, history = MODEL.write(tmp_path)
+    forces = MODEL.forces.copy()
+    forces.loc[forces["member"] == "BT1", FORCES] *= -1
+    forces.to_csv(history, index=False)
+    status, text = command("structure", source, "--history", history, "--dry-run")
+    assert (status, "out of balance at B." in text, "member BT1" in text) == (0, True, True)
+    assert not (tmp_path / "out").exists()
+
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(running, "run_jobs", interrupted)
+    with caplog.at_level("INFO"), pytest.raises(KeyboardInterrupt):
+        fegen.structure(source, history=history)
+    assert "member BT1" in caplog.text
+
+
+def test_a_dry_run_counts_only_the_lives_that_are_missing(out):
+    source = MODEL.source(joints={"B": {"dff": 4}})
+    lives = fegen.structure(source, out, history=MODEL.forces, dry_run=True)
+    assert lives.messages[0].startswith("Lives to find: 1.")
+
+
+def test_files_that_are_named_structure_take_their_folders_whole_names(command, tmp_path):
+    for name in ("bridge.1", "bridge.2"):
+        (tmp_path / name).mkdir()
+        source, _ = MODEL.write(tmp_path / name)
+        command("structure", source.rename(source.with_stem("structure")))
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["bridge.1", "bridge.2"]
+
+
+@pytest.mark.parametrize("heading", ["fx", "fx (N)"])
+def test_names_that_read_like_units_raise_no_doubt(out, heading):
+    names = {"A": "kN", "T1": "te", "AB": "MN", "BC": "LB"}
+    model = type(MODEL)(*(table.replace(names) for table in vars(MODEL).values()))
+    lives = fegen.structure(model.source(), out, history=model.forces.rename(columns={"fx": heading}))
+    assert set(lives.joints["status"]) == {"done"}
+    assert not lives.joints["flags"].str.contains("doubtful_input").any()
+
+
 def test_a_frame_without_joints_gives_an_empty_table(command, tmp_path):
     source, history = Cantilever([]).model().write(tmp_path)
     status, text = command("structure", source, "--history", history)
