@@ -1,5 +1,6 @@
 """Options and output that the commands share."""
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -60,14 +61,19 @@ def tell(sentences: str, indent: str = "") -> None:
         say(line)
 
 
-def print_table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: int) -> None:
-    """The first `left` columns, a note and flags are words. It fits the terminal, or a page, and nothing is cut."""
+def print_table(
+    headings: Sequence[str], rows: Iterable[Sequence[object]], left: int, fitted: bool = True
+) -> None:
+    """The first `left` columns, a note and flags are words. Nothing is cut.
+
+    It fits the terminal, or a page. A table with paths is not `fitted`, since a wrapped path cannot be copied.
+    """
     from postproc.report.text import TextTable
 
     from .tables import table_lines
 
     table = TextTable(list(headings), [list(map(str, row)) for row in rows], words=left)
-    for line in table_lines(table, _width()):
+    for line in table_lines(table, _width() if fitted else sys.maxsize):
         say(line)
 
 

@@ -29,7 +29,7 @@ def doctor() -> None:
     rows = [
         (c.name, c.purpose, c.found or ("MISSING" if c.required else "not installed")) for c in components
     ]
-    print_table(["component", "needed for", "found"], rows, left=3)
+    print_table(["component", "needed for", "found"], rows, left=3, fitted=False)
     for component in (c for c in components if not c.found):
         say(f"{component.name}: {component.mend}")
     raise typer.Exit(any(c.required and not c.found for c in components))

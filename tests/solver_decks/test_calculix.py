@@ -203,10 +203,11 @@ def test_ccx_is_found_under_its_other_names(names, chosen, tmp_path, monkeypatch
 
 
 def test_a_renamed_ccx_solves_and_doctor_names_it(tmp_path, monkeypatch, command):
-    program = tmp_path / "ccx_2.23"
+    program = tmp_path / ("a folder with a long name " * 4).strip() / "ccx_2.23"
+    program.parent.mkdir()
     program.symlink_to(calculix.find_ccx())
     monkeypatch.delenv("CCX", raising=False)
-    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("PATH", str(program.parent))
     assert solve(BAR, tmp_path)[0].stresses[:, 0] == approx(10, rel=1e-4)
     assert f"{calculix.ccx_version()} at {program}" in command("doctor")[1]
     program.unlink()
