@@ -51,7 +51,7 @@ def check(tmp_path, monkeypatch):
     monkeypatch.setattr(rounds, "_TRIALS", 120)
     monkeypatch.setattr(rounds.CheckPlan, "next_round", lambda *_: [])
     monkeypatch.setattr("fegen.commands.sweep.run_jobs", solve)
-    monkeypatch.setattr("fegen.commands.sweep._draw", lambda sweep, _: " ".join(sweep.folders))
+    monkeypatch.setattr("fegen.commands.sweep._draw", lambda sweep: " ".join(sweep.folders))
     monkeypatch.setattr("fegen.commands.check.compare", compare)
     monkeypatch.setattr("postproc.report.figures.data_address", lambda _: "")
     monkeypatch.setattr("postproc.comparison.plots.margin_figure", lambda *_: None)
