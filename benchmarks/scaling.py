@@ -8,7 +8,7 @@ from timing import RELEASE, in_turns, source_tree
 
 STANDARD = (CASES / "t-filled.toml").read_text()
 LONG = STANDARD.replace("length = 3600", "length = 9000")
-# The solver finds mirror planes by itself, at any angle round the chord. These two braces leave none.
+# The solver finds mirror planes by itself, at any angle round the chord. These three braces leave none.
 ASIDE = """
 [[braces]]
 position = 300
@@ -20,6 +20,10 @@ plane = 110
 angle = 34
 diameter = 170
 thickness = 8
+
+[[braces]]
+position = 100
+plane = 230
 """
 SIZES = {
     "standard": STANDARD,

@@ -107,12 +107,20 @@ def _reads_near_corner(joint: Joint, min_distance: float) -> bool:
     return bool(((arcs[:, None] - start + reach) % section.perimeter < stop - start + 2 * reach).any())
 
 
+def _is_large(joint: Joint) -> bool:
+    """Other joints are quick as they are, and their decks are spared a seam's equations."""
+    if len(joint.braces) != 2:
+        return len(joint.braces) > 2
+    first, second = joint.braces
+    in_one_plane = (first.plane - second.plane) % 180 == 0
+    return not (in_one_plane or replace(first, plane=0, share=None) == replace(second, plane=0, share=None))
+
+
 def fineness_for(joint: Joint, level: str, min_distance: float) -> Fineness:
     """The level's sizes, made finer where benchmarks/convergence.py shows that such joints need it."""
     sizes, finer = LEVELS[level], _NEXT[level]
     sizes = replace(sizes, brace_wall=_brace_layers(joint).get(level, sizes.brace_wall))
-    # Smaller joints are quick as they are, and their decks are spared a seam's equations.
-    if len(joint.braces) > 2:
+    if _is_large(joint):
         sizes = replace(sizes, thins_walls=True, grid=1.5)
     if any(brace.filled for brace in joint.braces):
         # The core presses on the wall just behind the toe.
