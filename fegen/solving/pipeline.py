@@ -6,6 +6,7 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -34,7 +35,7 @@ from ..storage import run_folder
 from ..storage.folders import make_folder
 from ..storage.revision import REVISION
 from .weld_tolerance import tolerances, with_longer_welds
-from .writing import write_fields, write_tables
+from .writing import write_tables, writing_fields
 
 if TYPE_CHECKING:
     from ..modelling.problem import Problem
@@ -219,11 +220,10 @@ def solve_case(
     if folder:
         say("writing results")
         run_folder.clear(folder)
-        if not minimal:
-            write_fields(case.joint, solved, folder)
-        elif jobs and solver == "calculix":
+        if minimal and jobs and solver == "calculix":
             shutil.rmtree(jobs)
-        write_tables(result, folder, minimal, figures)
+        with nullcontext() if minimal else writing_fields(case.joint, solved, folder):
+            write_tables(result, folder, minimal, figures)
     now = time.perf_counter()
     timings.update(
         {"post": now - solved_at, "total": now - start, "processor": time.process_time() - processor}

@@ -1,7 +1,8 @@
 """Write a result's tables, pictures and fields into a run's folder."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -44,12 +45,18 @@ def write_tables(result: Result, folder: Path, minimal: bool = False, figures: s
     write_csv(result.scf, folder / "scf.csv", DIGITS)
 
 
-def write_fields(joint: Joint, solved: Sequence[tuple["Problem", Solution]], folder: Path) -> None:
+@contextmanager
+def writing_fields(
+    joint: Joint, solved: Sequence[tuple["Problem", Solution]], folder: Path
+) -> Iterator[None]:
+    """Writes the 3D view at once, and the .vtu files while the block runs, since they mostly wait for the disk."""
+
     def write_solutions() -> None:
         for problem, solution in solved:
             write_solution(problem.mesh, solution, folder / f"{solution.load}.vtu")
 
-    with ThreadPoolExecutor(1) as disk:  # which mostly waits
+    with ThreadPoolExecutor(1) as disk:
         written = disk.submit(write_solutions)
         write_atomic(folder / VIEW, view_data(joint, solved))
+        yield
         written.result()

@@ -23,7 +23,7 @@ from .terms import Term, add_terms
 from .tree import FactorTree
 from .workers import Workers
 
-_MANY_ROWS = 6000  # with fewer contact rows, a rough flexibility saves less than its corrections cost
+_MANY_ROWS = 4500  # with fewer contact rows, a rough flexibility saves less than its corrections cost
 _CLUSTER_ROWS = 2400
 
 

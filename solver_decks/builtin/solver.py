@@ -98,7 +98,12 @@ class FactorisedModel:
         by_case |= {case: _reversed(by_case[first], names[case]) for case, first in reverses.items()}
         solutions = [by_case[case] for case in range(len(names))]
         with self._workers.stage("recover"):
-            if (gaps := openings(model, np.array([each.displacements for each in solutions]))) is not None:
+            gaps = (
+                openings(model, np.array([each.displacements for each in solutions]))
+                if model.contacts
+                else None
+            )
+            if gaps is not None:
                 solutions = [replace(each, openings=own) for each, own in zip(solutions, gaps, strict=True)]
         return (replace(solutions[0], timings=self._workers.take_timings()), *solutions[1:])
 
