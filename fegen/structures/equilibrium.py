@@ -102,7 +102,11 @@ def _both_parts(bodies: FreeBodies, forces: EndForces) -> tuple[_Peaks, _Peaks]:
         loads = {group: load[:, steps] - means[group] for group, load in bodies.loads.items()}
         peaks = _Peaks.of(bodies, forces.values[..., steps] - mean, loads)
         ends, sums = np.maximum(ends, peaks.ends), np.maximum(sums, peaks.bodies)
-    return _Peaks(ends, sums), _Peaks.of(bodies, mean, means)
+    constant = _Peaks.of(bodies, mean, means)
+    # A load that travels along a body may stand at one end while its mean lies towards the other. That mean is
+    # part of the constant force, and at most what the force loses when the load leaves.
+    sums[:, _ACROSS] += 2 * np.minimum(constant.bodies[:, _ACROSS], sums[:, _ACROSS])
+    return _Peaks(ends, sums), constant
 
 
 @dataclass(frozen=True, eq=False)

@@ -254,7 +254,7 @@ def _seen(
 def _outlook(frame: Frame, joint: Arrangement, view: View) -> tuple[float, ...]:
     """Orders a symmetric joint's equal views by where the rest of the frame lies, and not by its numbering.
 
-    A mesh is not always as symmetric as its joint, so the view can move a life a little.
+    A mesh has its joint's mirror planes, but not the half turn of an inclined X. So a view can move a life a little.
     """
     axes = view.axes(joint)
     return np.linalg.det(axes) < 0, *(axes @ (frame.middle - joint.origin)).round().tolist()

@@ -18,6 +18,7 @@ from tests.fegen.solved_frames import (
     read,
     solved,
     span,
+    structure_of,
     subdyn_channels,
     table,
     truss,
@@ -231,3 +232,20 @@ def test_two_merged_nodes_balance_under_a_force_at_either():
     structure = replace(structure, joints=(merged,))
     assert is_clean(balance(usual(), structure))
     assert flagged(balance(history(solved({"T2": (0, 0, 0, 0, 3e7, 0)})), structure)) == {"T1"}
+
+
+def test_a_load_that_travels_along_a_member_is_no_miss():
+    """The cantilever's right member carries a wheel, which dwells by the joint before it rolls to the tip."""
+    nodes = {"A": (-3000, 0, 0), "J": (0, 0, 0), "C": (4000, 0, 0), "P": (0, 0, 2000)}
+    members = {"left": ("A", "J"), "right": ("J", "C"), "brace": ("J", "P")}
+    structure = structure_of(nodes, members, {"left": (400, 16), "right": (400, 16), "brace": (200, 8)})
+    wheel = 5e4 * np.array([0, 0, 1, 1, 1])
+    place = np.array([0, 0, 100, 200, 3900])
+    values = np.zeros((6, 6, 5))
+    for end, sign, lever in ((0, 1, 3000 + place), (1, -1, place), (2, 1, place)):
+        values[end, 2] = sign * wheel
+        values[end, 4] = -sign * wheel * lever
+    assert not check_balance(structure, EndForces(structure.frame, values)).joints["J"].cautions
+    values[2, 4] *= 3  # no place on the member gives that moment
+    cautions = check_balance(structure, EndForces(structure.frame, values)).joints["J"].cautions
+    assert "member right" in note_cell(cautions)
