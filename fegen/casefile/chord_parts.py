@@ -5,7 +5,8 @@ from dataclasses import replace
 from ..errors import InputError
 from ..geometry.joint import Can, Joint, Void
 from ..geometry.section import Section
-from . import lengths, members, schema
+from . import schema
+from .members import TableLengths
 
 _DEEPEST = 0.25  # of the fill's depth, for a gap or a void
 
@@ -14,16 +15,9 @@ def with_can(joint: Joint, table: schema.Can | None) -> Joint:
     if table is None:
         return joint
     chord = joint.chord
-    sizes = members.joint_sizes(joint)
     wall = chord.section.thickness
     side = min(chord.section.width, chord.section.height)
-
-    def length(key: str, *limits: float) -> float:
-        value = getattr(table, key)
-        if value is None:
-            raise InputError(f"chord.can.{key} is missing: a can needs its thickness and its length")
-        return lengths.length(f"chord.can.{key} = {value}", value, sizes, *limits)
-
+    length = TableLengths(joint, "chord.can", table, "a can needs its thickness and its length")
     thickness = length("thickness", wall / 4, min(4 * wall, 0.2 * side))
     span = length("length", wall)
     position = length("position", -chord.length / 2, chord.length / 2)
@@ -39,15 +33,8 @@ def with_inner_tube(joint: Joint, table: schema.InnerTube | None) -> Joint:
         return joint
     if not joint.chord.filled:
         raise InputError("[inner_tube] needs concrete round it: set chord.filled = true, or remove the table")
-    sizes = members.joint_sizes(joint)
     bore = 2 * joint.fill_depth
-
-    def length(key: str, *limits: float) -> float:
-        value = getattr(table, key)
-        if value is None:
-            raise InputError(f"inner_tube.{key} is missing: an inner tube needs its diameter and thickness")
-        return lengths.length(f"inner_tube.{key} = {value}", value, sizes, *limits)
-
+    length = TableLengths(joint, "inner_tube", table, "an inner tube needs its diameter and thickness")
     diameter = length("diameter", 0.1 * bore, 0.95 * bore)
     tube = Section.circular(diameter, length("thickness", diameter / 500, 0.2 * diameter))
     return replace(joint, inner_tube=tube)
@@ -55,12 +42,9 @@ def with_inner_tube(joint: Joint, table: schema.InnerTube | None) -> Joint:
 
 def with_clearance(joint: Joint, table: schema.Contact) -> Joint:
     """A gap or a void of 0 leaves the joint as it is."""
-    sizes = members.joint_sizes(joint)
-    given = {"gap": table.gap, "void_depth": table.void_depth}
-    gap, depth = (
-        lengths.length(f"contact.{key} = {value}", value, sizes, 0, _DEEPEST * joint.fill_depth)
-        for key, value in given.items()
-    )
+    length = TableLengths(joint, "contact", table)
+    gap = length("gap", 0, _DEEPEST * joint.fill_depth)
+    depth = length("void_depth", 0, _DEEPEST * joint.fill_depth)
     if not (gap or depth):
         return joint
     key = "contact.gap" if gap else "contact.void_depth"

@@ -89,6 +89,23 @@ def joint_sizes(joint: Joint) -> dict[str, float]:
     return brace_sizes(joint.chord.section, joint.braces[0].section)
 
 
+class TableLengths:
+    """Reads the lengths of one table, by their keys."""
+
+    def __init__(self, joint: Joint, name: str, table: Any, if_missing: str = "give it in mm") -> None:
+        self._sizes = joint_sizes(joint)
+        self._name = name
+        self._table = table
+        self._if_missing = if_missing
+
+    def __call__(self, key: str, least: float, most: float = 1e6, default: float | None = None) -> float:
+        stated = getattr(self._table, key)
+        value = default if stated is None else stated
+        if value is None:
+            raise InputError(f"{self._name}.{key} is missing: {self._if_missing}")
+        return length(f"{self._name}.{key} = {value}", value, self._sizes, least, most)
+
+
 def _brace_values(file: schema.CaseFile, name: str, own: schema.Brace | None) -> dict[str, Any]:
     """From [brace], overridden by the brace's `own` table."""
     overrides = given(f"{name}.", own)

@@ -1,32 +1,17 @@
 """Resolve the chord's rings, ribs and studs, and the length of its concrete."""
 
 from dataclasses import replace
-from typing import Any
 
 from ..errors import InputError
 from ..geometry.joint import Holes, Joint, Rib, Ring, Studs
 from ..geometry.stiffeners import HEAD
-from . import members, schema
-from .lengths import length
+from . import schema
+from .members import TableLengths
 
 _THINNEST, _THICKEST = 0.2, 6  # chord walls
 
 
-class _Sizes:
-    """The lengths of one table."""
-
-    def __init__(self, joint: Joint, name: str, table: Any) -> None:
-        self._sizes, self._name, self._table = members.joint_sizes(joint), name, table
-
-    def __call__(self, key: str, least: float, most: float, default: float | None = None) -> float:
-        given = getattr(self._table, key)
-        value = default if given is None else given
-        if value is None:
-            raise InputError(f"{self._name}.{key} is missing: give it in mm")
-        return length(f"{self._name}.{key} = {value}", value, self._sizes, least, most)
-
-
-def _plate(joint: Joint, size: _Sizes) -> tuple[float, float]:
+def _plate(joint: Joint, size: TableLengths) -> tuple[float, float]:
     """Its thickness and depth."""
     section = joint.chord.section
     thickness = size(
@@ -36,13 +21,13 @@ def _plate(joint: Joint, size: _Sizes) -> tuple[float, float]:
 
 
 def _ring(joint: Joint, name: str, table: schema.Ring) -> Ring:
-    size = _Sizes(joint, name, table)
+    size = TableLengths(joint, name, table)
     thickness, depth = _plate(joint, size)
     reach = joint.chord.length / 2 - thickness
     return Ring(size("position", -reach, reach), thickness, depth)
 
 
-def _holes(name: str, table: schema.Rib, size: _Sizes, depth: float) -> Holes | None:
+def _holes(name: str, table: schema.Rib, size: TableLengths, depth: float) -> Holes | None:
     if table.hole_diameter is None and table.hole_pitch is None:
         if table.stiffness is not None:
             raise InputError(
@@ -54,7 +39,7 @@ def _holes(name: str, table: schema.Rib, size: _Sizes, depth: float) -> Holes | 
 
 
 def _rib(joint: Joint, name: str, table: schema.Rib) -> Rib:
-    size = _Sizes(joint, name, table)
+    size = TableLengths(joint, name, table)
     chord = joint.chord
     if chord.section.shape != "chs" and table.plane % 90:
         raise InputError(
@@ -76,7 +61,7 @@ def _studs(joint: Joint, table: schema.Studs) -> Studs:
         raise InputError("[studs] need concrete round them: set chord.filled = true, or remove the table")
     if table.around is None:
         raise InputError("studs.around is missing: give the number of studs in each row, such as 8")
-    size = _Sizes(joint, "studs", table)
+    size = TableLengths(joint, "studs", table)
     width = joint.chord.section.width
     diameter = size("diameter", width / 500, width / 10)
     height = size("height", diameter, width)
@@ -89,7 +74,7 @@ def _with_fill_length(joint: Joint, table: schema.Chord) -> Joint:
         return joint
     if not joint.chord.filled:
         raise InputError("chord.fill_length is that of the concrete: set chord.filled = true, or remove it")
-    span = _Sizes(joint, "chord", table)("fill_length", joint.chord.section.width / 2, 1e7)
+    span = TableLengths(joint, "chord", table)("fill_length", joint.chord.section.width / 2, 1e7)
     if span >= joint.chord.length - joint.chord.section.thickness:
         return joint
     if joint.inner_tube:

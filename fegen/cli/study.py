@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+import fegen
+
 from .common import out_folder, overrides, print_table, say
 from .formula import ExtraOption, figure
 
@@ -38,8 +40,6 @@ def compare(
     figures: Annotated[str, typer.Option(help="png, svg or none.")] = "png",
 ) -> None:
     """Hold the formulae against a sweep or your own SCFs."""
-    import fegen
-
     folder = _folder(out, source)
     comparison = fegen.compare(
         source,
@@ -86,8 +86,6 @@ def fit(
     constants: _Constants = None,
 ) -> None:
     """Fit a new formula to a sweep or your own SCFs."""
-    import fegen
-
     from ..commands.fit import read_form
 
     folder = _folder(out, source)

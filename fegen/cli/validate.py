@@ -21,7 +21,7 @@ def validate(
     from postproc.report.text import number
 
     from ..storage.atomic import write_csv
-    from ..storage.folders import DIGITS, make_folder
+    from ..storage.folders import make_folder
 
     folder = out and make_folder(out)
     with progress() as step:
@@ -40,4 +40,4 @@ def validate(
             tell(finding)
         say("")
         if folder:
-            write_csv(each.table, folder / f"{each.paper}.csv", DIGITS)
+            write_csv(each.table, folder / f"{each.paper}.csv")

@@ -26,7 +26,7 @@ from ..results.formulae import Extra, as_input_error, load_formulae
 from ..storage import check_folder as files
 from ..storage.atomic import write_atomic, write_csv, write_json
 from ..storage.derived import COMPARISON, VERDICT, forget
-from ..storage.folders import DIGITS, SWEEP_PLAN, make_folder
+from ..storage.folders import SWEEP_PLAN, make_folder
 from ..storage.sweep_folder import read_plan
 from ..sweeps.collecting import Sweep
 from .compare import compare
@@ -160,7 +160,7 @@ def _conclude(plan: CheckPlan, rounds: Rounds, formula: Formula, unfinished: Che
             + (f" Flags: {worst['flags']}." if worst["flags"] else ""),
         )
     pairs = pairs[[*PAIR_COLUMNS, *space.axes, "flags"]]
-    write_csv(pairs, folder / files.PAIRS, DIGITS)
+    write_csv(pairs, folder / files.PAIRS)
     if worst_case:
         write_atomic(folder / files.WORST, worst_case)
     report = check_report(
@@ -214,7 +214,7 @@ def check(
         >>> print(fegen.check(fegen.fit(sweep), samples=12).verdict.sentence)  # doctest: +SKIP
     """
     for name, value, least, most in (("samples", samples, 1, _MOST_SAMPLES), ("seed", seed, 0, 10**9)):
-        if type(value) is not int or not least <= value <= most:
+        if not least <= value <= most:
             raise InputError(f"--{name} {value} should be a whole number from {least} to {most:,}")
     chosen = _formula(as_formula("formula", formula))
     folder = Path("out", f"{chosen.name}-check") if out is None else Path(out)

@@ -9,7 +9,7 @@ from ..casefile import CaseSource, load_case
 from ..inputs import PathLike
 from ..results.formulae import Extra, formula_values
 from ..storage.atomic import write_csv
-from ..storage.folders import DIGITS, make_folder
+from ..storage.folders import make_folder
 
 
 @checked
@@ -35,5 +35,5 @@ def formula(case: CaseSource, out: PathLike | None = None, extra: Iterable[Extra
     """
     values = formula_values(load_case(case), extra)
     if out is not None:
-        write_csv(values, make_folder(out) / "formulae.csv", DIGITS)
+        write_csv(values, make_folder(out) / "formulae.csv")
     return values

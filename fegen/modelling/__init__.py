@@ -10,7 +10,7 @@ from .limits import check_case, estimate_unknowns
 if TYPE_CHECKING:
     from .problem import Problem
 
-__all__ = ["Problem", "build_problems", "check_case", "estimate_unknowns"]
+__all__ = ["build_problems", "check_case", "estimate_unknowns"]
 
 
 def build_problems(
@@ -20,11 +20,3 @@ def build_problems(
     from . import problem
 
     return problem.build_problems(case, loads, held_as)
-
-
-def __getattr__(name: str) -> type:
-    if name != "Problem":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from .problem import Problem
-
-    return Problem

@@ -53,15 +53,15 @@ def unfolded(case: Case, symmetry: Sequence[str], modelled: PlateForces) -> dict
     return whole
 
 
-def is_symmetric(case: Case, load: Load, plane: str, reverses: bool = False) -> bool:
-    """Whether the mirror leaves joint, supports and load as they are, or only `reverses` the load."""
+def is_symmetric(case: Case, load: Load, plane: str) -> bool:
+    """Whether the mirror leaves joint, supports and load as they are."""
     held, applied = holds(case, load), end_loads(case, load)
     images = mirror_images(case, plane)
     if images is None:
         return False
-    if plane == "x" and (not reverses or abs(sum(vector[0] for vector in applied.values())) < 1e-6):
+    if plane == "x":
         held = _without_lone_anchor(held)
-    signs = mirror_signs(plane) * (-1 if reverses else 1)
+    signs = mirror_signs(plane)
     for end in held:
         own, other = (applied.get(name, np.zeros(6)) for name in (end, images[end]))
         if held[end] != held[images[end]] or np.abs(own * signs - other).max() > 1e-9 * np.abs(own).max():

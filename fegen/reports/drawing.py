@@ -153,6 +153,8 @@ def _member_marks(
         axis, ends = view @ brace_tube(joint.chord, brace).axis, {brace_end(member): 1}
         half = scale * brace.section.height / 2
     in_first_plane = member != CHORD or abs(view[1] @ brace_tube(joint.chord, joint.braces[0]).across) < 1e-9
+    own = [force for force in member_forces(len(joint.braces)) if force.member == member and in_first_plane]
+    arrows = {force: marks.arrows[force] for force in own if force in marks.arrows}
     for end, side in ends.items():
         at, outward = scale * view @ points[end], side * axis
         name = support_name(marks.holds.get(end, frozenset()))
@@ -160,8 +162,7 @@ def _member_marks(
             _support(sketch, at, outward, half, name, member == CHORD)
         acting = [
             (force.action, side * arrow.sign * direction(joint, force), arrow.label if side > 0 else "")
-            for force in member_forces(len(joint.braces))
-            if force.member == member and in_first_plane and (arrow := marks.arrows.get(force))
+            for force, arrow in arrows.items()
         ]
         if push := marks.pushes.get(end):
             acting.insert(0, (Action.AXIAL, push.sign * np.eye(6)[0], push.label))
@@ -225,7 +226,10 @@ def _side_view(joint: Joint, plane: float, marks: Marks, scale: float) -> str:
     return sketch.svg(title)
 
 
-def _end_view(joint: Joint, scale: float) -> str:
+def end_view(joint: Joint) -> str:
+    """As SVG, with the angles of each plane's saddles."""
+    joint = _shortened(joint)
+    scale = _scale(joint)
     sketch, chord = Sketch(), joint.chord
     planes: dict[float, list[int]] = {}
     for number, brace in enumerate(joint.braces, start=1):
@@ -284,12 +288,6 @@ def side_views(joint: Joint, marks: Marks) -> list[str]:
             if any((brace.plane - plane) % 180 == 0 for brace in marked):
                 views.append(_side_view(drawn, plane, replace(marks, arrows=arrows), _scale(drawn)))
     return views
-
-
-def end_view(joint: Joint) -> str:
-    """As SVG, with the angles of each plane's saddles."""
-    drawn = _shortened(joint)
-    return _end_view(drawn, _scale(drawn))
 
 
 def sign_views(joint: Joint, actions: Collection[Action] = STRETCHING) -> list[str]:

@@ -10,7 +10,7 @@ from postproc.flags import Flag, flags_of
 from postproc.readout.hot_spots import TOE_END
 from postproc.report import render
 from postproc.report.governing import THROUGH
-from postproc.report.plots import Plot, Series, round_toe, toe_plot
+from postproc.report.plots import Plot, Series
 from postproc.report.svg import svg
 from postproc.report.text import TextTable, sentence, significant
 
@@ -18,7 +18,7 @@ from .. import __version__
 from ..loads.ends import LEFT_END, RIGHT_END
 from ..loads.forces import CHORD, Force, Load, member_forces
 from ..loads.supports import holds
-from ..results.life import Life, MemberForce
+from ..results.life import Life, MemberForce, round_toes
 from .drawing import Arrow, Marks, side_views
 from .inputs import readings
 from .joint import figures, in_units, joint_text, supports_text
@@ -201,14 +201,8 @@ def _toe_plots(life: Life) -> Iterator[Plot]:
         label = f"damage per {_period(life)}"
         if power:
             label += f", in units of 1e{power}"
-        for title, y_label, column in (("damage", label, "scaled"), ("largest range", "MPa", "stress_range")):
-            plot = toe_plot(f"Brace {brace}: {title}", y_label)
-            for side, toe in rows.groupby("side", sort=False):
-                angles, values = toe[["angle", column]].to_numpy(float).T
-                plot.series.append(
-                    round_toe(str(side), angles, values, life.joined[toe["brace"].iloc[0], str(side)])
-                )
-            yield plot
+        yield round_toes(life, rows, "scaled", f"Brace {brace}: damage", label)
+        yield round_toes(life, rows, "stress_range", f"Brace {brace}: largest range", "MPa")
 
 
 def _histogram_plots(life: Life) -> Iterator[Plot]:

@@ -16,7 +16,7 @@ from .stiffener_drawing import stud_axes
 
 if TYPE_CHECKING:
     from ..meshing import JointMesh
-    from ..modelling import Problem
+    from ..modelling.problem import Problem
 
 
 def _encoded(values: np.ndarray, kind: str) -> str:

@@ -85,6 +85,15 @@ def life_text(governing: pd.DataFrame, unit: str) -> str:
     return f"{'at most ' if is_partial else ''}{significant(least)} {unit}"
 
 
+def round_toes(life: "Life", rows: pd.DataFrame, column: str, title: str, y_label: str) -> Plot:
+    """A column of one brace's `rows` of `life.toe`, with a curve for each side."""
+    plot = toe_plot(title, y_label)
+    for side, toe in rows.groupby("side", sort=False):
+        angles, values = toe[["angle", column]].to_numpy(float).T
+        plot.series.append(round_toe(str(side), angles, values, life.joined[toe["brace"].iloc[0], str(side)]))
+    return plot
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Life:
     """What `life` returns for one joint. A life counts the cycles, repeats or years until the damage is 1.
@@ -138,15 +147,10 @@ class Life:
         lives = lives.where(np.isfinite(lives) & (lives <= _PLOTTED_SPAN * lives.min()))
         has_bounds = (self.toe["life"].isna() & lives.notna()).any()
         for brace, rows in self.toe.assign(life=lives).groupby("brace"):
-            ranges = toe_plot(f"Brace {brace}: largest stress range", "MPa")
-            spans = toe_plot(f"Brace {brace}: life{' at most' if has_bounds else ''}", self.unit)
-            for side, toe in rows.groupby("side", sort=False):
-                joined = self.joined[toe["brace"].iloc[0], str(side)]
-                for plot, column in ((ranges, "stress_range"), (spans, "life")):
-                    angles, values = toe[["angle", column]].to_numpy(float).T
-                    plot.series.append(round_toe(str(side), angles, values, joined))
-            yield ranges
+            yield round_toes(self, rows, "stress_range", f"Brace {brace}: largest stress range", "MPa")
             if lives.notna().any():
+                title = f"Brace {brace}: life{' at most' if has_bounds else ''}"
+                spans = round_toes(self, rows, "life", title, self.unit)
                 yield replace(spans, logarithmic=bool((rows["life"] > 0).any()))
 
     def plot(self) -> "Figure":

@@ -13,7 +13,7 @@ from postproc.readout.hot_spots import CRAMPED, STRESSES, can_read, scf_table, t
 from postproc.readout.paths import ToeStresses
 from postproc.readout.rules import RULES
 from postproc.readout.throats import throat_table
-from postproc.readout.uncertainty import with_errors, with_weld_span
+from postproc.readout.uncertainty import WELD_SPAN, with_errors, with_weld_span
 
 from ..arguments import checked
 from ..case import Case
@@ -189,18 +189,7 @@ class Result:
             "{load}, brace {brace}, {side} side: {note}".format(**row)
             for row in peaks[peaks["note"] != ""].to_dict("records")
         ]
-        columns = [
-            "load",
-            "brace",
-            "side",
-            "scf",
-            "error",
-            "weld_low",
-            "weld_high",
-            "angle",
-            "at_least",
-            "flags",
-        ]
+        columns = ["load", "brace", "side", "scf", "error", *WELD_SPAN, "angle", "at_least", "flags"]
         return card(case.name, lines, warnings, [peaks.filter(columns).dropna(axis=1, how="all")])
 
 

@@ -14,7 +14,6 @@ from ..reports.view import view_data
 from ..results.result import Result
 from ..storage import archive
 from ..storage.atomic import atomic_path, write_atomic, write_csv
-from ..storage.folders import DIGITS
 from ..storage.mesh_files import write_solution
 from ..storage.run_folder import FIGURE_KINDS, FIGURES, PATHS, TOE, VIEW, is_in_sweep
 
@@ -33,16 +32,16 @@ def write_tables(result: Result, folder: Path, minimal: bool = False, figures: s
     stresses = {"paths": result.paths, "coarser": dict(result.coarser), "longer_welds": result.longer_welds}
     archive.save(stresses, folder / PATHS)
     if len(result.throat):
-        write_csv(result.throat, folder / "throat.csv", DIGITS)
+        write_csv(result.throat, folder / "throat.csv")
     if len(result.stiffeners):
-        write_csv(result.stiffeners, folder / "stiffeners.csv", DIGITS)
+        write_csv(result.stiffeners, folder / "stiffeners.csv")
     if not minimal or is_in_sweep(folder):  # whose table of all toes is joined from these
-        write_csv(result.toe, folder / TOE, DIGITS)
+        write_csv(result.toe, folder / TOE)
     if not minimal:
-        write_csv(result.formulae, folder / "formulae.csv", DIGITS)
+        write_csv(result.formulae, folder / "formulae.csv")
         view = (folder / VIEW).read_text("ascii") if (folder / VIEW).exists() else None
         write_atomic(folder / "report.html", run_report(result, view))
-    write_csv(result.scf, folder / "scf.csv", DIGITS)
+    write_csv(result.scf, folder / "scf.csv")
 
 
 @contextmanager

@@ -14,6 +14,8 @@ from ..inputs.spreadsheet_guard import guarded
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+DIGITS = "%.7g"  # of the numbers in result tables
+
 
 @contextmanager
 def atomic_path(path: str | Path) -> Iterator[Path]:
@@ -45,11 +47,11 @@ def write_changed(path: Path, content: str | bytes) -> None:
     write_atomic(path, content)
 
 
-def write_csv(frame: "DataFrame", path: str | Path, float_format: str | None = None) -> None:
+def write_csv(frame: "DataFrame", path: str | Path, float_format: str = DIGITS) -> None:
     write_atomic(path, csv_text(frame, float_format))
 
 
-def csv_text(frame: "DataFrame", float_format: str | None = None) -> str:
+def csv_text(frame: "DataFrame", float_format: str = DIGITS) -> str:
     """Without the index. Text that a spreadsheet would take as a formula gets a leading apostrophe."""
     safe = frame.rename(columns=guarded)
     for position, dtype in enumerate(safe.dtypes):

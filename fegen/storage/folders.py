@@ -8,7 +8,6 @@ from ..errors import InputError
 from ..inputs import PathLike
 
 SWEEP_PLAN = "sweep.json"
-DIGITS = "%.7g"  # of the numbers in result tables
 
 
 def make_folder(path: PathLike) -> Path:

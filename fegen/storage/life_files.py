@@ -8,7 +8,6 @@ from pathlib import Path
 from ..results.life import Life
 from .atomic import write_csv, write_json
 from .cases import case_to_dict
-from .folders import DIGITS
 from .run_folder import SUMMARY, versions
 
 FORMAT = 1
@@ -41,6 +40,6 @@ def write_life(life: Life, folder: Path) -> None:
         "notes": life.notes,
         "case": case_to_dict(life.case),
     }
-    write_csv(life.toe, folder / "life_toe.csv", DIGITS)
+    write_csv(life.toe, folder / "life_toe.csv")
     write_json(content, folder / "life.json")
-    write_csv(life.governing, folder / "life.csv", DIGITS)
+    write_csv(life.governing, folder / "life.csv")

@@ -12,9 +12,9 @@ from typing import Any
 from postproc.flags import Caution, Flag, flags_of
 
 from ..errors import InputError
+from .atomic import DIGITS
 from .case_failure import failure
 from .cases import case_from_dict, case_to_dict
-from .folders import DIGITS
 from .revision import REVISION, revision_of
 from .run_folder import SUMMARY, load_result, stored_warnings
 

@@ -15,9 +15,9 @@ from typing import TYPE_CHECKING, Any
 
 from .. import __version__
 from ..errors import InputError
-from .atomic import atomic_path, csv_text, write_atomic
+from .atomic import atomic_path, csv_text, write_atomic, write_changed
 from .derived import COMPARISON, SWEEP_TABLES, VERDICT, forget
-from .folders import DIGITS, SWEEP_PLAN, read_stored
+from .folders import SWEEP_PLAN, read_stored
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -77,9 +77,7 @@ def find_plan(folder: Path) -> Plan | None:
 def write_plan(plan: Plan, folder: Path) -> None:
     entries = [vars(entry) for entry in plan.entries]
     content = {"format": FORMAT, "fegen": __version__, **vars(plan), "entries": entries}
-    text = json.dumps(content, default=str).encode()
-    if text != _content(folder / SWEEP_PLAN):
-        write_atomic(folder / SWEEP_PLAN, text)
+    write_changed(folder / SWEEP_PLAN, json.dumps(content, default=str))
 
 
 def forget_results(folder: Path) -> None:
@@ -110,9 +108,7 @@ def write_tables(results: "DataFrame", status: "DataFrame", stiffeners: "DataFra
     frames = {RESULTS: results, STATUS: status}
     if len(stiffeners):
         frames[STIFFENERS] = stiffeners
-    tables = {
-        folder / name: csv_text(table, DIGITS).encode(errors="replace") for name, table in frames.items()
-    }
+    tables = {folder / name: csv_text(table).encode(errors="replace") for name, table in frames.items()}
     if any(content != _content(path) for path, content in tables.items()):
         # A cluster's tasks solve cases with no command at hand to forget what rested on fewer.
         forget(folder, VERDICT, COMPARISON, before=_last_solved(folder))

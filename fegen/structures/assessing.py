@@ -13,7 +13,7 @@ from ..fatigue.load_cycles import load_cycles_of
 from ..fatigue.load_states import has_unit_forces, solve_unit_forces
 from ..fatigue.responses import by_fe
 from ..geometry.symmetry import turned_planes
-from ..modelling.limits import duration, estimate_megabytes
+from ..modelling.limits import duration, estimate_megabytes, estimate_seconds
 from ..reports.life import life_report
 from ..results.formulae import load_kept
 from ..results.life import Life
@@ -33,9 +33,7 @@ from ..storage.structure_folder import (
     stored_row,
     write_row,
 )
-from ..storage.sweep_folder import Entry
 from ..storage.sweep_jobs import Job, with_firsts
-from ..sweeps import costs
 from .fingerprints import fingerprint
 from .ranking import joint_row
 
@@ -99,7 +97,7 @@ def assess_joint(job: Job) -> None:
 
 def _solving(joint: PlannedJoint, case: Case, top: Path, threads: int, timeout: float | None) -> Job:
     megabytes = estimate_megabytes(joint.unknowns, len(turned_planes(case.joint)[1]))
-    seconds = costs.seconds(Entry(joint.kind, {}, "", unknowns=joint.unknowns), "builtin")
+    seconds = estimate_seconds(joint.unknowns, "builtin")
     folder, work = str(top / KINDS / joint.kind), f"{__name__}:solve_kind"
     return Job(folder, joint.case or {}, {"threads": threads}, REVISION, megabytes, seconds, timeout, work)
 

@@ -14,7 +14,6 @@ from ..reports.structure import structure_report
 from ..results.structure import StructureLives, balance_warnings
 from ..storage.atomic import csv_text, write_changed
 from ..storage.claims import claimed
-from ..storage.folders import DIGITS
 from ..storage.stored_histories import forget_other_histories
 from ..storage.structure_folder import (
     REPORT,
@@ -76,7 +75,7 @@ def _write_tables(top: Path, queue: Queue, failed: Mapping[str, str]) -> Structu
     """Of the folder's own plan, which another command may have replaced."""
     lives = collect(read_plan(top), top, {**queue.unknown, **queue.waiting}, failed)
     write_changed(top / REPORT, structure_report(lives))
-    write_changed(top / TABLE, csv_text(lives.joints, DIGITS))
+    write_changed(top / TABLE, csv_text(lives.joints))
     return replace(lives, messages=queue.notes)
 
 

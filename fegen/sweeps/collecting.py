@@ -11,38 +11,27 @@ import pandas as pd
 
 from postproc.flags import Caution, Flag
 from postproc.notebook import card, short_repr
-from postproc.readout.hot_spots import THROUGH_WALL
+from postproc.readout.hot_spots import KEYS, THROUGH_WALL
 
 from ..arguments import checked, is_path, wrong_type
 from ..errors import InputError
 from ..inputs import PathLike, suggestion
+from ..modelling.limits import estimate_seconds
 from ..results import stiffeners
 from ..results.formulae import parameters
 from ..storage.case_failure import failure
 from ..storage.cases import case_from_dict
 from ..storage.sweep_case import SolvedCase, case_folder, solved
 from ..storage.sweep_folder import Entry, Plan, read_plan
-from . import costs
 from .toes import toe_frame
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FOLDER = "sweep_folder"  # in `attrs` of the results: where the cases of any of their rows are described
+_KEPT, _ALL_KEPT = 0.05, 4.0  # MB on disk for each load
 _MOST_VARIED = 4  # the columns of a figure
-_COLUMNS = [
-    "load",
-    "brace",
-    "side",
-    "location",
-    "scf",
-    "angle",
-    "note",
-    "model_revision",
-    "at_least",
-    "flags",
-    *THROUGH_WALL,
-]
+_COLUMNS = [*KEYS, "scf", "angle", "note", "model_revision", "at_least", "flags", *THROUGH_WALL]
 _NUMBERS = ("brace", "scf", "angle", "model_revision", "at_least", *THROUGH_WALL)
 
 
@@ -254,6 +243,11 @@ def _cells(entry: Entry, keys: Sequence[str]) -> list[Any]:
     return [" ".join(map(str, value)) if isinstance(value, list) else value for value in values]
 
 
+def _disk_megabytes(entry: Entry, minimal: bool) -> float:
+    loads = len(entry.case["loads"]) + len(entry.case["combined"]) if entry.case else 0
+    return loads * (_KEPT if minimal else _ALL_KEPT)
+
+
 def collect(plan: Plan, folder: Path, progress: KnownStates) -> Sweep:
     keys = plan.keys
     general = _mixed_measures(plan)
@@ -295,8 +289,8 @@ def collect(plan: Plan, folder: Path, progress: KnownStates) -> Sweep:
         folders=folders,
         outdated=tuple(outdated),
         cautions=(*_counted(cautions, outdated), *general),
-        seconds_left=sum(costs.seconds(entry, plan.solver) for entry in left.values()),
-        megabytes_left=sum(costs.disk_megabytes(entry, progress.minimal) for entry in left.values()),
+        seconds_left=sum(estimate_seconds(entry.unknowns, plan.solver) for entry in left.values()),
+        megabytes_left=sum(_disk_megabytes(entry, progress.minimal) for entry in left.values()),
         plan=plan,
         added_flags=added,
     )

@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..inputs import PathLike
 from ..results.life import Life, life_text
 from ..storage.atomic import write_csv
-from ..storage.folders import DIGITS, SWEEP_PLAN, make_folder
+from ..storage.folders import SWEEP_PLAN, make_folder
 from .collecting import Sweep, check_solved, omissions, varied, with_flags
 
 if TYPE_CHECKING:
@@ -109,5 +109,5 @@ def lives_of(sweep: Sweep, life: Callable[[Path, Path | None], Life], out: PathL
     governing = sweep.ratios.merge(rows, on="case")
     governing = governing[[*first, *governing.columns.drop(first)]]
     if folder:
-        write_csv(governing, folder / _TABLE, DIGITS)
+        write_csv(governing, folder / _TABLE)
     return SweepLives(governing, lives, sweep)

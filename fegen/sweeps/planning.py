@@ -12,12 +12,12 @@ from ..case import Case
 from ..casefile.resolve import resolve
 from ..errors import InputError
 from ..modelling import check_case
+from ..modelling.limits import estimate_megabytes, estimate_seconds
 from ..storage.cases import case_to_dict
 from ..storage.revision import REVISION
 from ..storage.sweep_case import case_folder, digest
 from ..storage.sweep_folder import Entry, Plan
 from ..storage.sweep_jobs import Job
-from . import costs
 from .variants import Cases, SweepSource, Variant, variants_of
 
 _SAMPLE = 20
@@ -103,5 +103,5 @@ def make_plan(
 
 def make_job(entry: Entry, sweep: Path, options: dict[str, Any], timeout: float | None) -> Job:
     folder = str(case_folder(sweep, entry.id).absolute())
-    estimates = costs.megabytes(entry), costs.seconds(entry, options["solver"])
+    estimates = estimate_megabytes(entry.unknowns), estimate_seconds(entry.unknowns, options["solver"])
     return Job(folder, entry.case or {}, options, REVISION, *estimates, timeout)

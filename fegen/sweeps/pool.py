@@ -47,9 +47,8 @@ class Budget:
 
 def make_budget(jobs: int | None, threads: int | None, timeout: float | None) -> Budget:
     """From the user's options."""
-    for name, value in (("jobs", jobs), ("threads", threads), ("timeout", timeout)):
-        if value is not None and not value > 0:
-            raise InputError(f"--{name} {value} should be greater than 0")
+    if timeout is not None and not timeout > 0:
+        raise InputError(f"--timeout {timeout} should be greater than 0")
     workers = jobs or max(1, cores() // (threads or 1))
     return Budget(workers, threads or 1)
 

@@ -23,15 +23,16 @@ from ..results.formulae import as_input_error, describe
 from ..results.result import Result
 from ..storage.atomic import write_csv
 from ..storage.cases import case_from_dict
-from ..storage.folders import DIGITS, SWEEP_PLAN, make_folder
+from ..storage.comparison_files import PAIRS
+from ..storage.folders import SWEEP_PLAN, make_folder
 from ..storage.run_folder import SUMMARY, load_result
 from ..storage.sweep_folder import Plan, find_plan
 from .collecting import FOLDER, Sweep, check_solved, load_sweep, omissions
 
 ScfSource: TypeAlias = PathLike | pd.DataFrame | Mapping[str, Any] | Sweep | Result | Sequence[Sweep | Result]
-RuleAndStress: TypeAlias = tuple[str | None, str | None]  # rule and stress; None: as the case was run
+RuleAndStress: TypeAlias = tuple[str | None, str | None]  # None: as the case was run
 ReadOuts: TypeAlias = Callable[[Mapping[str, object]], Sequence[RuleAndStress]]  # for a joint's description
-PAIRS = "comparison-pairs.csv"
+_USED = (*NUMERIC, *TEXTS, *LOCATIONS, "crown", "angle", "case", "model", "flags", "on_corner")
 _WANTED = "what sweep or run returned, a list of those, their folder, or a table of SCFs as a frame or a file"
 
 
@@ -124,22 +125,8 @@ def _from_table(
     return Scfs(with_constants(frame, constants), list(notes), plans)
 
 
-def _is_used(heading: str) -> bool:
-    return column_name(heading) in (
-        *NUMERIC,
-        *TEXTS,
-        *LOCATIONS,
-        "crown",
-        "angle",
-        "case",
-        "model",
-        "flags",
-        "on_corner",
-    )
-
-
 def _read_file(path: Path) -> pd.DataFrame:
-    frame = read_table(path, is_used=_is_used)
+    frame = read_table(path, is_used=lambda heading: column_name(heading) in _USED)
     for header in list(frame):
         name = column_name(header)
         if name == "grade":
@@ -229,4 +216,4 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path, source: ScfSo
         if is_path(source) and (folder / name).resolve() == Path(source).resolve():
             raise InputError(f"the results would replace {source}: choose another folder for them")
     for name, frame in tables.items():
-        write_csv(frame, folder / name, float_format=DIGITS)
+        write_csv(frame, folder / name)

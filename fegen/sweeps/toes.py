@@ -16,7 +16,6 @@ from postproc.readout.hot_spots import THROUGH_WALL
 
 from ..errors import InputError
 from ..storage.atomic import csv_text
-from ..storage.folders import DIGITS
 from ..storage.run_folder import TOE, load_result
 
 _OF_EVERY_TOE = ["load", "brace", "side", "angle", "x", "y", "z", "scf", "note", "flags", *THROUGH_WALL]
@@ -35,7 +34,7 @@ def _read_again(folder: Path) -> list[bytes]:
         table = load_result(folder).toe
     except InputError:
         table = pd.DataFrame({"note": [_UNREAD]})
-    return csv_text(table.reindex(columns=COLUMNS), DIGITS).encode().splitlines()[1:]
+    return csv_text(table.reindex(columns=COLUMNS)).encode().splitlines()[1:]
 
 
 def _flagged(line: bytes, flags: Sequence[str]) -> bytes:
@@ -65,7 +64,7 @@ def toe_text(
     cases: pd.DataFrame, before: int, folders: Mapping[str, Path], flags: Mapping[str, Sequence[str]]
 ) -> Iterator[bytes]:
     """results-toe.csv in parts. Of the columns of `cases`, the first `before` precede the toe's own."""
-    headings, *rows = csv.reader(io.StringIO(csv_text(cases, DIGITS), newline=""))
+    headings, *rows = csv.reader(io.StringIO(csv_text(cases), newline=""))
     yield _joined([*headings[:before], *COLUMNS, *headings[before:]]) + b"\n"
     for case, cells in zip(cases["case"], rows, strict=True):
         start = _joined(cells[:before]) + b","
