@@ -50,20 +50,25 @@ def solve(
 
     Load cases run side by side on up to `threads` cores, by default all.
     """
-    if (program := find_ccx()) is None:
+    program = find_ccx()
+    if program is None:
         raise SolverError(f"CalculiX ({os.environ.get('CCX') or 'ccx'}) was not found; {INSTALL}")
     threads = max(1, threads or cores())
     slots = max(1, min(threads, len(model.load_cases)))
     waiting = list(model.load_cases)
     running: list[_Job] = []
     solutions = {}
-    clock, shown = time.perf_counter(), ""
+    clock = time.perf_counter()
+    shown = ""
     try:
         while waiting or running:
             while waiting and len(running) < slots:
                 running.append(_Job(program, model, waiting.pop(0), Path(folder), threads // slots))
-            if progress and (state := "CalculiX: " + "; ".join(job.state() for job in running)) != shown:
-                progress(shown := state)
+            if progress:
+                state = "CalculiX: " + "; ".join(job.state() for job in running)
+                if state != shown:
+                    progress(state)
+                shown = state
             time.sleep(0.05)
             for job in [job for job in running if job.process.poll() is not None]:
                 running.remove(job)
@@ -84,7 +89,8 @@ def _end_with_parent() -> Callable[[], object] | None:
     """On Linux the kernel ends ccx even if we are killed outright and can clean up nothing."""
     if sys.platform != "linux":
         return None
-    prctl, set_parent_death_signal = ctypes.CDLL(None).prctl, 1
+    prctl = ctypes.CDLL(None).prctl
+    set_parent_death_signal = 1
     return lambda: prctl(set_parent_death_signal, int(signal.SIGKILL))
 
 

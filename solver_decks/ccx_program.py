@@ -46,7 +46,8 @@ def find_ccx() -> Path | None:
 
 def ccx_version() -> str | None:
     """Such as "2.20"; None if ccx is missing or does not start."""
-    if (program := find_ccx()) is None:
+    program = find_ccx()
+    if program is None:
         return None
     try:  # its exit status is not 0 even when all is well
         output = subprocess.run([program, "-v"], capture_output=True, timeout=30, check=False).stdout

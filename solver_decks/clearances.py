@@ -32,7 +32,8 @@ class Clearances:
         A solver that holds contact in the mean lets single nodes pass through, to no effect.
         """
         face = SHAPE_BY_NODES[self.faces.shape[1]]
-        points, corners = face.rule.points, self.faces[:, : face.corner_count]
+        points = face.rule.points
+        corners = self.faces[:, : face.corner_count]
         gaps = self.read(displacements)[self.faces] @ face.values(points).T
         volumes, areas = (
             np.bincount(corners.ravel(), (values @ face.hats(points)).ravel())
@@ -42,7 +43,8 @@ class Clearances:
 
 
 def _of_pair(model: Model, pair: ContactPair) -> Clearances:
-    face, faces = model.element.face, model.faces(pair.slave)
+    face = model.element.face
+    faces = model.faces(pair.slave)
     normals = np.zeros(model.nodes.shape)
     np.add.at(normals, faces, face.normals(model.nodes[faces], face.nodes))
     slaves, masters = contact_nodes(model, pair)
@@ -68,7 +70,8 @@ def openings(model: Model, displacements: Floats) -> Floats | None:
 
     A penetration counts as closed.
     """
-    pairs, gaps = clearances(model), np.full(displacements.shape[:-1], np.nan)
+    pairs = clearances(model)
+    gaps = np.full(displacements.shape[:-1], np.nan)
     for pair in pairs:
         gap = pair.read(displacements).clip(0)
         gaps[..., pair.slaves] = gaps[..., pair.masters] = np.fmin(gaps[..., pair.slaves], gap)

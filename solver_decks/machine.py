@@ -54,5 +54,6 @@ def memory() -> Memory:
 
 def return_free_memory() -> None:
     """glibc keeps what each thread has freed, which would add a sixth to the solver's peak."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+    trim = getattr(ctypes.CDLL(None), "malloc_trim", None) if sys.platform == "linux" else None
+    if trim:
         trim(0)

@@ -74,8 +74,8 @@ def _load_names(file: schema.CaseFile, joint: Joint) -> tuple[str, ...]:
 
 def _without_effect(file: schema.CaseFile, joint: Joint) -> Iterator[str]:
     """Notes on keys that do less than they seem to."""
-    for name in () if joint.has_concrete else ("concrete", "contact"):
-        if getattr(file, name).model_fields_set:
+    for name in ("concrete", "contact"):
+        if getattr(file, name).model_fields_set and not joint.has_concrete:
             yield f"[{name}] has no effect, as no member has filled = true."
     if file.contact.model_fields_set & {"void_plane", "void_depth"} == {"void_plane"}:
         yield "contact.void_plane has no effect without contact.void_depth."

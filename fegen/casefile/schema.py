@@ -306,9 +306,8 @@ def is_key(key: str) -> bool:
     listed = re.fullmatch(rf"({'|'.join(LISTS)})\.[1-9]\d?\.(.+)", key)
     if listed:
         return f"{listed[1]}.{listed[2]}" in KEYS
-    return key in KEYS and not key.startswith(
-        "braces."
-    )  # a key of rings or ribs without a number is for them all
+    # A key of rings or ribs without a number is for them all.
+    return key in KEYS and not key.startswith("braces.")
 
 
 def unknown_key(key: str) -> InputError:

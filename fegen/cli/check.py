@@ -37,9 +37,8 @@ def _print_verdict(result: "Check") -> None:
         say(f"Note: {note}")
     for line in ("", *verdict_lines(result.summary)):
         say(line)
-    say(
-        f"Wrote {result.folder / 'check.html'}" + ", and worst.toml beside it" * bool(result.summary["worst"])
-    )
+    beside = ", and worst.toml beside it" if result.summary["worst"] else ""
+    say(f"Wrote {result.folder / 'check.html'}{beside}")
 
 
 @with_sweep_options
@@ -92,16 +91,12 @@ def check(
         if dry_run:
             say(what_remains(result.sweep.seconds_left, result.sweep.megabytes_left))
         left = JOINTS_A_ROUND * (ROUNDS - result.round)
-        say(
-            f"No verdict yet: this is round {result.round + 1} of {ROUNDS + 1}"
-            + f", and the search will add up to {left} joints" * bool(left)
-            + (". Leave out --dry-run to solve them." if dry_run else ".")
-        )
-        if not dry_run:
+        more = f", and the search will add up to {left} joints" if left else ""
+        stage = f"No verdict yet: this is round {result.round + 1} of {ROUNDS + 1}{more}."
+        say(f"{stage} Leave out --dry-run to solve them." if dry_run else stage)
+        if status and not dry_run:
+            say("Without --status, the same command carries on.")
+        elif not dry_run:
             last = "--status gives the verdict" if task and not left else "the same command carries on"
-            say(
-                "Without --status, the same command carries on."
-                if status
-                else f"Once these are solved, {last}."
-            )
+            say(f"Once these are solved, {last}.")
     raise typer.Exit(failed and not dry_run)

@@ -30,7 +30,8 @@ def by_name(option: str, texts: list[str] | None, form: str) -> dict[str, str]:
 
 
 def _ranges(texts: list[str] | None) -> dict[str, tuple[float, float]]:
-    ranges, form = {}, "FORCE=FROM:TO, such as axial=-50e3:200e3"
+    ranges = {}
+    form = "FORCE=FROM:TO, such as axial=-50e3:200e3"
     for name, ends in by_name("--range", texts, form).items():
         try:
             low, high = map(float, ends.split(":"))

@@ -31,7 +31,8 @@ class _Saying(logging.Handler):
 
 @contextmanager
 def log_shown(name: str) -> Iterator[None]:
-    log, handler = logging.getLogger(name), _Saying()
+    log = logging.getLogger(name)
+    handler = _Saying()
     log.setLevel(logging.INFO)
     log.addHandler(handler)
     try:

@@ -91,7 +91,8 @@ def chord_blocks(
 
 def _core_blocks(joint: Joint, layout: Layout, fineness: Fineness, inner_face: Floats) -> Iterator[Block]:
     positions = outer_positions(joint, fineness, inner_face)
-    bricks, layer = sweep(positions), _layers(positions)
+    bricks = sweep(positions)
+    layer = _layers(positions)
     in_skin = outer_depths(joint, fineness)[layer] < (joint.skin.depth if joint.skin else 0)
     for kind, part in ((Kind.SKIN, in_skin), (Kind.CORE, ~in_skin)):
         faces = {

@@ -85,7 +85,8 @@ class Interface:
 def interfaces(joint: Joint) -> list[Interface]:
     """All that the joint would have if every member were filled."""
     members: list[Chord | Brace] = [joint.chord, *joint.braces]
-    found, walls = [], [member.section.thickness for member in members]
+    found = []
+    walls = [member.section.thickness for member in members]
     for brace, wall in enumerate(walls):
         core, inner = Boundary(Face.CORE, brace), Boundary(Face.INNER, brace)
         if not brace and joint.chord.fill_length:

@@ -30,7 +30,8 @@ def _levels(zone: Zone, fineness: Fineness, foot: Floats, stretch: Floats, to_to
     """Distances along the axis (2n + 1, ...) of the mesh lines above points that start at `foot` (...)."""
     brace, rings = zone.intersection.brace, zone.brace_rings
     column = (-1,) + (1,) * foot.ndim
-    toe, end = foot + to_toe, zone.intersection.end
+    toe = foot + to_toe
+    end = zone.intersection.end
     weld = foot + to_toe * leg_fractions(fineness).reshape(column)
     near = toe + squeezed(rings.reshape(column) * stretch, 0.7 * (end - toe))
     rest = max(zone.intersection.free_length - rings[-1], rings[-1])

@@ -38,7 +38,8 @@ def outer_depths(joint: Joint, fineness: Fineness) -> Floats:
 
 def outer_positions(joint: Joint, fineness: Fineness, inner_face: Floats) -> Floats:
     """Quadrilaterals (levels, f, 8, 3) from the steel's inner face (f, 8, 3) to the heart or the inner tube."""
-    chord, depths = joint.chord, outer_depths(joint, fineness)
+    chord = joint.chord
+    depths = outer_depths(joint, fineness)
     bore = np.array([chord.section.width, chord.section.height]) / 2 - chord.wall(inner_face[..., :1])
     face = inner_face.copy()
     face[..., 1:] *= 1 - joint.core_gap / bore

@@ -14,7 +14,8 @@ _ONE_LAYER = 7  # nodes for each face
 
 def estimate_nodes(joint: Joint, level: str, min_distance: float) -> float:
     """Of the whole joint. A layer of bricks adds 4 nodes for each face, and its first side has 3."""
-    fineness, view = fineness_for(joint, level, min_distance), window(joint)
+    fineness = fineness_for(joint, level, min_distance)
+    view = window(joint)
     zones = plan_zones(joint, fineness, min_distance, view.cut)
     toes = [zone.intersection.chord_toe(zone.arcs[::4]) for zone in zones]
     polygons = [toe + zone.reach[:, None] * outward for zone, (toe, outward) in zip(zones, toes, strict=True)]
@@ -43,7 +44,8 @@ def estimate_nodes(joint: Joint, level: str, min_distance: float) -> float:
 
 def estimate_nodes_of_tetrahedra(joint: Joint, level: str, min_distance: float) -> float:
     """Of the whole joint. A layer adds 8 nodes for each corner of its triangles, and its first side has 4."""
-    fineness, section = fineness_of_tetrahedra(joint, level, min_distance), joint.chord.section
+    fineness = fineness_of_tetrahedra(joint, level, min_distance)
+    section = joint.chord.section
     along_toe = fineness.along_toe
     through_core = 8 * fineness.core_layers + 5 if joint.chord.filled else 0
     cell = min(

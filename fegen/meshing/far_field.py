@@ -31,7 +31,8 @@ class Window:
 
 def window(joint: Joint) -> Window:
     turn, planes = turned_planes(joint)
-    perimeter, end = joint.chord.section.perimeter, joint.chord.length / 2
+    perimeter = joint.chord.section.perimeter
+    end = joint.chord.length / 2
     cut = None
     if "z" in planes:
         start, stop = (0 if "y" in planes else -perimeter / 4), perimeter / 4

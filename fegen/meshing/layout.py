@@ -64,9 +64,12 @@ def _size_function(
 ) -> Callable[[Floats], Floats]:
     """Sizes that grow away from the given edges, and stay small over stiffeners and on a rectangular chord's corners."""
     section = joint.chord.section
-    middles, lengths = edges.mean(axis=1), np.linalg.norm(edges[:, 1] - edges[:, 0], axis=1)
-    growth, perimeter = 0.6 * fineness.far_field, section.perimeter
-    corners, corner_length = section.corners.mean(axis=1), np.pi / 2 * section.corner_radius
+    middles = edges.mean(axis=1)
+    lengths = np.linalg.norm(edges[:, 1] - edges[:, 0], axis=1)
+    growth = 0.6 * fineness.far_field
+    perimeter = section.perimeter
+    corners = section.corners.mean(axis=1)
+    corner_length = np.pi / 2 * section.corner_radius
 
     def size(points: Floats) -> Floats:
         distances = np.hypot(points[:, :1] - middles[:, 0], points[:, 1:] - middles[:, 1])
@@ -95,7 +98,8 @@ def _mirrored(quads: Floats, view: Window, perimeter: float) -> Floats:
 
 def lay_out(joint: Joint, zones: Sequence[Zone], view: Window, fineness: Fineness) -> Layout:
     section = joint.chord.section
-    perimeter, tolerance = section.perimeter, 1e-7 * section.perimeter
+    perimeter = section.perimeter
+    tolerance = 1e-7 * section.perimeter
     ringed = [rings(zone, fineness) for zone in zones]
     outer, inner = (
         [p for p in _copies(polygons, perimeter) if abs(p[:, 1].mean() - view.low[1]) < 1.5 * perimeter]

@@ -118,7 +118,8 @@ def _is_large(joint: Joint) -> bool:
 
 def fineness_for(joint: Joint, level: str, min_distance: float) -> Fineness:
     """The level's sizes, made finer where benchmarks/convergence.py shows that such joints need it."""
-    sizes, finer = LEVELS[level], _NEXT[level]
+    sizes = LEVELS[level]
+    finer = _NEXT[level]
     sizes = replace(sizes, brace_wall=_brace_layers(joint).get(level, sizes.brace_wall))
     if _is_large(joint):
         sizes = replace(sizes, thins_walls=True, grid=1.5)
@@ -145,6 +146,7 @@ def fineness_of_tetrahedra(joint: Joint, level: str, min_distance: float) -> Fin
 
     Their edges along a toe are also never so long that they sag across a narrow row.
     """
-    sizes, layers = fineness_for(joint, level, min_distance), _NEXT[level].chord_wall
+    sizes = fineness_for(joint, level, min_distance)
+    layers = _NEXT[level].chord_wall
     sizes = replace(sizes, thins_walls=False, grid=1)
     return replace(sizes, chord_wall=layers, brace_wall=layers, along_toe=min(sizes.along_toe, 1.4))

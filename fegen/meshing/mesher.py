@@ -78,7 +78,8 @@ def mesh_joint(
 ) -> JointMesh:
     """Meshes the joint, or the part that the `symmetry` planes leave: the same elements either way."""
     check_joint(joint, kind)
-    if not set(symmetry) <= set(planes := mirror_planes(joint)):
+    planes = mirror_planes(joint)
+    if not set(symmetry) <= set(planes):
         raise ValueError(f"the joint is symmetric in {planes}, not in {tuple(symmetry)}")
     mesher = _tetrahedra if uses_tetrahedra(joint, kind) else _bricks
     return mesher(joint, level, symmetry, min_distance)
@@ -88,7 +89,8 @@ def _tetrahedra(joint: Joint, level: str, symmetry: Sequence[str], min_distance:
     from .tetrahedra.attempts import ATTEMPTS, attempt
     from .tetrahedra.faults import MeshFault
 
-    fineness, faults = fineness_of_tetrahedra(joint, level, min_distance), []
+    fineness = fineness_of_tetrahedra(joint, level, min_distance)
+    faults = []
     for scale, snap in ATTEMPTS:
         try:
             parts = attempt(joint, fineness, symmetry, min_distance, scale, snap)
@@ -107,7 +109,8 @@ def _tetrahedra(joint: Joint, level: str, symmetry: Sequence[str], min_distance:
 
 
 def _bricks(joint: Joint, level: str, symmetry: Sequence[str], min_distance: float) -> JointMesh:
-    fineness, view = fineness_for(joint, level, min_distance), window(joint)
+    fineness = fineness_for(joint, level, min_distance)
+    view = window(joint)
     tolerance = _TOLERANCE * joint.chord.section.perimeter
     for attempt, (far_field, along_toe) in enumerate(_ATTEMPTS, start=1):
         sizes = replace(
@@ -188,7 +191,8 @@ def _seams(parts: Assembly, element: Element) -> tuple[Floats, tuple[Seam, ...]]
     }
     for body in (body for body in parts.bodies if body.is_stiffener):
         sides[f"{body.name}_WELD"] = Boundary(Face.FOOT, stiffener=body), Boundary(Face.INNER)
-    nodes, seams = parts.nodes.copy(), []
+    nodes = parts.nodes.copy()
+    seams = []
     for name, (own, other) in sides.items():
         if own in parts.boundaries:
             faces = element.face_nodes(parts.elements, parts.boundaries[other])
@@ -231,7 +235,8 @@ def _node_sets(
             used[BRICK.face_nodes(parts.elements, parts.boundaries[boundary])] = True
         return used
 
-    x, end = parts.nodes[:, 0], joint.chord.length / 2 - 10 * tolerance
+    x = parts.nodes[:, 0]
+    end = joint.chord.length / 2 - 10 * tolerance
     chord = nodes_of(0, *Kind)
     masks = {"CHORD_LEFT_END": chord & (x < -end), "CHORD_RIGHT_END": chord & (x > end)}
     for number, meeting in enumerate(intersections, start=1):

@@ -52,10 +52,12 @@ def close_along_window(
 
 
 def _refuse_crossing(edges: Floats, tolerance: float) -> None:
-    starts, headings = edges[:, 0], unit(edges[:, 1] - edges[:, 0])
+    starts = edges[:, 0]
+    headings = unit(edges[:, 1] - edges[:, 0])
     sides = cross(headings[:, None, None], edges - starts[:, None, None])  # of each edge's ends, from each
     straddles = (sides.min(axis=-1) < -tolerance) & (sides.max(axis=-1) > tolerance)
-    if (crossing := np.argwhere(straddles & straddles.T)).size:
+    crossing = np.argwhere(straddles & straddles.T)
+    if crossing.size:
         raise CrossingError(
             f"the rings round a weld cross at x = {starts[crossing[0, 0], 0]:.1f}; "
             "try another mesh.level or a slightly different weld"
@@ -70,8 +72,9 @@ def regions(edges: Floats, tolerance: float) -> list[list[Floats]]:
     loops = []
     while following:
         loop = [min(following)]
-        while (number := following.pop(loop[-1])) != loop[0]:
-            loop.append(number)
+        while following[loop[-1]] != loop[0]:
+            loop.append(following.pop(loop[-1]))
+        del following[loop[-1]]
         loops.append(points[loop])
     found = [[loop] for loop in sorted(loops, key=area) if area(loop) > 0]
     for hole in (loop for loop in loops if area(loop) < 0):

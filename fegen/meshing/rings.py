@@ -57,7 +57,8 @@ def rings(zone: Zone, fineness: Fineness) -> Rings:
     intersection = zone.intersection
     depths = with_middles(np.array(fineness.brace_wall) * intersection.brace.section.thickness)
     under_wall = intersection.footprint(zone.arcs, depths[::-1, None])[1]
-    root, toe = under_wall[-1], intersection.chord_toe(zone.arcs)[0]
+    root = under_wall[-1]
+    toe = intersection.chord_toe(zone.arcs)[0]
     under_weld = root + with_middles(leg_fractions(fineness))[1:, None, None] * (toe - root)
     inside, outside = _inside(zone, fineness), _outside(zone)
     return Rings(

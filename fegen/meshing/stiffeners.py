@@ -51,7 +51,8 @@ def _block(body: Body, levels: Floats) -> Block:
 
 def _ring(joint: Joint, ring: Ring, fineness: Fineness) -> Floats:
     """Its opening is the chord's bore, scaled down."""
-    section, tube = joint.chord.section, chord_tube(joint.chord)
+    section = joint.chord.section
+    tube = chord_tube(joint.chord)
     arcs = np.linspace(0, section.perimeter, 721)
     foot = np.column_stack([np.full_like(arcs, ring.position), arcs])
     breaks = arcs[::180]
@@ -64,14 +65,16 @@ def _ring(joint: Joint, ring: Ring, fineness: Fineness) -> Floats:
     x = ring.position + _across(ring, fineness)
     face = tube.point(x, stations, joint.chord.wall(x))
     bore = np.array([section.width, section.height]) / 2 - joint.chord.wall(x)[..., None]
-    levels = np.repeat(face[None], len(depths := _depths(ring, fineness)), axis=0)
+    depths = _depths(ring, fineness)
+    levels = np.repeat(face[None], len(depths), axis=0)
     levels[..., 1:] *= 1 - depths[:, None, None, None] / bore
     return levels
 
 
 def _rib(joint: Joint, rib: Rib, fineness: Fineness) -> Floats:
     """Its faces are parallel, and its depth is that of its middle."""
-    chord, tube = joint.chord, chord_tube(joint.chord)
+    chord = joint.chord
+    tube = chord_tube(joint.chord)
     start, stop = rib.ends
     x = np.linspace(start, stop, 1001)
     foot = np.column_stack([x, np.full_like(x, arc_of(joint, rib.plane))])
@@ -87,7 +90,8 @@ def _rib(joint: Joint, rib: Rib, fineness: Fineness) -> Floats:
 
     _, outward, across = rib_axes(rib)
     middle = tube.point(stations, foot[0, 1], chord.wall(stations))
-    offsets, radii = _across(rib, fineness), middle @ outward
+    offsets = _across(rib, fineness)
+    radii = middle @ outward
     rise = radii - np.sqrt(radii**2 - offsets**2) if chord.section.shape == "chs" else 0 * offsets
     depths = _depths(rib, fineness)[:, None, None]
     return (

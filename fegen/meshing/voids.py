@@ -12,8 +12,10 @@ def void_edges(joint: Joint, wall: float) -> Floats:
     """The arcs (2,) at which the void ends, round a chord with that wall; none without a void."""
     if not joint.void:
         return np.empty(0)
-    section, upward = joint.chord.section, np.array(sine_and_cosine(joint.void.plane))
-    middle, turns = joint.void.plane / 360 * section.perimeter, np.linspace(0, section.perimeter / 2, 4001)
+    section = joint.chord.section
+    upward = np.array(sine_and_cosine(joint.void.plane))
+    middle = joint.void.plane / 360 * section.perimeter
+    turns = np.linspace(0, section.perimeter / 2, 4001)
     points, normals = section.outline(middle + turns)
     heights = (points - wall * normals) @ upward
     depths = heights[0] - heights * (1 - joint.core_gap / heights[0])
@@ -29,10 +31,13 @@ def from_void_edge(joint: Joint, wall: float, arcs: Floats) -> Floats:
 
 def below_void(void: Void, points: Floats, bore: Floats, is_circular: bool) -> Floats:
     """Factors (f, 8, 1) that draw the points (f, 8, 3) of the core's face towards the axis, onto the void's floor."""
-    face, upward = points[..., 1:], np.array(sine_and_cosine(void.plane))
+    face = points[..., 1:]
+    upward = np.array(sine_and_cosine(void.plane))
     floor = (bore[..., 0] if is_circular else bore @ np.abs(upward)) - void.depth
     onto_floor = floor / np.maximum(face @ upward, floor)
-    floor, heights, radii = floor[:, :4], face[:, :4] @ upward, np.linalg.norm(face[:, :4], axis=-1)
+    floor = floor[:, :4]
+    heights = face[:, :4] @ upward
+    radii = np.linalg.norm(face[:, :4], axis=-1)
     # The void's edge goes to the nearest nodes. Otherwise it would be too wide by up to an element.
     within = np.arccos((floor / radii).clip(-1, 1)) - np.arccos((heights / radii).clip(-1, 1))  # radians
     beside = within + np.minimum(np.roll(within, 1, axis=1), np.roll(within, -1, axis=1)) < -1e-9

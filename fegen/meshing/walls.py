@@ -39,7 +39,8 @@ def wall_blocks(
     bricks = {seam: sweep(levels[seam][:, mask]) for seam, mask in masks.items() if mask.any()}
     outermost = {seam: own[: masks[seam].sum()] for seam, own in bricks.items()}
     for seam, own in bricks.items():
-        mask, layers = masks[seam], len(levels[seam]) // 2
+        mask = masks[seam]
+        layers = len(levels[seam]) // 2
         layer = np.arange(layers).repeat(mask.sum())
         faces: dict[Boundary, tuple[Flags, int | tuple[int, ...]]] = {}
         for boundaries, face, bounding in ((outer, _OUTER, 0), (inner, _INNER, layers - 1)):

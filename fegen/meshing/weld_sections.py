@@ -82,15 +82,18 @@ def _steel(mesh: JointMesh, number: int) -> dict[str, Floats]:
         for body, rows in mesh.bodies.items():
             is_own = np.allclose(poses[body.brace - 1] * signs, poses[number - 1])
             if body.kind in (Kind.WALL, Kind.WELD) and (not body.brace or is_own):
-                name = "bead" if body.kind is Kind.WELD else "brace" if body.brace else "chord"
+                member = "brace" if body.brace else "chord"
+                name = "bead" if body.kind is Kind.WELD else member
                 found[name].append(mesh.nodes[mesh.elements[rows]] * signs)
     return {name: np.concatenate(elements) for name, elements in found.items()}
 
 
 def _section(meeting: Intersection, steel: dict[str, Floats], number: int, place: str) -> WeldSection:
     chord, brace = meeting.chord_tube, meeting.brace_tube
-    wall, arc = brace.section.thickness, np.array([PLACES[place] * brace.section.perimeter])
-    root, outward = meeting.footprint(arc)[1][0], meeting.root_directions(arc)[1][0]
+    wall = brace.section.thickness
+    arc = np.array([PLACES[place] * brace.section.perimeter])
+    root = meeting.footprint(arc)[1][0]
+    outward = meeting.root_directions(arc)[1][0]
     across, up = chord.direction(root[1], outward), chord.normal(root[1])
     frame = np.array([across, up, np.cross(across, up)])
     origin = chord.at(root) + 1e-4 * wall * frame[2]  # clear of the faces between two stations
@@ -146,6 +149,7 @@ def weld_sections(mesh: JointMesh) -> list[WeldSection]:
     sections = []
     for number, brace in enumerate(mesh.joint.braces, start=1):
         if places := [place for place in PLACES if _is_clear(mesh.joint, number, place)]:
-            meeting, steel = intersect(mesh.joint.chord, brace), _steel(mesh, number)
+            meeting = intersect(mesh.joint.chord, brace)
+            steel = _steel(mesh, number)
             sections += [_section(meeting, steel, number, place) for place in places]
     return sections

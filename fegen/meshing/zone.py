@@ -108,7 +108,8 @@ def plan_zones(joint: Joint, fineness: Fineness, min_distance: float, cut: float
         )
         if cut is not None:
             room = np.minimum(room, np.abs((toe[:, 1] - cut + perimeter / 2) % perimeter - perimeter / 2))
-        lengths, samples = lengths_along(toe), intersection.samples
+        lengths = lengths_along(toe)
+        samples = intersection.samples
         sizes = _element_lengths(intersection, room, fineness.along_toe)
         wall = intersection.chord_tube.section.thickness
         from_edge = from_void_edge(joint, wall, toe[:, 1])

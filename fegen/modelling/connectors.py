@@ -103,7 +103,8 @@ def _dowels(joint: Joint, rib: Rib, diameter: float, body: Body, mesh: JointMesh
 
 def _bedding(case: Case, body: Body, mesh: JointMesh) -> Iterator[_Sites]:
     """One of a plate's two faces always bears, so it cannot move square to them. It slides, unless it is tied."""
-    joint, cells = case.joint, mesh.elements[mesh.bodies[body]]
+    joint = case.joint
+    cells = mesh.elements[mesh.bodies[body]]
     plate = joint.rings[body.number - 1] if body.kind is Kind.RING else joint.ribs[body.number - 1]
     axes = rib_axes(plate) if isinstance(plate, Rib) else np.eye(3)[::-1]
     coordinates = mesh.nodes[cells]

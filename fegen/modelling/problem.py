@@ -62,7 +62,8 @@ class Problem:
         """Brace 1's mean axial stress at mid-length over its nominal stress, under a brace force."""
         joint = self.mesh.joint
         meeting = intersect(joint.chord, joint.braces[0])
-        load, axial = self.loads[solution.load], Force(1, Action.AXIAL)
+        load = self.loads[solution.load]
+        axial = Force(1, Action.AXIAL)
         nominal = load.references[0].stress if load.references[0].force == axial else load.stresses.get(axial)
         if not nominal or meeting.brace.filled:
             return None
@@ -128,7 +129,8 @@ def _parts(joint: Joint, mesh: JointMesh) -> tuple[Part, ...]:
 
 
 def _contacts(case: Case, mesh: JointMesh) -> Iterator[ContactPair]:
-    friction, tied = case.contact.friction, case.contact.type == "tied"
+    friction = case.contact.friction
+    tied = case.contact.type == "tied"
     for each in mesh.interfaces:
         yield ContactPair(each.name, each.core.name, each.steel.name, friction, tied, each.wall, each.apart)
 
@@ -166,7 +168,8 @@ def _off_plates(seam: Seam, on_plates: Integers) -> Seam:
 def _model(
     case: Case, mesh: JointMesh, held: Restraint, group: Sequence[Load], springs: tuple[Connectors, ...]
 ) -> Model:
-    points, plates = end_points(case.joint), dict(held.plates)
+    points = end_points(case.joint)
+    plates = dict(held.plates)
     ends = tuple(
         RigidEnd(name, mesh.node_sets[name], tuple((points[name].round(9) + 0.0).tolist()), dofs)
         for name, dofs in plates.items()

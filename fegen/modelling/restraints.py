@@ -55,7 +55,8 @@ def unfolded(case: Case, symmetry: Sequence[str], modelled: PlateForces) -> dict
 
 def is_symmetric(case: Case, load: Load, plane: str) -> bool:
     """Whether the mirror leaves joint, supports and load as they are."""
-    held, applied = holds(case, load), end_loads(case, load)
+    held = holds(case, load)
+    applied = end_loads(case, load)
     images = mirror_images(case, plane)
     if images is None:
         return False

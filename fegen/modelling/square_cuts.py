@@ -37,7 +37,8 @@ def square_cuts(
 
     None if a cut leaves the steel.
     """
-    wall, outward = tube.section.thickness, outward[:, None, None]
+    wall = tube.section.thickness
+    outward = outward[:, None, None]
     unrolled = starts[:, None, None] + distances[..., None, None] * outward  # (n, cut, 1, 2)
 
     def through(shift: float) -> Floats:

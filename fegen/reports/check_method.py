@@ -126,7 +126,8 @@ def _span(values: Sequence[float]) -> str:
 
 
 def _members(cases: Sequence[Case]) -> str:
-    chord, brace = cases[0].joint.chord, cases[0].joint.braces[0]
+    chord = cases[0].joint.chord
+    brace = cases[0].joint.braces[0]
     chords = [case.joint.chord for case in cases]
     braces = [each for case in cases for each in case.joint.braces]
     return (

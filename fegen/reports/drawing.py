@@ -145,12 +145,14 @@ def _member_marks(
     """`view` (2, 3) holds the directions that point right and up."""
     points = end_points(joint)
     if member == CHORD:
-        axis, ends = np.array([1.0, 0]), {LEFT_END: -1, RIGHT_END: 1}
+        axis = np.array([1.0, 0])
+        ends = {LEFT_END: -1, RIGHT_END: 1}
         half = scale * float(np.abs(view[1, 1:]) @ joint.chord.section.flats)
         half += scale * joint.chord.section.corner_radius
     else:
         brace = joint.braces[member - 1]
-        axis, ends = view @ brace_tube(joint.chord, brace).axis, {brace_end(member): 1}
+        axis = view @ brace_tube(joint.chord, brace).axis
+        ends = {brace_end(member): 1}
         half = scale * brace.section.height / 2
     in_first_plane = member != CHORD or abs(view[1] @ brace_tube(joint.chord, joint.braces[0]).across) < 1e-9
     own = [force for force in member_forces(len(joint.braces)) if force.member == member and in_first_plane]
@@ -187,7 +189,8 @@ def _axes(sketch: Sketch, at: Floats, names: tuple[str, str]) -> None:
 
 def _side_view(joint: Joint, plane: float, marks: Marks, scale: float) -> str:
     """With that plane upwards. The saddles at 90 degrees of the upper braces are on the far side."""
-    sketch, view = Sketch(), np.array([[1.0, 0, 0], [0, *sine_and_cosine(plane)]])
+    sketch = Sketch()
+    view = np.array([[1.0, 0, 0], [0, *sine_and_cosine(plane)]])
     seen = {n: brace for n, brace in enumerate(joint.braces, start=1) if (brace.plane - plane) % 180 == 0}
     size = np.array([joint.chord.length, facing_section(joint.chord, seen[min(seen)]).height]) * scale / 2
     box = size * [[-1, -1], [1, -1], [1, 1], [-1, 1]]
@@ -230,7 +233,8 @@ def end_view(joint: Joint) -> str:
     """As SVG, with the angles of each plane's saddles."""
     joint = _shortened(joint)
     scale = _scale(joint)
-    sketch, chord = Sketch(), joint.chord
+    sketch = Sketch()
+    chord = joint.chord
     planes: dict[float, list[int]] = {}
     for number, brace in enumerate(joint.braces, start=1):
         planes.setdefault(brace.plane % 360, []).append(number)
@@ -255,7 +259,8 @@ def end_view(joint: Joint) -> str:
             on_circle(np.zeros(2), scale * tube.width / 2, np.linspace(0, 2 * np.pi, 49)), fill="white"
         )
     if void := joint.void:
-        outline, upward = chord_tube(chord).point(0, arcs)[:, 1:], np.array(sine_and_cosine(void.plane))
+        outline = chord_tube(chord).point(0, arcs)[:, 1:]
+        upward = np.array(sine_and_cosine(void.plane))
         above = outline @ upward - (outline @ upward).max() + chord.section.thickness + void.depth
         sketch.line(scale * outline[above > 0], fill="white")
     _axes(sketch, -scale * np.array([chord.section.width, chord.section.height]) / 2 - 48, ("y", "z"))

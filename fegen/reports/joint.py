@@ -100,7 +100,8 @@ def _nominal_section(joint: Joint) -> Iterator[str]:
     """What counts in it, where a stiffener or a part filling leaves a doubt."""
     if not is_stiffened(joint):
         return
-    first, chord = joint.braces[0], joint.chord
+    first = joint.braces[0]
+    chord = joint.chord
     passing = {n: rib.ends[0] < first.position < rib.ends[1] for n, rib in enumerate(joint.ribs, start=1)}
     counted = ["the tube", *(f"rib {number}" for number, passes in passing.items() if passes)]
     left_out = [f"rib {number} (not under brace 1)" for number, passes in passing.items() if not passes]

@@ -151,7 +151,8 @@ def _given(life: Life) -> dict[Force, MemberForce]:
 
 def _forces(life: Life) -> TextTable:
     """A member without forces says so."""
-    given, rows = _given(life), []
+    given = _given(life)
+    rows = []
     for member in dict.fromkeys(force.owner for force in member_forces(len(life.case.joint.braces))):
         own = [
             [member, force.name, *(in_units(force, v) for v in (each.least, each.most))]
@@ -180,7 +181,8 @@ def _inputs(life: Life) -> TextTable:
 
 def _supports(life: Life) -> tuple[list[str], str]:
     """The drawing of the given forces on their supports, and those in words."""
-    case, arrows = life.case, {force: Arrow(force.name) for force in _given(life)}
+    case = life.case
+    arrows = {force: Arrow(force.name) for force in _given(life)}
     words = _CHORD_FORCES[life.chord_forces]
     if life.chord_forces == "total":
         return side_views(case.joint, Marks(arrows)), words
@@ -206,7 +208,9 @@ def _toe_plots(life: Life) -> Iterator[Plot]:
 
 
 def _histogram_plots(life: Life) -> Iterator[Plot]:
-    bins, side, label = life.histogram, life.worst["side"], "hot-spot stress range, MPa"
+    bins = life.histogram
+    side = life.worst["side"]
+    label = "hot-spot stress range, MPa"
     if bins.empty:
         return
     edges = np.append(bins["least"], bins["most"].iloc[-1])
@@ -243,7 +247,8 @@ def _histogram(life: Life) -> TextTable:
 
 
 def _largest_range(life: Life) -> TextTable:
-    rows, shares = [], list(life.largest_range.itertuples(index=False, name=None))
+    rows = []
+    shares = list(life.largest_range.itertuples(index=False, name=None))
     if life.source.name != "FE" and shares:
         # The braces' forces can give the chord a kind of force that is zero on its left, and so has no row.
         *own, together = life.largest_range[["hot_spot_from", "hot_spot_to"]].fillna(0).to_numpy()

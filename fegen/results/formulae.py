@@ -361,7 +361,8 @@ def _kind(joint: Joint) -> str:
 
 def _chord_stress(joint: Joint, load: Load, ends: str) -> float:
     """The hollow chord's beam stress at the face of a brace at mid-span, over the brace's nominal stress."""
-    brace, length = joint.braces[0], joint.chord.length
+    brace = joint.braces[0]
+    length = joint.chord.length
     x = 0.5 - half_footprint(brace) / length  # from the support, in spans
     if load.acts_on(1, Action.IPB):
         moments = {"pinned": x, "fixed": 1.5 * x - 1 / 4, "fixed-pinned": 9 / 8 * x}

@@ -39,17 +39,15 @@ def saddle_sides(joint: Joint) -> Floats:
 
 def load_kind(joint: Joint, load: Load, crossing: bool) -> LoadKind | None:
     """None for what no formula is written for. `crossing` says that the two braces form an X."""
-    stresses, count = acting_stresses(joint, load), len(joint.braces)
+    stresses = acting_stresses(joint, load)
+    count = len(joint.braces)
     if load.shears or len({(force.member == CHORD, force.action) for force in stresses}) != 1:
         return None
     first = min(stresses)
     # A formula's SCF is over the toe's own member's stress, or else over that of the one loaded member.
     for number, reference in enumerate(load.references, start=1):
         own = Force(number, first.action)
-        if (
-            reference.force != (own if own in stresses else reference.force)
-            or reference.force not in stresses
-        ):
+        if reference.force not in stresses or (own in stresses and reference.force != own):
             return None
     if first.member == CHORD:
         pulled = stresses[first] > 0

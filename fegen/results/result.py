@@ -177,7 +177,8 @@ class Result:
         return short_repr("Result", f"{self.case.name!r}: {self._headline()}", self._peaks()["flags"])
 
     def _repr_html_(self) -> str:
-        case, peaks = self.case, self._peaks()
+        case = self.case
+        peaks = self._peaks()
         ratios = ", ".join(f"{name} = {value:.3g}" for name, value in self.ratios.items())
         lines = [
             f"{case.joint.family} joint: {ratios}.",

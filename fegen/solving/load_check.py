@@ -55,10 +55,13 @@ def by_section_forces(
     case: Case, load: Load, symmetry: Sequence[str], gauges: Sequence[Gauge], stresses: Floats
 ) -> Checked:
     """Wherever an end is not held, its member must carry what the deck puts on it."""
-    joint, applied = case.joint, end_loads(case, load)
+    joint = case.joint
+    applied = end_loads(case, load)
     ends = unfolded(case, symmetry, {gauge.end: gauge.read(stresses) for gauge in gauges})
     members = {LEFT_END: CHORD, RIGHT_END: CHORD} | {brace_end(n): n for n in range(1, len(joint.braces) + 1)}
-    found, expected, largest = [], [], max(map(abs, load.stresses.values()))
+    found = []
+    expected = []
+    largest = max(map(abs, load.stresses.values()))
     for end, held in holds(case, load).items():
         per_stress = np.repeat(
             [resistance(joint, Force(members[end], a)) for a in (Action.AXIAL, Action.IPB)], 3

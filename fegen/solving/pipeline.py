@@ -181,7 +181,8 @@ def solve_case(
     weld_tolerance: float | str | None = None,
 ) -> Result:
     """`fegen.run` of a resolved case; a sweep's workers call it too."""
-    start, say = time.perf_counter(), progress or (lambda _: None)
+    start = time.perf_counter()
+    say = progress or (lambda _: None)
     processor = time.process_time()
     check_solver(solver)
     run_folder.check_figures(figures)

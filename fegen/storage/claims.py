@@ -100,7 +100,8 @@ class Claim:
     """Holds `folder` until `release`, or raises `Claimed`."""
 
     def __init__(self, folder: Path) -> None:
-        self._path, self._released = _take(folder), threading.Event()
+        self._path = _take(folder)
+        self._released = threading.Event()
         threading.Thread(target=self._keep, daemon=True).start()
 
     def _keep(self) -> None:

@@ -66,7 +66,8 @@ def history_folder(top: Path, history_id: str) -> Path:
 
 
 def append_columns(file: BinaryIO, values: Mapping[str, Floats]) -> StoredColumns:
-    content, start = np.array(list(values.values()), _TYPE).tobytes(), file.tell()
+    content = np.array(list(values.values()), _TYPE).tobytes()
+    start = file.tell()
     file.write(content)
     return StoredColumns(tuple(values), start, hashlib.sha256(content).hexdigest())
 
@@ -97,7 +98,8 @@ def find_history(folder: Path) -> StoredHistory | None:
 
 
 def stored_history(folder: Path) -> StoredHistory:
-    if not (history := find_history(folder)):
+    history = find_history(folder)
+    if not history:
         raise AnalysisError(f"the forces in {folder} are missing or damaged: run the command again")
     return history
 

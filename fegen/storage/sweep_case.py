@@ -82,7 +82,8 @@ class SolvedCase:
 
     def stiffeners(self) -> list[dict[str, Any]]:
         """The rows of stiffeners.csv as text, if there is one."""
-        return _rows(path) if (path := self.folder / "stiffeners.csv").exists() else []
+        path = self.folder / "stiffeners.csv"
+        return _rows(path) if path.exists() else []
 
 
 def solved(folder: Path) -> SolvedCase | None:

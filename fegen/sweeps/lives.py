@@ -102,7 +102,8 @@ def lives_of(sweep: Sweep, life: Callable[[Path, Path | None], Life], out: PathL
             if not lives:  # most likely a fault of the arguments, and not of this case
                 raise
             raise InputError(f"in case {case}: {error}") from error
-        table, added = lives[case].governing, sweep.added_flags.get(case, ())
+        table = lives[case].governing
+        added = sweep.added_flags.get(case, ())
         tables.append(table.assign(case=case, flags=[with_flags(cell, added) for cell in table["flags"]]))
     rows = pd.concat(tables, ignore_index=True)
     first = ["case", *sweep.plan.keys, *rows.columns.drop("case")]

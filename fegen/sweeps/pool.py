@@ -150,7 +150,8 @@ class _Backlog:
 
 def run_jobs(jobs: Sequence[Job], budget: Budget) -> Generator[tuple[Job, str | None], None, None]:
     """Yields each job as it ends, with the reason if it failed. So too, once each, those that must be `first`."""
-    backlog, replies = _Backlog(jobs), queue.Queue[tuple[_Worker, dict[str, str]]]()
+    backlog = _Backlog(jobs)
+    replies = queue.Queue[tuple[_Worker, dict[str, str]]]()
     idle: list[_Worker] = []
     busy: dict[_Worker, _Running] = {}
     megabytes = min(budget.megabytes, _MEMORY_SHARE * memory().available / 1e6)
@@ -165,7 +166,8 @@ def run_jobs(jobs: Sequence[Job], budget: Budget) -> Generator[tuple[Job, str | 
     try:
         while (backlog.jobs or busy) and time.monotonic() < budget.deadline:
             while backlog.jobs and len(busy) < budget.workers and fits(backlog.jobs[0]):
-                if not (taken := backlog.claim_next()):
+                taken = backlog.claim_next()
+                if not taken:
                     break
                 job, claim = taken
                 if isinstance(claim, str):
@@ -185,7 +187,8 @@ def run_jobs(jobs: Sequence[Job], budget: Budget) -> Generator[tuple[Job, str | 
             if reply["status"] == "died":
                 worker.stop()
                 idle = [other for other in idle if other is not worker]
-            if not (running := busy.pop(worker, None)):
+            running = busy.pop(worker, None)
+            if not running:
                 continue
             ended = backlog.end(running.job, reply["message"] or None)
             if reply["status"] == "died":

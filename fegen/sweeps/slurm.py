@@ -46,7 +46,8 @@ def _longest_task(slurm: Slurm, site: Mapping[str, str]) -> float:
 
     Which limit binds is the site's secret. But it allows one case, so the least of those that do is safe.
     """
-    one_case, given = case_minutes(slurm), others(slurm)
+    one_case = case_minutes(slurm)
+    given = others(slurm)
     if not site or "--clusters" in given or "SBATCH_CLUSTERS" in os.environ:
         return one_case
     chosen = given.get("--partition") or slurm.partition or os.environ.get("SBATCH_PARTITION")
@@ -97,12 +98,15 @@ def _refusal(answer: Answer, batch: Path) -> AnalysisError:
 
 def _submit_arrays(batch: Path, jobs: Sequence[Job], slurm: Slurm, accepted: list[_Accepted]) -> None:
     """Adds to `accepted` at least one array. Limits on queued jobs are found by trying, since few can be read."""
-    site, one_case = settings(), case_minutes(slurm)
+    site = settings()
+    one_case = case_minutes(slurm)
     megabytes = max(job.megabytes for job in with_firsts(jobs))
-    wanted, largest = min(len(jobs), slurm.max_tasks or _task_limit(site)), _array_limit(site)
+    wanted = min(len(jobs), slurm.max_tasks or _task_limit(site))
+    largest = _array_limit(site)
     start, longest = 0, None
     while start < wanted:
-        tasks, share = range(start, min(start + largest, wanted)), ceil(len(jobs) / wanted)
+        tasks = range(start, min(start + largest, wanted))
+        share = ceil(len(jobs) / wanted)
         minutes = one_case
         if share > 1 and one_case < inf:
             longest = longest or _longest_task(slurm, site)
@@ -131,12 +135,14 @@ def submit(jobs: Sequence[Job], sweep: Path, slurm: Slurm) -> str:
         raise InputError(
             f"Slurm cannot write logs to {sweep.absolute()}: choose an --out without a backslash"
         )
-    if (seconds := 60 * case_minutes(slurm)) < inf:
+    seconds = 60 * case_minutes(slurm)
+    if seconds < inf:
         jobs = [replace(job, timeout=min(job.timeout or inf, seconds)) for job in jobs]
     batch = write_batch(sweep, jobs)
     write_atomic(batch / "job.sh", script(slurm))
     # Forgotten first, since a task may record a new failure before sbatch has returned.
-    reasons = {Path(job.folder): reason for job in jobs if (reason := failure(Path(job.folder)))}
+    failures = {Path(job.folder): failure(Path(job.folder)) for job in jobs}
+    reasons = {folder: reason for folder, reason in failures.items() if reason}
     accepted: list[_Accepted] = []
     try:
         for folder in reasons:

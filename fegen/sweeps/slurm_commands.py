@@ -81,7 +81,8 @@ def parse_time(text: str) -> float | None:
     """Seconds, from any of sbatch's forms; None for other text."""
     if text.upper() in ("UNLIMITED", "INFINITE", "-1"):
         return inf
-    if not (match := re.fullmatch(r"(?:(\d{1,9})-)?(\d{1,9}(?::\d{1,9}){0,2})", text)):
+    match = re.fullmatch(r"(?:(\d{1,9})-)?(\d{1,9}(?::\d{1,9}){0,2})", text)
+    if not match:
         return None
     parts = [int(part) for part in match[2].split(":")]
     units = (3600, 60, 1) if match[1] or len(parts) == 3 else (60, 1)

@@ -35,9 +35,7 @@ _ADVICE = {
 
 @dataclass(frozen=True)
 class Queue:
-    waiting: Mapping[str, str] = field(
-        default_factory=dict
-    )  # messages by case, of those that Slurm still has
+    waiting: Mapping[str, str] = field(default_factory=dict)  # messages, by the cases that Slurm still has
     unknown: Mapping[str, str] = field(default_factory=dict)  # likewise, where Slurm could not be asked
     notes: tuple[str, ...] = ()
 
@@ -118,7 +116,8 @@ def follow(top: Path, folder_of: Callable[[str], Path], gave_nothing: Callable[[
                 ended |= dict.fromkeys(open_cases, (array, index))
 
     for case_id, (array, index) in ended.items():
-        folder, resubmitted = folder_of(case_id), case_id in waiting or case_id in unknown
+        folder = folder_of(case_id)
+        resubmitted = case_id in waiting or case_id in unknown
         if not resubmitted and gave_nothing(array, folder):
             task = f"{array.number}_{index}"
             record_failure(

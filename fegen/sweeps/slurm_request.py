@@ -111,7 +111,8 @@ def _passed_on(slurm: Slurm) -> list[str]:
 
 def others(slurm: Slurm) -> dict[str, str]:
     """The options that are passed on, by their long names where we know those."""
-    words, found = _passed_on(slurm), {}
+    words = _passed_on(slurm)
+    found = {}
     for word, following in zip(words, [*words[1:], ""], strict=False):
         if word.startswith("-"):
             name, _, value = word.partition("=") if word.startswith("--") else (word[:2], "", word[2:])

@@ -20,11 +20,12 @@ _SPARE_SECONDS = 10  # before Slurm would end the task
 
 def _await_task_count(batch: Path) -> int:
     deadline = time.monotonic() + _SHARE_SECONDS
-    while not (count := task_count(batch)):
+    while True:
+        if count := task_count(batch):
+            return count
         if time.monotonic() > deadline:
             sys.exit("The command that submitted this task was killed: run it again.")
         time.sleep(0.5)
-    return count
 
 
 def _deadline(name: str) -> float:
@@ -35,7 +36,8 @@ def _deadline(name: str) -> float:
 
 def _solve(jobs: Sequence[Job], batch: Path, task: int, deadline: float) -> bool:
     """Whether none failed. At least one job ends, so that a task which is queued again gets to an end too."""
-    budget, reasons = Budget(1, jobs[0].options["threads"], inf, deadline), {}
+    budget = Budget(1, jobs[0].options["threads"], inf, deadline)
+    reasons = {}
     with closing(run_jobs(jobs, budget)) as results:
         began = time.monotonic()
         own = {job.folder for job in jobs}
@@ -61,7 +63,8 @@ def main(batch: Path, task: int) -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that the claim is given up
     count = _await_task_count(batch)
     # An array beyond the count is one that Slurm took although sbatch reported a failure.
-    if task >= count or not (jobs := untried_jobs(batch, task, count)):
+    jobs = untried_jobs(batch, task, count) if task < count else []
+    if not jobs:
         return
     name = f"{os.environ.get('SLURM_ARRAY_JOB_ID')}_{os.environ.get('SLURM_ARRAY_TASK_ID')}"
     # A last case may have every second, since no other depends on the task's return to the queue.

@@ -76,7 +76,8 @@ def toe_frame(
     cases: pd.DataFrame, before: int, folders: Mapping[str, Path], flags: Mapping[str, Sequence[str]]
 ) -> pd.DataFrame:
     """The same as a frame, in which the columns of `cases` keep their types."""
-    text, counts = io.BytesIO(), []
+    text = io.BytesIO()
+    counts = []
     text.write(_joined(COLUMNS) + b"\n")
     for case in cases["case"]:
         lines = _lines(folders[case], flags.get(case, ()))

@@ -79,7 +79,8 @@ def peaks(scf: pd.DataFrame, round_toe: pd.DataFrame, paths: Iterable[ToeStresse
     """From the rows of scf.csv and toe.csv."""
     toes = {(each.toe.brace, each.toe.side): each.toe for each in paths}
     stations = round_toe.groupby(["load", "brace", "side"]).indices
-    angles, scfs = round_toe["angle"].to_numpy(), round_toe["scf"].to_numpy()
+    angles = round_toe["angle"].to_numpy()
+    scfs = round_toe["scf"].to_numpy()
     found = []
     for row in scf[scf["location"] == "max"].to_dict("records"):
         load, brace, side = row["load"], row["brace"], row["side"]

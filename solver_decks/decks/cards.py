@@ -22,9 +22,9 @@ def real(value: float) -> str:
 def quoted(text: str) -> str:
     """Any text as one short ASCII line that is neither a keyword, a comment nor continued."""
     text = text[:HEADING_WIDTH].replace("\x7f", " ")
-    while len(line := json.dumps(text)) > HEADING_WIDTH:
+    while len(json.dumps(text)) > HEADING_WIDTH:
         text = text[:-1]
-    return line
+    return json.dumps(text)
 
 
 def numbered_set(keyword: str, name: str, indices: Integers) -> Iterator[str]:

@@ -18,7 +18,8 @@ class Equations:
     """`plate_freedoms` are each rigid end's 3 translations and 3 rotations, as the dialect numbers them."""
 
     def __init__(self, model: Model, plate_freedoms: Sequence[Sequence[Freedom]]) -> None:
-        self._model, self._held = model, held_directions(model)
+        self._model = model
+        self._held = held_directions(model)
         self._plates = {
             node: (end, freedoms)
             for end, freedoms in zip(model.rigid_ends, plate_freedoms, strict=True)

@@ -26,7 +26,8 @@ def with_free_rims(model: Model) -> Model:
     if not sliding:
         return model
     faces = np.concatenate(sliding)
-    sets, ends = dict(model.node_sets), []
+    sets = dict(model.node_sets)
+    ends = []
     for end in model.rigid_ends:
         if np.isin(faces, end.nodes).all(axis=1).any():
             raise ValueError(
@@ -35,7 +36,7 @@ def with_free_rims(model: Model) -> Model:
         rim = np.intersect1d(end.nodes, faces)
         ends.append(replace(end, nodes=np.setdiff1d(end.nodes, rim)))
         for support in model.supports:
-            if len(support.held) == 1 and (axis := support.held[0]) in end.held:
+            if len(support.held) == 1 and support.held[0] in end.held:
                 held = sets[support.node_set]
-                sets[support.node_set] = np.union1d(held, _on_plane_of(model, held, axis, rim))
+                sets[support.node_set] = np.union1d(held, _on_plane_of(model, held, support.held[0], rim))
     return replace(model, node_sets=sets, rigid_ends=tuple(ends))

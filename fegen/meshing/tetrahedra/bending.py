@@ -99,7 +99,8 @@ def untangled(nodes: Floats, elements: Integers, mobility: Floats) -> Floats:
             return nodes
         pinched = changed[rows]
         worst = shares[rows].argmin(axis=1)
-        own, jacobian = elements[pinched], jacobians[rows, worst]
+        own = elements[pinched]
+        jacobian = jacobians[rows, worst]
         cofactors = np.cross(np.roll(jacobian, -1, axis=1), np.roll(jacobian, -2, axis=1))
         rates = slopes[worst].swapaxes(1, 2) @ cofactors / usual[pinched, None, None]  # (e, node, xyz)
         lengths = (2 * _LEAST_JACOBIAN - shares[rows, worst]) / (mobility[own] * rates**2).sum(axis=(1, 2))

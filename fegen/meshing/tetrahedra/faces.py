@@ -97,7 +97,8 @@ def _grid(plan: MeshPlan, face: TubeFace, welded: Floats) -> Grid:
 
 def _outline(plan: MeshPlan, number: int) -> tuple[Outline, Integers, Floats]:
     """Also the surface beyond each edge, and its middle in space."""
-    network, surface = plan.network, plan.steel.surfaces[number]
+    network = plan.network
+    surface = plan.steel.surfaces[number]
     rows, on_left = network.round(number)
     bounds = np.ones(len(rows), dtype=bool)
     if number == CHORD:  # where two beads have closed over it, their common edge still lies on it

@@ -56,7 +56,8 @@ def loft(rings: Floats, surfaces: ArrayLike, ends: tuple[tuple[Floats, int], ...
     count, around = rings.shape[:2]
     numbers = np.arange(count * around).reshape(count, around)
     if not ends:
-        numbers[-1], rings = numbers[0], rings[:-1]
+        numbers[-1] = numbers[0]
+        rings = rings[:-1]
     following = np.roll(numbers, -1, axis=1)
     a, b, c, d = numbers[:-1], following[:-1], following[1:], numbers[1:]
     triangles = [np.stack(corners, axis=-1).reshape(-1, 3) for corners in ((a, b, c), (a, c, d))]

@@ -49,7 +49,9 @@ def _wall(
 
     The layers taper into one beyond the rows.
     """
-    face, cells, triangles = sheet.surface, sheet.cells[chosen], sheet.triangles[chosen]
+    face = sheet.surface
+    cells = sheet.cells[chosen]
+    triangles = sheet.triangles[chosen]
     assert isinstance(face, TubeFace)
     levels = np.array(shares, dtype=float)[:, None, None]
     split = layers(triangles, np.where(sheet.near[chosen], levels, levels // 1))

@@ -146,7 +146,8 @@ def _grid_points(face: TubeFace, grid: Grid, size: Callable[[Floats], Floats]) -
         low, high, halved = low[large], high[large], halved[large]
         for axis in (0, 1):
             cut = halved[:, axis]
-            upper_low, upper_high = low[cut], high[cut]
+            upper_low = low[cut]
+            upper_high = high[cut]
             upper_low[:, axis] = high[cut, axis] = (low[cut, axis] + high[cut, axis]) / 2
             low, high = np.vstack([low, upper_low]), np.vstack([high, upper_high])
             halved = np.vstack([halved, halved[cut]])

@@ -54,7 +54,8 @@ class _Flips:
         return wrapped(self.points[nodes] - self.points[origin], self.period)
 
     def crossing(self, start: int, end: int, edges: Integers) -> Flags:
-        way, first = self.seen_from(start, [end])[0], self.seen_from(start, edges[:, 0])
+        way = self.seen_from(start, [end])[0]
+        first = self.seen_from(start, edges[:, 0])
         step = wrapped(self.points[edges[:, 1]] - self.points[edges[:, 0]], self.period)
         straddles = cross(way, first) * cross(way, first + step) < 0
         straddled = cross(step, -first) * cross(step, way - first) < 0

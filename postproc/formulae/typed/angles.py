@@ -106,7 +106,8 @@ def check_unit(node: Node, unit: str) -> None:
             raise ValueError(
                 f'angles is radians, but {as_text(each, 6)[:60]} converts the angle again: state "degrees"'
             )
-    if unit == "radians" and (call := _of_open_unit(node, numbers_too=False)):
+    call = _of_open_unit(node, numbers_too=False) if unit == "radians" else None
+    if call:
         raise ValueError(
             f'angles is radians, but {call} takes degrees: state "degrees", and write (theta*pi/180) outside a sine'
         )

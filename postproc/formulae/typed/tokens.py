@@ -117,7 +117,8 @@ def _flat(text: str) -> Iterator[Token]:
             if unicodedata.decomposition(text[position]).startswith("<super>"):
                 mend = "write ^ and put the whole exponent in brackets"
             raise SlipError(position, position + 1, f"this is not arithmetic: {mend}")
-        kind, written = str(found.lastgroup), found[0]
+        kind = str(found.lastgroup)
+        written = found[0]
         position = found.end()
         if kind == "raised":
             exponent = Token("number", written.translate(_DIGITS), *found.span())
