@@ -47,7 +47,9 @@ def _print_life(life: "Life") -> None:
 
     def length(row: dict[str, float]) -> str:
         bounded = math.isnan(row["life"]) and math.isfinite(row["life_at_most"])
-        return f"at most {row['life_at_most']:.4g}" if bounded else figure(row["life"])
+        if bounded:
+            return f"at most {row['life_at_most']:.4g}"
+        return "unlimited" if row["life"] == math.inf else figure(row["life"])
 
     rows = [
         [

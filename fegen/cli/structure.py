@@ -29,6 +29,11 @@ def _figure(value: float, style: str = ".3g") -> str:
     return "" if math.isnan(value) else format(value, style).replace("inf", "unlimited")
 
 
+def _life(value: float) -> str:
+    """To three digits, and without an exponent below a million."""
+    return _figure(float(f"{value:.3g}"), "g")
+
+
 def _cells(row: dict[Any, Any], unit: str, shared_flags: set[str]) -> dict[str, str]:
     flags = " ".join(flag for flag in row["flags"].split() if flag not in shared_flags)
     if row["status"] in ("found", "pending") and math.isnan(row["life_at_most"]):
@@ -40,7 +45,7 @@ def _cells(row: dict[Any, Any], unit: str, shared_flags: set[str]) -> dict[str, 
         "member": row["member"],
         "side": row["side"],
         "range, MPa": _figure(row["stress_range"]),
-        f"life, {unit}": _figure(row["life"]) or f"at most {_figure(row['life_at_most'])}",
+        f"life, {unit}": _life(row["life"]) or f"at most {_life(row['life_at_most'])}",
         "imbalance": _figure(row["imbalance"], ".0%"),
         "flags": flags,
     }

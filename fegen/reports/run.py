@@ -25,6 +25,14 @@ from .welds import section_drawings
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_CHECKS = {
+    "symmetry": "Symmetry lists the mirror planes at which the mesh was cut, by the axis that is square to each.",
+    "worst scaled jacobian": "A scaled Jacobian is 1 for a box and 0 for a flat element.",
+    "residual": "Residual and equilibrium are shares of the load.",
+    "spring share": "The spring share is the part of the load in the soft springs that steady a loose core.",
+    "closed area share": "The closed area is where the steel bears on the concrete.",
+    "mid length over nominal": "Half-way up brace 1, its mean stress over the nominal one should be near 1.",
+}
 _FEW_PLOTS = 6  # up to this many, every load's read-out is plotted
 _BRACES_ACROSS = 4  # in a printed matrix of toes and loads
 
@@ -107,10 +115,8 @@ def _checks(summary: Mapping[str, Any]) -> TextTable:
         first, last = next(iter(cells)), next(reversed(cells))
         ranged = len(cells) > 1 and not isinstance(values[0], str)
         rows.append([name.replace("_", " "), f"{first} to {last}" if ranged else ", ".join(cells)])
-    note = (
-        "Residual and equilibrium are shares of the load. A scaled Jacobian is 1 for a box and 0 for a flat "
-        "element. result.json has each load's own figures."
-    )
+    meanings = [_CHECKS[label] for label, _ in rows if label in _CHECKS]
+    note = " ".join([*meanings, "result.json has each load's own figures."])
     return TextTable(["", "over all loads"], rows, [note])
 
 

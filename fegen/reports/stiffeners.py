@@ -10,7 +10,8 @@ _STRESS = (
     "A stress is the principal stress of largest size, over the nominal stress. It is read a plate's thickness, "
     "or half its depth, clear of its foot, so it is no hot-spot stress."
 )
-_FORCE = "A force is the largest in any one stud or dowel, at that nominal stress in MPa."
+_FORCE = "A force is the largest in any one stud or dowel, at that nominal stress."
+_UNITS = "The nominal stress is in MPa. x, y and z say where the value is, in mm."
 
 
 def stiffener_rows(table: pd.DataFrame, loads: Collection[str]) -> TextTable:
@@ -26,4 +27,4 @@ def stiffener_rows(table: pd.DataFrame, loads: Collection[str]) -> TextTable:
     is_stress = table["quantity"] == "stress"
     notes = [text for text, holds in ((_STRESS, is_stress.any()), (_FORCE, not is_stress.all())) if holds]
     headings = ["load", "stiffener", "largest", "over nominal", "kN", "nominal", "x", "y", "z", "note"]
-    return TextTable(headings, rows, [*footnotes.lines, *notes], words=3)
+    return TextTable(headings, rows, [*footnotes.lines, *notes, _UNITS], words=3)

@@ -1,6 +1,6 @@
 """Figures of a sweep's tables: SCFs and lives against what varies, and the SCFs round each toe."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -46,6 +46,20 @@ def _label(value: object) -> str:
     return f"{value:g}" if isinstance(value, float) else str(value).replace("$", r"\$")
 
 
+def _legend_labels(values: Collection[object]) -> list[str]:
+    """Of one key's values. Sampled numbers get as few digits as tell them apart, and typed ones stay whole."""
+    numbers = {value for value in values if isinstance(value, float) and not np.isnan(value)}
+    rounded: dict[object, float] = {}
+    if any(float(f"{number:.5g}") != number for number in numbers):
+        for digits in range(3, 7):
+            rounded = {number: float(f"{number:.{digits}g}") for number in numbers}
+            if len(set(rounded.values())) == len(numbers):
+                break
+    return [
+        _label(rounded[value] if isinstance(value, float) and value in rounded else value) for value in values
+    ]
+
+
 def _plottable(table: pd.DataFrame, keys: Sequence[str]) -> pd.DataFrame:
     return table.assign(**{key: table[key].map(_label) for key in keys if not is_number(table[key])})
 
@@ -77,7 +91,7 @@ def _trend(axes: Axes, rows: pd.DataFrame, x: str, y: str, others: Sequence[str]
             axes.plot(ordered[x], ordered[y], color=colour, linewidth=1)
     if colours and axes.get_subplotspec().is_first_row():  # type: ignore[union-attr]
         handles = [Line2D([], [], color=colour, marker="o", markersize=4) for colour in colours.values()]
-        labels = [value if isinstance(value, str) else _label(value) for value in colours]
+        labels = _legend_labels(colours) if is_number(rows[others[0]]) else list(map(str, colours))
         axes.legend(handles, labels, title=others[0], fontsize="small", title_fontsize="small")
 
 
@@ -184,7 +198,7 @@ def toe_figure(name: str, toe: pd.DataFrame, varied: Sequence[str], load: str | 
         axes.set_axis_off()
     if is_few:
         handles = [Line2D([], [], color=colour) for colour in colours.values()]
-        labels = [", ".join(map(_label, row)) for row in cases[list(varied)].itertuples(index=False)]
+        labels = [", ".join(row) for row in zip(*(_legend_labels(cases[key]) for key in varied), strict=True)]
         style = {"fontsize": "small", "title_fontsize": "small", "frameon": False}
         figure.legend(handles, labels, title=",\n".join(varied), loc="outside right center", **style)
     elif scale is not None:

@@ -84,9 +84,11 @@ def run_cautions(case: Case, revision: int) -> tuple[Caution, ...]:
     }
     if revision > 1 and cut:
         widths = " and ".join(dict.fromkeys(f"{width:.3g}" for width in cut.values()))
+        *others, last = map(str, cut)
+        braces = f"braces {', '.join(others)} and {last} are" if others else f"brace {last} is"
         text = (
-            f"brace {' and '.join(map(str, cut))} is cut back at its sides, to a groove {widths} mm wide, and the "
-            "SCFs there depend on the weld: describe it as built"
+            f"{braces} cut back at the sides, to a groove {widths} mm wide, and the SCFs there depend on the "
+            "weld: describe it as built"
         )
         cautions.append(Caution(Flag.CUT_BACK, text))
     if not overlaps(joint) and meeting_pairs(joint):

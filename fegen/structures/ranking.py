@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from postproc.flags import Caution, Flag
+from postproc.report.text import significant
 
 from ..results.life import Life
 from ..results.structure import COLUMNS, Status, StructureLives
@@ -97,14 +98,15 @@ def _severity(row: Row) -> tuple[float, float]:
     return (math.inf, math.inf) if math.isnan(life) else (float(f"{life:.6g}"), -float(f"{largest:.6g}"))
 
 
-def _with_other_way(row: Row, other: Row) -> Row:
+def _with_other_way(row: Row, other: Row, unit: str) -> Row:
     """A joint has a life only if every way to build it has one."""
     if other["status"] != Status.DONE:
         outcome = f"it is {': '.join([other['status'], *other['notes']])}"
     elif math.isnan(other["life"]):
         outcome = f"part of it has no life ({other['page']})"
     else:
-        outcome = f"its life is {other['life']:.3g} ({other['page']})"
+        length = f"{significant(other['life'])} {unit}" if math.isfinite(other["life"]) else "unlimited"
+        outcome = f"its life is {length} ({other['page']})"
     said = {caution.flag for caution in row["cautions"]}
     row = row | {
         "notes": [*row["notes"], f"built another way, {outcome}"],
@@ -118,10 +120,14 @@ def _with_other_way(row: Row, other: Row) -> Row:
     return row
 
 
-def _worst_way(ways: Sequence[Row]) -> Row:
+def _worst_way(ways: Sequence[Row], unit: str) -> Row:
     order = Status.DONE, Status.FAILED, Status.PENDING, Status.FOUND, Status.REFUSED
     worst, *others = sorted(ways, key=lambda way: (order.index(way["status"]), _severity(way)))
-    return reduce(_with_other_way, others, worst) if worst["status"] == Status.DONE else worst
+    return (
+        reduce(partial(_with_other_way, unit=unit), others, worst)
+        if worst["status"] == Status.DONE
+        else worst
+    )
 
 
 def _shared_cautions(rows: Sequence[Row]) -> list[Caution]:
@@ -182,11 +188,12 @@ def collect(
         state = _state(joint, plan, joint_folder(top, joint.name), messages)
         return _row(joint, state, kinds, bool(plan.histories))
 
-    rows = [_worst_way(list(map(way, ways))) for _, ways in groupby(plan.joints, lambda joint: joint.node)]
-    rows.sort(key=_severity)
-    table = pd.DataFrame(map(_cells, rows), columns=COLUMNS).astype(dict.fromkeys(_NUMBERS, float))
     inputs = tuple(history.input for history in plan.histories)
     unit = "repeats" if inputs and inputs[0].per_year is None else "years"
+    at_nodes = groupby(plan.joints, lambda joint: joint.node)
+    rows = [_worst_way(list(map(way, ways)), unit) for _, ways in at_nodes]
+    rows.sort(key=_severity)
+    table = pd.DataFrame(map(_cells, rows), columns=COLUMNS).astype(dict.fromkeys(_NUMBERS, float))
     return StructureLives(
         plan.name,
         table,

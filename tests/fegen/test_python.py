@@ -12,6 +12,7 @@ import pytest
 from matplotlib.figure import Figure
 
 import fegen
+from fegen.reports.sweep_plots import toe_figure
 from tests.fegen.sweep_files import AWKWARD_NAME, GRID, JOINT
 
 TEN_LINES = """
@@ -198,6 +199,22 @@ def test_plots_show_the_tables_values(sweep, result):
     assert curves[0][:-1] == pytest.approx(chord[["angle", "scf"]].to_numpy(), rel=1e-6)
     life = fegen.life(result, ranges=FORCES)
     assert np.nanmin(life.plot().axes[1].lines[0].get_ydata()) == life.worst["life"]
+
+
+@pytest.mark.parametrize(
+    ("values", "labels"),
+    [
+        ([0.3141592, 0.5772156], ["0.314", "0.577"]),
+        ([0.3141592, 0.3143333], ["0.3142", "0.3143"]),
+        ([323.9, 1219.2], ["323.9", "1219.2"]),
+    ],
+)
+def test_a_legend_rounds_sampled_values_but_keeps_them_apart(sweep, values, labels):
+    two = sweep.toe["case"].unique()[:2]
+    toe = sweep.toe[sweep.toe["case"].isin(two)]
+    toe = toe.assign(size=toe["case"].map(dict(zip(two, values, strict=True))))
+    legend = toe_figure("", toe, ["size"], None).legends[0]
+    assert [text.get_text() for text in legend.get_texts()] == labels
 
 
 def test_everything_shows_itself_with_its_warnings_and_its_name_as_text(sweep, result):

@@ -60,6 +60,7 @@ def test_the_table_is_written_by_a_minimal_run_survives_post_and_goes_with_its_r
     status, printed = command("post", folder, "--rule", "quadratic", "--out", "again")
     assert status == 0
     assert "In the stiffeners" in printed
+    assert "where the value is, in mm" in printed
     assert "f/FE" not in printed
     assert "does not apply to this one" in printed
     assert (tmp_path / "again/stiffeners.csv").read_text() == (folder / "stiffeners.csv").read_text()

@@ -1,6 +1,7 @@
 """What `structure` writes, keeps, removes and says. Its jobs run in this process, unless a test is about workers."""
 
 import json
+import re
 import shutil
 import subprocess
 import time
@@ -220,6 +221,7 @@ def test_of_two_ways_to_build_a_joint_the_shorter_life_counts(tmp_path, monkeypa
     ).joints.itertuples()
     ways = [json.loads(path.read_text())["worst"]["life"] for path in tmp_path.glob("joints/*/life.json")]
     assert (len(set(ways)), row.life) == (2, min(ways))
+    assert re.search(r"built another way, its life is \S+ repeats", row.note)
     assert {"assumed", "force_left_out"} <= set(row.flags.split())
     assert not (tmp_path / "kinds").exists()
     lives = fegen.structure(model.source(), tmp_path, history=model.forces, formula="zheng-t")

@@ -84,7 +84,9 @@ def test_the_saddle_stays_near_efthymiou_and_says_that_it_depends_on_the_weld(co
     # The whole wall, projected onto the chord, gives under half of this.
     assert scf["scf"] == pytest.approx(3.87 * 20 * 0.97 * (1.1 - 0.97**1.8), rel=0.2)
     assert Flag.CUT_BACK in flags_of(scf["flags"])
-    assert "groove 35" in (tmp_path / "report.html").read_text("utf-8")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    assert "groove 35" in page
+    assert "braces 1 and 2 are cut back" in page
     life = fegen.life(tmp_path, ranges={"axial": (0, 1e6)})
     assert Flag.CUT_BACK in {caution.flag for caution in life.cautions}
 
