@@ -122,22 +122,18 @@ def against_formula(
     paper: str, table: pd.DataFrame, names: list[str], extra: Sequence[Formula] = ()
 ) -> pd.DataFrame:
     """Formula values beside our SCFs, as `fegen compare` pairs them."""
-    keys, frames = [key for key in swept_keys(table) if table[key].notna().any()], []
-    for number, (values, joint) in enumerate(tables.long(table).groupby(keys, dropna=False)):
-        overrides = {
-            key: value for key, value in zip(keys, np.array(values, object), strict=True) if pd.notna(value)
-        }
-        case = fegen.load_case(
-            tables.CASES / paper / "sweep.toml",
-            {k: getattr(v, "item", lambda v=v: v)() for k, v in overrides.items()},
-        )
-        flags = np.where(joint["on_corner"], Flag.ON_CORNER.value, "")
-        frames.append(
-            joint[[*PLACE, "scf"]]
-            .assign(case=number, flags=flags)
-            .merge(pd.DataFrame(describe(case)), on="load")
-        )
-    return compare(pd.concat(frames, ignore_index=True), names, extra).pairs.dropna(subset="fe")
+    keys = [key for key in swept_keys(table) if table[key].notna().any()]
+    scfs = tables.long(table)
+    scfs["case"] = scfs.groupby(keys, dropna=False).ngroup()
+    scfs["flags"] = np.where(scfs["on_corner"], Flag.ON_CORNER.value, "")
+    scfs = scfs.sort_values("case", kind="stable")
+    described = []
+    for number, values in scfs.drop_duplicates("case").set_index("case")[keys].to_dict("index").items():
+        overrides = {key: value for key, value in values.items() if pd.notna(value)}
+        case = fegen.load_case(tables.CASES / paper / "sweep.toml", overrides)
+        described += [row | {"case": number} for row in describe(case)]
+    scfs = scfs[[*PLACE, "scf", "case", "flags"]].merge(pd.DataFrame(described), on=["case", "load"])
+    return compare(scfs, names, extra).pairs.dropna(subset="fe")
 
 
 @cache
