@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from functools import cache
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 from pathlib import Path
@@ -53,6 +54,7 @@ def module_name(path):
     return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
 
 
+@cache
 def imports(package):
     """What each module imports anywhere in its text, so inside functions and for types too."""
     paths = {module_name(path): path for path in (ROOT / package).rglob("*.py")}
@@ -96,7 +98,7 @@ def test_each_stage_imports_only_earlier_ones(package):
 
 @pytest.mark.parametrize("package", [*STAGES, "solver_decks"])
 def test_no_modules_import_in_a_circle(package):
-    graph = imports(package)
+    graph = dict(imports(package))
     if package == "fegen":  # which imports its public names only for static tools
         graph[package] = set()
     assert set(graph) <= set(TopologicalSorter(graph).static_order())

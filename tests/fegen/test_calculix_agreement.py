@@ -39,7 +39,7 @@ def solve_by_hand(folder, load="brace_tension"):
     [
         ("t-hollow", {"loads": ["brace_tension", "brace_compression", "brace_opb"]}, 0.005),
         ("t-filled", {"loads": ["brace_tension"], "contact__type": "tied"}, 0.005),
-        ("t-filled", {}, 0.03),
+        ("t-filled", SMALL | {"chord__thickness": 24, "brace__thickness": 24}, 0.03),
         ("kt-hollow", {"loads": ["brace2_tension"]}, 0.005),
         ("multiplanar", {"loads": ["brace2_opb"]}, 0.005),
     ],

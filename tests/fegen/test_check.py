@@ -142,6 +142,7 @@ def test_bad_input(command, tmp_path, arguments, message):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_planted_fault_is_found_by_real_fe(command, tmp_path):
     """It lies near a corner, where no joint of the first round falls. The sound formula then reuses that round."""
     path, folder = typed(tmp_path, scf=SOUND + FAULT), tmp_path / "out" / "mine-check"

@@ -32,8 +32,7 @@ def leave_claim(folder, age=0):
 
 
 @pytest.fixture
-def planned(tmp_path, monkeypatch):
-    monkeypatch.setattr("fegen.commands.sweep._draw", lambda *_: "")  # the slowest part
+def planned(tmp_path, undrawn):
     case, out = write_sweep(tmp_path, "brace.beta = [0.4]"), tmp_path / "out"
     return case, out, out / "cases" / fegen.sweep(case, out, dry_run=True).status["case"][0]
 

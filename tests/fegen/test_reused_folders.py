@@ -37,6 +37,7 @@ def test_formula_says_when_the_folders_run_is_another_case(folder, command):
     assert "another case" in command(*formula, "--set", "brace.tau=0.5")[1]
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_sweep_keeps_its_table_against_post_and_a_forgotten_option(tmp_path):
     case, out = write_sweep(tmp_path, "brace.beta = [0.4]"), tmp_path / "out"
     (run,) = fegen.sweep(case, out, overrides={"brace.tau": 0.5}).folders.values()

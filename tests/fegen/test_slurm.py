@@ -102,6 +102,7 @@ def drained():
     wait_until(lambda: not output("squeue", "--noheader"))
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_arrays_are_split_and_a_cancelled_task_is_resubmitted(cluster, tmp_path):
     folder = tmp_path / "a b;$(touch made) 100%j"
     folder.mkdir()
@@ -122,7 +123,7 @@ def test_arrays_are_split_and_a_cancelled_task_is_resubmitted(cluster, tmp_path)
     fegen.sweep(case, out, slurm=options)
     drained()
     assert fegen.sweep(case, out, status_only=True).results.equals(
-        fegen.sweep(case, folder / "local").results
+        fegen.sweep(case, folder / "local", jobs=1).results
     )
     logs = [path.read_text() for path in out.glob("slurm/*/*.log")]
     assert len(logs) == 6
@@ -131,6 +132,7 @@ def test_arrays_are_split_and_a_cancelled_task_is_resubmitted(cluster, tmp_path)
     assert all("touch" not in path.read_text() for path in out.glob("slurm/*/job.sh"))
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_an_older_case_is_submitted_again_on_request(cluster, tmp_path):
     case, out = write_sweep(tmp_path, "brace.beta = [0.4]"), tmp_path / "out"
     make_older(*fegen.sweep(case, out).folders.values())
@@ -148,6 +150,7 @@ def test_an_older_case_is_submitted_again_on_request(cluster, tmp_path):
     assert (sweep.status["status"].tolist(), sweep.outdated) == (["done"], ())
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_calculix_runs_on_the_cluster(cluster, tmp_path):
     case = write_sweep(tmp_path, "brace.beta = [0.4]")
     fegen.sweep(case, tmp_path / "out", solver="calculix", slurm=fegen.Slurm())
@@ -169,6 +172,7 @@ def states(sweep):
     return sweep.status["status"].tolist()
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_more_cases_than_the_queue_holds_are_each_solved_once(command, tmp_path, monkeypatch):
     case = write_sweep(tmp_path, "brace.beta = [0.3, 0.35, 0.4, 0.45, 0.5]\nbrace.tau = [0.6, 0.8]")
     with started_cluster("MaxJobCount=8\n"):
@@ -228,6 +232,7 @@ def test_a_task_that_can_never_start_is_pointed_out(cluster, tmp_path):
     drained()
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_task_outlives_a_change_of_folder_and_its_time_limit(cluster, tmp_path, monkeypatch):
     case, out = write_sweep(tmp_path, "brace.beta = [0.4, 0.5]"), tmp_path / "out"
     solves = count_solves(tmp_path, monkeypatch)

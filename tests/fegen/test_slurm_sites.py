@@ -43,7 +43,7 @@ esac
 
 
 @pytest.fixture
-def site(tmp_path, monkeypatch):
+def site(tmp_path, monkeypatch, undrawn):
     """The only programs on the path, so no real command of Slurm can run."""
     folder = tmp_path / "site"
     write_program(folder, "sbatch", SBATCH)
@@ -52,7 +52,6 @@ def site(tmp_path, monkeypatch):
     (folder / "queued").write_text("0\n")
     for name, value in {"PATH": folder, "SITE": folder, "SLURM_CONF": folder / "slurm.conf"}.items():
         monkeypatch.setenv(name, str(value))
-    monkeypatch.setattr("fegen.commands.sweep._draw", lambda *_: "")  # the slowest part
     return folder
 
 

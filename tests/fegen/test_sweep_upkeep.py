@@ -99,6 +99,7 @@ def test_older_cases_are_told_apart_and_solved_again_on_request(swept, command, 
     assert "<canvas" in (folder / "report.html").read_text()
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_failed_update_keeps_the_older_result_and_is_tried_again(swept, monkeypatch):
     case, out = swept
     make_older(next(iter(fegen.load_sweep(out).folders.values())))
@@ -109,6 +110,7 @@ def test_a_failed_update_keeps_the_older_result_and_is_tried_again(swept, monkey
     assert fegen.sweep(case, out).outdated == ()
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_a_changed_default_is_noticed_without_a_new_revision(swept, monkeypatch):
     case, out = swept
     resolve, to_dict = planning.resolve, planning.case_to_dict

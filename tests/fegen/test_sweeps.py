@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from types import SimpleNamespace
 
 import pandas as pd
 import psutil
@@ -35,6 +36,7 @@ def wait_until(condition):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.usefixtures("undrawn")
 def test_a_killed_sweep_resumes_to_the_same_results(stop, unbroken, tmp_path):
     case, out = write_sweep(tmp_path), tmp_path / "out"
     process = subprocess.Popen(
@@ -50,9 +52,21 @@ def test_a_killed_sweep_resumes_to_the_same_results(stop, unbroken, tmp_path):
     wait_until(lambda: all(not w.is_running() or w.status() == "zombie" for w in workers))
     before = finished(out)
     assert len(before) < len(BETAS)
-    fegen.sweep(case, out)
+    fegen.sweep(case, out, jobs=1)
     assert (out / "results.csv").read_text() == unbroken
     assert before.items() <= finished(out).items()
+
+
+def skip_time_after(count, seconds, patch):
+    """The pool's clock jumps once so many cases have ended."""
+
+    def run_jobs(jobs, budget):
+        for number, ended in enumerate(pool.run_jobs(jobs, budget), start=1):
+            if number == count:
+                patch.setattr(pool, "time", SimpleNamespace(monotonic=lambda: time.monotonic() + seconds))
+            yield ended
+
+    patch.setattr("fegen.commands.sweep.run_jobs", run_jobs)
 
 
 @pytest.mark.parametrize(
@@ -63,6 +77,7 @@ def test_a_killed_sweep_resumes_to_the_same_results(stop, unbroken, tmp_path):
         ("raise OSError(28, 'No space left')", "No space"),
     ],
 )
+@pytest.mark.usefixtures("undrawn")
 def test_one_bad_case_fails_alone_and_is_tried_again(fault, message, unbroken, tmp_path, monkeypatch):
     script = f"""
 import os, time
@@ -77,16 +92,19 @@ worker._serve()
     case, out = write_sweep(tmp_path), tmp_path / "out"
     with monkeypatch.context() as patch:
         patch.setattr(pool, "WORKER", [sys.executable, "-c", script])
-        status = fegen.sweep(case, out, jobs=2, timeout=20 if message == "timed out" else None).status
+        if message == "timed out":
+            skip_time_after(len(BETAS) - 1, 500, patch)
+        status = fegen.sweep(case, out, jobs=2, timeout=500).status
     assert status["status"].tolist() == ["done", "failed"] + ["done"] * (len(BETAS) - 2)
     assert message in fegen.load_sweep(out).status["message"][1]
     fegen.sweep(case, out)
     assert (out / "results.csv").read_text() == unbroken
 
 
+@pytest.mark.usefixtures("undrawn")
 def test_two_commands_and_task_shares_give_the_same_results(unbroken, tmp_path):
     case, out = write_sweep(tmp_path), tmp_path / "out"
-    assert (fegen.sweep(case, out, task=(2, 3)).status["status"] == "done").tolist() == [
+    assert (fegen.sweep(case, out, task=(2, 3), jobs=1).status["status"] == "done").tolist() == [
         False,
         True,
         False,
