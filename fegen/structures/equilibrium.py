@@ -14,11 +14,13 @@ import numpy as np
 from postproc.flags import Caution, Flag
 
 from ..geometry.section import Floats
+from .chord_walls import NEAR
 from .end_forces import EndForces, all_ends
 from .frame import Frame, MemberEnd
 from .free_bodies import FORCE, MOMENT, FreeBodies, free_bodies, sizes
 from .joints import FrameJoint, Structure
 from .member_axes import SUBDYN
+from .runs import run
 from .slips import Slip, find_slips
 
 FAR = 0.1  # the miss at which a life is flagged: a third of that life, if all of it is one member's error
@@ -233,6 +235,20 @@ def _unchecked(joint: FrameJoint, forces: EndForces) -> Iterator[str]:
             yield f"the joint's balance cannot be checked without member {end.member} at node {end.node}: add its forces"
 
 
+def _beside(joint: FrameJoint, judge: _Judge) -> Iterator[_Finding]:
+    """Misses at the chord's plain nodes near the joint, as where the model lacks one brace of a K."""
+    frame, bodies = judge.forces.frame, judge.bodies
+    for end in filter(None, (joint.chord_left, joint.chord_right)):
+        reach = NEAR * frame.width(end)
+        for far in (frame.far_end(each.end) for each in run(frame, end, reach) if each.stop <= reach):
+            group = bodies.owners[0, judge.forces.places[far]]
+            if len(frame.ends_at[far.node]) > 2 or bodies.is_held[group] or not bodies.is_whole[group]:
+                continue
+            finding = judge.at_node(joint, group)
+            if finding.clause:
+                yield _Finding(finding.miss, f"at node {far.node} on its chord, {finding.clause}")
+
+
 def _of_joint(joint: FrameJoint, group: int, judges: Sequence[_Judge], slips: Sequence[Slip]) -> JointBalance:
     forces, bodies = judges[0].forces, judges[0].bodies
     is_checked = bodies.is_whole[group] and not bodies.is_held[group]
@@ -240,6 +256,7 @@ def _of_joint(joint: FrameJoint, group: int, judges: Sequence[_Judge], slips: Se
     places = np.array([forces.places[end] for end in ends])
     findings = [judge.at_node(joint, group) for judge in judges if is_checked]
     findings += [judge.of_member(joint, end) for judge in judges for end in ends]
+    findings += [each for judge in judges for each in _beside(joint, judge)]
     miss = max(each.miss for each in findings)
     clauses = [each.clause for each in findings if each.clause]
     notes = [each.note for each in findings if each.note][:1]

@@ -249,3 +249,16 @@ def test_a_load_that_travels_along_a_member_is_no_miss():
     values[2, 4] *= 3  # no place on the member gives that moment
     cautions = check_balance(structure, EndForces(structure.frame, values)).joints["J"].cautions
     assert "member right" in note_cell(cautions)
+
+
+@pytest.mark.parametrize(("moment", "is_flagged"), [(0, False), (2e7, True)])
+def test_a_brace_that_the_model_lacks_beside_a_joint_is_a_miss(moment, is_flagged):
+    """Node K takes a force, which may be a load. A moment too is what a lost brace leaves."""
+    nodes = {"A": (-3000, 0, 0), "J": (0, 0, 0), "K": (200, 0, 0), "C": (4000, 0, 0), "P": (0, 0, 2000)}
+    members = {"left": ("A", "J"), "short": ("J", "K"), "right": ("K", "C"), "brace": ("J", "P")}
+    structure = structure_of(nodes, members, dict.fromkeys(members, (400, 16)) | {"brace": (200, 8)})
+    values = np.zeros((8, 6, 2))
+    for end, sign, lever in ((0, 1, 3200), (1, -1, 200), (2, 1, 200), (3, -1, 0)):
+        values[end, [2, 4], 1] = sign * 5e4, -sign * (5e4 * lever + moment)
+    cautions = check_balance(structure, EndForces(structure.frame, values)).joints["J"].cautions
+    assert ["at node K" in each.text for each in cautions] == ([True] if is_flagged else [])
