@@ -75,8 +75,8 @@ def test_unit_forces_are_factorised_once_and_serve_any_forces_on_a_like_joint(so
 
 def test_a_joint_without_a_run_has_the_life_of_its_run(solved, tmp_path):
     case, folder, _ = solved
-    for table, read in histories(case, 3, 50):
-        pd.DataFrame(table.values).to_csv(tmp_path / f"{read.name}.csv", index=False)
+    for number, table in enumerate(histories(case, 3, 50)):
+        pd.DataFrame(table.values).to_csv(tmp_path / f"{number}.csv", index=False)
     (tmp_path / "cases.csv").write_text("history,per_year\n0.csv,1\n1.csv,101\n2.csv,201\n")
     options = {"chord_forces": "total", "curve": "dnv-air", "factor": 1.2, "dff": 3}
     expected = fegen.life(fegen.run(case), cases=tmp_path / "cases.csv", **options)
