@@ -19,7 +19,7 @@ from ..storage.atomic import write_atomic, write_json
 from ..storage.cases import case_to_dict
 from ..storage.deck_folder import EXPORT_SCRIPT, FORMAT, INDEX, READ_OUT, clear_decks, solved_files
 from ..storage.folders import make_folder
-from ..storage.revision import REVISION
+from ..storage.revision import revision_for
 from ..storage.run_folder import forget_other_cases
 
 
@@ -85,8 +85,9 @@ def deck(
         for p in problems
     ]
     archive.save(readers, folder / READ_OUT)
+    stored = case_to_dict(case)
     write_json(
-        {"format": FORMAT, "model_revision": REVISION, "case": case_to_dict(case), "loads": loads},
+        {"format": FORMAT, "model_revision": revision_for(stored), "case": stored, "loads": loads},
         folder / INDEX,
     )
     if format == "abaqus":

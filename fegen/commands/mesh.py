@@ -13,7 +13,7 @@ from ..storage.cases import case_to_dict
 from ..storage.derived import MESH, forget
 from ..storage.folders import make_folder
 from ..storage.mesh_files import write_msh, write_vtu
-from ..storage.revision import REVISION
+from ..storage.revision import revision_for
 from ..storage.run_folder import MESH_RECORD, forget_other_cases
 
 
@@ -58,6 +58,7 @@ def mesh(case: CaseSource, out: PathLike, *, overrides: Mapping[str, Any] | None
     meshed = mesh_joint(case.joint, case.mesh.level, (), case.hot_spot.min_distance, case.mesh.kind)
     forget(folder, MESH)
     forget_other_cases(folder, case)
-    write_json({"format": 1, "model_revision": REVISION, "case": case_to_dict(case)}, folder / MESH_RECORD)
+    stored = case_to_dict(case)
+    write_json({"format": 1, "model_revision": revision_for(stored), "case": stored}, folder / MESH_RECORD)
     write_vtu(meshed, {}, folder / "joint.vtu")
     return MeshSummary(meshed.figures, write_msh(meshed, folder / "joint.msh"))

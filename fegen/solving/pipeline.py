@@ -32,8 +32,9 @@ from ..results.formulae import Extra, kept_formulae
 from ..results.result import Result
 from ..results.summary import Summary
 from ..storage import run_folder
+from ..storage.cases import case_to_dict
 from ..storage.folders import make_folder
-from ..storage.revision import REVISION
+from ..storage.revision import revision_for
 from .weld_tolerance import tolerances, with_longer_welds
 from .writing import write_tables, writing_fields
 
@@ -155,7 +156,7 @@ def _summary(case: Case, solver: str, solved: Solved) -> Summary:
         }
     entries = {
         "solver": solver,
-        "model_revision": REVISION,
+        "model_revision": revision_for(case_to_dict(case)),
         "versions": run_folder.versions() | ({"ccx": calculix.ccx_version()} if solver == "calculix" else {}),
         "mesh": {s.load: {"symmetry": "".join(p.mesh.symmetry), **p.mesh.figures} for p, s in solved},
         "nominal_stress": {s.load: list(p.loads[s.load].nominal) for p, s in solved},

@@ -15,7 +15,7 @@ from ..errors import InputError
 from .atomic import DIGITS
 from .case_failure import failure
 from .cases import case_from_dict, case_to_dict
-from .revision import REVISION, revision_of
+from .revision import revision_for, revision_of
 from .run_folder import SUMMARY, load_result, stored_warnings
 
 _SCFS = "scf.csv"
@@ -58,8 +58,9 @@ class SolvedCase:
 
     def outdated(self, planned: Mapping[str, Any]) -> str:
         """Why solving the planned case today could give another result; empty if it could not."""
-        if self.revision != REVISION:
-            return f"solved by revision {self.revision} of the model, and today's is {REVISION}"
+        todays = revision_for(planned)
+        if self.revision != todays:
+            return f"solved by revision {self.revision} of the model, and today's is {todays}"
         # An id leaves out the defaults, so it stays the same when one of them changes.
         then, now = _anonymous(self.summary["case"]), _anonymous(planned)
         if then != now:

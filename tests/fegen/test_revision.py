@@ -5,11 +5,15 @@ import json
 from itertools import product
 
 import numpy as np
+import pytest
 
+import fegen
+from fegen.commands.mesh import MESH_RECORD
 from fegen.meshing.estimate import estimate_nodes
 from fegen.modelling import build_problems
 from fegen.storage.cases import case_to_dict
 from fegen.storage.revision import REVISION
+from fegen.storage.sweep_case import SolvedCase
 from postproc.readout.hot_spots import toe_table
 from postproc.readout.paths import ToeStresses
 
@@ -83,3 +87,15 @@ def test_a_changed_read_out_has_a_new_revision(coarse):
     cases = coarse("y-filled", **whole), coarse("n-hollow", **whole)
     text = json.dumps([list(read_outs(case)) for case in cases])
     assert hashlib.sha256(text.encode()).hexdigest()[:12] == READ_OUTS[REVISION]
+
+
+@pytest.mark.parametrize(("example", "revision"), [("k-filled", 2), ("kt-hollow", 3), ("multiplanar", 3)])
+def test_only_joints_whose_mesh_changed_are_outdated(example, revision, coarse, tmp_path):
+    case = coarse(example)
+    fegen.mesh(case, tmp_path)
+    assert json.loads((tmp_path / MESH_RECORD).read_text())["model_revision"] == revision
+    stored = case_to_dict(case)
+    assert not SolvedCase(tmp_path, {"model_revision": revision, "case": stored}).outdated(stored)
+    assert bool(SolvedCase(tmp_path, {"model_revision": 2, "case": stored}).outdated(stored)) == (
+        revision > 2
+    )
