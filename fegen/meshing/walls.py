@@ -10,6 +10,7 @@ from solver_decks.model import Flags, Floats
 from .assembly import Block
 from .bodies import Body, Boundary, Face
 from .cells import sweep
+from .grading import with_middles
 
 _OUTER, _INNER, _SIDES = 0, 1, (2, 3, 4, 5)  # faces of swept bricks
 _SIDE_MIDDLES = slice(8, 12)  # the nodes on the outer edges of those sides
@@ -30,11 +31,7 @@ def wall_blocks(
     inner: Mapping[Boundary, Flags],
 ) -> Iterator[Block]:
     """From quadrilaterals (depths, f, 8, 3). The masks (f,) say which have one layer, and which bound what."""
-    halfway = (positions[0] + positions[-1]) / 2
-    levels = {
-        Face.SEAM_LAYERS: positions,
-        Face.SEAM_ONE_LAYER: np.stack([positions[0], halfway, positions[-1]]),
-    }
+    levels = {Face.SEAM_LAYERS: positions, Face.SEAM_ONE_LAYER: with_middles(positions[[0, -1]])}
     masks = {Face.SEAM_LAYERS: ~is_plain, Face.SEAM_ONE_LAYER: is_plain}
     bricks = {seam: sweep(levels[seam][:, mask]) for seam, mask in masks.items() if mask.any()}
     outermost = {seam: own[: masks[seam].sum()] for seam, own in bricks.items()}
